@@ -1,0 +1,1 @@
+//! Periphon's engine.
