@@ -1,0 +1,54 @@
+//! Directions, rotations, spherical harmonics and panning. Geometry makes gains; it never touches audio.
+
+pub(crate) mod harmonics;
+
+/// x points to the front, y to the left, z up.
+pub(crate) type Vector = nalgebra::Vector3<f64>;
+
+/// Where something is, as the listener sees it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Direction {
+    /// 0 in front, positive to the left.
+    pub azimuth_deg: f32,
+    /// Positive upward.
+    pub elevation_deg: f32,
+}
+
+impl Direction {
+    pub const fn new(azimuth_deg: f32, elevation_deg: f32) -> Self {
+        Self { azimuth_deg, elevation_deg }
+    }
+
+    /// The unit vector that points there.
+    pub(crate) fn vector(self) -> Vector {
+        unit_vector(self.azimuth_deg.into(), self.elevation_deg.into())
+    }
+}
+
+pub(crate) fn unit_vector(azimuth_deg: f64, elevation_deg: f64) -> Vector {
+    let (left, front) = azimuth_deg.to_radians().sin_cos();
+    let (up, level) = elevation_deg.to_radians().sin_cos();
+    Vector::new(front * level, left * level, up)
+}
+
+/// The same angle, above −180° and up to 180°.
+pub(crate) fn wrap_deg(angle_deg: f32) -> f32 {
+    if angle_deg > -180.0 && angle_deg <= 180.0 { angle_deg } else { 180.0 - (180.0 - angle_deg).rem_euclid(360.0) }
+}
+
+/// A turn of the scene: roll first, then pitch, then yaw.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Rotation {
+    pub(crate) yaw_deg: f32,
+    pub(crate) pitch_deg: f32,
+    pub(crate) roll_deg: f32,
+}
+
+impl Rotation {
+    /// `matrix() * u` is where a source at `u` ends up.
+    pub(crate) fn matrix(self) -> nalgebra::Rotation3<f64> {
+        let radians = |angle_deg: f32| f64::from(angle_deg).to_radians();
+        // A right-handed turn about y would lower a front source; positive pitch raises it.
+        nalgebra::Rotation3::from_euler_angles(radians(self.roll_deg), -radians(self.pitch_deg), radians(self.yaw_deg))
+    }
+}
