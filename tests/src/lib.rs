@@ -1,1 +1,12 @@
-//! Whole-product tests.
+//! Builds the product as it is released, and plays the plugin in a small CLAP host. The tests and `cargo xtask` share it.
+
+pub mod allocations;
+mod host;
+mod instance;
+mod player;
+mod product;
+
+pub use host::Host;
+pub use instance::Instance;
+pub use player::{Audio, Change, MAX_BLOCK_FRAMES, Player};
+pub use product::{PLUGIN_PACKAGE, Product};

@@ -1,1 +1,40 @@
-fn main() {}
+//! `cargo xtask`: everything that Cargo does not do by itself.
+
+mod bundle;
+mod demo;
+mod install;
+mod package;
+mod validate;
+
+use anyhow::Result;
+use clap::Parser;
+
+/// Builds, installs, measures and packages Periphon.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Build the command, and the plugin as target/bundled/Periphon.clap and Periphon.vst3
+    Bundle,
+    /// Build the plugin and copy it to your plugin folders
+    Install,
+    /// Build the plugin and run clap-validator on it
+    Validate {
+        /// Only warn if clap-validator is not on PATH
+        #[arg(long)]
+        if_installed: bool,
+    },
+    /// Build the plugin, play a generated scene through it, and write a WAV file to listen to
+    Demo,
+    /// Make a release archive in target/dist
+    Package,
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Bundle => bundle::run().map(drop),
+        Task::Install => install::run(),
+        Task::Validate { if_installed } => validate::run(if_installed),
+        Task::Demo => demo::run(),
+        Task::Package => package::run(),
+    }
+}
