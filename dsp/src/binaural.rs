@@ -1,0 +1,60 @@
+//! Two ears from loudspeaker channels or an Ambisonic scene.
+//!
+//! A [`Head`] holds what matters of a set of measurements, at no particular sample rate. [`HeadFilters`] turns it
+//! into filters for one rate, and [`VirtualSpeakers`] and [`SceneDecoder`] play through those.
+
+mod cues;
+mod filters;
+mod fir;
+mod grid;
+mod head;
+mod magls;
+mod partitions;
+mod scene;
+mod speakers;
+mod table;
+#[cfg(test)]
+mod testing;
+mod time_difference;
+
+use std::f32::consts::PI;
+
+pub(crate) use filters::HeadFilters;
+pub use head::{Head, HeadError, Measurement};
+pub(crate) use scene::SceneDecoder;
+pub(crate) use speakers::VirtualSpeakers;
+
+/// The lengths that go with a sample rate. They hold up to 48 kHz, and double with each octave above.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Lengths {
+    /// Of each filter.
+    taps: usize,
+    /// The delay common to both ears, which leaves room for one of them to be early.
+    lead_frames: usize,
+    /// Of the crossfade that follows a turn.
+    fade_frames: usize,
+}
+
+impl Lengths {
+    fn at(rate_hz: f32) -> Self {
+        let scale = ((rate_hz / 48_000.0).ceil() as usize).next_power_of_two();
+        Self { taps: 128 * scale, lead_frames: 32 * scale, fade_frames: 512 * scale }
+    }
+}
+
+/// A half cosine that falls from 1 to 0 in `steps` steps, and touches neither.
+fn half_cosine(steps: usize) -> impl Iterator<Item = f32> {
+    (0..steps).map(move |step| 0.5 + 0.5 * (PI * (step as f32 + 0.5) / steps as f32).cos())
+}
+
+/// Fades out the last quarter of a response that was cut short.
+fn taper(response: &mut [f32]) {
+    let steps = response.len() / 4;
+    let start = response.len() - steps;
+    for (sample, gain) in response[start..].iter_mut().zip(half_cosine(steps)) {
+        *sample *= gain;
+    }
+}
+
+/// Why a transform cannot fail.
+const SIZED_BY_PLAN: &str = "the buffers come from the plan, and a real signal's spectrum ends in real bins";

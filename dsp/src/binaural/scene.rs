@@ -1,0 +1,73 @@
+//! Decodes an Ambisonic scene to two ears.
+
+use super::fir::{History, Tap};
+use super::partitions::{PartitionedFilters, Partitions};
+use super::{HeadFilters, Lengths};
+use crate::block::Channel;
+use crate::geometry::harmonics::{MAX_ORDER, channel_count};
+use crate::simd::{Cpu, vectorised};
+
+/// Up to this many taps over all channels, transforms cost more than they save.
+const MOST_DIRECT_TAPS: usize = 1024;
+
+/// One order's filters, cut up for convolution without latency.
+pub(super) struct SceneFilters {
+    /// The early taps of each channel, which are applied directly.
+    reversed: Vec<Box<[Tap]>>,
+    /// The late taps, which leave the time to collect a block and transform it.
+    late: Option<PartitionedFilters>,
+}
+
+impl SceneFilters {
+    pub(super) fn new(responses: &[Vec<Tap>], lengths: Lengths) -> Self {
+        let late =
+            (responses.len() * lengths.taps > MOST_DIRECT_TAPS).then(|| PartitionedFilters::new(responses, lengths));
+        let early_taps = if late.is_some() { Partitions::frames(lengths) } else { lengths.taps };
+        Self {
+            reversed: responses.iter().map(|taps| taps[..early_taps].iter().rev().copied().collect()).collect(),
+            late,
+        }
+    }
+}
+
+/// A fixed filter from each ACN/SN3D channel to each ear. The scene must arrive already turned.
+pub(crate) struct SceneDecoder {
+    cpu: Cpu,
+    lengths: Lengths,
+    order: usize,
+    history: History,
+    partitions: Partitions,
+}
+
+impl SceneDecoder {
+    pub(crate) fn new(cpu: Cpu, rate_hz: f32) -> Self {
+        let lengths = Lengths::at(rate_hz);
+        Self { cpu, lengths, order: 1, history: History::new(lengths.taps), partitions: Partitions::new(lengths) }
+    }
+
+    /// Starts from silence. `order` must be that of the channels that carry signal: padding loses treble.
+    pub(crate) fn start(&mut self, filters: &HeadFilters, order: usize) {
+        self.order = order.clamp(1, MAX_ORDER);
+        self.history.clear(filters.decoder(self.order).reversed.len());
+        self.partitions.clear();
+    }
+
+    /// Overwrites `ears`.
+    pub(crate) fn process(&mut self, filters: &HeadFilters, scene: &[Channel], ears: &mut [Channel; 2], frames: usize) {
+        let filters = filters.decoder(self.order);
+        self.history.push(&scene[..channel_count(self.order)], 0..frames);
+        *ears = [Channel::SILENT; 2];
+        for (channel, reversed) in filters.reversed.iter().enumerate() {
+            vectorised!(self.cpu, isa => self.history.add_filtered(isa, channel, 0, reversed, ears));
+        }
+        if let Some(late) = &filters.late {
+            self.partitions.add_filtered(self.cpu, late, &self.history, ears, frames);
+        }
+    }
+
+    /// How long the ears may ring after the input ends.
+    pub(crate) fn tail_frames(&self) -> usize {
+        // A transform spreads its rounding errors over the partition that follows the last tap.
+        self.lengths.taps + 2 * Partitions::frames(self.lengths)
+    }
+}
