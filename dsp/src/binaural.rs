@@ -14,7 +14,7 @@ mod scene;
 mod speakers;
 mod table;
 #[cfg(test)]
-mod testing;
+mod tests;
 mod time_difference;
 
 use std::f32::consts::PI;
