@@ -51,7 +51,8 @@ impl History {
         &self.samples[channel * self.stride..][self.block.start - before_frames..self.stride]
     }
 
-    /// Adds one channel of the latest block to the ears, delayed and filtered. `reversed` starts with the last tap.
+    /// Adds one channel of the latest block to the ears, delayed and filtered.
+    /// `reversed` starts with the last tap, and its length is a multiple of [`WIDTH`].
     #[inline(always)]
     pub(super) fn add_filtered<I: Isa>(
         &self,
@@ -66,11 +67,19 @@ impl History {
         for start in (0..self.block.len()).step_by(tile) {
             let (left, right) = (&mut left[start..start + tile], &mut right[start..start + tile]);
             let mut sums = [[isa.splat(0.0); 2]; TILE_VECTORS];
-            for (window, &[left_tap, right_tap]) in samples[start..].windows(tile).zip(reversed) {
-                let (left_tap, right_tap) = (isa.splat(left_tap), isa.splat(right_tap));
-                for (vector, [left_sum, right_sum]) in sums.iter_mut().enumerate() {
-                    let input = isa.load(&window[vector * I::LANES..]);
-                    (*left_sum, *right_sum) = (input.madd(left_tap, *left_sum), input.madd(right_tap, *right_sum));
+            // Taps that lie one vector apart meet the same vectors of input, so each tap costs only one new load.
+            for phase in 0..I::LANES {
+                let (first, rest) = samples[start + phase..].split_at(tile - I::LANES);
+                let mut inputs = [isa.splat(0.0); TILE_VECTORS];
+                for (input, samples) in inputs[1..].iter_mut().zip(first.chunks_exact(I::LANES)) {
+                    *input = isa.load(samples);
+                }
+                for (taps, next) in reversed.chunks_exact(I::LANES).zip(rest.chunks_exact(I::LANES)) {
+                    inputs = [inputs[1], inputs[2], inputs[3], isa.load(next)];
+                    let (left_tap, right_tap) = (isa.splat(taps[phase][0]), isa.splat(taps[phase][1]));
+                    for (input, [left_sum, right_sum]) in inputs.iter().zip(&mut sums) {
+                        (*left_sum, *right_sum) = (input.madd(left_tap, *left_sum), input.madd(right_tap, *right_sum));
+                    }
                 }
             }
             for (vector, [left_sum, right_sum]) in sums.into_iter().enumerate() {

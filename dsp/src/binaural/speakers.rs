@@ -7,7 +7,7 @@ use super::table::Table;
 use super::{HeadFilters, Lengths, grid, half_cosine};
 use crate::block::{Channel, MAX_CHANNELS};
 use crate::geometry::{Rotation, Vector};
-use crate::simd::{Cpu, vectorised};
+use crate::simd::{Cpu, WIDTH, vectorised};
 
 /// The taps of the windowed sinc that delays by a fraction of a frame.
 const SINC_TAPS: usize = 16;
@@ -99,9 +99,9 @@ impl VirtualSpeakers {
     }
 }
 
-/// The later ear, with its sinc, starts at most two leads after the input.
+/// The later ear, with its sinc, is at most two leads late. Filters are padded to whole vectors.
 fn longest_response(lengths: Lengths) -> usize {
-    2 * lengths.lead_frames + lengths.taps
+    2 * lengths.lead_frames + lengths.taps + WIDTH
 }
 
 /// The filters of all channels under one rotation.
@@ -143,6 +143,7 @@ impl Placement {
                 None => {
                     // With the lead, the LFE is in phase with the other channels' bass.
                     self.filters[channel].delay_frames = self.lengths.lead_frames;
+                    self.filters[channel].reversed.resize(WIDTH - 1, [0.0; 2]);
                     self.filters[channel].reversed.push([FRAC_1_SQRT_2; 2]);
                 }
             }
@@ -158,7 +159,7 @@ impl Placement {
 
         let filter = &mut self.filters[channel];
         filter.delay_frames = starts[0].min(starts[1]);
-        filter.reversed.resize(starts[0].abs_diff(starts[1]) + self.delayed.len(), [0.0; 2]);
+        filter.reversed.resize((starts[0].abs_diff(starts[1]) + self.delayed.len()).next_multiple_of(WIDTH), [0.0; 2]);
         for ear in 0..2 {
             self.blended.fill(0.0);
             for (entry, weight) in entries {
