@@ -1,6 +1,13 @@
 //! Directions, rotations, spherical harmonics and panning. Geometry makes gains; it never touches audio.
 
 pub(crate) mod harmonics;
+mod panner;
+mod surface;
+mod turn;
+
+pub(crate) use panner::Gains;
+pub(crate) use surface::Surface;
+pub(crate) use turn::Turn;
 
 /// x points to the front, y to the left, z up.
 pub(crate) type Vector = nalgebra::Vector3<f64>;
@@ -22,6 +29,10 @@ impl Direction {
     /// The unit vector that points there.
     pub(crate) fn vector(self) -> Vector {
         unit_vector(self.azimuth_deg.into(), self.elevation_deg.into())
+    }
+
+    pub(crate) fn angle_to_deg(self, other: Self) -> f32 {
+        self.vector().angle(&other.vector()).to_degrees() as f32
     }
 }
 

@@ -1,0 +1,150 @@
+//! The named loudspeaker layouts, in the sequence in which `from` and `to` list them.
+
+use super::Label::{self, *};
+
+pub(super) struct Row {
+    pub(super) name: &'static str,
+    /// The WAV channel mask, or 0 where none describes the layout.
+    pub(super) wav_mask: u32,
+    /// One of the 16 formats for which the conversion rules were published.
+    pub(super) is_reference: bool,
+    pub(super) wav: &'static [Label],
+    /// Empty where it is the WAV order, as is `film`.
+    pub(super) itu: &'static [Label],
+    pub(super) film: &'static [Label],
+}
+
+macro_rules! layouts {
+    (@is reference) => { true };
+    (@is studio) => { false };
+    ($($name:literal $mask:literal $kind:ident
+        wav [$($wav:ident)*] $(itu [$($itu:ident)*])? $(film [$($film:ident)*])?;)*) => {
+        pub(super) const ROWS: &[Row] = &[$(Row {
+            name: $name,
+            wav_mask: $mask,
+            is_reference: layouts!(@is $kind),
+            wav: &[$($wav),*],
+            itu: &[$($($itu),*)?],
+            film: &[$($($film),*)?],
+        }),*];
+    };
+}
+
+layouts! {
+    "mono" 0x4 studio
+        wav  [M_000];
+    "stereo" 0x3 reference
+        wav  [M_L030 M_R030];
+    "2.1" 0xB studio
+        wav  [M_L030 M_R030 LFE1];
+    "lcr" 0x7 studio
+        wav  [M_L030 M_R030 M_000]
+        film [M_L030 M_000 M_R030];
+    "lcrs" 0x107 studio
+        wav  [M_L030 M_R030 M_000 M_180]
+        film [M_L030 M_000 M_R030 M_180];
+    "quad" 0x33 studio
+        wav  [M_L030 M_R030 M_L110 M_R110];
+    "5.0" 0x37 studio
+        wav  [M_L030 M_R030 M_000 M_L110 M_R110]
+        film [M_L030 M_000 M_R030 M_L110 M_R110];
+    "5.1" 0x3F reference
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110]
+        film [M_L030 M_000 M_R030 M_L110 M_R110 LFE1];
+    "6.0" 0x137 studio
+        wav  [M_L030 M_R030 M_000 M_L110 M_R110 M_180]
+        film [M_L030 M_000 M_R030 M_L110 M_180 M_R110];
+    "6.1" 0x13F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 M_180]
+        film [M_L030 M_000 M_R030 M_L110 M_180 M_R110 LFE1];
+    "7.0" 0x637 studio
+        wav  [M_L030 M_R030 M_000 M_L135 M_R135 M_L090 M_R090]
+        itu  [M_L030 M_R030 M_000 M_L090 M_R090 M_L135 M_R135]
+        film [M_L030 M_000 M_R030 M_L090 M_R090 M_L135 M_R135];
+    "7.1" 0x63F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L135 M_R135 M_L090 M_R090]
+        itu  [M_L030 M_R030 M_000 LFE1 M_L090 M_R090 M_L135 M_R135]
+        film [M_L030 M_000 M_R030 M_L090 M_R090 M_L135 M_R135 LFE1];
+    "7.1-sdds" 0xFF studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 M_L015 M_R015]
+        film [M_L030 M_L015 M_000 M_R015 M_R030 M_L110 M_R110 LFE1];
+    "5.1.2" 0x503F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 U_L030 U_R030]
+        film [M_L030 M_000 M_R030 M_L110 M_R110 LFE1 U_L030 U_R030];
+    "5.1.2-middle" 0x3F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 U_L090 U_R090]
+        film [M_L030 M_000 M_R030 M_L110 M_R110 LFE1 U_L090 U_R090];
+    "5.0.4" 0x2D037 studio
+        wav  [M_L030 M_R030 M_000 M_L110 M_R110 U_L030 U_R030 U_L110 U_R110]
+        film [M_L030 M_000 M_R030 M_L110 M_R110 U_L030 U_R030 U_L110 U_R110];
+    "5.1.4" 0x2D03F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 U_L030 U_R030 U_L110 U_R110]
+        film [M_L030 M_000 M_R030 M_L110 M_R110 LFE1 U_L030 U_R030 U_L110 U_R110];
+    "7.0.2" 0x637 studio
+        wav  [M_L030 M_R030 M_000 M_L135 M_R135 M_L090 M_R090 U_L090 U_R090]
+        itu  [M_L030 M_R030 M_000 M_L090 M_R090 M_L135 M_R135 U_L090 U_R090]
+        film [M_L030 M_000 M_R030 M_L090 M_R090 M_L135 M_R135 U_L090 U_R090];
+    "7.1.2" 0x63F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L135 M_R135 M_L090 M_R090 U_L090 U_R090]
+        itu  [M_L030 M_R030 M_000 LFE1 M_L090 M_R090 M_L135 M_R135 U_L090 U_R090]
+        film [M_L030 M_000 M_R030 M_L090 M_R090 M_L135 M_R135 LFE1 U_L090 U_R090];
+    "7.1.2-front" 0x563F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L135 M_R135 M_L090 M_R090 U_L045 U_R045]
+        itu  [M_L030 M_R030 M_000 LFE1 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045]
+        film [M_L030 M_000 M_R030 M_L090 M_R090 M_L135 M_R135 LFE1 U_L045 U_R045];
+    "7.1.4" 0x2D63F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L135 M_R135 M_L090 M_R090 U_L045 U_R045 U_L135 U_R135]
+        itu  [M_L030 M_R030 M_000 LFE1 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045 U_L135 U_R135]
+        film [M_L030 M_000 M_R030 M_L090 M_R090 M_L135 M_R135 LFE1 U_L045 U_R045 U_L135 U_R135];
+    "7.1.6" 0x2D63F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L135 M_R135 M_L090 M_R090 U_L045 U_R045 U_L135 U_R135 U_L090 U_R090]
+        itu  [M_L030 M_R030 M_000 LFE1 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045 U_L090 U_R090 U_L135 U_R135]
+        film [M_L030 M_000 M_R030 M_L090 M_R090 M_L135 M_R135 LFE1 U_L045 U_R045 U_L090 U_R090 U_L135 U_R135];
+    "9.1.4" 0x2D6FF studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L135 M_R135 M_L060 M_R060 M_L090 M_R090 U_L045 U_R045 U_L135 U_R135]
+        itu  [M_L030 M_R030 M_000 LFE1 M_L090 M_R090 M_L135 M_R135 M_L060 M_R060 U_L045 U_R045 U_L135 U_R135]
+        film [M_L030 M_000 M_R030 M_L060 M_R060 M_L090 M_R090 M_L135 M_R135 LFE1 U_L045 U_R045 U_L135 U_R135];
+    "9.1.6" 0x2D6FF studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L135 M_R135 M_L060 M_R060 M_L090 M_R090 U_L045 U_R045 U_L135 U_R135 U_L090
+              U_R090]
+        itu  [M_L030 M_R030 M_000 LFE1 M_L090 M_R090 M_L135 M_R135 M_L060 M_R060 U_L045 U_R045 U_L090 U_R090 U_L135
+              U_R135]
+        film [M_L030 M_000 M_R030 M_L060 M_R060 M_L090 M_R090 M_L135 M_R135 LFE1 U_L045 U_R045 U_L090 U_R090 U_L135
+              U_R135];
+    "auro-10.1" 0x2D83F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 T_000 U_L030 U_R030 U_L110 U_R110];
+    "auro-11.1" 0x2F83F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 T_000 U_L030 U_000 U_R030 U_L110 U_R110];
+    "auro-13.1" 0x2FE3F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L135 M_R135 M_L090 M_R090 T_000 U_L030 U_000 U_R030 U_L110 U_R110];
+    "22.2" 0x0 reference
+        wav  [M_L060 M_R060 M_000 LFE1 M_L135 M_R135 M_L030 M_R030 M_180 LFE2 M_L090 M_R090 U_L045 U_R045 U_000
+              T_000 U_L135 U_R135 U_L090 U_R090 U_180 L_000 L_L045 L_R045];
+    "mpegh-5.2.1" 0x503F reference
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 U_L030 U_R030];
+    "mpegh-7.1" 0x0 reference
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 M_L135 M_R135];
+    "mpegh-7.1-alt" 0x0 reference
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 M_L060 M_R060];
+    "mpegh-8.1" 0x0 reference
+        wav  [M_L030 M_R030 U_000 LFE1 M_L110 M_R110 U_L030 U_R030 L_000];
+    "mpegh-9.0" 0x2D037 reference
+        wav  [M_L030 M_R030 M_000 M_L110 M_R110 U_L030 U_R030 U_L110 U_R110];
+    "mpegh-9.1" 0x2D03F reference
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 U_L030 U_R030 U_L110 U_R110];
+    "mpegh-10.1" 0x0 reference
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 U_L030 U_R030 U_L110 U_R110 T_000];
+    "mpegh-11.1" 0x0 reference
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 U_L030 U_R030 U_L110 U_R110 T_000 U_000];
+    "mpegh-12.1" 0x0 reference
+        wav  [M_L030 M_R030 M_000 LFE2 M_L135 M_R135 U_L030 U_R030 U_L135 U_R135 T_000 M_L090 M_R090];
+    "mpegh-4.4.0" 0x2D033 reference
+        wav  [M_L030 M_R030 M_L110 M_R110 U_L030 U_R030 U_L110 U_R110];
+    "mpegh-4.4.t.0" 0x0 reference
+        wav  [M_L030 M_R030 M_L110 M_R110 U_L030 U_R030 U_L110 U_R110 T_000];
+    "mpegh-14.0" 0x0 reference
+        wav  [M_L030 M_R030 M_000 M_L135 M_R135 U_000 U_L045 U_R045 U_L090 U_R090 U_L135 U_R135 U_180 T_000];
+    "mpegh-15.1" 0x0 reference
+        wav  [M_L030 M_R030 M_000 M_L060 M_R060 M_L110 M_R110 M_L135 M_R135 U_L030 U_R030 U_L045 U_R045 U_L110
+              U_R110 LFE1];
+}

@@ -1,0 +1,96 @@
+//! A real room: loudspeakers where they really stand.
+
+use super::room_limits::{self, RoomError};
+use super::{ChannelOrder, Label, Layer, Layout};
+use crate::geometry::{Direction, Surface, wrap_deg};
+
+/// One loudspeaker of a [`Room`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RoomSpeaker {
+    pub direction: Direction,
+    pub radius_m: f32,
+    /// Linear.
+    pub gain: f32,
+    /// Counted from 0. An imaginary speaker, which only helps the triangulation, has none.
+    pub channel: Option<usize>,
+    pub label: Option<Label>,
+}
+
+impl RoomSpeaker {
+    pub(crate) fn is_lfe(&self) -> bool {
+        self.label.is_some_and(|label| label.layer() == Layer::Lfe)
+    }
+}
+
+/// A valid list of loudspeakers, ready to be panned onto.
+pub struct Room {
+    name: String,
+    speakers: Vec<RoomSpeaker>,
+    surface: Surface,
+}
+
+impl Room {
+    /// The distance of the speakers in [`Room::from_layout`].
+    const STANDARD_RADIUS_M: f32 = 2.0;
+
+    /// Checks the speakers against the limits, and triangulates them. Not for the audio thread.
+    pub fn new(name: impl Into<String>, mut speakers: Vec<RoomSpeaker>) -> Result<Self, RoomError> {
+        for speaker in &mut speakers {
+            speaker.direction.azimuth_deg = wrap_deg(speaker.direction.azimuth_deg);
+        }
+        room_limits::check(&speakers)?;
+        Ok(Self::triangulated(name.into(), speakers))
+    }
+
+    /// A named layout as a room to start editing from.
+    pub fn from_layout(layout: Layout, order: ChannelOrder) -> Self {
+        let speakers = layout.labels(order).iter().enumerate().map(|(channel, &label)| RoomSpeaker {
+            direction: label.direction().unwrap_or_default(),
+            radius_m: Self::STANDARD_RADIUS_M,
+            gain: 1.0,
+            channel: Some(channel),
+            label: Some(label),
+        });
+        Self::triangulated(layout.name().to_owned(), speakers.collect())
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// In the order that they were given.
+    pub fn speakers(&self) -> &[RoomSpeaker] {
+        &self.speakers
+    }
+
+    /// Up to the highest channel in use, skipped ones included.
+    pub fn channel_count(&self) -> usize {
+        self.real_speakers().map(|(channel, _)| channel + 1).max().unwrap_or(0)
+    }
+
+    pub(crate) fn real_speakers(&self) -> impl Iterator<Item = (usize, &RoomSpeaker)> + Clone {
+        self.speakers.iter().filter_map(|speaker| Some((speaker.channel?, speaker)))
+    }
+
+    pub(crate) fn surface(&self) -> &Surface {
+        &self.surface
+    }
+
+    fn triangulated(name: String, speakers: Vec<RoomSpeaker>) -> Self {
+        let placed = speakers.iter().filter(|speaker| speaker.channel.is_none() || !speaker.is_lfe());
+        let surface = Surface::new(placed.map(|speaker| (speaker.direction, speaker.channel)));
+        Self { name, speakers, surface }
+    }
+}
+
+impl PartialEq for Room {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.speakers == other.speakers
+    }
+}
+
+impl std::fmt::Debug for Room {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Room").field("name", &self.name).field("speakers", &self.speakers).finish()
+    }
+}

@@ -1,0 +1,188 @@
+//! Vector-base amplitude panning onto any set of loudspeakers, with imaginary ones closing its gaps.
+
+use nalgebra::Matrix3;
+
+use super::{Direction, Vector};
+use crate::block::MAX_CHANNELS;
+
+/// A pole with no speaker this close gets an imaginary one.
+const POLE_REACH_DEG: f32 = 40.0;
+/// Speakers this close to the horizon form the ring whose gaps are filled.
+const RING_REACH_DEG: f32 = 25.0;
+const WIDEST_GAP_DEG: f32 = 145.0;
+const WIDEST_FILLED_GAP_DEG: f32 = 120.0;
+
+/// A gain for each channel.
+pub(crate) type Gains = [f64; MAX_CHANNELS];
+
+struct Corner {
+    position: Vector,
+    /// The channels that play it, as bits: its own, or an imaginary speaker's real neighbours.
+    channels: u64,
+    is_real: bool,
+}
+
+struct Face {
+    corners: [usize; 3],
+    /// Turns a direction into the three corners' gains.
+    inverse: Matrix3<f64>,
+}
+
+pub(crate) struct Panner {
+    corners: Vec<Corner>,
+    faces: Vec<Face>,
+}
+
+impl Panner {
+    /// Takes each speaker's direction and channel. An imaginary speaker has no channel.
+    pub(crate) fn new(speakers: impl Iterator<Item = (Direction, Option<usize>)>) -> Self {
+        let mut speakers: Vec<(Direction, Option<usize>)> = speakers.collect();
+        let fillers = gap_fillers(&speakers.iter().map(|speaker| speaker.0).collect::<Vec<_>>());
+        speakers.extend(fillers.into_iter().map(|direction| (direction, None)));
+        let mut corners: Vec<Corner> = speakers
+            .iter()
+            .map(|(direction, channel)| Corner {
+                position: direction.vector(),
+                channels: channel.map_or(0, |channel| 1 << channel),
+                is_real: channel.is_some(),
+            })
+            .collect();
+        let faces = hull(&corners);
+        hand_over_imaginary(&mut corners, &faces);
+        Self { corners, faces }
+    }
+
+    /// Gains of unit power for a source in the direction of the unit vector `source`.
+    pub(crate) fn pan(&self, source: Vector) -> Gains {
+        let mut gains = [0.0; _];
+        for face in &self.faces {
+            let weights = face.inverse * source;
+            if weights.min() >= -1e-9 {
+                for (&corner, weight) in face.corners.iter().zip(weights.normalize().iter()) {
+                    self.corners[corner].play(weight.max(0.0), &mut gains);
+                }
+            }
+        }
+        let level = gains.iter().map(|gain| gain * gain).sum::<f64>().sqrt();
+        if level > 0.0 { gains.map(|gain| gain / level) } else { self.nearest_alone(source).0 }
+    }
+
+    /// As `pan`, except that the nearest speaker plays alone where a wide gap would pull the source farther off.
+    pub(crate) fn place(&self, source: Vector) -> Gains {
+        let gains = self.pan(source);
+        let heard: Vector = self.real().map(|(channel, position)| position * gains[channel]).sum();
+        let (alone, nearest_cosine) = self.nearest_alone(source);
+        let is_better = heard.dot(&source) > (nearest_cosine - 1e-9) * heard.norm() && heard.norm() > 1e-6;
+        if is_better { gains } else { alone }
+    }
+
+    /// Gains that play only the speaker nearest to `source`, and the cosine of the angle to it.
+    fn nearest_alone(&self, source: Vector) -> (Gains, f64) {
+        let cosines = self.real().map(|(channel, position)| (channel, position.dot(&source)));
+        let (channel, cosine) = cosines.max_by(|first, second| first.1.total_cmp(&second.1)).unwrap_or_default();
+        let mut gains = [0.0; _];
+        gains[channel] = 1.0;
+        (gains, cosine)
+    }
+
+    fn real(&self) -> impl Iterator<Item = (usize, Vector)> {
+        let real = self.corners.iter().filter(|corner| corner.is_real);
+        real.map(|corner| (corner.channels.trailing_zeros() as usize, corner.position))
+    }
+}
+
+impl Corner {
+    fn play(&self, gain: f64, gains: &mut Gains) {
+        let share = gain / f64::from(self.channels.count_ones());
+        let mut remaining = self.channels;
+        while remaining != 0 {
+            gains[remaining.trailing_zeros() as usize] += share;
+            remaining &= remaining - 1;
+        }
+    }
+}
+
+/// The imaginary speakers that put the listener well inside the hull.
+fn gap_fillers(speakers: &[Direction]) -> Vec<Direction> {
+    let is_open = |pole: &Direction| speakers.iter().all(|each| each.angle_to_deg(*pole) > POLE_REACH_DEG + 1e-3);
+    let mut fillers: Vec<Direction> =
+        [Direction::new(0.0, 90.0), Direction::new(0.0, -90.0)].into_iter().filter(is_open).collect();
+
+    let on_ring = speakers.iter().filter(|speaker| speaker.elevation_deg.abs() <= RING_REACH_DEG);
+    let mut ring_deg: Vec<f32> = on_ring.map(|speaker| speaker.azimuth_deg.rem_euclid(360.0)).collect();
+    ring_deg.sort_by(f32::total_cmp);
+    match ring_deg.first() {
+        Some(first_deg) => ring_deg.push(first_deg + 360.0),
+        None => fillers.extend([0.0, 90.0, 180.0, -90.0].map(|azimuth_deg| Direction::new(azimuth_deg, 0.0))),
+    }
+    for pair in ring_deg.windows(2) {
+        let gap_deg = pair[1] - pair[0];
+        if gap_deg > WIDEST_GAP_DEG {
+            let parts = (gap_deg / WIDEST_FILLED_GAP_DEG - 1e-4).ceil();
+            fillers
+                .extend((1..parts as u8).map(|part| Direction::new(pair[0] + gap_deg * f32::from(part) / parts, 0.0)));
+        }
+    }
+    fillers
+}
+
+/// Every triangle with no corner beyond its plane. Where four share a plane, keeping all their triangles, and not
+/// one arbitrary split, keeps a symmetric room symmetric.
+fn hull(corners: &[Corner]) -> Vec<Face> {
+    let face = |indices: [usize; 3]| {
+        let basis = Matrix3::from_columns(&indices.map(|index| corners[index].position));
+        let inverse = basis.try_inverse().filter(|_| basis.determinant().abs() > 1e-6)?;
+        let normal: Vector = inverse.row_sum_tr();
+        let is_outermost = corners.iter().all(|corner| normal.dot(&corner.position) <= 1.0 + 1e-6);
+        is_outermost.then_some(Face { corners: indices, inverse })
+    };
+    let triples = (0..corners.len()).flat_map(|c| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])));
+    triples.filter_map(face).collect()
+}
+
+/// Lets the real speakers that share a face with an imaginary one play it, or all of them if none does.
+fn hand_over_imaginary(corners: &mut [Corner], faces: &[Face]) {
+    let own = |corner: &Corner| if corner.is_real { corner.channels } else { 0 };
+    for face in faces {
+        let real_channels = face.corners.iter().fold(0, |bits, &index| bits | own(&corners[index]));
+        for index in face.corners {
+            if !corners[index].is_real {
+                corners[index].channels |= real_channels;
+            }
+        }
+    }
+    let everyone = corners.iter().fold(0, |bits, corner| bits | own(corner));
+    for corner in corners.iter_mut().filter(|corner| corner.channels == 0) {
+        corner.channels = everyone;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::unit_vector;
+
+    fn ring(azimuths_deg: &[f32]) -> Panner {
+        let speaker = |(channel, &azimuth_deg): (usize, &f32)| (Direction::new(azimuth_deg, 0.0), Some(channel));
+        Panner::new(azimuths_deg.iter().enumerate().map(speaker))
+    }
+
+    #[test]
+    fn stereo_is_closed_at_the_poles_and_at_130_degrees() {
+        let fillers = gap_fillers(&[Direction::new(30.0, 0.0), Direction::new(-30.0, 0.0)]);
+        let expected = [(0.0, 90.0), (0.0, -90.0), (130.0, 0.0), (230.0, 0.0)];
+        assert_eq!(fillers, expected.map(|(azimuth_deg, elevation_deg)| Direction::new(azimuth_deg, elevation_deg)));
+    }
+
+    #[test]
+    fn a_source_between_two_speakers_follows_the_tangent_law() {
+        let gains = ring(&[30.0, -30.0]).pan(unit_vector(10.0, 0.0));
+        let ratio = (gains[0] - gains[1]) / (gains[0] + gains[1]);
+        assert!((ratio - 10f64.to_radians().tan() / 30f64.to_radians().tan()).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_source_in_a_wide_gap_plays_from_the_nearest_speaker() {
+        assert_eq!(ring(&[30.0, -30.0]).place(unit_vector(170.0, 0.0))[..2], [1.0, 0.0]);
+    }
+}

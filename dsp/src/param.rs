@@ -1,0 +1,179 @@
+//! Parameters: their descriptions, and their values as text.
+
+mod settings;
+mod table;
+
+pub use settings::Settings;
+pub(crate) use settings::{
+    Decoder, Downmix, Exciter, FormatChoice, HeightExtract, HeightMode, HeightSource, Latency, SurroundDecode,
+    UpmixMethod,
+};
+pub use table::Param;
+
+/// What values a parameter takes. Every value is an `f32`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ParamKind {
+    /// The value is an index into `names`. A host is shown `positions` steps; the spare ones act as the default.
+    Choice { names: &'static [&'static str], positions: usize },
+    /// The value is in `unit`.
+    Number { min: f32, max: f32, unit: &'static str, logarithmic: bool },
+    /// 0 is off and 1 is on.
+    Switch,
+}
+
+/// The description of a parameter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ParamSpec {
+    /// Never changes: the plugin's parameter id, and the command's flag.
+    pub id: &'static str,
+    pub name: &'static str,
+    pub help: &'static str,
+    pub kind: ParamKind,
+    pub default: f32,
+    pub automatable: bool,
+}
+
+/// Text that is no parameter, or no value of one. It says what would be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParamError(String);
+
+impl std::fmt::Display for ParamError {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for ParamError {}
+
+const SWITCH_NAMES: &[&str] = &["off", "on"];
+
+impl Param {
+    pub fn spec(self) -> &'static ParamSpec {
+        &table::SPECS[self as usize]
+    }
+
+    /// Finds a parameter by its id or its name, in any letter case.
+    pub fn from_id(id: &str) -> Result<Self, ParamError> {
+        let spelled = id.trim().replace([' ', '_'], "-");
+        Self::ALL.iter().copied().find(|param| param.spec().id.eq_ignore_ascii_case(&spelled)).ok_or_else(|| {
+            let ids: Vec<&str> = table::SPECS.iter().map(|spec| spec.id).collect();
+            ParamError(format!("there is no parameter '{}'; {}", shortened(id), suggest(&spelled, &ids)))
+        })
+    }
+
+    /// Reads a choice's name in any letter case, or a number with or without its unit.
+    pub fn parse(self, text: &str) -> Result<f32, ParamError> {
+        let text = text.trim();
+        match self.spec().kind {
+            ParamKind::Choice { names, .. } => self.parse_name(text, names),
+            ParamKind::Switch => self.parse_name(text, SWITCH_NAMES),
+            ParamKind::Number { min, .. } if self == Self::LfeGain && text.eq_ignore_ascii_case("off") => Ok(min),
+            ParamKind::Number { min, max, unit, .. } => {
+                let lowered = text.to_lowercase().replace('−', "-");
+                let number = lowered.strip_suffix(&unit.to_lowercase()).unwrap_or(&lowered).trim().parse::<f32>();
+                number.ok().filter(|number| (min..=max).contains(number)).ok_or_else(|| {
+                    let (id, max) = (self.spec().id, with_unit(max.to_string(), unit));
+                    ParamError(format!("{id} takes a number from {min} to {max}, not '{}'", shortened(text)))
+                })
+            }
+        }
+    }
+
+    /// The value as text, with its unit. [`Param::parse`] reads it back.
+    pub fn display(self, value: f32) -> String {
+        let value = self.constrain(value);
+        match self.spec().kind {
+            ParamKind::Choice { names, .. } => names[value as usize].to_owned(),
+            ParamKind::Switch => SWITCH_NAMES[value as usize].to_owned(),
+            ParamKind::Number { min, .. } if self == Self::LfeGain && value == min => "off".to_owned(),
+            ParamKind::Number { unit, logarithmic, .. } => {
+                let decimals = if logarithmic { 2 } else { 1 };
+                let scale = 10f32.powi(decimals);
+                // Adding zero turns −0 into 0. An LFE that still plays must not read as off.
+                let floor = if self == Self::LfeGain { -59.9 } else { f32::MIN };
+                let rounded = ((value * scale).round() / scale + 0.0).max(floor);
+                with_unit(format!("{rounded:.0$}", decimals as usize), unit)
+            }
+        }
+    }
+
+    /// The nearest valid value. Spare positions and NaN become the default.
+    pub(crate) fn constrain(self, value: f32) -> f32 {
+        let spec = self.spec();
+        match spec.kind {
+            _ if value.is_nan() => spec.default,
+            ParamKind::Number { min, max, .. } => value.clamp(min, max),
+            ParamKind::Switch => f32::from(value >= 0.5),
+            ParamKind::Choice { names, .. } if (0.0..names.len() as f32).contains(&value.round()) => {
+                value.round() + 0.0
+            }
+            ParamKind::Choice { .. } => spec.default,
+        }
+    }
+
+    fn parse_name(self, text: &str, names: &[&str]) -> Result<f32, ParamError> {
+        names.iter().position(|name| name.eq_ignore_ascii_case(text)).map(|index| index as f32).ok_or_else(|| {
+            ParamError(format!("'{}' is no value of {}; {}", shortened(text), self.spec().id, suggest(text, names)))
+        })
+    }
+}
+
+fn with_unit(number: String, unit: &str) -> String {
+    if unit == "°" { number + unit } else { format!("{number} {unit}") }
+}
+
+/// Enough of the user's text to recognise it by.
+fn shortened(text: &str) -> String {
+    const MOST_CHARS: usize = 60;
+    let ellipsis = text.chars().nth(MOST_CHARS).map(|_| '…');
+    text.chars().take(MOST_CHARS).chain(ellipsis).collect()
+}
+
+/// A short list whole, or the nearest three of a long one.
+fn suggest(text: &str, names: &[&str]) -> String {
+    if names.len() <= 8 {
+        return format!("it takes {}", names.join(", "));
+    }
+    let text = shortened(text).to_lowercase();
+    let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&text, name) + strsim::jaro_winkler(&text, name);
+    let mut ranked = names.to_vec();
+    ranked.sort_by(|first, second| likeness(second).total_cmp(&likeness(first)));
+    format!("the nearest are {}", ranked[..3].join(", "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_displayed_value_reads_back_as_itself() {
+        for &param in Param::ALL {
+            let values = match param.spec().kind {
+                ParamKind::Choice { positions, .. } => (0..positions).map(|index| index as f32).collect(),
+                ParamKind::Number { min, max, .. } => vec![min, min + 0.01, -0.001, 0.37 * max, max],
+                ParamKind::Switch => vec![0.0, 1.0],
+            };
+            for text in values.into_iter().map(|value| param.display(value)) {
+                assert_eq!(param.display(param.parse(&text.to_uppercase()).unwrap()), text);
+            }
+        }
+    }
+
+    #[test]
+    fn released_choices_keep_their_positions() {
+        let position = |name| Param::To.parse(name).unwrap();
+        let names = ["same", "mono", "7.1.4", "mpegh-15.1", "custom", "ambix", "circular", "binaural"];
+        assert_eq!(names.map(position), [0.0, 1.0, 21.0, 41.0, 42.0, 43.0, 46.0, 47.0]);
+    }
+
+    #[test]
+    fn errors_say_what_would_be_right() {
+        let message = |param: Param, text| param.parse(text).unwrap_err().to_string();
+        assert!(message(Param::To, "sterio").contains("nearest are stereo"));
+        assert!(message(Param::HeightMode, "x").contains("fold, virtual, wide, adaptive"));
+        assert!(message(Param::OutputGain, "13").contains("-60 to 12 dB"));
+        assert!(message(Param::Yaw, "NaN").contains("-180 to 180°"));
+        assert!(Param::from_id("output-gian").unwrap_err().to_string().contains("nearest are output-gain"));
+    }
+}

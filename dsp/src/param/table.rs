@@ -1,0 +1,125 @@
+//! Every parameter, described once. The plugin's parameters, the command's flags and the manual follow from this.
+//!
+//! Hosts store a choice's automation as a position in its list. So names are only ever appended, into the spare
+//! positions, and the number of positions never changes.
+
+use super::{ParamKind, ParamSpec};
+use crate::format::{ChannelOrder, Convention, Layout};
+
+const FORMAT_POSITIONS: usize = 128;
+/// Where `custom` stands in `from` and `to`. The named layouts come before it, the Ambisonic conventions after.
+pub(super) const CUSTOM: usize = 1 + Layout::COUNT;
+pub(super) const BINAURAL: usize = CUSTOM + 1 + Convention::ALL.len();
+
+const FROM_NAMES: [&str; BINAURAL] = format_names("auto");
+const TO_NAMES: [&str; BINAURAL + 1] = format_names("same");
+const ORDER_NAMES: &[&str] = &["auto", "1", "2", "3", "4", "5", "6", "7"];
+
+const fn format_names<const COUNT: usize>(default: &'static str) -> [&'static str; COUNT] {
+    let mut names = [default; COUNT];
+    let mut index = 1;
+    while index < COUNT {
+        names[index] = match index {
+            ..CUSTOM => Layout::at(index - 1).name(),
+            CUSTOM => "custom",
+            BINAURAL => "binaural",
+            _ => Convention::ALL[index - CUSTOM - 1].name(),
+        };
+        index += 1;
+    }
+    names
+}
+
+/// The first name is the default.
+const fn choice(names: &'static [&'static str], positions: usize) -> (ParamKind, f32) {
+    (ParamKind::Choice { names, positions }, 0.0)
+}
+
+const fn linear(min: f32, max: f32, unit: &'static str, default: f32) -> (ParamKind, f32) {
+    (ParamKind::Number { min, max, unit, logarithmic: false }, default)
+}
+
+const fn logarithmic(min: f32, max: f32, unit: &'static str, default: f32) -> (ParamKind, f32) {
+    (ParamKind::Number { min, max, unit, logarithmic: true }, default)
+}
+
+macro_rules! params {
+    ($($param:ident $id:literal $name:literal $kind:expr, $help:literal;)*) => {
+        /// One of the engine's parameters.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Param {
+            $(#[doc = $help] $param,)*
+        }
+
+        impl Param {
+            pub const ALL: &[Self] = &[$(Self::$param,)*];
+        }
+
+        pub(super) const SPECS: &[ParamSpec] = &[$(ParamSpec {
+            id: $id,
+            name: $name,
+            help: $help,
+            kind: $kind.0,
+            default: $kind.1,
+            automatable: !matches!(Param::$param, Param::Latency),
+        },)*];
+    };
+}
+
+params! {
+    From "from" "From" choice(&FROM_NAMES, FORMAT_POSITIONS),
+        "The input format. auto takes what the host or file declares, else the usual format for that many channels.";
+    To "to" "To" choice(&TO_NAMES, FORMAT_POSITIONS),
+        "The output format.";
+    FromOrder "from-order" "From Order" choice(ORDER_NAMES, 16),
+        "The Ambisonic order of the input. auto takes the highest that the channels hold.";
+    Order "order" "Order" choice(ORDER_NAMES, 16),
+        "The Ambisonic order to upmix or cut to. auto keeps the input's for the same format, else takes at least 3.";
+    FromChannelOrder "from-channel-order" "From Channel Order" choice(ChannelOrder::NAMES, 8),
+        "The sequence of the input layout's channels.";
+    ToChannelOrder "to-channel-order" "To Channel Order" choice(ChannelOrder::NAMES, 8),
+        "The sequence of the output layout's channels.";
+    LfeGain "lfe-gain" "LFE Gain" linear(-60.0, 10.0, "dB", 0.0),
+        "The level of an LFE that is folded into main channels. -60 is off.";
+    Downmix "downmix" "Downmix" choice(&["passive", "active"], 8),
+        "active keeps the energy that summing channels would cancel or boost.";
+    HeightMode "height-mode" "Height Mode" choice(&["fold", "virtual", "wide", "adaptive"], 8),
+        "How height channels play on a layout without height speakers.";
+    Elevation "elevation" "Elevation" linear(15.0, 60.0, "°", 35.0),
+        "The height that virtual, wide and adaptive aim for.";
+    SurroundDecode "surround-decode" "Surround Decode" choice(&["off", "passive", "active"], 8),
+        "Derives a centre and two surrounds from stereo.";
+    HeightExtract "height-extract" "Height Extract" choice(&["off", "passive", "active", "mono", "classic"], 8),
+        "Derives two front heights from the surrounds.";
+    HeightSource "height-source" "Height Source" choice(&["side", "rear"], 8),
+        "Which surround pair the heights are derived from, where there are two.";
+    HeightLevel "height-level" "Height Level" linear(-24.0, 6.0, "dB", 0.0),
+        "The level of the derived heights.";
+    Distance "distance" "Distance" logarithmic(0.1, 50.0, "m", 10.0),
+        "How far away the source is. At the reference distance the signal is untouched.";
+    DistanceReference "distance-reference" "Distance Reference" logarithmic(1.0, 20.0, "m", 10.0),
+        "How far away the unprocessed source sounds.";
+    Exciter "exciter" "Exciter" choice(&["soft", "hard", "classic", "off"], 8),
+        "How a source nearer than the reference gains harmonics.";
+    DistanceLevel "distance-level" "Distance Level" linear(0.0, 100.0, "%", 0.0),
+        "How much of the inverse-distance law is applied to the level.";
+    Upmix "upmix" "Upmix" linear(0.0, 100.0, "%", 100.0),
+        "The level of the synthesised Ambisonic orders. 0 pads with silence.";
+    UpmixMethod "upmix-method" "Upmix Method" choice(&["multi-wave", "classic"], 8),
+        "multi-wave keeps simultaneous sources apart. classic is cheaper and follows one moving source better.";
+    Decoder "decoder" "Decoder" choice(&["max-re", "basic"], 8),
+        "The order weights for decoding Ambisonics to loudspeakers.";
+    Yaw "yaw" "Yaw" linear(-180.0, 180.0, "°", 0.0),
+        "Turns an Ambisonic or binaural scene. Positive moves a source in front to the left.";
+    Pitch "pitch" "Pitch" linear(-180.0, 180.0, "°", 0.0),
+        "Tilts an Ambisonic or binaural scene. Positive moves a source in front up.";
+    Roll "roll" "Roll" linear(-180.0, 180.0, "°", 0.0),
+        "Rolls an Ambisonic or binaural scene. Positive moves a source on the left up.";
+    OutputGain "output-gain" "Output Gain" linear(-60.0, 12.0, "dB", 0.0),
+        "The level of the output.";
+    Latency "latency" "Latency" choice(&["full", "live"], 8),
+        "full is a constant 20 ms. live has no delay, and stages that look ahead fall back to their passive form.";
+    Bypass "bypass" "Bypass" (ParamKind::Switch, 0.0),
+        "Crossfades to the input, delayed by the latency.";
+}
