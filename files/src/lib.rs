@@ -1,1 +1,9 @@
-//! Layout and SOFA files.
+//! The files that Periphon's plugin and command both read.
+
+mod error;
+mod room;
+mod text;
+
+pub use error::FileError;
+pub use room::{parse_room, read_room, room_to_json};
+pub use text::{decode_text, read_limited};
