@@ -15,11 +15,15 @@ const LENGTH: u64 = 64;
 
 /// A ring of sources at 2 m: azimuth, elevation and distance.
 fn spherical() -> Vec<[f64; 3]> {
-    (0..COUNT).map(|index| [index as f64 * 5.0, 0.0, 2.0]).collect()
+    (0..COUNT).map(|index| [1.0 + index as f64 * 5.0, 0.0, 2.0]).collect()
 }
 
 fn cartesian() -> Vec<[f64; 3]> {
-    spherical().iter().map(|[azimuth_deg, ..]| azimuth_deg.to_radians()).map(|at| [2.0 * at.cos(), 2.0 * at.sin(), 0.0]).collect()
+    spherical()
+        .iter()
+        .map(|[azimuth_deg, ..]| azimuth_deg.to_radians())
+        .map(|at| [2.0 * at.cos(), 2.0 * at.sin(), 0.0])
+        .collect()
 }
 
 /// One impulse for each ear, which is earlier and louder on the source's side.
@@ -135,7 +139,7 @@ fn delays_hold_for_all_measurements_or_for_each() {
 
 #[test]
 fn a_refusal_names_its_cause() {
-    let vast = DatasetBuilder::typed::<f64>("Data.IR", [100_000, 2, 4096]).chunked([1, 2, 4096]);
+    let vast = DatasetBuilder::typed::<f64>("Data.IR", [100_000, 2, 4096]).fill_value([0; 8]);
     let files = [
         (Vec::new(), "not a SOFA file"),
         (b"no head here\n".to_vec(), "not a SOFA file"),

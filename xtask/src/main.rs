@@ -2,9 +2,12 @@
 
 mod bundle;
 mod demo;
+mod head;
 mod install;
 mod package;
 mod validate;
+
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Parser;
@@ -27,6 +30,12 @@ enum Task {
     Demo,
     /// Make a release archive in target/dist
     Package,
+    /// Derive the built-in head from the KEMAR measurements again
+    Head {
+        /// The measurements
+        #[arg(default_value = head::DEBIAN_SOFA)]
+        sofa: PathBuf,
+    },
 }
 
 fn main() -> Result<()> {
@@ -36,5 +45,6 @@ fn main() -> Result<()> {
         Task::Validate { if_installed } => validate::run(if_installed),
         Task::Demo => demo::run(),
         Task::Package => package::run(),
+        Task::Head { sofa } => head::run(&sofa),
     }
 }
