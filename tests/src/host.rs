@@ -1,8 +1,10 @@
 //! The host's side of CLAP: what the plugin may ask for, and a record of what it did ask for.
 
 use std::cell::Cell;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
@@ -31,7 +33,7 @@ impl HostHandlers for Host {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
-        builder.register::<HostLatency>().register::<HostParams>().register::<HostThreadCheck>();
+        builder.register::<HostGui>().register::<HostLatency>().register::<HostParams>().register::<HostThreadCheck>();
     }
 }
 
@@ -39,6 +41,7 @@ impl HostHandlers for Host {
 pub struct Requests {
     pub(crate) restart: AtomicBool,
     pub(crate) callback: AtomicBool,
+    pub(crate) size: Mutex<Option<GuiSize>>,
 }
 
 impl SharedHandler<'_> for Requests {
@@ -51,6 +54,25 @@ impl SharedHandler<'_> for Requests {
     fn request_callback(&self) {
         self.callback.store(true, Ordering::Relaxed);
     }
+}
+
+impl HostGuiImpl for Requests {
+    fn resize_hints_changed(&self) {}
+
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        *self.size.lock().map_err(|_| HostError::Message("poisoned"))? = Some(size);
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn closed(&self, _: bool) {}
 }
 
 impl HostParamsImplShared for Requests {

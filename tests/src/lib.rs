@@ -5,8 +5,12 @@ mod host;
 mod instance;
 mod player;
 mod product;
+#[cfg(target_os = "linux")]
+mod window;
 
 pub use host::Host;
 pub use instance::Instance;
 pub use player::{Audio, Change, MAX_BLOCK_FRAMES, Player};
 pub use product::{PLUGIN_PACKAGE, Product};
+#[cfg(target_os = "linux")]
+pub use window::PanelWindow;

@@ -5,6 +5,8 @@ mod demo;
 mod head;
 mod install;
 mod package;
+#[cfg(target_os = "linux")]
+mod screenshot;
 mod validate;
 
 use std::path::PathBuf;
@@ -35,6 +37,12 @@ enum Task {
         /// The measurements
         #[arg(default_value = head::DEBIAN_SOFA)]
         sofa: PathBuf,
+    /// Redraw assets/panel.png from the built plugin
+    #[cfg(target_os = "linux")]
+    Screenshot {
+        /// Use the present X display instead of starting Xvfb
+        #[arg(long)]
+        on_this_display: bool,
     },
 }
 
@@ -46,5 +54,7 @@ fn main() -> Result<()> {
         Task::Demo => demo::run(),
         Task::Package => package::run(),
         Task::Head { sofa } => head::run(&sofa),
+        #[cfg(target_os = "linux")]
+        Task::Screenshot { on_this_display } => screenshot::run(on_this_display),
     }
 }

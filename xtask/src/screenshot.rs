@@ -1,0 +1,91 @@
+//! Redraws `assets/panel.png`: the built plugin plays, with its panel open on a virtual display.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, BufWriter};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::thread::sleep;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use periphon_tests::{Audio, Instance, PanelWindow, Product};
+
+const SCALE: f64 = 2.0;
+const SETTINGS: [(&str, &str); 5] =
+    [("from", "7.1.4"), ("to", "5.1"), ("downmix", "active"), ("distance", "6"), ("output-gain", "-3")];
+/// The peak level of each input channel.
+const LEVELS_DB: [f32; 12] = [-9.0, -10.0, -6.0, -16.0, -20.0, -24.0, -17.0, -15.0, -13.0, -19.0, -28.0, -25.0];
+/// Where the pointer rests, in points: on a cell of the matrix.
+const POINTER: [f64; 2] = [900.0, 170.0];
+const RATE_HZ: usize = 48_000;
+const STEP: Duration = Duration::from_millis(20);
+const STEPS: usize = 200;
+
+pub fn run(on_this_display: bool) -> Result<()> {
+    if on_this_display {
+        return capture(&Product::build()?);
+    }
+    let mut server = Command::new("Xvfb")
+        .args(["-displayfd", "1", "-screen", "0", "2560x1800x24", "-nolisten", "tcp", "-terminate"])
+        .stdout(Stdio::piped())
+        .spawn()
+        .context("could not start Xvfb; install it, or pass --on-this-display")?;
+    let mut number = String::new();
+    BufReader::new(server.stdout.take().context("Xvfb has no output")?).read_line(&mut number)?;
+    // The plugin finds its display in the environment, which only a new process can be given safely.
+    let status = Command::new(std::env::current_exe()?)
+        .args(["screenshot", "--on-this-display"])
+        .env("DISPLAY", format!(":{}", number.trim()))
+        .status();
+    _ = server.kill();
+    server.wait()?;
+    ensure!(status?.success(), "the screenshot was not taken");
+    Ok(())
+}
+
+fn capture(product: &Product) -> Result<()> {
+    let mut instance = Instance::load(&product.plugin, LEVELS_DB.len());
+    for (id, text) in SETTINGS {
+        instance.set(id, text);
+    }
+    instance.activate(RATE_HZ as f64);
+    let mut window = PanelWindow::open(&mut instance, SCALE)?;
+    let mut random = fastrand::Rng::with_seed(1);
+    for step in 0..STEPS {
+        instance.play(&noise(&mut random), &[]);
+        window.idle(&mut instance)?;
+        if step == STEPS / 2 {
+            window.point_at((POINTER[0] * SCALE) as i16, (POINTER[1] * SCALE) as i16)?;
+        }
+        sleep(STEP);
+    }
+    let (pixels, size) = (window.pixels(), window.size);
+    window.close(&mut instance);
+
+    let pixels = pixels?;
+    ensure!(pixels.iter().any(|&value| value != pixels[0]), "the panel drew nothing; it needs OpenGL");
+    let path = product.workspace_dir.join("assets/panel.png");
+    write_png(&path, size, &pixels).with_context(|| format!("could not write {}", path.display()))?;
+    println!("Wrote {}", path.display());
+    Ok(())
+}
+
+/// One step of noise that the channels partly share, so that the active downmix has something to correct.
+fn noise(random: &mut fastrand::Rng) -> Audio {
+    let frames = RATE_HZ * STEP.as_millis() as usize / 1000;
+    let shared: Vec<f32> = (0..frames + LEVELS_DB.len()).map(|_| random.f32() - 0.5).collect();
+    let channel = |(index, level_db): (usize, &f32)| {
+        let gain = 10f32.powf(level_db / 20.0);
+        shared[index..][..frames].iter().map(|shared| gain * (1.5 * shared + 0.5 * (random.f32() - 0.5))).collect()
+    };
+    LEVELS_DB.iter().enumerate().map(channel).collect()
+}
+
+fn write_png(path: &Path, [width, height]: [u32; 2], pixels: &[u8]) -> Result<()> {
+    let mut encoder = png::Encoder::new(BufWriter::new(File::create(path)?), width, height);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_compression(png::Compression::High);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(pixels)?;
+    Ok(writer.finish()?)
+}
