@@ -37,6 +37,7 @@ enum Task {
         /// The measurements
         #[arg(default_value = head::DEBIAN_SOFA)]
         sofa: PathBuf,
+    },
     /// Redraw assets/panel.png from the built plugin
     #[cfg(target_os = "linux")]
     Screenshot {
