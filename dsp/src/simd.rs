@@ -84,6 +84,30 @@ pub(crate) trait Isa: Copy {
     fn load_pairs(self, values: &[f32]) -> (Self::F32, Self::F32);
     fn store_pairs(self, first: Self::F32, second: Self::F32, values: &mut [f32]);
     fn transpose(self, rows: [[f32; WIDTH]; WIDTH]) -> [[f32; WIDTH]; WIDTH];
+
+    #[inline(always)]
+    fn store_narrowed(self, vector: Self::F64, values: &mut [f32]) {
+        let mut wide = [0.0; WIDTH];
+        vector.store(&mut wide);
+        values[..Self::F64::LANES].iter_mut().zip(wide).for_each(|(value, wide)| *value = wide as f32);
+    }
+
+    /// One vector from each row, starting at `lane`.
+    #[inline(always)]
+    fn load_each<const COUNT: usize>(self, rows: &[[f32; WIDTH]; COUNT], lane: usize) -> [Self::F32; COUNT] {
+        let mut vectors = [self.splat(0.0); COUNT];
+        for (vector, row) in vectors.iter_mut().zip(rows) {
+            *vector = self.load(&row[lane..]);
+        }
+        vectors
+    }
+
+    #[inline(always)]
+    fn store_each<const COUNT: usize>(vectors: [Self::F32; COUNT], rows: &mut [[f32; WIDTH]; COUNT], lane: usize) {
+        for (vector, row) in vectors.into_iter().zip(rows) {
+            vector.store(&mut row[lane..]);
+        }
+    }
 }
 
 /// One lane: the twin that the vector code is tested and measured against.

@@ -80,22 +80,27 @@ impl<'a> Rig<'a> {
         self.speakers.iter().find(|speaker| speaker.label == Some(label))
     }
 
-    pub(crate) fn is_labelled(&self) -> bool {
-        self.speakers.iter().all(|speaker| speaker.label.is_some())
+    pub(crate) fn heights(&self) -> impl Iterator<Item = &Speaker> + Clone {
+        self.speakers.iter().filter(|speaker| speaker.is_height())
     }
 
     pub(crate) fn has_heights(&self) -> bool {
-        self.speakers.iter().any(Speaker::is_height)
+        self.heights().next().is_some()
     }
 
     pub(crate) fn is_mono(&self) -> bool {
         self.layout == Some(Layout::MONO)
     }
 
-    /// What to pan onto, and for each of its channels the rig's own. A nameless set of labels has none.
-    pub(crate) fn surface(&self) -> Option<(&'a Surface, impl Fn(usize) -> usize)> {
-        let surface = self.room.map(Room::surface).or_else(|| self.layout.map(Surface::of_layout))?;
-        Some((surface, |channel: usize| if self.room.is_some() { channel } else { self.speakers[channel].channel }))
+    /// What to pan onto. A nameless set of labels has none.
+    pub(crate) fn surface(&self) -> Option<&'a Surface> {
+        self.room.map(Room::surface).or_else(|| self.layout.map(Surface::of_layout))
+    }
+
+    /// The main speakers, each with its index among the surface's gains.
+    pub(crate) fn on_surface(&self) -> impl Iterator<Item = (usize, &Speaker)> + Clone {
+        let mains = self.speakers.iter().enumerate().filter(|(_, speaker)| !speaker.is_lfe());
+        mains.map(|(position, speaker)| (if self.room.is_some() { speaker.channel } else { position }, speaker))
     }
 }
 

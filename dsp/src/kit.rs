@@ -1,0 +1,122 @@
+//! The machinery that stages share. Each piece exists once.
+
+mod bands;
+mod biquad;
+mod delay;
+mod glide;
+mod lanes;
+mod mixer;
+mod stft;
+
+pub(crate) use bands::{BandValues, Bands};
+pub(crate) use biquad::{Biquad, Cascade};
+pub(crate) use delay::DelayLines;
+pub(crate) use glide::Glide;
+pub(crate) use lanes::Lanes;
+pub(crate) use mixer::{Change, Matrix, Mixer, Write};
+pub(crate) use stft::{History, Overlap, Spectrum, Transform, blend_neighbours, per_hop};
+
+use crate::simd::Cpu;
+
+/// What every processor is built for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Setup {
+    pub(crate) cpu: Cpu,
+    pub(crate) rate_hz: f32,
+}
+
+impl Setup {
+    /// A rate outside 8 to 384 kHz counts as the nearer end of that range.
+    pub(crate) fn new(cpu: Cpu, rate_hz: f32) -> Self {
+        Self { cpu, rate_hz: if rate_hz.is_nan() { 48_000.0 } else { rate_hz.clamp(8_000.0, 384_000.0) } }
+    }
+
+    pub(crate) fn frames(self, seconds: f64) -> usize {
+        (f64::from(self.rate_hz) * seconds).round() as usize
+    }
+
+    pub(crate) fn hop_frames(self) -> usize {
+        self.frames(0.01)
+    }
+
+    /// The STFT's window, and so the engine's latency.
+    pub(crate) fn window_frames(self) -> usize {
+        2 * self.hop_frames()
+    }
+
+    /// How long a control takes to reach a new value.
+    pub(crate) fn glide_frames(self) -> usize {
+        self.frames(0.02)
+    }
+
+    /// The highest frequency at which a filter is still placed.
+    pub(crate) fn top_hz(self) -> f64 {
+        0.45 * f64::from(self.rate_hz)
+    }
+}
+
+/// A processor that is built on first use, so that a short offline job pays only for the stages that it runs.
+pub(crate) struct OnDemand<T> {
+    setup: Setup,
+    build: fn(Setup) -> T,
+    processor: Option<Box<T>>,
+}
+
+impl<T> OnDemand<T> {
+    pub(crate) fn new(setup: Setup, build: fn(Setup) -> T) -> Self {
+        Self { setup, build, processor: None }
+    }
+
+    /// Allocates the first time. A real-time engine calls it once beforehand.
+    pub(crate) fn get(&mut self) -> &mut T {
+        self.processor.get_or_insert_with(|| Box::new((self.build)(self.setup)))
+    }
+}
+
+/// A buffer whose pages are all mapped already, so that its first use does not fault on the audio thread.
+pub(crate) fn filled<T: Clone>(value: T, length: usize) -> Box<[T]> {
+    // Hidden from the optimiser, which would turn a fill with zeros into untouched pages.
+    let mut values = std::hint::black_box(Vec::with_capacity(length));
+    values.resize(length, value);
+    values.into()
+}
+
+/// An empty list with mapped room for `capacity` items.
+pub(crate) fn reserved<T: Clone + Default>(capacity: usize) -> Vec<T> {
+    let mut items = filled(T::default(), capacity).into_vec();
+    items.clear();
+    items
+}
+
+/// Rises from 0 at `low` to 1 at `high`.
+pub(crate) fn ramp(value: f32, low: f32, high: f32) -> f32 {
+    ((value - low) / (high - low)).clamp(0.0, 1.0)
+}
+
+pub(crate) fn db_to_gain(gain_db: f32) -> f32 {
+    10f32.powf(gain_db / 20.0)
+}
+
+#[cfg(test)]
+pub(crate) mod testing {
+    use super::Setup;
+    use crate::block::Channel;
+    use crate::simd::Cpu;
+
+    pub(crate) fn setup() -> Setup {
+        Setup::new(Cpu::detect(), 48_000.0)
+    }
+
+    /// Repeatable, uniform between −1 and 1.
+    pub(crate) fn noise(seed: u64) -> impl FnMut() -> f32 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        move || 2.0 * random.f32() - 1.0
+    }
+
+    pub(crate) fn noisy_channels(count: usize) -> Box<[Channel]> {
+        let mut channels = Channel::many(count);
+        let mut next = noise(1);
+        channels.iter_mut().for_each(|channel| channel.fill_with(&mut next));
+        channels
+    }
+}

@@ -1,0 +1,250 @@
+//! The matrix mixer. It visits only the gains that are not zero, and glides from one matrix to the next.
+
+use std::ops::{Index, IndexMut};
+
+use super::{Glide, Setup, filled, reserved};
+use crate::block::{Block, Channel, MAX_CHANNELS};
+use crate::simd::{Cpu, Isa, Real, vectorised};
+
+/// Gains indexed by `(output, input)`.
+#[derive(Clone)]
+pub(crate) struct Matrix {
+    outputs: usize,
+    inputs: usize,
+    gains: Box<[f32]>,
+}
+
+impl Matrix {
+    pub(crate) fn zeros(outputs: usize, inputs: usize) -> Self {
+        Self { outputs, inputs, gains: filled(0.0, outputs * inputs) }
+    }
+
+    fn row(&self, output: usize) -> &[f32] {
+        &self.gains[output * self.inputs..][..self.inputs]
+    }
+}
+
+impl Index<(usize, usize)> for Matrix {
+    type Output = f32;
+
+    fn index(&self, (output, input): (usize, usize)) -> &f32 {
+        &self.row(output)[input]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    fn index_mut(&mut self, (output, input): (usize, usize)) -> &mut f32 {
+        &mut self.gains[output * self.inputs + input]
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Change {
+    Jump,
+    /// Only from a matrix of the same size, and once the last glide has ended.
+    Glide,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Write {
+    Replace,
+    Add,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Term {
+    input: u32,
+    gain: f32,
+    /// The gain before the glide, less `gain`.
+    excess: f32,
+}
+
+pub(crate) struct Mixer {
+    cpu: Cpu,
+    matrix: Matrix,
+    previous: Matrix,
+    /// Output by output. Each output's terms end where `ends` says.
+    terms: Vec<Term>,
+    ends: [usize; MAX_CHANNELS],
+    /// Falls from 1 to 0: how much of each term's excess is left.
+    remainder: Glide,
+}
+
+impl Mixer {
+    /// −140 dB. Rounding leaves such gains where the geometry has zeros.
+    pub(crate) const NEGLIGIBLE_GAIN: f32 = 1e-7;
+
+    pub(crate) fn new(setup: Setup, max_outputs: usize, max_inputs: usize) -> Self {
+        let matrix = Matrix::zeros(max_outputs, max_inputs);
+        Self {
+            cpu: setup.cpu,
+            previous: matrix.clone(),
+            matrix,
+            terms: reserved(max_outputs * max_inputs),
+            ends: [0; _],
+            remainder: Glide::linear(setup.glide_frames()),
+        }
+    }
+
+    /// `fill` writes the new gains into a matrix of zeros.
+    pub(crate) fn set(&mut self, change: Change, outputs: usize, inputs: usize, fill: impl FnOnce(&mut Matrix)) {
+        std::mem::swap(&mut self.matrix, &mut self.previous);
+        (self.matrix.outputs, self.matrix.inputs) = (outputs, inputs);
+        self.matrix.gains[..outputs * inputs].fill(0.0);
+        fill(&mut self.matrix);
+
+        let before = if change == Change::Glide { &self.previous } else { &self.matrix };
+        let audible = |gain: f32| if gain.abs() < Self::NEGLIGIBLE_GAIN { 0.0 } else { gain };
+        self.terms.clear();
+        for (output, end) in self.ends[..outputs].iter_mut().enumerate() {
+            for (input, (&gain, &old)) in self.matrix.row(output).iter().zip(before.row(output)).enumerate() {
+                let (gain, old) = (audible(gain), audible(old));
+                if gain != 0.0 || old != 0.0 {
+                    self.terms.push(Term { input: input as u32, gain, excess: old - gain });
+                }
+            }
+            *end = self.terms.len();
+        }
+        self.remainder.jump(f32::from(change == Change::Glide));
+        self.remainder.aim(0.0);
+    }
+
+    pub(crate) fn glide(&self) -> &Glide {
+        &self.remainder
+    }
+
+    /// `source(output, input)` is the signal that one gain applies to.
+    pub(crate) fn process<'a>(
+        &mut self,
+        source: impl Fn(usize, usize) -> &'a Block,
+        outputs: &mut [Channel],
+        frames: usize,
+        write: Write,
+    ) {
+        vectorised!(self.cpu, isa => self.mix(isa, source, outputs, frames, write));
+        self.remainder.advance(frames);
+    }
+
+    #[inline(always)]
+    fn mix<'a, I: Isa>(
+        &self,
+        isa: I,
+        source: impl Fn(usize, usize) -> &'a Block,
+        outputs: &mut [Channel],
+        frames: usize,
+        write: Write,
+    ) {
+        let remainder = if self.remainder.is_settled() { None } else { Some(self.remainder.curve(frames)) };
+        let mut start = 0;
+        for (index, (output, &end)) in outputs.iter_mut().zip(&self.ends[..self.matrix.outputs]).enumerate() {
+            let terms = &self.terms[std::mem::replace(&mut start, end)..end];
+            let source = |term: &Term| source(index, term.input as usize);
+            match (terms, &remainder, write) {
+                ([], _, Write::Replace) => output[..frames].fill(0.0),
+                ([], _, Write::Add) => {}
+                // A copy keeps every bit, the sign of a zero included.
+                ([term], None, Write::Replace) if term.gain == 1.0 => {
+                    output[..frames].copy_from_slice(&source(term)[..frames]);
+                }
+                (_, None, _) => sum_steady(isa, terms, source, output, frames, write),
+                (_, Some(remainder), _) => sum_gliding(isa, terms, source, remainder, output, frames, write),
+            }
+        }
+    }
+}
+
+/// Sums in flight: enough to hide the latency of a multiply-add, and few enough to stay in registers.
+const SUMS: usize = 8;
+
+#[inline(always)]
+fn sum_steady<'a, I: Isa>(
+    isa: I,
+    terms: &[Term],
+    source: impl Fn(&Term) -> &'a Block,
+    output: &mut Channel,
+    frames: usize,
+    write: Write,
+) {
+    let step = SUMS * I::LANES;
+    for (chunk, samples) in output.chunks_exact_mut(step).take(frames.div_ceil(step)).enumerate() {
+        let mut sums: [I::F32; SUMS] = starting_sums(isa, samples, write);
+        for term in terms {
+            let (input, gain) = (&source(term)[chunk * step..][..step], isa.splat(term.gain));
+            for (index, sum) in sums.iter_mut().enumerate() {
+                *sum = isa.load(&input[index * I::LANES..]).madd(gain, *sum);
+            }
+        }
+        for (index, sum) in sums.iter().enumerate() {
+            sum.store(&mut samples[index * I::LANES..]);
+        }
+    }
+}
+
+#[inline(always)]
+fn sum_gliding<'a, I: Isa>(
+    isa: I,
+    terms: &[Term],
+    source: impl Fn(&Term) -> &'a Block,
+    remainder: &Channel,
+    output: &mut Channel,
+    frames: usize,
+    write: Write,
+) {
+    let step = SUMS / 2 * I::LANES;
+    for (chunk, samples) in output.chunks_exact_mut(step).take(frames.div_ceil(step)).enumerate() {
+        let mut sums: [I::F32; SUMS / 2] = starting_sums(isa, samples, write);
+        let mut excesses = [isa.splat(0.0); SUMS / 2];
+        for term in terms {
+            let input = &source(term)[chunk * step..][..step];
+            for (index, (sum, excess)) in sums.iter_mut().zip(&mut excesses).enumerate() {
+                let value = isa.load(&input[index * I::LANES..]);
+                *sum = value.madd(isa.splat(term.gain), *sum);
+                *excess = value.madd(isa.splat(term.excess), *excess);
+            }
+        }
+        for (index, (sum, excess)) in sums.iter().zip(excesses).enumerate() {
+            let at = index * I::LANES;
+            excess.madd(isa.load(&remainder[chunk * step + at..]), *sum).store(&mut samples[at..]);
+        }
+    }
+}
+
+#[inline(always)]
+fn starting_sums<I: Isa, const COUNT: usize>(isa: I, samples: &[f32], write: Write) -> [I::F32; COUNT] {
+    let mut sums = [isa.splat(0.0); COUNT];
+    if write == Write::Add {
+        for (index, sum) in sums.iter_mut().enumerate() {
+            *sum = isa.load(&samples[index * I::LANES..]);
+        }
+    }
+    sums
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kit::testing::{noisy_channels, setup};
+
+    #[test]
+    fn a_glide_is_the_straight_line_between_two_matrix_products() {
+        let (before, after) = ([[0.5, 0.0, -1.0], [0.0, 1.0, 0.0]], [[0.0, 0.0, 2.0], [0.3, 1.0, 0.0]]);
+        let inputs = noisy_channels(3);
+        for cpu in [Cpu::Scalar, Cpu::detect()] {
+            let mut mixer = Mixer::new(Setup { cpu, ..setup() }, 2, 3);
+            for (change, gains) in [(Change::Jump, before), (Change::Glide, after)] {
+                mixer.set(change, 2, 3, |matrix| matrix.gains.copy_from_slice(gains.as_flattened()));
+            }
+            let mut outputs = Channel::many(2);
+            for block in 0..6 {
+                mixer.process(|_, input| &inputs[input], &mut outputs, 201, Write::Replace);
+                for (output, frame) in [(0, 0), (0, 200), (1, 77)] {
+                    let progress = ((block * 201 + frame + 1) as f32 / 960.0).min(1.0);
+                    let gain =
+                        |input: usize| before[output][input] * (1.0 - progress) + after[output][input] * progress;
+                    let expected: f32 = (0..3).map(|input| gain(input) * inputs[input][frame]).sum();
+                    assert!((outputs[output][frame] - expected).abs() < 1e-5);
+                }
+            }
+        }
+    }
+}

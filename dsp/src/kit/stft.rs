@@ -1,0 +1,244 @@
+//! The short-time Fourier transform: a hop of 10 ms, and a sine window of two hops on the way in and out.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+
+use super::{Setup, filled};
+use crate::block::{vectors, vectors_mut};
+use crate::simd::{Cpu, Isa, Real, WIDTH, vectorised};
+
+const HOP_SECONDS: f32 = 0.01;
+
+/// The step of a one-pole average that is updated once a hop.
+pub(crate) fn per_hop(time_constant_seconds: f32) -> f32 {
+    1.0 - (-HOP_SECONDS / time_constant_seconds).exp()
+}
+
+/// The bins from `bin` on, each blended ¼, ½, ¼ with its neighbours. `padded` holds bin 0 at index 1.
+#[inline(always)]
+pub(crate) fn blend_neighbours<V: Real, E>(load: impl Fn(&[E]) -> V, padded: &[E], bin: usize, quarter: V) -> V {
+    let own = load(&padded[bin + 1..]);
+    (load(&padded[bin..]) + load(&padded[bin + 2..]) + own + own) * quarter
+}
+
+impl Setup {
+    pub(crate) fn fft_length(self) -> usize {
+        self.window_frames().next_power_of_two()
+    }
+
+    pub(crate) fn bin_count(self) -> usize {
+        self.fft_length() / 2 + 1
+    }
+
+    /// The length of any array of bins: whole vectors, with zeros past the last bin.
+    pub(crate) fn padded_bin_count(self) -> usize {
+        self.bin_count().next_multiple_of(WIDTH)
+    }
+
+    /// How many bins lie at or below a frequency.
+    pub(crate) fn bins_up_to(self, frequency_hz: f32) -> usize {
+        ((frequency_hz / self.rate_hz * self.fft_length() as f32) as usize + 1).min(self.bin_count())
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Spectrum {
+    pub(crate) re: Box<[f32]>,
+    pub(crate) im: Box<[f32]>,
+}
+
+impl Spectrum {
+    pub(crate) fn new(setup: Setup) -> Self {
+        Self { re: filled(0.0, setup.padded_bin_count()), im: filled(0.0, setup.padded_bin_count()) }
+    }
+
+    /// Padding included.
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.re.len()
+    }
+
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.re.copy_from_slice(&other.re);
+        self.im.copy_from_slice(&other.im);
+    }
+
+    pub(crate) fn scale(&mut self, gain: f32) {
+        [&mut self.re, &mut self.im].into_iter().for_each(|part| part.iter_mut().for_each(|value| *value *= gain));
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.re.fill(0.0);
+        self.im.fill(0.0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn load<I: Isa>(&self, isa: I, bin: usize) -> (I::F32, I::F32) {
+        (isa.load(&self.re[bin..]), isa.load(&self.im[bin..]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn store<V: Real<Element = f32>>(&mut self, bin: usize, (re, im): (V, V)) {
+        re.store(&mut self.re[bin..]);
+        im.store(&mut self.im[bin..]);
+    }
+}
+
+/// One channel's last two hops, of which the second is being filled.
+pub(crate) struct History(Box<[f32]>);
+
+/// One channel's output: the finished hop that is being played, then the half that awaits the next window.
+pub(crate) struct Overlap(Box<[f32]>);
+
+impl History {
+    pub(crate) fn new(setup: Setup) -> Self {
+        Self(filled(0.0, setup.window_frames() + WIDTH))
+    }
+
+    pub(crate) fn reset(&mut self) {
+        self.0.fill(0.0);
+    }
+
+    /// `position` is how many frames of the present hop have passed.
+    pub(crate) fn write(&mut self, position: usize, block: &[f32]) {
+        let hop_frames = (self.0.len() - WIDTH) / 2;
+        self.0[hop_frames + position..][..block.len()].copy_from_slice(block);
+    }
+}
+
+impl Overlap {
+    pub(crate) fn new(setup: Setup) -> Self {
+        Self(filled(0.0, 2 * setup.hop_frames().next_multiple_of(WIDTH)))
+    }
+
+    pub(crate) fn reset(&mut self) {
+        self.0.fill(0.0);
+    }
+
+    pub(crate) fn read(&self, position: usize, frames: usize) -> &[f32] {
+        &self.0[position..][..frames]
+    }
+}
+
+/// The window sits at the start of the FFT's buffer. Every stage weighs bin by bin, which a shift does not affect.
+pub(crate) struct Transform {
+    cpu: Cpu,
+    hop_frames: usize,
+    bin_count: usize,
+    window: Box<[f32]>,
+    forward: Arc<dyn RealToComplex<f32>>,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+    samples: Box<[f32]>,
+    bins: Box<[Complex32]>,
+    scratch: Box<[Complex32]>,
+}
+
+impl Transform {
+    pub(crate) fn new(setup: Setup) -> Self {
+        let mut planner = RealFftPlanner::new();
+        let (forward, inverse) =
+            (planner.plan_fft_forward(setup.fft_length()), planner.plan_fft_inverse(setup.fft_length()));
+        let mut window = filled(0.0, setup.window_frames() + WIDTH);
+        for (frame, weight) in window[..setup.window_frames()].iter_mut().enumerate() {
+            *weight = (PI * (frame as f64 + 0.5) / setup.window_frames() as f64).sin() as f32;
+        }
+        Self {
+            cpu: setup.cpu,
+            hop_frames: setup.hop_frames(),
+            bin_count: setup.bin_count(),
+            window,
+            samples: filled(0.0, setup.fft_length() + WIDTH),
+            bins: filled(Complex32::ZERO, setup.padded_bin_count()),
+            scratch: filled(Complex32::ZERO, forward.get_scratch_len().max(inverse.get_scratch_len())),
+            forward,
+            inverse,
+        }
+    }
+
+    /// Transforms a full history, times `gain`, and makes room in it for the next hop.
+    pub(crate) fn analyse(&mut self, history: &mut History, gain: f32, spectrum: &mut Spectrum) {
+        let window_frames = 2 * self.hop_frames;
+        vectorised!(self.cpu, isa => weigh(isa, &history.0, &self.window, gain, &mut self.samples, window_frames));
+        history.0.copy_within(self.hop_frames..window_frames, 0);
+        self.samples[window_frames..].fill(0.0);
+        let (samples, bins) = (&mut self.samples[..self.forward.len()], &mut self.bins[..self.bin_count]);
+        // Only wrong lengths are errors, and `new` has set them.
+        let _ = self.forward.process_with_scratch(samples, bins, &mut self.scratch);
+        self.bins[self.bin_count..].fill(Complex32::ZERO);
+        vectorised!(self.cpu, isa => split(isa, bytemuck::cast_slice(&self.bins), spectrum));
+    }
+
+    /// Adds one window to the overlap, which finishes a hop.
+    pub(crate) fn synthesise(&mut self, spectrum: &Spectrum, overlap: &mut Overlap) {
+        vectorised!(self.cpu, isa => join(isa, spectrum, bytemuck::cast_slice_mut(&mut self.bins)));
+        let (samples, bins) = (&mut self.samples[..self.inverse.len()], &mut self.bins[..self.bin_count]);
+        (bins[0].im, bins[self.bin_count - 1].im) = (0.0, 0.0);
+        // With the two ends real, only wrong lengths are errors.
+        let _ = self.inverse.process_with_scratch(bins, samples, &mut self.scratch);
+        vectorised!(self.cpu, isa => self.overlap_add(isa, overlap));
+    }
+
+    #[inline(always)]
+    fn overlap_add<I: Isa>(&self, isa: I, overlap: &mut Overlap) {
+        let (hop, scale) = (self.hop_frames, 1.0 / self.inverse.len() as f32);
+        let (finished, waiting) = overlap.0.split_at_mut(overlap.0.len() / 2);
+        weigh(isa, &self.samples, &self.window, scale, finished, hop);
+        for (sum, half) in vectors_mut::<I>(finished, hop).zip(vectors::<I>(waiting, hop)) {
+            (isa.load(sum) + isa.load(half)).store(sum);
+        }
+        weigh(isa, &self.samples[hop..], &self.window[hop..], scale, waiting, hop);
+    }
+}
+
+#[inline(always)]
+fn weigh<I: Isa>(isa: I, samples: &[f32], window: &[f32], gain: f32, weighed: &mut [f32], frames: usize) {
+    let factors = vectors::<I>(samples, frames).zip(vectors::<I>(window, frames));
+    for (product, (sample, weight)) in vectors_mut::<I>(weighed, frames).zip(factors) {
+        (isa.load(sample) * isa.load(weight) * gain).store(product);
+    }
+}
+
+#[inline(always)]
+fn split<I: Isa>(isa: I, pairs: &[f32], spectrum: &mut Spectrum) {
+    let parts = spectrum.re.chunks_exact_mut(I::LANES).zip(spectrum.im.chunks_exact_mut(I::LANES));
+    for ((re, im), pairs) in parts.zip(pairs.chunks_exact(2 * I::LANES)) {
+        let values = isa.load_pairs(pairs);
+        values.0.store(re);
+        values.1.store(im);
+    }
+}
+
+#[inline(always)]
+fn join<I: Isa>(isa: I, spectrum: &Spectrum, pairs: &mut [f32]) {
+    let parts = spectrum.re.chunks_exact(I::LANES).zip(spectrum.im.chunks_exact(I::LANES));
+    for ((re, im), pairs) in parts.zip(pairs.chunks_exact_mut(2 * I::LANES)) {
+        isa.store_pairs(isa.load(re), isa.load(im), pairs);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kit::testing::noise;
+
+    #[test]
+    fn an_untouched_spectrum_gives_the_input_two_hops_later() {
+        for (cpu, rate_hz) in [(Cpu::Scalar, 8_000.0), (Cpu::detect(), 44_100.0), (Cpu::detect(), 51_200.0)] {
+            let setup = Setup::new(cpu, rate_hz);
+            let (mut transform, mut spectrum) = (Transform::new(setup), Spectrum::new(setup));
+            let (mut history, mut overlap, hop) = (History::new(setup), Overlap::new(setup), setup.hop_frames());
+            let input: Vec<f32> = std::iter::repeat_with(noise(2)).take(6 * hop).collect();
+            let mut output = Vec::new();
+            for block in input.chunks(hop) {
+                history.write(0, block);
+                output.extend_from_slice(overlap.read(0, hop));
+                transform.analyse(&mut history, 1.0, &mut spectrum);
+                transform.synthesise(&spectrum, &mut overlap);
+            }
+            assert!(output[2 * hop..].iter().zip(&input).all(|(late, sample)| (late - sample).abs() < 1e-5));
+        }
+    }
+}
