@@ -1,15 +1,32 @@
-//! Periphon's engine.
+//! Periphon's engine: it takes any spatial audio format to any other, in real time.
+//!
+//! [`Settings`] hold a value for each [`Param`]. An [`Engine`] plays them on a [`Bus`], with the rooms and the head of
+//! [`Files`]. A [`Routing`] says what they come to. Nothing here knows of hosts, windows or file formats.
 
+mod active_downmix;
+mod ambisonics;
 mod binaural;
 mod block;
+mod conversion;
+mod distance;
+mod engine;
 mod format;
 mod geometry;
+mod kit;
 mod param;
+mod plan;
+mod routing;
 mod simd;
+mod surround;
+mod virtual_height;
 
 pub use binaural::{Head, HeadError, Measurement};
 pub use block::MAX_CHANNELS;
+pub use conversion::equalizer_gain_db;
+pub use engine::{DownmixBands, Engine, PreparedFiles, Snapshot};
 pub use format::{ChannelOrder, Convention, Format, Label, Layer, Layout, Room, RoomError, RoomSpeaker, Speakers};
 pub use geometry::Direction;
 pub use geometry::harmonics::MAX_ORDER;
 pub use param::{Param, ParamError, ParamKind, ParamSpec, Settings};
+pub use plan::{Bus, Files, Origin};
+pub use routing::{Notice, NoticeKind, Port, Route, Routing};

@@ -1,0 +1,261 @@
+//! The engine: follows the settings, and crossfades between two chains when the plan changes.
+
+mod chain;
+mod headphones;
+mod late_controls;
+mod pass_through;
+mod prepared;
+mod renderer;
+mod snapshot;
+mod span;
+mod spectral;
+
+use self::chain::Chain;
+use self::late_controls::LateControls;
+use self::prepared::FileSlots;
+pub use self::prepared::PreparedFiles;
+pub(crate) use self::renderer::{Renderer, scene_gains};
+pub use self::snapshot::{DownmixBands, Snapshot};
+use self::span::Span;
+use crate::block::BLOCK_FRAMES;
+use crate::conversion::Trims;
+use crate::format::Layout;
+use crate::geometry::{Surface, Turn};
+use crate::kit::{OnDemand, Setup, Write};
+use crate::param::{Latency, Param, Settings};
+use crate::plan::{Bus, Controls, Files, Plan};
+use crate::simd::{Cpu, FlushDenormals};
+
+/// Takes any spatial format to any other, in place.
+///
+/// ```
+/// use periphon_dsp::{Bus, Engine, Files, Settings};
+///
+/// let settings = Settings::default().with("to", "mono")?.with("latency", "live")?;
+/// let mut engine = Engine::offline(48_000.0, Bus::file(2, None), &Files::default(), &settings);
+/// let (mut left, mut right) = ([0.5; 64], [0.5; 64]);
+/// engine.process(&mut [&mut left, &mut right]);
+/// assert!((left[0] - 0.707).abs() < 1e-3 && right[0] == 0.0);
+/// # Ok::<(), periphon_dsp::ParamError>(())
+/// ```
+pub struct Engine {
+    setup: Setup,
+    bus: Bus,
+    settings: Settings,
+    are_settings_new: bool,
+    /// Nothing has played since the last reset, so changes need no glide.
+    is_fresh: bool,
+    /// What the settings ask for. The leading chain may still be playing an earlier plan.
+    plan: Plan,
+    controls: LateControls,
+    files: FileSlots,
+    chains: [OnDemand<Chain>; 2],
+    leading: usize,
+    /// The other chain is fading or ringing out. Until it ends, a further change waits.
+    is_other_playing: bool,
+    is_watched: bool,
+    seen: Box<Snapshot>,
+}
+
+impl Engine {
+    /// An engine with everything prepared. Once it is built, none of its methods allocates, frees, locks or waits.
+    pub fn realtime(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Self {
+        Self::prepared(Setup::new(Cpu::detect(), rate_hz), bus, files, settings)
+    }
+
+    /// An engine that starts at once, and prepares each stage when it is first used. It gives the same samples.
+    pub fn offline(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Self {
+        Self::unprepared(Setup::new(Cpu::detect(), rate_hz), bus, files, settings)
+    }
+
+    /// A real-time engine that runs the scalar twin of every kernel, to test and measure the vector code against.
+    #[doc(hidden)]
+    pub fn scalar(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Self {
+        Self::prepared(Setup::new(Cpu::Scalar, rate_hz), bus, files, settings)
+    }
+
+    /// Takes effect at the first frame of the next `process`.
+    pub fn set(&mut self, param: Param, value: f32) {
+        let before = self.settings.get(param);
+        self.settings.set(param, value);
+        self.are_settings_new |= self.settings.get(param) != before;
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Forgets all audio. The next frame starts at the settings and files of that moment, without a glide.
+    pub fn reset(&mut self) {
+        (self.is_fresh, self.is_other_playing) = (true, false);
+        self.files.release_outgoing();
+        self.files.swap_in(false);
+    }
+
+    /// The delay from input to output. It depends on `latency` and the sample rate, and on nothing else.
+    pub fn latency_frames(&self) -> usize {
+        if self.settings.latency() == Latency::Full { self.setup.window_frames() } else { 0 }
+    }
+
+    /// How long the output may go on after the input has ended, under any settings.
+    pub fn tail_frames(&self) -> usize {
+        self.setup.frames(Trims::MAX_DELAY_SECONDS + 0.1)
+    }
+
+    /// Hands over other files, which are crossfaded to. Whatever they replace comes back from [`Self::take_retired`].
+    ///
+    /// They are returned if they were prepared for another sample rate, or if retired ones have piled up.
+    pub fn offer(&mut self, files: Box<PreparedFiles>) -> Result<(), Box<PreparedFiles>> {
+        self.files.offer(files)?;
+        if self.is_fresh {
+            self.files.swap_in(false);
+        }
+        Ok(())
+    }
+
+    /// Files that are no longer needed, to be dropped off the audio thread.
+    pub fn take_retired(&mut self) -> Option<Box<PreparedFiles>> {
+        self.files.take_retired()
+    }
+
+    /// Turns on the measuring that [`Self::observe`] reports. It does not change the sound.
+    pub fn set_watching(&mut self, is_watched: bool) {
+        self.is_watched = is_watched;
+    }
+
+    /// Reports the present state, and the peaks since the last call.
+    pub fn observe(&mut self, snapshot: &mut Snapshot) {
+        self.seen.settings = self.settings;
+        if !self.is_fresh {
+            self.chains[self.leading].get().report(&mut self.seen);
+        }
+        *snapshot = *self.seen;
+        self.seen.clear_peaks();
+    }
+
+    /// Processes as many frames as the shortest channel holds. The samples do not depend on the sizes of the blocks.
+    ///
+    /// The bus's channels come first. A file's output may need more than those; any past the output fall silent.
+    pub fn process(&mut self, channels: &mut [&mut [f32]]) {
+        let _flush = FlushDenormals::new();
+        let total_frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        let mut start = 0;
+        while start < total_frames {
+            self.follow_settings();
+            let frames = self.steady_frames().min(total_frames - start).min(BLOCK_FRAMES);
+            self.play(&mut Span::new(self.setup.cpu, channels, self.bus.width(), start, frames));
+            self.controls.advance(frames);
+            start += frames;
+        }
+    }
+
+    fn unprepared(setup: Setup, bus: Bus, files: &Files, settings: &Settings) -> Self {
+        Self {
+            setup,
+            bus,
+            settings: *settings,
+            are_settings_new: true,
+            is_fresh: true,
+            plan: Plan::default(),
+            controls: LateControls::new(setup.window_frames()),
+            files: FileSlots::new(PreparedFiles::on_demand(setup, files)),
+            chains: [
+                OnDemand::new(setup, |setup| Chain::new(setup, 0)),
+                OnDemand::new(setup, |setup| Chain::new(setup, 1)),
+            ],
+            leading: 0,
+            is_other_playing: false,
+            is_watched: false,
+            seen: Box::default(),
+        }
+    }
+
+    fn prepared(setup: Setup, bus: Bus, files: &Files, settings: &Settings) -> Self {
+        Turn::prepare();
+        for layout in Layout::all() {
+            Surface::of_layout(layout).decoder();
+        }
+        let mut engine = Self::unprepared(setup, bus, files, settings);
+        engine.files.current().prepare();
+        engine.chains.iter_mut().for_each(|chain| chain.get().prepare());
+        engine
+    }
+
+    fn follow_settings(&mut self) {
+        if std::mem::take(&mut self.is_fresh) {
+            return self.start_afresh();
+        }
+        if std::mem::take(&mut self.are_settings_new) {
+            self.controls.set(Controls::new(&self.settings));
+            self.replan();
+        }
+        if !self.is_other_playing {
+            let uses_files = self.chains[self.leading].get().plan().uses_files();
+            let has_new_files = self.files.swap_in(uses_files);
+            if has_new_files {
+                self.replan();
+            }
+            if has_new_files && uses_files || *self.chains[self.leading].get().plan() != self.plan {
+                self.crossfade();
+            }
+        }
+        for slot in self.playing() {
+            self.chains[slot].get().follow(&self.controls, self.files.of_chain(slot == self.leading));
+        }
+    }
+
+    fn start_afresh(&mut self) {
+        (self.are_settings_new, self.leading) = (false, 0);
+        self.controls.jump(Controls::new(&self.settings));
+        self.replan();
+        self.chains[0].get().start(&self.plan, &self.controls, self.files.current(), 0);
+    }
+
+    fn replan(&mut self) {
+        self.plan = Plan::new(&self.settings, self.bus, self.files.current().files());
+    }
+
+    fn crossfade(&mut self) {
+        let old = self.chains[self.leading].get();
+        old.fade_out();
+        // Half a hop apart, the two chains' transforms do not fall into the same block.
+        let hop_position = (old.hop_position() + self.setup.hop_frames() / 2) % self.setup.hop_frames();
+        (self.leading, self.is_other_playing) = (1 - self.leading, true);
+        let new = self.chains[self.leading].get();
+        new.start(&self.plan, &self.controls, self.files.current(), hop_position);
+        new.fade_in();
+    }
+
+    /// The leading chain first.
+    fn playing(&self) -> impl Iterator<Item = usize> + use<> {
+        [self.leading, 1 - self.leading].into_iter().take(1 + usize::from(self.is_other_playing))
+    }
+
+    /// Everything that happens on a count of frames happens between two spans.
+    fn steady_frames(&mut self) -> usize {
+        self.playing()
+            .map(|slot| self.chains[slot].get().steady_frames())
+            .fold(self.controls.steady_frames(), usize::min)
+    }
+
+    fn play(&mut self, span: &mut Span<'_, '_>) {
+        if self.is_watched {
+            span.raise_peaks(&mut self.seen.input_peaks);
+        }
+        for slot in self.playing() {
+            let is_leading = slot == self.leading;
+            let seen = (self.is_watched && is_leading).then_some(&mut *self.seen);
+            self.chains[slot].get().process(span, &self.controls, self.files.of_chain(is_leading), seen);
+        }
+        for (slot, write) in self.playing().zip([Write::Replace, Write::Add]) {
+            self.chains[slot].get().emit(span, write);
+        }
+        if self.is_other_playing && self.chains[1 - self.leading].get().has_ended() {
+            self.is_other_playing = false;
+            self.files.release_outgoing();
+        }
+        if self.is_watched {
+            span.raise_peaks(&mut self.seen.output_peaks);
+        }
+    }
+}

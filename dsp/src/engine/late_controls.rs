@@ -1,0 +1,53 @@
+//! The controls as they are now, and as they were one latency ago.
+//!
+//! A stage behind the delay follows the late ones. So a change acts on the input sample that it came with, wherever
+//! in the chain it is applied.
+
+use std::collections::VecDeque;
+
+use crate::kit::reserved;
+use crate::plan::Controls;
+
+pub(super) struct LateControls {
+    now: Controls,
+    late: Controls,
+    delay_frames: usize,
+    clock_frames: u64,
+    /// Changes with the frame at which each is due. There is at most one a frame, so the queue never grows.
+    waiting: VecDeque<(u64, Controls)>,
+}
+
+impl LateControls {
+    pub(super) fn new(delay_frames: usize) -> Self {
+        let (now, waiting) = (Controls::default(), reserved(delay_frames + 1).into());
+        Self { now, late: now, delay_frames, clock_frames: 0, waiting }
+    }
+
+    pub(super) fn get(&self, is_late: bool) -> &Controls {
+        if is_late { &self.late } else { &self.now }
+    }
+
+    pub(super) fn jump(&mut self, controls: Controls) {
+        (self.now, self.late) = (controls, controls);
+        self.waiting.clear();
+    }
+
+    /// At most once between two calls of `advance`.
+    pub(super) fn set(&mut self, controls: Controls) {
+        if controls != self.now {
+            self.now = controls;
+            self.waiting.push_back((self.clock_frames + self.delay_frames as u64, controls));
+        }
+    }
+
+    pub(super) fn steady_frames(&self) -> usize {
+        self.waiting.front().map_or(usize::MAX, |(due, _)| (due - self.clock_frames) as usize)
+    }
+
+    pub(super) fn advance(&mut self, frames: usize) {
+        self.clock_frames += frames as u64;
+        if let Some((_, controls)) = self.waiting.pop_front_if(|(due, _)| *due <= self.clock_frames) {
+            self.late = controls;
+        }
+    }
+}

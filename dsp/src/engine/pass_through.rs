@@ -1,0 +1,40 @@
+//! Channels that no format covers, and all of them under bypass: only faded and delayed.
+
+use std::ops::Range;
+
+use super::span::Span;
+use crate::block::{Channel, MAX_CHANNELS};
+use crate::kit::{DelayLines, Glide, Setup};
+use crate::simd::Cpu;
+
+pub(super) struct PassThrough {
+    cpu: Cpu,
+    bus_channels: Range<usize>,
+    delay_frames: usize,
+    channels: Box<[Channel]>,
+    lines: DelayLines,
+}
+
+impl PassThrough {
+    pub(super) fn new(setup: Setup) -> Self {
+        let lines = DelayLines::new(MAX_CHANNELS, setup.window_frames());
+        Self { cpu: setup.cpu, bus_channels: 0..0, delay_frames: 0, channels: Channel::many(MAX_CHANNELS), lines }
+    }
+
+    pub(super) fn start(&mut self, bus_channels: Range<usize>, delay_frames: usize) {
+        self.lines.reset(bus_channels.len());
+        (self.bus_channels, self.delay_frames) = (bus_channels, delay_frames);
+    }
+
+    /// Takes a copy of the fade, which the chain advances.
+    pub(super) fn process(&mut self, span: &Span<'_, '_>, mut fade: Glide) {
+        let channels = &mut self.channels[..self.bus_channels.len()];
+        span.read(self.bus_channels.start, channels);
+        fade.scale(self.cpu, channels.iter_mut(), span.frames);
+        self.lines.delay(channels, span.frames, |_| self.delay_frames);
+    }
+
+    pub(super) fn output(&self, bus_channel: usize) -> &Channel {
+        &self.channels[bus_channel - self.bus_channels.start]
+    }
+}

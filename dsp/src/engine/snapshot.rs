@@ -1,0 +1,128 @@
+//! What the engine shows of itself. The audio thread only copies; whatever needs working out is done by the viewer.
+
+use super::span::raise_peak;
+use crate::ambisonics::{Scene, order_weights};
+use crate::block::{Channel, MAX_CHANNELS};
+use crate::format::Format;
+use crate::geometry::harmonics::{self, order_of};
+use crate::geometry::{Direction, Rotation};
+use crate::param::{Decoder, Settings};
+use crate::plan::{Controls, Flow};
+use crate::simd::Cpu;
+
+/// The scene map rests on this many single frames of the scene, this far apart.
+const SCENE_FRAMES: usize = 64;
+const SCENE_STRIDE_FRAMES: usize = 37;
+
+/// What the active downmix does to one output, at each of [`Self::CENTRES_HZ`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DownmixBands {
+    /// Linear, from ¼ to 4.
+    pub gains: [f32; 16],
+    /// The largest phase turn given to any channel before the sum.
+    pub turns_deg: [f32; 16],
+}
+
+impl DownmixBands {
+    pub const CENTRES_HZ: [f32; 16] =
+        [90.0, 140.0, 190.0, 280.0, 380.0, 500.0, 700.0, 1e3, 1.4e3, 2e3, 2.8e3, 4e3, 5.6e3, 8e3, 11e3, 16e3];
+}
+
+/// The engine's state at one moment. Peaks are linear, and cover the time since the previous snapshot.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Snapshot {
+    pub settings: Settings,
+    /// By channel of the bus.
+    pub input_peaks: [f32; MAX_CHANNELS],
+    /// By [`Routing::sources`](crate::Routing::sources). Only those of derived channels are measured.
+    pub source_peaks: [f32; MAX_CHANNELS],
+    /// By channel of the bus.
+    pub output_peaks: [f32; MAX_CHANNELS],
+    /// By source, under `height-mode adaptive`: 1 is virtual and 0 is folded, below 700 Hz, to 2.8 kHz, and above.
+    pub height_weights: [Option<[f32; 3]>; MAX_CHANNELS],
+    /// By output, for those that the active downmix corrects.
+    pub downmix: [Option<DownmixBands>; MAX_CHANNELS],
+    /// What `scene_frames` holds, and whether it has yet to be turned.
+    scene: Option<(Scene, bool)>,
+    /// By channel.
+    scene_frames: [[f32; SCENE_FRAMES]; MAX_CHANNELS],
+    watched_frames: usize,
+}
+
+impl Default for Snapshot {
+    fn default() -> Self {
+        Self {
+            settings: Settings::default(),
+            input_peaks: [0.0; _],
+            source_peaks: [0.0; _],
+            output_peaks: [0.0; _],
+            height_weights: [None; _],
+            downmix: [None; _],
+            scene: None,
+            scene_frames: [[0.0; _]; _],
+            watched_frames: 0,
+        }
+    }
+}
+
+impl Snapshot {
+    /// The power that came from each direction in about the last 50 ms, as sharp as the scene's order allows.
+    /// A lone source shows its own power. `None` unless input or output is Ambisonic.
+    pub fn scene_map(&self, directions: &[Direction]) -> Option<Vec<f32>> {
+        let (scene, is_unturned) = self.scene?;
+        let controls = Controls::new(&self.settings).scene;
+        let turn_back = if is_unturned { controls.rotation } else { Rotation::default() }.matrix().inverse();
+        let taps: Vec<_> = scene.taps(controls.upmix.into()).collect();
+        let mut weights =
+            order_weights(Decoder::MaxRe, if controls.upmix > 0.0 { scene.order } else { scene.own_order });
+        weights.iter_mut().enumerate().for_each(|(order, weight)| *weight *= (2 * order + 1) as f64);
+        let on_axis: f64 = weights.iter().sum();
+        let power = |direction: &Direction| {
+            let wave = harmonics::plane_wave(turn_back * direction.vector());
+            let mut beam = [0.0f32; SCENE_FRAMES];
+            for (harmonic, tap) in taps.iter().enumerate() {
+                let gain = (tap.gain * wave[harmonic] * weights[order_of(harmonic)] / on_axis) as f32;
+                beam.iter_mut().zip(&self.scene_frames[tap.channel]).for_each(|(sum, sample)| *sum += gain * sample);
+            }
+            beam.iter().map(|sample| sample * sample).sum::<f32>() / SCENE_FRAMES as f32
+        };
+        Some(directions.iter().map(power).collect())
+    }
+
+    pub(super) fn clear_peaks(&mut self) {
+        [self.input_peaks, self.source_peaks, self.output_peaks] = [[0.0; _]; 3];
+    }
+
+    pub(super) fn clear_stages(&mut self, flow: Option<&Flow>) {
+        (self.height_weights, self.downmix) = ([None; _], [None; _]);
+        self.scene = flow.and_then(watched_scene);
+    }
+
+    pub(super) fn watch(&mut self, cpu: Cpu, flow: &Flow, sources: &[Channel], outputs: &[Channel], frames: usize) {
+        let derived = flow.derivations.iter().flat_map(|derivation| derivation.channels.iter().copied());
+        for channel in derived.chain(flow.scene.iter().flat_map(Scene::upmixed_channels)) {
+            raise_peak(cpu, &mut self.source_peaks[channel], &sources[channel][..frames]);
+        }
+        if let Some((scene, is_input)) = watched_scene(flow) {
+            let channels = &if is_input { sources } else { outputs }[..scene.channel_count()];
+            let (start, end) = (self.watched_frames, self.watched_frames + frames);
+            for frame in (start.next_multiple_of(SCENE_STRIDE_FRAMES)..end).step_by(SCENE_STRIDE_FRAMES) {
+                for (kept, channel) in self.scene_frames.iter_mut().zip(channels) {
+                    kept[frame / SCENE_STRIDE_FRAMES % SCENE_FRAMES] = channel[frame - start];
+                }
+            }
+            self.watched_frames = end % (SCENE_STRIDE_FRAMES * SCENE_FRAMES);
+        }
+    }
+}
+
+/// The input's scene, or else the output's, and whether it is the input's.
+fn watched_scene(flow: &Flow) -> Option<(Scene, bool)> {
+    match (flow.scene, flow.to) {
+        (Some(scene), _) => Some((scene, true)),
+        (_, Format::Ambisonic(convention, order)) => Some((Scene { convention, own_order: order, order }, false)),
+        _ => None,
+    }
+}

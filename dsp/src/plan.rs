@@ -1,0 +1,254 @@
+//! From settings to the stages that run. Working this out never allocates, so the audio thread does it.
+
+mod bus;
+mod controls;
+mod files;
+mod formats;
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+pub use self::bus::Bus;
+pub(crate) use self::controls::Controls;
+pub use self::files::Files;
+pub(crate) use self::formats::Formats;
+pub use self::formats::Origin;
+use crate::ambisonics::Scene;
+use crate::block::MAX_CHANNELS;
+use crate::format::{Format, Rig, Room, Speaker};
+use crate::param::{Downmix, HeightExtract, HeightMode, Latency, Param, Settings, SurroundDecode, UpmixMethod};
+use crate::surround::{Derivation, Purpose};
+
+/// Why a stage cannot run, as the end of a sentence.
+pub(crate) type Obstacle = &'static str;
+
+/// Everything that cannot glide. Between two plans, the engine crossfades.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Plan {
+    pub(crate) is_delayed: bool,
+    /// The bus's channels that are only delayed.
+    pub(crate) passed_through: Range<usize>,
+    /// `None` under bypass.
+    pub(crate) flow: Option<Flow>,
+}
+
+impl Plan {
+    pub(crate) fn new(settings: &Settings, bus: Bus, files: &Files) -> Self {
+        let is_delayed = settings.latency() == Latency::Full;
+        if settings.get(Param::Bypass) != 0.0 {
+            return Self { is_delayed, passed_through: 0..bus.width(), flow: None };
+        }
+        let formats = Formats::new(settings, bus, files);
+        Self {
+            is_delayed,
+            passed_through: formats.passed_through(bus),
+            flow: Some(Flow::new(&formats, settings, files)),
+        }
+    }
+
+    pub(crate) fn uses_files(&self) -> bool {
+        self.flow
+            .as_ref()
+            .is_some_and(|flow| flow.from == Format::Room || matches!(flow.to, Format::Room | Format::Binaural))
+    }
+}
+
+/// How the sources reach the output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Path {
+    /// Loudspeakers to loudspeakers.
+    Rules,
+    /// Ambisonics in, out, or both.
+    Scene,
+    SceneToEars,
+    SpeakersToEars,
+}
+
+impl Path {
+    pub(crate) fn mixes_scene(self) -> bool {
+        matches!(self, Self::Scene | Self::SceneToEars)
+    }
+}
+
+/// The way from one format to another.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Flow {
+    pub(crate) from: Format,
+    pub(crate) to: Format,
+    /// The output is the input's own room, which needs no trims.
+    stays_in_room: bool,
+    /// How many of the bus's channels are read.
+    pub(crate) input_count: usize,
+    pub(crate) output_count: usize,
+    /// For Ambisonic input.
+    pub(crate) scene: Option<Scene>,
+    pub(crate) upmix: Option<UpmixMethod>,
+    pub(crate) derivations: ArrayVec<Derivation, 2>,
+    /// `Fold` wherever no other applies.
+    pub(crate) height_mode: HeightMode,
+    pub(crate) is_downmix_active: bool,
+}
+
+impl Flow {
+    pub(crate) fn new(formats: &Formats, settings: &Settings, files: &Files) -> Self {
+        let mut flow = Self {
+            from: formats.from,
+            to: formats.to,
+            stays_in_room: formats.is_same && formats.to == Format::Room,
+            input_count: formats.input_count,
+            output_count: formats.output_count,
+            scene: None,
+            upmix: None,
+            derivations: ArrayVec::new(),
+            height_mode: HeightMode::Fold,
+            is_downmix_active: false,
+        };
+        let looks_ahead = settings.latency() == Latency::Full;
+        if let Format::Ambisonic(convention, input_order) = formats.from {
+            let own_order = input_order.min(formats.order);
+            let scene = Scene { convention, own_order, order: if looks_ahead { formats.order } else { own_order } };
+            flow.input_count = scene.own_channel_count();
+            flow.upmix = (scene.order > own_order).then(|| settings.upmix_method());
+            flow.scene = Some(scene);
+        } else {
+            flow.add_speaker_stages(settings, files, looks_ahead);
+        }
+        flow
+    }
+
+    fn add_speaker_stages(&mut self, settings: &Settings, files: &Files, looks_ahead: bool) {
+        let (mut sources, outputs) = (self.inputs(files), self.outputs(files));
+        let decode = settings.surround_decode();
+        let is_decode_active = decode == SurroundDecode::Active && looks_ahead;
+        if let (Ok(pair), false) = (pair_to_decode(&sources), decode == SurroundDecode::Off) {
+            self.derive(Derivation::surround(pair, sources.channel_count(), is_decode_active), &mut sources);
+        }
+        let form = match settings.height_extract() {
+            HeightExtract::Active if !looks_ahead => HeightExtract::Passive,
+            form => form,
+        };
+        if let (Ok(pair), false) = (pair_to_extract(&sources, outputs.as_ref(), settings), form == HeightExtract::Off) {
+            let follows_spectral = self.has_spectral_sources();
+            self.derive(Derivation::heights(pair, sources.channel_count(), form, follows_spectral), &mut sources);
+        }
+        if height_mode_applies(&sources, outputs.as_ref()).is_ok() {
+            self.height_mode = settings.height_mode();
+        }
+        self.is_downmix_active = settings.downmix() == Downmix::Active && looks_ahead && outputs.is_some();
+    }
+
+    fn derive(&mut self, derivation: Derivation, sources: &mut Rig<'_>) {
+        derivation.extend(sources);
+        self.derivations.push(derivation);
+    }
+
+    /// The input's speakers. Empty for a scene.
+    pub(crate) fn inputs<'a>(&self, files: &'a Files) -> Rig<'a> {
+        rig(&self.from, files.from_room.as_deref()).unwrap_or_default()
+    }
+
+    /// The input's speakers, and those derived from them.
+    pub(crate) fn sources<'a>(&self, files: &'a Files) -> Rig<'a> {
+        let mut sources = self.inputs(files);
+        self.derivations.iter().for_each(|derivation| derivation.extend(&mut sources));
+        sources
+    }
+
+    /// `None` unless the output is loudspeakers.
+    pub(crate) fn outputs<'a>(&self, files: &'a Files) -> Option<Rig<'a>> {
+        rig(&self.to, if self.stays_in_room { files.from_room.as_deref() } else { files.to_room.as_deref() })
+    }
+
+    pub(crate) fn path(&self) -> Path {
+        match (self.scene, &self.to) {
+            (Some(_), Format::Binaural) => Path::SceneToEars,
+            (None, Format::Binaural) => Path::SpeakersToEars,
+            (Some(_), _) | (None, Format::Ambisonic(..)) => Path::Scene,
+            (None, _) => Path::Rules,
+        }
+    }
+
+    /// Whether any of this source goes through the rule matrix.
+    pub(crate) fn may_fold(&self, source: &Speaker) -> bool {
+        !source.is_height() || matches!(self.height_mode, HeightMode::Fold | HeightMode::Adaptive)
+    }
+
+    pub(crate) fn has_trims(&self) -> bool {
+        self.to == Format::Room && !self.stays_in_room
+    }
+
+    /// The channels of the derived heights, if there are any.
+    pub(crate) fn derived_heights(&self) -> &[usize] {
+        let heights = self.derivations.iter().find(|derivation| derivation.purpose == Purpose::Heights);
+        heights.map_or(&[], |derivation| &derivation.channels)
+    }
+
+    /// How many channels exist as samples before the STFT adds its own.
+    pub(crate) fn sampled_count(&self) -> usize {
+        let passive = self.derivations.iter().filter(|derivation| !derivation.is_spectral);
+        passive
+            .flat_map(|derivation| &derivation.channels)
+            .fold(self.input_count, |count, channel| count.max(channel + 1))
+    }
+
+    /// Whether the STFT makes channels, which the others must wait for.
+    pub(crate) fn has_spectral_sources(&self) -> bool {
+        self.upmix.is_some() || self.derivations.iter().any(|derivation| derivation.is_spectral)
+    }
+
+    pub(crate) fn uses_spectra(&self) -> bool {
+        self.has_spectral_sources() || self.is_downmix_active
+    }
+}
+
+fn rig<'a>(format: &Format, room: Option<&'a Room>) -> Option<Rig<'a>> {
+    match format {
+        Format::Speakers(speakers) => Some(Rig::of_speakers(speakers)),
+        Format::Room => room.map(Rig::of_room),
+        Format::Ambisonic(..) | Format::Binaural => None,
+    }
+}
+
+pub(crate) fn pair_to_decode(inputs: &Rig<'_>) -> Result<[usize; 2], Obstacle> {
+    let pair = Derivation::stereo_pair(inputs).ok_or("the input is not stereo or 2.1")?;
+    has_room_for(inputs, 3).map(|()| pair)
+}
+
+pub(crate) fn pair_to_extract(
+    sources: &Rig<'_>,
+    outputs: Option<&Rig<'_>>,
+    settings: &Settings,
+) -> Result<[usize; 2], Obstacle> {
+    if sources.has_heights() {
+        return Err("the input has height channels of its own");
+    }
+    let pair =
+        Derivation::surround_pair(sources, settings.height_source()).ok_or(match Derivation::stereo_pair(sources) {
+            Some(_) => "the input has no surround pair until surround-decode derives one",
+            None => "the input has no surround pair",
+        })?;
+    if outputs.is_some_and(|outputs| !outputs.has_heights()) && settings.height_mode() == HeightMode::Fold {
+        return Err("the output has no height speakers, and height-mode fold would put the heights in the front");
+    }
+    has_room_for(sources, 2).map(|()| pair)
+}
+
+pub(crate) fn height_mode_applies(sources: &Rig<'_>, outputs: Option<&Rig<'_>>) -> Result<(), Obstacle> {
+    match outputs {
+        None => Err("the output is not loudspeakers"),
+        Some(outputs) if outputs.has_heights() => Err("the output has height speakers"),
+        Some(outputs) if outputs.mains().next().is_none() || !sources.has_heights() => {
+            Err("the input has no height channels")
+        }
+        Some(_) => Ok(()),
+    }
+}
+
+fn has_room_for(sources: &Rig<'_>, channels: usize) -> Result<(), Obstacle> {
+    if sources.channel_count() + channels <= MAX_CHANNELS {
+        Ok(())
+    } else {
+        Err("the input leaves no free channel among the 64")
+    }
+}

@@ -1,0 +1,54 @@
+//! The settings that glide, in the units that the stages use.
+
+use crate::ambisonics::SceneControls;
+use crate::distance::Placement;
+use crate::geometry::Rotation;
+use crate::kit::db_to_gain;
+use crate::param::{Param, Settings};
+
+const LFE_OFF_DB: f32 = -60.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Controls {
+    pub(crate) placement: Placement,
+    pub(crate) scene: SceneControls,
+    pub(crate) elevation_deg: f32,
+    pub(crate) lfe_gain: f32,
+    pub(crate) height_gain: f32,
+    pub(crate) output_gain: f32,
+}
+
+impl Controls {
+    pub(crate) fn new(settings: &Settings) -> Self {
+        // Hosts keep a value as a position from 0 to 1, from which a zero comes back a little off. It must stay
+        // zero for the signal to stay untouched.
+        let value = |param: Param| Some(settings.get(param)).filter(|value| value.abs() > 1e-4).unwrap_or(0.0);
+        Self {
+            placement: Placement {
+                distance_m: value(Param::Distance),
+                reference_m: value(Param::DistanceReference),
+                exciter: settings.exciter(),
+                level_share: value(Param::DistanceLevel) / 100.0,
+            },
+            scene: SceneControls {
+                rotation: Rotation {
+                    yaw_deg: value(Param::Yaw),
+                    pitch_deg: value(Param::Pitch),
+                    roll_deg: value(Param::Roll),
+                },
+                upmix: value(Param::Upmix) / 100.0,
+                decoder: settings.decoder(),
+            },
+            elevation_deg: value(Param::Elevation),
+            lfe_gain: if value(Param::LfeGain) > LFE_OFF_DB { db_to_gain(value(Param::LfeGain)) } else { 0.0 },
+            height_gain: db_to_gain(value(Param::HeightLevel)),
+            output_gain: db_to_gain(value(Param::OutputGain)),
+        }
+    }
+}
+
+impl Default for Controls {
+    fn default() -> Self {
+        Self::new(&Settings::default())
+    }
+}

@@ -1,0 +1,15 @@
+//! The settings that are files and not parameters.
+
+use std::sync::Arc;
+
+use crate::binaural::Head;
+use crate::format::Room;
+
+/// What `from custom`, `to custom` and `to binaural` use.
+#[derive(Clone, Debug, Default)]
+pub struct Files {
+    pub from_room: Option<Arc<Room>>,
+    pub to_room: Option<Arc<Room>>,
+    /// `None` is the built-in head.
+    pub head: Option<Arc<Head>>,
+}

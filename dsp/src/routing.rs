@@ -1,0 +1,144 @@
+//! What the engine does under given settings, for people to read. It is worked out by the engine's own geometry.
+
+mod idle;
+mod notices;
+mod ports;
+mod routes;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+pub use self::notices::{Notice, NoticeKind};
+pub use self::ports::Port;
+pub use self::routes::Route;
+use crate::engine::Snapshot;
+use crate::format::Format;
+use crate::geometry::Direction;
+use crate::param::{HeightMode, Param, Settings};
+use crate::plan::{Bus, Controls, Files, Flow, Formats, Origin};
+
+/// The formats, channels and gains that settings come to. `bypass` is left out of account. Not for the audio thread.
+pub struct Routing {
+    settings: Settings,
+    bus: Bus,
+    files: Files,
+    formats: Formats,
+    flow: Flow,
+    sources: Vec<Port>,
+    outputs: Vec<Port>,
+    routes: OnceLock<Vec<Route>>,
+}
+
+impl Routing {
+    pub fn new(settings: &Settings, bus: Bus, files: &Files) -> Self {
+        let formats = Formats::new(settings, bus, files);
+        let flow = Flow::new(&formats, settings, files);
+        let (sources, outputs) = (ports::sources(&formats, &flow, files), ports::outputs(&flow, files));
+        Self {
+            settings: *settings,
+            bus,
+            files: files.clone(),
+            formats,
+            flow,
+            sources,
+            outputs,
+            routes: OnceLock::new(),
+        }
+    }
+
+    pub fn from(&self) -> Format {
+        self.formats.from
+    }
+
+    /// Why the input is taken to be [`Self::from`].
+    pub fn origin(&self) -> Origin {
+        self.formats.origin
+    }
+
+    /// What is really rendered, which differs from `to` where that does not fit the bus.
+    pub fn to(&self) -> Format {
+        self.formats.to
+    }
+
+    /// The order at which a scene is turned and decoded or written. `None` where nothing is Ambisonic.
+    pub fn scene_order(&self) -> Option<usize> {
+        let encoded = matches!(self.to(), Format::Ambisonic(..)).then_some(self.formats.order);
+        self.flow.scene.map(|scene| scene.order).or(encoded)
+    }
+
+    /// The input format's channels, in the bus's order.
+    pub fn inputs(&self) -> &[Port] {
+        &self.sources[..self.formats.input_count]
+    }
+
+    /// The inputs, followed by the channels that are derived or upmixed from them.
+    pub fn sources(&self) -> &[Port] {
+        &self.sources
+    }
+
+    /// The output format's channels, in the bus's order.
+    pub fn outputs(&self) -> &[Port] {
+        &self.outputs
+    }
+
+    /// The bus's channels past both formats that come out untouched, under `to same`.
+    pub fn passed_through(&self) -> Range<usize> {
+        self.formats.passed_through(self.bus)
+    }
+
+    /// Every gain from a source to an output that is not zero, before the room's trims and `output-gain`.
+    pub fn routes(&self) -> &[Route] {
+        self.routes.get_or_init(|| routes::to_outputs(&self.flow, &self.controls(), &self.files))
+    }
+
+    /// How sources are derived from other sources, in the passive form and in the order of the signal flow.
+    pub fn derivations(&self) -> Vec<Route> {
+        routes::between_sources(&self.flow)
+    }
+
+    /// The gains from the inputs themselves to the outputs, with every stage that follows the signal in its passive form.
+    pub fn passive_routes(&self) -> Vec<Route> {
+        let live = self.settings.with("latency", "live").unwrap_or(self.settings);
+        let passive = Self::new(&live, self.bus, &self.files);
+        routes::from_inputs(&passive.flow, passive.routes())
+    }
+
+    /// Each source that a height mode renders, with the direction that it is aimed at.
+    pub fn virtual_sources(&self) -> Vec<(usize, Direction)> {
+        if self.flow.height_mode == HeightMode::Fold {
+            return Vec::new();
+        }
+        let aims = routes::aims(&self.flow, &self.controls(), &self.files);
+        aims.into_iter().map(|(source, aim)| (source, aim.direction)).collect()
+    }
+
+    /// Whether the output is the input, bit for bit.
+    pub fn is_untouched(&self) -> bool {
+        let Controls { placement, output_gain, .. } = self.controls();
+        let is_straight = |route: &Route| route.input == route.output && route.gain == 1.0 && route.equalizer == 0;
+        self.from() == self.to()
+            && self.formats.is_same
+            && self.flow.derivations.is_empty()
+            && (placement.distance_m, output_gain) == (placement.reference_m, 1.0)
+            && self.routes().iter().all(is_straight)
+    }
+
+    /// What the user should be told about these settings.
+    pub fn notices(&self) -> Vec<Notice> {
+        notices::all(self)
+    }
+
+    /// A warning if there is signal on inputs that are neither converted nor passed through.
+    pub fn unused_input_notice(&self, snapshot: &Snapshot) -> Option<Notice> {
+        notices::unused_inputs(self, &snapshot.input_peaks)
+    }
+
+    /// Why moving this parameter would change nothing now, as a clause: "the input has no LFE".
+    pub fn idle(&self, param: Param) -> Option<&'static str> {
+        idle::reason(self, param).err()
+    }
+
+    fn controls(&self) -> Controls {
+        Controls::new(&self.settings)
+    }
+}

@@ -1,0 +1,114 @@
+//! Why a control has no effect.
+
+use super::Routing;
+use crate::conversion::feeds;
+use crate::format::{ChannelOrder, Format, Layer};
+use crate::param::{HeightMode, Latency, Param};
+use crate::plan::{self, Obstacle, Path};
+use crate::surround::{Derivation, Purpose};
+
+const NO_SCENE_IN: Obstacle = "the input is not Ambisonic";
+const NO_SPEAKERS_IN: Obstacle = "the input is Ambisonic";
+
+fn require(condition: bool, obstacle: Obstacle) -> Result<(), Obstacle> {
+    if condition { Ok(()) } else { Err(obstacle) }
+}
+
+pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
+    let Routing { flow, settings, files, .. } = routing;
+    let (is_scene_in, is_scene_out) = (flow.scene.is_some(), matches!(flow.to, Format::Ambisonic(..)));
+    let (distance_m, reference_m) = (settings.get(Param::Distance), settings.get(Param::DistanceReference));
+    match param {
+        Param::FromOrder => require(is_scene_in, NO_SCENE_IN),
+        Param::Order => require(is_scene_in || is_scene_out, "neither input nor output is Ambisonic"),
+        Param::FromChannelOrder => {
+            require(has_channel_orders(flow.from), "the input format has only one channel order")
+        }
+        Param::ToChannelOrder => require(has_channel_orders(flow.to), "the output format has only one channel order"),
+        Param::LfeGain => folds_lfe(routing),
+        Param::Downmix => sums_channels(routing),
+        Param::HeightMode => {
+            require(!is_scene_in, NO_SPEAKERS_IN)?;
+            // Another mode than `fold` may be just what height extraction is waiting for.
+            let extracted =
+                Routing::new(&settings.with("height-mode", "virtual").unwrap_or(*settings), routing.bus, files);
+            plan::height_mode_applies(&extracted.flow.sources(files), flow.outputs(files).as_ref())
+        }
+        Param::Elevation => {
+            reason(routing, Param::HeightMode)?;
+            require(flow.height_mode != HeightMode::Fold, "height-mode is fold")
+        }
+        Param::SurroundDecode => plan::pair_to_decode(&flow.inputs(files)).map(drop),
+        Param::HeightExtract => {
+            require(!is_scene_in, NO_SPEAKERS_IN)?;
+            let mut sources = flow.inputs(files);
+            flow.derivations
+                .iter()
+                .filter(|each| each.purpose == Purpose::Surround)
+                .for_each(|each| each.extend(&mut sources));
+            plan::pair_to_extract(&sources, flow.outputs(files).as_ref(), settings).map(drop)
+        }
+        Param::HeightLevel => {
+            reason(routing, Param::HeightExtract)?;
+            require(!flow.derived_heights().is_empty(), "height-extract is off")
+        }
+        Param::HeightSource => {
+            reason(routing, Param::HeightLevel)?;
+            require(
+                Derivation::surround_pairs(&flow.sources(files)).count() > 1,
+                "the input has only one surround pair",
+            )
+        }
+        Param::Exciter => require(distance_m < reference_m * 0.9999, "the source is not nearer than the reference"),
+        Param::DistanceLevel => {
+            require((distance_m / reference_m - 1.0).abs() > 1e-4, "the source is at the reference distance")
+        }
+        Param::Upmix | Param::UpmixMethod => {
+            let Format::Ambisonic(_, input_order) = flow.from else { return Err(NO_SCENE_IN) };
+            require(routing.formats.order > input_order, "the order is not above the input's")?;
+            require(settings.latency() == Latency::Full, "the upmix needs latency full")
+        }
+        Param::Decoder => {
+            require(is_scene_in, NO_SCENE_IN)?;
+            let outputs = flow.outputs(files).ok_or("the output is not loudspeakers")?;
+            require(!outputs.is_mono(), "mono is W alone")
+        }
+        Param::Yaw | Param::Pitch | Param::Roll => {
+            require(flow.path() != Path::Rules, "neither input nor output is Ambisonic or binaural")
+        }
+        _ => Ok(()),
+    }
+}
+
+fn has_channel_orders(format: Format) -> bool {
+    let Format::Speakers(speakers) = format else { return false };
+    let differs = |layout: &crate::format::Layout| {
+        ChannelOrder::ALL.iter().any(|&order| layout.labels(order) != speakers.labels())
+    };
+    speakers.layout().as_ref().is_some_and(differs)
+}
+
+fn folds_lfe(routing: &Routing) -> Result<(), Obstacle> {
+    require(routing.sources.iter().any(|port| port.layer == Some(Layer::Lfe)), "the input has no LFE")?;
+    let (sources, outputs) = (routing.flow.sources(&routing.files), routing.flow.outputs(&routing.files));
+    let is_folded = outputs.is_none_or(|outputs| {
+        sources.speakers.iter().flat_map(|source| feeds(source, &sources, &outputs)).any(|feed| feed.is_folded_lfe)
+    });
+    require(is_folded, "the output has an LFE of its own")
+}
+
+fn sums_channels(routing: &Routing) -> Result<(), Obstacle> {
+    let flow = &routing.flow;
+    require(flow.path() == Path::Rules, "input and output are not both loudspeakers")?;
+    let (sources, outputs) = (flow.sources(&routing.files), flow.outputs(&routing.files).unwrap_or_default());
+    let feeds = sources
+        .speakers
+        .iter()
+        .filter(|source| flow.may_fold(source))
+        .flat_map(|source| feeds(source, &sources, &outputs));
+    let fed: Vec<usize> = feeds.filter(|feed| !feed.is_folded_lfe).map(|feed| feed.output).collect();
+    require(
+        fed.iter().enumerate().any(|(index, output)| fed[..index].contains(output)),
+        "no output is a sum of channels",
+    )
+}

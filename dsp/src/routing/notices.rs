@@ -1,0 +1,161 @@
+//! What the user should know about the settings: assumptions, fallbacks, and stages that cannot run.
+
+use super::Routing;
+use crate::format::Format;
+use crate::param::{FormatChoice, Latency, Param};
+use crate::plan::Origin;
+
+/// −90 dBFS: above the dither of an otherwise silent 16-bit channel.
+const SIGNAL_PEAK: f32 = 3.2e-5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoticeKind {
+    /// Nothing declares the input's format.
+    Assumed,
+    /// `custom` is chosen and no room is loaded.
+    NoRoom,
+    /// The input format has more channels than the bus.
+    MissingInputs,
+    /// There is signal on inputs that the input format does not cover.
+    UnusedInputs,
+    /// The output format has more channels than the bus.
+    BusTooNarrow,
+    /// The order is more than the convention has.
+    OrderTooHigh,
+    /// A stage is switched on and cannot apply.
+    StageIdle,
+    /// A stage needs look-ahead, and `latency` is `live`.
+    NoLookAhead,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Notice {
+    pub kind: NoticeKind,
+    /// A sentence on what is happening.
+    pub text: String,
+    /// A sentence on what to do about it. Empty if there is nothing to add.
+    pub remedy: String,
+}
+
+fn notice(kind: NoticeKind, text: String, remedy: impl Into<String>) -> Notice {
+    Notice { kind, text, remedy: remedy.into() }
+}
+
+pub(super) fn all(routing: &Routing) -> Vec<Notice> {
+    let formats = [assumption(routing), missing_inputs(routing), narrowed_input(routing), narrowed_output(routing)];
+    missing_rooms(routing).chain(formats.into_iter().flatten()).chain(stages(routing)).collect()
+}
+
+pub(super) fn unused_inputs(routing: &Routing, peaks: &[f32]) -> Option<Notice> {
+    let unused = routing.formats.input_count..routing.passed_through().start;
+    let playing: Vec<usize> =
+        unused.filter(|&channel| peaks[channel] > SIGNAL_PEAK).map(|channel| channel + 1).collect();
+    let inputs = match playing.as_slice() {
+        [] => return None,
+        [only] => format!("input {only}"),
+        [first, .., last] => format!("inputs {first} to {last}"),
+    };
+    let text = format!("There is signal on {inputs}, which {} does not cover, so it is not heard.", routing.from());
+    Some(notice(NoticeKind::UnusedInputs, text, "Set from to the format that the track really has."))
+}
+
+fn assumption(routing: &Routing) -> Option<Notice> {
+    let (width, from) = (routing.bus.width(), routing.from());
+    let channels = if width == 1 { "1 channel is".to_owned() } else { format!("{width} channels are") };
+    let text = match routing.origin() {
+        Origin::Chosen | Origin::Declared => return None,
+        Origin::Usual => format!("No format is declared, so {channels} taken as {from}."),
+        Origin::Guessed => format!("No format is declared and {channels} ambiguous; the guess is {from}."),
+    };
+    Some(notice(NoticeKind::Assumed, text, "If that is wrong, set from."))
+}
+
+fn missing_rooms(routing: &Routing) -> impl Iterator<Item = Notice> {
+    let sides = [(Param::From, &routing.files.from_room), (Param::To, &routing.files.to_room)];
+    let missing = sides
+        .into_iter()
+        .filter(|(param, room)| routing.settings.format(*param) == FormatChoice::Custom && room.is_none());
+    missing.map(|(param, _)| {
+        let (id, default) = (param.spec().id, param.display(param.spec().default));
+        notice(
+            NoticeKind::NoRoom,
+            format!("No room is loaded for {id} custom, so it acts as {default}."),
+            "Load a layout file.",
+        )
+    })
+}
+
+fn missing_inputs(routing: &Routing) -> Option<Notice> {
+    let (needed, width) = (routing.formats.input_count, routing.bus.width());
+    let text = format!(
+        "The input format {} has {needed} channels and the bus {width}, so the rest are silent.",
+        routing.from()
+    );
+    (needed > width).then(|| {
+        notice(NoticeKind::MissingInputs, text, format!("Widen the track to {needed} channels, or change from."))
+    })
+}
+
+fn narrowed_input(routing: &Routing) -> Option<Notice> {
+    order_too_high(routing.from(), routing.settings.order(Param::FromOrder)?)
+}
+
+fn narrowed_output(routing: &Routing) -> Option<Notice> {
+    let ((wanted, needed), width) = (routing.formats.wanted, routing.bus.width());
+    match wanted {
+        _ if wanted == routing.to() => None,
+        // `auto` asks for no more than fits.
+        Format::Ambisonic(..) if routing.settings.is_default(Param::Order) && wanted.name() == routing.to().name() => {
+            None
+        }
+        Format::Ambisonic(convention, order)
+            if routing.to() == Format::Ambisonic(convention, convention.max_order()) =>
+        {
+            order_too_high(wanted, order)
+        }
+        _ => {
+            let text = format!(
+                "The output format {wanted} needs {needed} channels and the bus has {width}, so {} plays.",
+                routing.to()
+            );
+            Some(notice(NoticeKind::BusTooNarrow, text, format!("Widen the track to {needed} channels.")))
+        }
+    }
+}
+
+fn order_too_high(format: Format, order: usize) -> Option<Notice> {
+    let Format::Ambisonic(convention, _) = format else { return None };
+    let (name, most) = (convention.name(), convention.max_order());
+    let text = format!("Order {order} is too high for {name}, which ends at order {most}.");
+    (order > most).then(|| notice(NoticeKind::OrderTooHigh, text, format!("Use order 1 to {most}, or ambix.")))
+}
+
+fn stages(routing: &Routing) -> Vec<Notice> {
+    let settings = &routing.settings;
+    let is_live = settings.latency() == Latency::Live;
+    let fallback = |text: String| notice(NoticeKind::NoLookAhead, text, "Set latency to full.");
+    let mut notices = Vec::new();
+    for param in [Param::SurroundDecode, Param::HeightExtract, Param::HeightMode, Param::Downmix] {
+        let (id, value) = (param.spec().id, param.display(settings.get(param)));
+        match routing.idle(param) {
+            _ if settings.is_default(param) => {}
+            Some(obstacle) => notices.push(notice(
+                NoticeKind::StageIdle,
+                format!("Setting {id} to {value} has no effect: {obstacle}."),
+                "",
+            )),
+            None if is_live && value == "active" => {
+                notices.push(fallback(format!("Under latency live, {id} is passive.")))
+            }
+            None => {}
+        }
+    }
+    if let (Format::Ambisonic(_, order), true) = (routing.from(), is_live)
+        && routing.formats.order > order
+    {
+        notices.push(fallback(format!("Under latency live there is no upmix, and the scene stays at order {order}.")));
+    }
+    notices
+}
