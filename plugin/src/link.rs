@@ -1,0 +1,195 @@
+//! What the host's threads, the audio thread and the panel share.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use periphon_dsp::{Bus, Engine, Files, Param, PreparedFiles, Room, Settings, Snapshot};
+
+use crate::host::DEFAULT_WIDTH;
+use crate::params::HostParams;
+use crate::processor::Exchange;
+use crate::state::{Project, State};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    From,
+    To,
+}
+
+/// One instance of the plugin, without its engine. The audio thread uses only `params` and `exchange`, which have no
+/// locks.
+pub(crate) struct Link {
+    params: Arc<HostParams>,
+    exchange: Exchange,
+    /// Only ever held for a copy, so the panel can read it in every frame.
+    shown: Mutex<Shown>,
+    /// The sample rate of the running engine, if there is one. Held while files are prepared for that engine, so that
+    /// changes reach it in order.
+    running_rate_hz: Mutex<Option<f32>>,
+}
+
+struct Shown {
+    project: Project,
+    files_revision: u64,
+    state_error: Option<String>,
+    bus: Bus,
+    sample_rate_hz: f32,
+}
+
+impl Link {
+    pub(crate) fn new() -> Self {
+        let shown = Shown {
+            project: Project::default(),
+            files_revision: 0,
+            state_error: None,
+            bus: Bus::host(DEFAULT_WIDTH, None),
+            sample_rate_hz: 48_000.0,
+        };
+        Self {
+            params: Arc::new(HostParams::new()),
+            exchange: Exchange::new(),
+            shown: Mutex::new(shown),
+            running_rate_hz: Mutex::new(None),
+        }
+    }
+
+    pub(crate) fn params(&self) -> &Arc<HostParams> {
+        &self.params
+    }
+
+    pub(crate) fn exchange(&self) -> &Exchange {
+        &self.exchange
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        self.params.settings()
+    }
+
+    pub(crate) fn bus(&self) -> Bus {
+        self.shown.lock().bus
+    }
+
+    /// Takes effect when the engine next starts.
+    pub(crate) fn set_bus(&self, bus: Bus) {
+        self.shown.lock().bus = bus;
+    }
+
+    pub(crate) fn sample_rate_hz(&self) -> f32 {
+        self.shown.lock().sample_rate_hz
+    }
+
+    /// Width and height in logical pixels, once the user has chosen them.
+    pub(crate) fn panel_size(&self) -> Option<[u32; 2]> {
+        self.shown.lock().project.panel_size
+    }
+
+    pub(crate) fn set_panel_size(&self, size: [u32; 2]) {
+        self.shown.lock().project.panel_size = Some(size);
+    }
+
+    pub(crate) fn files(&self) -> Files {
+        self.shown.lock().project.files.clone()
+    }
+
+    /// Changes whenever [`Self::files`] does.
+    pub(crate) fn files_revision(&self) -> u64 {
+        self.shown.lock().files_revision
+    }
+
+    /// The name of the user's head, or `None` for the built-in one.
+    pub(crate) fn head_name(&self) -> Option<String> {
+        self.shown.lock().project.files.head.as_ref().map(|head| head.name().to_owned())
+    }
+
+    /// Blocks while the room is prepared for the engine.
+    pub(crate) fn set_room(&self, side: Side, room: Option<Arc<Room>>) {
+        self.change_files(|files| match side {
+            Side::From => files.from_room = room,
+            Side::To => files.to_room = room,
+        });
+    }
+
+    /// Blocks while the SOFA file is read and prepared. After an error the previous head keeps playing.
+    pub(crate) fn load_head(&self, path: &Path) -> Result<(), String> {
+        let head = periphon_files::read_head(path).map_err(|error| error.to_string())?;
+        self.change_files(|files| files.head = Some(Arc::new(head)));
+        Ok(())
+    }
+
+    /// Goes back to the built-in head.
+    pub(crate) fn clear_head(&self) {
+        self.change_files(|files| files.head = None);
+    }
+
+    fn change_files(&self, change: impl FnOnce(&mut Files)) {
+        let running_rate_hz = self.running_rate_hz.lock();
+        let files = {
+            let mut shown = self.shown.lock();
+            change(&mut shown.project.files);
+            shown.files_revision += 1;
+            shown.project.files.clone()
+        };
+        if let Some(rate_hz) = *running_rate_hz {
+            self.exchange.send_files(Box::new(PreparedFiles::new(&files, rate_hz)));
+        }
+    }
+
+    /// Meters and maps cost the audio thread work only while someone watches.
+    pub(crate) fn set_watching(&self, watching: bool) {
+        self.exchange.set_watching(watching);
+    }
+
+    /// `None` if no audio has played since the last one.
+    pub(crate) fn take_snapshot(&self) -> Option<Snapshot> {
+        self.exchange.take_snapshot()
+    }
+
+    pub(crate) fn save_state(&self) -> Vec<u8> {
+        let values = Param::ALL.iter().map(|&param| (param, self.params.stored(param))).collect();
+        let project = self.shown.lock().project.clone();
+        State { values, project }.to_bytes()
+    }
+
+    /// Loads all of a state or, returning `false`, none of it. The next block that starts after this call plays it.
+    pub(crate) fn load_state(&self, bytes: &[u8]) -> bool {
+        let state = match State::from_bytes(bytes) {
+            Ok(state) => state,
+            Err(error) => {
+                self.shown.lock().state_error = Some(error.to_string());
+                return false;
+            }
+        };
+        let running_rate_hz = self.running_rate_hz.lock();
+        let prepared = running_rate_hz.map(|rate_hz| Box::new(PreparedFiles::new(&state.project.files, rate_hz)));
+        self.exchange.load(prepared, || {
+            for &(param, value) in &state.values {
+                self.params.store(param, value);
+            }
+        });
+        let mut shown = self.shown.lock();
+        shown.project = state.project;
+        shown.files_revision += 1;
+        shown.state_error = None;
+        true
+    }
+
+    /// Why the last state that the host offered was refused.
+    pub(crate) fn state_error(&self) -> Option<String> {
+        self.shown.lock().state_error.clone()
+    }
+
+    /// Builds an engine for the present bus, files and settings. Later files reach it through the exchange.
+    pub(crate) fn start_engine(&self, rate_hz: f32) -> Engine {
+        let mut running_rate_hz = self.running_rate_hz.lock();
+        *running_rate_hz = Some(rate_hz);
+        self.shown.lock().sample_rate_hz = rate_hz;
+        Engine::realtime(rate_hz, self.bus(), &self.files(), &self.settings())
+    }
+
+    pub(crate) fn engine_stopped(&self) {
+        let mut running_rate_hz = self.running_rate_hz.lock();
+        *running_rate_hz = None;
+        self.exchange.clear();
+    }
+}

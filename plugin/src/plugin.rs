@@ -1,0 +1,99 @@
+//! Periphon as nice-plug sees it.
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+
+use crate::host::{self, Fence, TaskFence};
+use crate::link::Link;
+use crate::processor::Processor;
+
+pub(crate) struct Periphon {
+    link: Arc<Link>,
+    processor: Option<Processor>,
+    task_fence: Option<TaskFence>,
+}
+
+impl Default for Periphon {
+    fn default() -> Self {
+        Self { link: host::link_for_new_plugin(), processor: None, task_fence: None }
+    }
+}
+
+impl Plugin for Periphon {
+    const NAME: &'static str = "Periphon";
+    const VENDOR: &'static str = "Periphon";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &host::LAYOUTS;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = ();
+    type SysExMessage = ();
+    type BackgroundTask = Fence;
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.link.params().clone()
+    }
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        Box::new(Fence::pass)
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        self.task_fence = Some(TaskFence::new(executor));
+        None
+    }
+
+    /// The adapters have told the link about the bus, which is more than the framework's layout can say.
+    fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, context: &mut impl ActivateContext<Self>) -> bool {
+        self.processor = None;
+        self.processor = Some(Processor::start(self.link.clone(), config.sample_rate));
+        // Under CLAP the framework would ask the host for a needless restart, so the shim reports the latency.
+        if context.plugin_api() != PluginApi::Clap {
+            context.set_latency_samples(self.link.exchange().latency_frames());
+        }
+        true
+    }
+
+    fn reset(&mut self) {
+        if let Some(processor) = &mut self.processor {
+            processor.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        if let Some(processor) = &mut self.processor {
+            processor.process(buffer.as_slice());
+        }
+        context.set_latency_samples(self.link.exchange().latency_frames());
+        ProcessStatus::Tail(self.link.exchange().tail_frames())
+    }
+
+    fn deactivate(&mut self) {
+        self.processor = None;
+        if let Some(task_fence) = &self.task_fence {
+            task_fence.wait();
+        }
+    }
+}
+
+impl ClapPlugin for Periphon {
+    const CLAP_ID: &'static str = "audio.periphon.periphon";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some("Takes any spatial audio format to any other");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::AudioEffect, ClapFeature::Surround, ClapFeature::Ambisonic];
+}
+
+impl Vst3Plugin for Periphon {
+    const VST3_CLASS_ID: [u8; 16] = *b"PeriphonSpatial1";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial];
+}

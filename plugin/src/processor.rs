@@ -1,0 +1,73 @@
+//! The audio thread: keeps the engine in step with parameters, files and state loads.
+
+mod exchange;
+
+use std::sync::Arc;
+
+use periphon_dsp::{Engine, Param, PreparedFiles};
+
+pub(crate) use self::exchange::Exchange;
+use crate::link::Link;
+
+pub(crate) struct Processor {
+    link: Arc<Link>,
+    engine: Engine,
+    /// Files that have arrived but not yet reached the engine.
+    waiting_files: Option<Box<PreparedFiles>>,
+    /// How many state loads the engine has followed. Each starts it afresh.
+    loads: Option<u32>,
+    watched: bool,
+}
+
+impl Processor {
+    /// Allocates. A link runs one processor at a time.
+    pub(crate) fn start(link: Arc<Link>, rate_hz: f32) -> Self {
+        let engine = link.start_engine(rate_hz);
+        link.exchange().report_delays(&engine);
+        Self { link, engine, waiting_files: None, loads: None, watched: false }
+    }
+
+    pub(crate) fn reset(&mut self) {
+        self.engine.reset();
+    }
+
+    pub(crate) fn process(&mut self, channels: &mut [&mut [f32]]) {
+        self.follow_link();
+        self.engine.process(channels);
+
+        let exchange = self.link.exchange();
+        exchange.retire_files(&mut self.engine);
+        exchange.report_delays(&self.engine);
+        if self.watched {
+            exchange.send_snapshot(&mut self.engine);
+        }
+    }
+
+    fn follow_link(&mut self) {
+        let exchange = self.link.exchange();
+        if self.watched != exchange.is_watched() {
+            self.watched = !self.watched;
+            self.engine.set_watching(self.watched);
+        }
+
+        let read = || {
+            exchange.receive_files(&mut self.waiting_files);
+            self.link.settings()
+        };
+        // In the middle of a state load, play on as before.
+        let Some((settings, loads)) = exchange.between_loads(read) else { return };
+        if self.loads.replace(loads) != Some(loads) {
+            self.engine.reset();
+        }
+        for &param in Param::ALL {
+            self.engine.set(param, settings.get(param));
+        }
+        self.waiting_files = self.waiting_files.take().and_then(|files| self.engine.offer(files).err());
+    }
+}
+
+impl Drop for Processor {
+    fn drop(&mut self) {
+        self.link.engine_stopped();
+    }
+}

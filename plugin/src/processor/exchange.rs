@@ -1,0 +1,130 @@
+//! The lock-free traffic between the audio thread and all others.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering, fence};
+
+use crossbeam::queue::ArrayQueue;
+use periphon_dsp::{Engine, PreparedFiles, Snapshot};
+
+/// More than the audio thread can hold at once, and each sender empties the queue first.
+const RETIRED_CAPACITY: usize = 8;
+
+pub(crate) struct Exchange {
+    incoming: ArrayQueue<Box<PreparedFiles>>,
+    retired: ArrayQueue<Box<PreparedFiles>>,
+    /// Counts the starts and ends of state loads, so it is odd during one.
+    load_edges: AtomicU32,
+    watching: AtomicBool,
+    snapshot: ArrayQueue<Snapshot>,
+    latency_frames: AtomicU32,
+    tail_frames: AtomicU32,
+}
+
+/// The side that may allocate, free and wait.
+impl Exchange {
+    pub(crate) fn new() -> Self {
+        Self {
+            incoming: ArrayQueue::new(1),
+            retired: ArrayQueue::new(RETIRED_CAPACITY),
+            load_edges: AtomicU32::new(0),
+            watching: AtomicBool::new(false),
+            snapshot: ArrayQueue::new(1),
+            latency_frames: AtomicU32::new(0),
+            tail_frames: AtomicU32::new(0),
+        }
+    }
+
+    /// Replaces any files that the audio thread has not fetched yet.
+    pub(crate) fn send_files(&self, files: Box<PreparedFiles>) {
+        self.free_retired();
+        self.incoming.force_push(files);
+    }
+
+    /// Makes `files` and whatever `store_params` writes one change for the audio thread. One caller at a time.
+    pub(crate) fn load(&self, files: Option<Box<PreparedFiles>>, store_params: impl FnOnce()) {
+        self.load_edges.fetch_add(1, Ordering::Relaxed);
+        fence(Ordering::Release);
+        store_params();
+        if let Some(files) = files {
+            self.send_files(files);
+        }
+        self.load_edges.fetch_add(1, Ordering::Release);
+    }
+
+    /// Forgets everything that was on its way to or from an engine that has stopped.
+    pub(crate) fn clear(&self) {
+        self.incoming.pop();
+        self.snapshot.pop();
+        self.free_retired();
+    }
+
+    fn free_retired(&self) {
+        while self.retired.pop().is_some() {}
+    }
+
+    pub(crate) fn set_watching(&self, watching: bool) {
+        self.watching.store(watching, Ordering::Relaxed);
+        self.snapshot.pop();
+    }
+
+    pub(crate) fn take_snapshot(&self) -> Option<Snapshot> {
+        self.free_retired();
+        self.snapshot.pop()
+    }
+
+    pub(crate) fn latency_frames(&self) -> u32 {
+        self.latency_frames.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn tail_frames(&self) -> u32 {
+        self.tail_frames.load(Ordering::Relaxed)
+    }
+}
+
+/// The audio thread's side.
+impl Exchange {
+    /// What `read` returns and the number of state loads so far, or `None` if it may have seen half of a load.
+    pub(super) fn between_loads<T>(&self, read: impl FnOnce() -> T) -> Option<(T, u32)> {
+        let edges = self.load_edges.load(Ordering::Acquire);
+        let value = read();
+        fence(Ordering::Acquire);
+        (edges.is_multiple_of(2) && self.load_edges.load(Ordering::Relaxed) == edges).then_some((value, edges / 2))
+    }
+
+    /// Puts newer files into `waiting`, and hands back those that were there.
+    pub(super) fn receive_files(&self, waiting: &mut Option<Box<PreparedFiles>>) {
+        // Only this thread pushes, so a place that is free stays free and nothing is dropped here.
+        if !self.retired.is_full()
+            && let Some(newer) = self.incoming.pop()
+            && let Some(older) = waiting.replace(newer)
+        {
+            let _ = self.retired.push(older);
+        }
+    }
+
+    /// Hands back the files that `engine` no longer plays, to be freed elsewhere.
+    pub(super) fn retire_files(&self, engine: &mut Engine) {
+        while !self.retired.is_full()
+            && let Some(files) = engine.take_retired()
+        {
+            let _ = self.retired.push(files);
+        }
+    }
+
+    pub(super) fn is_watched(&self) -> bool {
+        self.watching.load(Ordering::Relaxed)
+    }
+
+    /// Until the panel takes its snapshot the engine keeps gathering peaks, so a slow panel misses none.
+    pub(super) fn send_snapshot(&self, engine: &mut Engine) {
+        if self.snapshot.is_empty() {
+            let mut snapshot = Snapshot::default();
+            engine.observe(&mut snapshot);
+            let _ = self.snapshot.push(snapshot);
+        }
+    }
+
+    pub(super) fn report_delays(&self, engine: &Engine) {
+        self.latency_frames.store(engine.latency_frames() as u32, Ordering::Relaxed);
+        self.tail_frames.store(engine.tail_frames() as u32, Ordering::Relaxed);
+    }
+}
