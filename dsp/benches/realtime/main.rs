@@ -1,0 +1,112 @@
+//! What the engine costs at 48 kHz in blocks of 128 frames. Arguments keep only the cases that contain them.
+
+mod cases;
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use periphon_dsp::{Bus, Engine, Files, Param, Settings};
+
+use self::cases::{CASES, Case};
+
+const RATE_HZ: f32 = 48_000.0;
+const BLOCK_FRAMES: usize = 128;
+const BLOCKS_PER_SECOND: usize = RATE_HZ as usize / BLOCK_FRAMES;
+const BLOCK_COUNT: usize = 8 * BLOCKS_PER_SECOND;
+/// Each figure is the lowest of this many rounds, as other processes only ever add time.
+const ROUNDS: usize = 3;
+/// The noise repeats after this many blocks.
+const LOOP_BLOCKS: usize = 61;
+
+type Build = fn(f32, Bus, &Files, &Settings) -> Engine;
+
+/// Shares of the time that the audio lasts.
+#[derive(Clone, Copy)]
+struct Load {
+    mean: f64,
+    /// Of the block at the 99.9th percentile.
+    peak: f64,
+}
+
+fn main() {
+    let filters: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    print_start_up();
+    println!("| case | of one core | 99.9 % block, of its deadline | scalar twin ÷ this | this ÷ a copy |");
+    println!("|---|--:|--:|--:|--:|");
+    for case in CASES.iter().filter(|case| filters.is_empty() || filters.iter().any(|text| case.name.contains(text))) {
+        let (vector, scalar) = (engine_load(case, Engine::realtime), engine_load(case, Engine::scalar));
+        println!(
+            "| {} | {:.2} % | {:.1} % | {:.1} | {:.0} |",
+            case.name,
+            100.0 * vector.mean,
+            100.0 * vector.peak,
+            scalar.mean / vector.mean,
+            vector.mean / copy_load(case).mean
+        );
+    }
+}
+
+fn print_start_up() {
+    let build = || black_box(Engine::realtime(RATE_HZ, Bus::host(64, None), &Files::default(), &Settings::default()));
+    let mut engines = Vec::new();
+    let mut timed_ms = || {
+        let start = Instant::now();
+        engines.push(build());
+        1e3 * start.elapsed().as_secs_f64()
+    };
+    let (first_ms, further_ms) = (timed_ms(), (0..ROUNDS).map(|_| timed_ms()).fold(f64::MAX, f64::min));
+    let held_mib = allocation_counter::measure(|| drop(build())).bytes_max as f64 / f64::from(1 << 20);
+    println!("The first instance is ready in {first_ms:.0} ms, a further one in {further_ms:.1} ms and {held_mib:.1} MiB.\n");
+}
+
+fn engine_load(case: &Case, build: Build) -> Load {
+    let pairs = case.settings.split_whitespace().filter_map(|pair| pair.split_once('='));
+    let settings = pairs.fold(Settings::default(), |settings, (id, value)| settings.with(id, value).expect(case.name));
+    let mut engine = build(RATE_HZ, Bus::host(case.bus_width, None), &Files::default(), &settings);
+    let lanes: Vec<(Param, Vec<f32>, usize)> = (case.automation.iter())
+        .map(|lane| {
+            let param = Param::from_id(lane.id).expect(case.name);
+            (param, lane.values.iter().map(|text| param.parse(text).expect(case.name)).collect(), lane.period_blocks)
+        })
+        .collect();
+    load(case, |block, channels| {
+        for (param, values, period_blocks) in &lanes {
+            engine.set(*param, values[block / period_blocks % values.len()]);
+        }
+        engine.process(channels);
+    })
+}
+
+fn copy_load(case: &Case) -> Load {
+    let mut copies = vec![[0.0; BLOCK_FRAMES]; case.bus_width];
+    load(case, |_, channels| {
+        copies.iter_mut().zip(channels).for_each(|(copy, channel)| copy.copy_from_slice(channel));
+        black_box(&mut copies);
+    })
+}
+
+/// Plays independent noise on every channel through `process(block number, channels)`.
+fn load(case: &Case, mut process: impl FnMut(usize, &mut [&mut [f32]])) -> Load {
+    let mut random = fastrand::Rng::with_seed(1);
+    let block_samples = case.bus_width * BLOCK_FRAMES;
+    let noise: Vec<f32> = (0..LOOP_BLOCKS * block_samples).map(|_| 0.4 * (random.f32() - 0.5)).collect();
+    let mut samples = vec![0.0; block_samples];
+    let mut round = || {
+        let mut times: Vec<Duration> = Vec::with_capacity(BLOCK_COUNT);
+        for (block, input) in noise.chunks(block_samples).cycle().take(BLOCK_COUNT).enumerate() {
+            samples.copy_from_slice(input);
+            if case.falls_silent && block >= BLOCKS_PER_SECOND {
+                samples.fill(0.0);
+            }
+            let mut channels: Vec<&mut [f32]> = samples.chunks_mut(BLOCK_FRAMES).collect();
+            let start = Instant::now();
+            process(block, &mut channels);
+            times.push(start.elapsed());
+        }
+        times.sort_unstable();
+        let share = |time: Duration| time.as_secs_f64() * BLOCKS_PER_SECOND as f64;
+        Load { mean: share(times.iter().sum()) / BLOCK_COUNT as f64, peak: share(times[BLOCK_COUNT * 999 / 1000]) }
+    };
+    let lower = |first: Load, second: Load| Load { mean: first.mean.min(second.mean), peak: first.peak.min(second.peak) };
+    (1..ROUNDS).fold(round(), |best, _| lower(best, round()))
+}
