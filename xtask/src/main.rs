@@ -1,5 +1,6 @@
 //! `cargo xtask`: everything that Cargo does not do by itself.
 
+mod bench;
 mod bundle;
 mod demo;
 mod head;
@@ -30,6 +31,11 @@ enum Task {
     },
     /// Build the plugin, play a generated scene through it, and write a WAV file to listen to
     Demo,
+    /// Measure what each stage and the heaviest chains cost
+    Bench {
+        /// Run only the cases whose names contain one of these
+        filters: Vec<String>,
+    },
     /// Make a release archive in target/dist
     Package,
     /// Derive the built-in head from the KEMAR measurements again
@@ -53,6 +59,7 @@ fn main() -> Result<()> {
         Task::Install => install::run(),
         Task::Validate { if_installed } => validate::run(if_installed),
         Task::Demo => demo::run(),
+        Task::Bench { filters } => bench::run(&filters),
         Task::Package => package::run(),
         Task::Head { sofa } => head::run(&sofa),
         #[cfg(target_os = "linux")]
