@@ -1,0 +1,122 @@
+//! The command line: subcommands, their flags and their help.
+
+mod parameters;
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
+use clap_complete::Shell;
+
+use crate::audio::Bits;
+pub(crate) use parameters::Request;
+
+const NAME: &str = "periphon";
+const MAX_BLOCK_FRAMES: i64 = 65_536;
+
+const EXAMPLES: &str = "\
+Examples:
+  periphon render film.wav stereo.wav --to stereo
+  periphon render film.wav headphones.wav --to binaural
+  periphon matrix --from 7.1.4 --to 5.1
+  periphon info film.wav";
+
+const RENDER_EXAMPLES: &str = "\
+Examples:
+  Fold a surround mix to stereo, without its LFE, as 24-bit FLAC:
+    periphon render film.wav stereo.flac --to stereo --lfe-gain off
+  Sharpen a first-order recording to fifth order:
+    periphon render field.wav sharp.wav --from ambix --order 5
+  Play a mix on the speakers of a real room:
+    periphon render film.wav room.wav --to studio.json
+  Turn a scene on headphones, as a spreadsheet says:
+    periphon render field.amb ears.wav --to binaural --automation turns.csv";
+
+const MATRIX_EXAMPLES: &str = "\
+Examples:
+  periphon matrix --from 7.1.4 --to 5.1
+  periphon matrix --from ambix --from-order 3 --to studio.json --json";
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  periphon completions bash > ~/.local/share/bash-completion/completions/periphon
+  periphon completions fish > ~/.config/fish/completions/periphon.fish";
+
+pub(crate) fn command() -> Command {
+    let json = || switch("json", "Print JSON for programs");
+    let matrix = Command::new("matrix")
+        .about("Print the gains from each input channel to each output channel")
+        .after_help(MATRIX_EXAMPLES)
+        .arg(json())
+        .args(parameters::flags())
+        .mut_arg("from", |flag| flag.required(true))
+        .mut_arg("to", |flag| flag.required(true));
+    let info =
+        Command::new("info").about("Tell what an audio file holds").arg(path("FILE", "An audio file")).arg(json());
+    let layouts = Command::new("layouts").about("List the formats and their channels").arg(json());
+    let completions = Command::new("completions")
+        .about("Print a shell's completion script")
+        .after_help(COMPLETIONS_EXAMPLES)
+        .arg(Arg::new("SHELL").required(true).ignore_case(true).value_parser(value_parser!(Shell)));
+    Command::new(NAME)
+        .about("Takes any spatial audio format to any other: speaker layouts, Ambisonics and headphones")
+        .version(env!("CARGO_PKG_VERSION"))
+        .after_help(EXAMPLES)
+        .max_term_width(110)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([render(), matrix, info, layouts, completions])
+}
+
+fn render() -> Command {
+    let bits = PossibleValuesParser::new(["16", "24", "32", "float"])
+        .map(|text| text.parse().map_or(Bits::Float, Bits::Integer));
+    Command::new("render")
+        .about("Convert an audio file")
+        .after_help(RENDER_EXAMPLES)
+        .arg(path("IN", "A WAV, RF64, BW64, Wave64, FLAC, AIFF, CAF or Ogg Vorbis file"))
+        .arg(path("OUT", "The file to write: WAV, or FLAC or .amb by its extension"))
+        .arg(file_flag("hrtf", "FILE.sofa", "The head for --to binaural, in place of the built-in one"))
+        .arg(file_flag("automation", "FILE.csv", "Changes over time, as rows of seconds,parameter,value"))
+        .arg(
+            Arg::new("bits")
+                .long("bits")
+                .value_name("BITS")
+                .ignore_case(true)
+                .value_parser(bits)
+                .help("The output's samples; 16 bits are dithered [default: float, and 24 for FLAC]"),
+        )
+        .arg(
+            Arg::new("block")
+                .long("block")
+                .value_name("FRAMES")
+                .value_parser(value_parser!(u32).range(1..=MAX_BLOCK_FRAMES))
+                .help("The engine's block size; the samples do not depend on it"),
+        )
+        .arg(switch("force", "Replace OUT if it exists").short('f'))
+        .arg(switch("quiet", "Print only warnings and errors").short('q'))
+        .args(parameters::flags())
+}
+
+fn path(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).required(true).value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath).help(help)
+}
+
+fn file_flag(name: &'static str, value_name: &'static str, help: &'static str) -> Arg {
+    path(name, help).required(false).long(name).value_name(value_name)
+}
+
+fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+}
+
+/// The value of an argument that clap has made sure is there.
+pub(crate) fn required<'a, T: Clone + Send + Sync + 'static>(arguments: &'a ArgMatches, name: &str) -> &'a T {
+    arguments.get_one(name).expect("a required argument is present")
+}
+
+pub(crate) fn completions(arguments: &ArgMatches) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(*required::<Shell>(arguments, "SHELL"), &mut command(), NAME, &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}

@@ -1,0 +1,135 @@
+//! One flag for each of the engine's parameters, made from its description.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgMatches, Command};
+use periphon_dsp::{Files, Format, Param, ParamKind, Settings};
+use periphon_files::{FileError, read_room};
+
+/// What the flags ask of the engine.
+pub(crate) struct Request {
+    pub(crate) settings: Settings,
+    pub(crate) files: Files,
+    /// The parameters that were named, also if at their defaults.
+    pub(crate) given: Vec<Param>,
+    /// The files that were read.
+    pub(crate) paths: Vec<PathBuf>,
+}
+
+impl Request {
+    pub(crate) fn new(arguments: &ArgMatches) -> Result<Self, FileError> {
+        let mut request =
+            Self { settings: Settings::default(), files: Files::default(), given: Vec::new(), paths: Vec::new() };
+        for param in params() {
+            match arguments.get_one::<Value>(param.spec().id) {
+                None => continue,
+                Some(Value::Plain(value)) => request.settings.set(param, *value),
+                Some(Value::Room(path)) => {
+                    let slot =
+                        if param == Param::From { &mut request.files.from_room } else { &mut request.files.to_room };
+                    *slot = Some(Arc::new(read_room(path)?));
+                    request.settings.set(param, param.parse(Format::Room.name()).map_err(FileError::new)?);
+                    request.paths.push(path.clone());
+                }
+            }
+            request.given.push(param);
+        }
+        Ok(request)
+    }
+
+    pub(crate) fn is_default(&self, param: Param) -> bool {
+        self.settings.get(param) == param.spec().default
+    }
+
+    pub(crate) fn check_rooms(&self) -> Result<(), String> {
+        [Param::From, Param::To].into_iter().try_for_each(|param| self.check_room(param, self.settings.get(param)))
+    }
+
+    /// Refuses `custom` where there is no room for it to stand for.
+    pub(crate) fn check_room(&self, param: Param, value: f32) -> Result<(), String> {
+        let room = if param == Param::From { &self.files.from_room } else { &self.files.to_room };
+        if takes_a_room(param) && param.display(value) == Format::Room.name() && room.is_none() {
+            return Err(format!("custom needs a layout file; give its path, as in --{} room.json", param.spec().id));
+        }
+        Ok(())
+    }
+}
+
+/// A render has nothing to bypass.
+fn params() -> impl Iterator<Item = Param> {
+    Param::ALL.iter().copied().filter(|&param| param != Param::Bypass)
+}
+
+fn takes_a_room(param: Param) -> bool {
+    matches!(param, Param::From | Param::To)
+}
+
+pub(super) fn flags() -> impl Iterator<Item = Arg> {
+    params().map(|param| {
+        let spec = param.spec();
+        let (value_name, values, default) = match spec.kind {
+            _ if takes_a_room(param) => {
+                ("FORMAT", "a name from `periphon layouts`, or a layout file".to_owned(), param.display(spec.default))
+            }
+            ParamKind::Number { min, max, unit, .. } => {
+                (unit_name(unit), format!("{min} to {max}"), spec.default.to_string())
+            }
+            ParamKind::Choice { names, .. } => ("NAME", names.join(", "), param.display(spec.default)),
+            ParamKind::Switch => ("NAME", "off, on".to_owned(), param.display(spec.default)),
+        };
+        Arg::new(spec.id)
+            .long(spec.id)
+            .value_name(if matches!(param, Param::Order | Param::FromOrder) { "N" } else { value_name })
+            .help(format!("{} [{values}; default: {default}]", spec.help))
+            .help_heading("Parameters")
+            .hide_possible_values(true)
+            // Also lets `-6dB` and `-.5` through, which clap would not take for numbers.
+            .allow_hyphen_values(matches!(spec.kind, ParamKind::Number { .. }))
+            .value_parser(ValueParser(param))
+    })
+}
+
+fn unit_name(unit: &str) -> &'static str {
+    match unit {
+        "dB" => "DB",
+        "°" => "DEGREES",
+        "m" => "METRES",
+        "%" => "PERCENT",
+        _ => "NUMBER",
+    }
+}
+
+#[derive(Clone)]
+enum Value {
+    Plain(f32),
+    Room(PathBuf),
+}
+
+#[derive(Clone)]
+struct ValueParser(Param);
+
+impl TypedValueParser for ValueParser {
+    type Value = Value;
+
+    fn parse_ref(&self, command: &Command, _: Option<&Arg>, text: &OsStr) -> Result<Value, clap::Error> {
+        let path = Path::new(text);
+        let is_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+        match self.0.parse(&text.to_string_lossy()) {
+            Ok(value) => Ok(Value::Plain(value)),
+            Err(_) if takes_a_room(self.0) && (is_json || path.components().count() > 1 || path.is_file()) => {
+                Ok(Value::Room(path.to_owned()))
+            }
+            Err(error) => Err(command.clone().error(ErrorKind::InvalidValue, error)),
+        }
+    }
+
+    /// For completions.
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let ParamKind::Choice { names, .. } = self.0.spec().kind else { return None };
+        Some(Box::new(names.iter().map(PossibleValue::new)))
+    }
+}

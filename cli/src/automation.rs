@@ -1,0 +1,157 @@
+//! Automation files: `seconds,parameter,value` rows, however a spreadsheet saved them.
+
+mod number;
+
+use std::path::{Path, PathBuf};
+
+use csv::{ReaderBuilder, StringRecord, Trim};
+use periphon_dsp::Param;
+use periphon_files::{FileError, decode_text, read_limited};
+
+use number::DecimalMark;
+
+const LIMIT_MIB: u64 = 16;
+const COLUMNS: [&str; 3] = ["seconds", "parameter", "value"];
+const SEPARATORS: [u8; 4] = *b",;\t|";
+/// How far down the header may stand, under titles and notes.
+const MAX_TITLE_LINES: usize = 100;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Event {
+    pub(crate) seconds: f64,
+    pub(crate) param: Param,
+    pub(crate) value: f32,
+    /// Where it stands in the file, from 1.
+    pub(crate) line: usize,
+}
+
+impl Event {
+    pub(crate) fn frame(self, sample_rate: u32) -> u64 {
+        (self.seconds * f64::from(sample_rate)).round() as u64
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Automation {
+    path: PathBuf,
+    /// In order of time. Those at the same time keep the order of their rows.
+    pub(crate) events: Vec<Event>,
+}
+
+impl Automation {
+    pub(crate) fn read(path: &Path) -> Result<Self, FileError> {
+        let events = parse(&read_limited(path, LIMIT_MIB)?).map_err(|error| error.in_file(path))?;
+        Ok(Self { path: path.to_owned(), events })
+    }
+
+    /// A message that names the event's file and line.
+    pub(crate) fn about(&self, event: &Event, cause: impl std::fmt::Display) -> FileError {
+        at_line(event.line, cause).in_file(&self.path)
+    }
+}
+
+pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Event>, FileError> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+        return Err(FileError::new("this is a spreadsheet's own file; save it as CSV"));
+    }
+    let text = decode_text(bytes).replace("\r\n", "\n").replace('\r', "\n");
+    let table = Table::find(text.trim_end_matches(['\0', '\u{1a}']))?;
+    let rows = table.rows()?;
+    let mark = DecimalMark::of(rows.iter().map(|row| row.cells.each_ref().map(String::as_str)), table.separator);
+    let events = rows.iter().map(|row| row.event(mark).map_err(|cause| at_line(row.line, cause)));
+    let mut events = events.collect::<Result<Vec<_>, _>>()?;
+    events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    Ok(events)
+}
+
+fn at_line(line: usize, cause: impl std::fmt::Display) -> FileError {
+    FileError::new(cause).at(format!("line {line}"))
+}
+
+/// The part of a file from its header down.
+struct Table<'a> {
+    text: &'a str,
+    first_line: usize,
+    separator: u8,
+    /// Where each of [`COLUMNS`] is.
+    columns: [usize; 3],
+    width: usize,
+}
+
+impl<'a> Table<'a> {
+    fn find(mut text: &'a str) -> Result<Self, FileError> {
+        for (line, first_line) in text.split_inclusive('\n').take(MAX_TITLE_LINES).zip(1..) {
+            for separator in SEPARATORS {
+                let header = records(line, separator).flatten().next().unwrap_or_default();
+                let position = |name: &str| header.iter().position(|cell| clean(cell).eq_ignore_ascii_case(name));
+                if let [Some(seconds), Some(parameter), Some(value)] = COLUMNS.map(position) {
+                    let columns = [seconds, parameter, value];
+                    if let Some(twice) = header.iter().enumerate().find(|&(index, cell)| {
+                        !columns.contains(&index) && COLUMNS.iter().any(|name| clean(cell).eq_ignore_ascii_case(name))
+                    }) {
+                        return Err(at_line(first_line, format!("there are two '{}' columns", twice.1)));
+                    }
+                    return Ok(Self { text, first_line, separator, columns, width: header.len() });
+                }
+            }
+            text = &text[line.len()..];
+        }
+        Err(FileError::new(format!("it has no header; start it with the line '{}'", COLUMNS.join(","))))
+    }
+
+    fn rows(&self) -> Result<Vec<Row>, FileError> {
+        let mut rows = Vec::new();
+        for record in records(self.text, self.separator) {
+            let record = record.map_err(FileError::new)?;
+            // A record's position is where the previous one ended, before any blank lines.
+            let (line, byte) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
+            let line =
+                self.first_line + line - 1 + self.text.bytes().skip(byte).take_while(|&byte| byte == b'\n').count();
+            let cells = self.columns.map(|column| clean(record.get(column).unwrap_or_default()).to_owned());
+            let is_header = cells.iter().zip(COLUMNS).all(|(cell, name)| cell.eq_ignore_ascii_case(name));
+            if is_header || cells.iter().all(String::is_empty) || record[0].starts_with('#') {
+                continue;
+            }
+            if record.iter().skip(self.width).any(|cell| !cell.is_empty()) {
+                return Err(at_line(line, "it has more cells than the header; write decimals with a point, as in 0.5"));
+            }
+            rows.push(Row { line, cells });
+        }
+        Ok(rows)
+    }
+}
+
+fn records(text: &str, separator: u8) -> impl Iterator<Item = csv::Result<StringRecord>> {
+    let mut builder = ReaderBuilder::new();
+    builder.delimiter(separator).has_headers(false).flexible(true).trim(Trim::All);
+    builder.from_reader(text.as_bytes()).into_records()
+}
+
+/// Without the quotes that a space before them hid from the CSV reader, a spreadsheet's marks for text (`'5.1`,
+/// `="5.1"`) and invisible characters.
+fn clean(cell: &str) -> &str {
+    cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '=' | '\u{feff}' | '\u{200b}'))
+}
+
+struct Row {
+    line: usize,
+    cells: [String; 3],
+}
+
+impl Row {
+    fn event(&self, mark: DecimalMark) -> Result<Event, String> {
+        if let Some((_, name)) = self.cells.iter().zip(COLUMNS).find(|(cell, _)| cell.is_empty()) {
+            return Err(format!("its '{name}' cell is empty"));
+        }
+        let [seconds, parameter, value] = &self.cells;
+        let seconds = number::seconds(seconds, mark)?;
+        let param = Param::from_id(parameter).map_err(|error| error.to_string())?;
+        if param == Param::Bypass || !param.spec().automatable {
+            return Err(format!("{} cannot be automated in a render", param.spec().id));
+        }
+        let value = param.parse(value).or_else(|error| {
+            number::respellings(value).find_map(|text| param.parse(&text).ok()).ok_or_else(|| error.to_string())
+        })?;
+        Ok(Event { seconds, param, value, line: self.line })
+    }
+}

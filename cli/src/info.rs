@@ -1,0 +1,96 @@
+//! `periphon info`: what an audio file holds, and how that is known.
+
+use std::path::PathBuf;
+
+use clap::ArgMatches;
+use periphon_dsp::Format;
+use serde_json::json;
+
+use crate::arguments::required;
+use crate::audio::{Content, Declared, Header, Planes, Reader};
+use crate::{Refusal, console, plan};
+
+const CHUNK_FRAMES: usize = 4096;
+
+pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
+    let path: &PathBuf = required(arguments, "FILE");
+    let mut reader = Reader::open(path)?;
+    let frames = match reader.header.frames {
+        Some(frames) => frames,
+        None => count_frames(&mut reader)?,
+    };
+    reader
+        .header
+        .warnings
+        .iter()
+        .chain(&reader.late_warning())
+        .for_each(|text| console::warn(format!("{}: {text}", path.display())));
+    let header = &reader.header;
+    let (content, reason) = identify(header);
+    Ok(if arguments.get_flag("json") {
+        as_json(header, content, &reason, frames)
+    } else {
+        as_text(header, content, &reason, frames)
+    })
+}
+
+fn count_frames(reader: &mut Reader) -> Result<u64, Refusal> {
+    let mut planes = Planes::new(reader.header.channels, CHUNK_FRAMES);
+    let mut total = 0;
+    while let frames @ 1.. = reader.read(&mut planes)? {
+        total += frames as u64;
+    }
+    Ok(total)
+}
+
+/// What `--from auto` takes the file for, and why.
+fn identify(header: &Header) -> (Option<Content>, String) {
+    let channels = header.channels;
+    match (&header.declared, Format::usual(channels)) {
+        (Declared::Content { content, by }, _) => (Some(content.clone()), format!("declared by {by}")),
+        (Declared::Unplayable(reason), _) => (None, reason.clone()),
+        (Declared::Nothing, Some(format)) => {
+            (Some(Content::new(format, None)), "assumed from the number of channels".into())
+        }
+        (Declared::Nothing, None) => (None, format!("not declared; {}", plan::candidates(channels))),
+    }
+}
+
+fn as_json(header: &Header, content: Option<Content>, reason: &str, frames: u64) -> String {
+    let numbers = || (1..=header.channels).map(|number| number.to_string()).collect();
+    let mut value = json!({
+        // Where nothing is known, `from` is still open.
+        "format": content.as_ref().map_or("auto", |content| content.format.name()),
+        "declared": header.declared.as_content().is_some(),
+        "reason": reason,
+        "channels": content.as_ref().map_or_else(numbers, Content::names),
+        "sample_rate": header.sample_rate,
+        "frames": frames,
+        "encoding": header.encoding,
+    });
+    if let Some(Content { format: Format::Ambisonic(_, order), .. }) = content {
+        value["order"] = order.into();
+    }
+    if let Some(time_reference) = header.metadata.time_reference {
+        value["time_reference"] = time_reference.into();
+    }
+    format!("{value}\n")
+}
+
+fn as_text(header: &Header, content: Option<Content>, reason: &str, frames: u64) -> String {
+    let (channels, rate) = (header.channels, header.sample_rate);
+    let (format, names) = match content {
+        Some(content) => (format!("{content}, {reason}"), format!("{channels}: {}", content.short_names().join(" "))),
+        None => (format!("unknown: {reason}"), channels.to_string()),
+    };
+    let time = |frames| format!("{} ({frames} frames)", console::clock(frames, rate));
+    let rows = [
+        ("Format", Some(format)),
+        ("Channels", Some(names)),
+        ("Encoding", Some(header.encoding.clone())),
+        ("Sample rate", Some(format!("{rate} Hz"))),
+        ("Length", Some(time(frames))),
+        ("Starts at", header.metadata.time_reference.map(time)),
+    ];
+    rows.into_iter().filter_map(|(name, value)| Some(format!("{name:<13}{}\n", value?))).collect()
+}

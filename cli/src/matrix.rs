@@ -1,0 +1,112 @@
+//! `periphon matrix`: the gains from each input to each output.
+
+use std::fmt::Write;
+
+use clap::ArgMatches;
+use periphon_dsp::{Bus, Convention, Format, Layout, Param, Port, Routing, equalizer_gain_db};
+use serde_json::{Value, json};
+
+use crate::arguments::Request;
+use crate::audio::Content;
+use crate::plan::{Advice, output_of};
+use crate::{Refusal, console};
+
+/// Where the legend shows each equalizer's gain.
+const LEGEND_HZ: [f32; 5] = [100.0, 1000.0, 4000.0, 8000.0, 12_000.0];
+
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    gain: f32,
+    equalizer: u8,
+}
+
+pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
+    let request = Request::new(arguments)?;
+    request.check_rooms()?;
+    let routing = Routing::new(&request.settings, Bus::file(input_width(&request)?, None), &request.files);
+    let mut advice = Advice::new(&request, &[]);
+    advice.consider(&routing);
+    advice.warnings().for_each(console::warn);
+
+    let output_gain = 10f32.powf(request.settings.get(Param::OutputGain) / 20.0);
+    let mut rows = vec![vec![Cell::default(); routing.inputs().len()]; routing.outputs().len()];
+    for route in routing.passive_routes() {
+        rows[route.output][route.input] = Cell { gain: route.gain * output_gain, equalizer: route.equalizer };
+    }
+    Ok(if arguments.get_flag("json") { as_json(&routing, &rows) } else { as_table(&request, &routing, &rows) })
+}
+
+/// There is no file to tell, so a scene is first order unless `from-order` says otherwise.
+fn input_width(request: &Request) -> Result<usize, Refusal> {
+    let name = Param::From.display(request.settings.get(Param::From));
+    let order = Param::FromOrder.display(request.settings.get(Param::FromOrder)).parse().unwrap_or(1);
+    let convention = Convention::ALL.iter().find(|convention| convention.name() == name);
+    let width = Layout::from_name(&name)
+        .map(Layout::channel_count)
+        .or(convention.map(|convention| convention.channel_count(convention.max_order().min(order))))
+        .or(request.files.from_room.as_ref().map(|room| room.channel_count()));
+    Ok(width.ok_or("--from auto needs a file; name the format, which `periphon info FILE` tells")?)
+}
+
+fn as_json(routing: &Routing, rows: &[Vec<Cell>]) -> String {
+    let names = |ports: &[Port]| ports.iter().map(|port| port.name.as_str()).collect::<Value>();
+    let table =
+        |value: fn(&Cell) -> Value| rows.iter().map(|row| row.iter().map(value).collect::<Value>()).collect::<Value>();
+    let value = json!({
+        "from": names(routing.inputs()),
+        "to": names(routing.outputs()),
+        // Through text, because widening 0.8 would print 0.800000011920929.
+        "gains": table(|cell| cell.gain.to_string().parse::<f64>().ok().into()),
+        "equalizers": table(|cell| cell.equalizer.into()),
+    });
+    format!("{value}\n")
+}
+
+fn as_table(request: &Request, routing: &Routing, rows: &[Vec<Cell>]) -> String {
+    let from = Content::new(routing.from(), request.files.from_room.as_ref());
+    let to = output_of(routing, &request.settings, &request.files);
+    let cells = || rows.iter().flatten();
+    // Decibels would hide the signs that Ambisonics and matrix decoding live on.
+    let is_signed = cells().any(|cell| cell.gain < 0.0);
+    let spell = |cell: &Cell| match cell.gain {
+        0.0 => ".".to_owned(),
+        gain => {
+            let level = if is_signed {
+                format!("{gain:+.3}")
+            } else {
+                format!("{:.1}", (200.0 * gain.log10()).round() / 10.0 + 0.0)
+            };
+            if cell.equalizer == 0 { level } else { format!("{level} e{}", cell.equalizer) }
+        }
+    };
+    let names = |content: &Content, ports: &[Port]| -> Vec<String> {
+        let is_scene = matches!(content.format, Format::Ambisonic(..));
+        ports.iter().map(|port| if is_scene { &port.name } else { &port.short }.clone()).collect()
+    };
+    let (inputs, outputs) = (names(&from, routing.inputs()), names(&to, routing.outputs()));
+    let width = 2 + cells().map(|cell| spell(cell).len()).chain(outputs.iter().map(String::len)).max().unwrap_or(0);
+    let line = |name: &str, cells: Vec<String>| {
+        cells.iter().fold(format!("{name:<5}"), |line, cell| format!("{line}{cell:>width$}")) + "\n"
+    };
+
+    let unit = if is_signed { "as factors" } else { "in dB" };
+    let mut text = format!("From {from} (rows) to {to} (columns), {unit}\n\n") + &line("", outputs);
+    for (input, name) in inputs.iter().enumerate() {
+        text += &line(name, rows.iter().map(|row| spell(&row[input])).collect());
+    }
+    let mut equalizers: Vec<u8> = cells().map(|cell| cell.equalizer).filter(|&equalizer| equalizer != 0).collect();
+    equalizers.sort_unstable();
+    equalizers.dedup();
+    if !equalizers.is_empty() {
+        text += &LEGEND_HZ.iter().fold("\nEqualizer, dB".to_owned(), |line, hz| format!("{line}{hz:>7} Hz"));
+        for equalizer in equalizers {
+            let _ = write!(text, "\ne{equalizer:<12}");
+            text.extend(LEGEND_HZ.map(|hz| format!("{:>10.1}", equalizer_gain_db(equalizer, hz))));
+        }
+        text += "\n";
+    }
+    if to.room.is_some() {
+        text += "\nThe room's delay and gain trims follow these gains.\n";
+    }
+    text
+}

@@ -1,0 +1,47 @@
+//! Warnings about settings that will not do what they say.
+
+use periphon_dsp::{Format, NoticeKind, Param, Routing};
+
+use crate::arguments::Request;
+use crate::automation::Event;
+
+pub(crate) struct Advice {
+    /// Parameters that were moved and have had no effect so far, each with the reason.
+    idle: Vec<(Param, &'static str)>,
+    is_head_unused: bool,
+    notices: Vec<String>,
+}
+
+impl Advice {
+    pub(crate) fn new(request: &Request, events: &[Event]) -> Self {
+        let is_moved = |param: &&Param| {
+            request.settings.get(**param) != param.spec().default || events.iter().any(|event| event.param == **param)
+        };
+        let idle = Param::ALL.iter().filter(is_moved).map(|&param| (param, "")).collect();
+        Self { idle, is_head_unused: request.files.head.is_some(), notices: Vec::new() }
+    }
+
+    /// Takes in one of the states that the engine will be in.
+    pub(crate) fn consider(&mut self, routing: &Routing) {
+        self.idle = self.idle.iter().filter_map(|&(param, _)| Some((param, routing.idle(param)?))).collect();
+        self.is_head_unused &= routing.to() != Format::Binaural;
+        for notice in routing.notices() {
+            let text = match notice.kind {
+                // The command says these in its own terms.
+                NoticeKind::Assumed | NoticeKind::StageIdle => continue,
+                // The remedy is about a host's track.
+                NoticeKind::MissingInputs => notice.text,
+                _ => format!("{} {}", notice.text, notice.remedy),
+            };
+            if !self.notices.contains(&text) {
+                self.notices.push(text);
+            }
+        }
+    }
+
+    pub(crate) fn warnings(self) -> impl Iterator<Item = String> {
+        let idle = self.idle.into_iter().map(|(param, reason)| (param.spec().id, reason));
+        let head = self.is_head_unused.then_some(("hrtf", "the output is not binaural"));
+        idle.chain(head).map(|(flag, reason)| format!("--{flag} has no effect: {reason}")).chain(self.notices)
+    }
+}

@@ -1,0 +1,81 @@
+//! Cut-off files give what they hold. Other damage is refused, with its place and its cause.
+
+use crate::reading::VORBIS;
+use crate::support::{Folder, as_floats, noise};
+use crate::wav::{self, PLAIN_GUID, chunk, riff};
+
+const RENDER: &str = "render in.wav out.wav --to stereo";
+
+#[test]
+fn a_cut_off_wav_gives_its_whole_frames() {
+    let bytes = wav::file(6, 0x3F, &noise(6000));
+    let (output, warnings) = Folder::with_input(&bytes[..bytes.len() - 17]).render("");
+    assert_eq!(output.samples(), as_floats(&noise(6000 - 12)));
+    assert!(warnings.contains("in.wav: the file is cut off"), "{warnings}");
+}
+
+fn flac() -> Vec<u8> {
+    let folder = Folder::with_input(wav::file(2, 3, &noise(30_000)));
+    folder.run("render in.wav out.flac --bits 16");
+    folder.load("out.flac")
+}
+
+#[test]
+fn cut_off_flac_and_vorbis_give_their_whole_blocks() {
+    let flac = flac();
+    let (output, warnings) = Folder::with_input(&flac[..flac.len() - 100]).render("");
+    assert_eq!(output.samples(), as_floats(&noise(2 * 3 * 4096)));
+    assert!(warnings.contains("cut off after frame 12288"), "{warnings}");
+
+    let (output, warnings) = Folder::with_input(&VORBIS[..VORBIS.len() - 10]).render("");
+    assert!((1..4000).contains(&output.channel(0).len()) && warnings.contains("cut off"), "{warnings}");
+}
+
+#[test]
+fn damage_in_the_middle_of_a_flac_leaves_no_output() {
+    let mut flac = flac();
+    let middle = flac.len() / 2;
+    flac[middle] ^= 0x10;
+    Folder::with_input(flac).refuses(RENDER, 1, "in.wav, frame 4096 (0.085 s): the FLAC data is damaged");
+}
+
+#[test]
+fn absurd_and_foreign_headers_are_refused() {
+    let (format, data) = (wav::format(2, 3, PLAIN_GUID), wav::data(&noise(100)));
+    let plain = |tag, channels, bits| riff(&[&chunk(b"fmt ", &wav::plain_format(tag, channels, bits)), &data]);
+    let huge = chunk(b"ds64", &[0, 1 << 60, 0, 0].map(u64::to_le_bytes).concat());
+    let mut slow = wav::file(2, 3, &noise(100));
+    slow[24..28].copy_from_slice(&100u32.to_le_bytes());
+    let cases = [
+        (Vec::new(), "in.wav: the file is empty"),
+        (b"just some words".to_vec(), "in.wav: not audio"),
+        (b"\0\0\0\x20ftypM4A ".to_vec(), "this is MP4"),
+        (plain(1, 65, 16), "65 channels, and Periphon takes 1 to 64"),
+        (plain(1, 0, 16), "0 channels"),
+        (plain(3, 2, 16), "16-bit float"),
+        (plain(7, 2, 8), "µ-law"),
+        (slow, "100 Hz"),
+        (riff(&[&format]), "no 'data' chunk"),
+        (
+            riff(&[b"fmt \xF0\xFF\xFF\xFF", &format[8..], &data]),
+            "in.wav, chunk 'fmt ' at byte 20: it claims 4294967280 bytes",
+        ),
+        (riff(&[&format, b"LIST\0\0\0\x70", &data]), "chunk 'LIST'"),
+        (riff(&[&huge, &format, b"data\xFF\xFF\xFF\xFF"]), "claims 1152921504606846976 bytes"),
+        (riff(&[&chunk(b"JUNK", &[]).repeat(20_000), &format, &data]), "more than 10000 chunks"),
+    ];
+    for (bytes, clue) in cases {
+        Folder::with_input(bytes).refuses(RENDER, 1, clue);
+    }
+    Folder::new().refuses(RENDER, 1, "in.wav: there is no such file");
+}
+
+#[test]
+fn a_damaged_description_is_ignored_with_a_warning() {
+    for xml in ["<BWFXML><NOTE></BWFXML>".to_owned(), "<a>".repeat(200_000)] {
+        let (output, warnings) =
+            Folder::with_input(wav::file_with(2, 3, &noise(100), &chunk(b"iXML", xml.as_bytes()))).render("");
+        assert_eq!(output.samples(), as_floats(&noise(100)));
+        assert!(warnings.contains("ignored its damaged iXML"), "{warnings}");
+    }
+}

@@ -1,0 +1,10 @@
+//! Runs the built command on files that the tests put together byte by byte.
+
+mod automation;
+mod damaged;
+mod formats;
+mod output;
+mod reading;
+mod reports;
+mod support;
+mod wav;
