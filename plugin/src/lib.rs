@@ -5,6 +5,7 @@
 
 mod host;
 mod link;
+mod panel;
 mod params;
 mod plugin;
 mod processor;

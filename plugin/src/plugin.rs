@@ -6,6 +6,7 @@ use nice_plug::prelude::*;
 
 use crate::host::{self, Fence, TaskFence};
 use crate::link::Link;
+use crate::panel::PanelEditor;
 use crate::processor::Processor;
 
 pub(crate) struct Periphon {
@@ -29,7 +30,7 @@ impl Plugin for Periphon {
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &host::LAYOUTS;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = ();
+    type Editor = PanelEditor;
     type SysExMessage = ();
     type BackgroundTask = Fence;
 
@@ -43,7 +44,7 @@ impl Plugin for Periphon {
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
         self.task_fence = Some(TaskFence::new(executor));
-        None
+        Some(PanelEditor::new(self.link.clone()))
     }
 
     /// The adapters have told the link about the bus, which is more than the framework's layout can say.

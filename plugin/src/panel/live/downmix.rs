@@ -1,0 +1,49 @@
+//! What the active downmix is correcting in each band.
+
+use egui::{Align2, Rect, Ui};
+use periphon_dsp::DownmixBands;
+
+use crate::panel::theme;
+use crate::panel::view::View;
+use crate::panel::widgets::{self, Cut, Plot};
+use crate::panel::wiring::decibels;
+
+/// The correction never goes further.
+const RANGE_DB: f32 = 12.0;
+
+/// Every corrected output has a faint curve. The one in focus, or else the busiest, stands out.
+pub fn show(ui: &Ui, rect: Rect, view: &View) {
+    let widgets::Card { tools, mut body } = widgets::card(ui, rect, "Active downmix");
+    let painter = ui.painter();
+    let mut turns = body.cut_bottom(10.0, 2.0);
+    let plot = Plot::new(painter, body, RANGE_DB);
+    let outputs = view.snapshot.downmix.iter().take(view.wiring.outputs().len()).enumerate();
+    let corrected: Vec<(usize, &DownmixBands)> =
+        outputs.filter_map(|(output, bands)| Some((output, bands.as_ref()?))).collect();
+    let curve = |bands: &DownmixBands| DownmixBands::CENTRES_HZ.into_iter().zip(bands.gains.map(decibels));
+    for (_, bands) in &corrected {
+        plot.curve(painter, curve(bands), theme::OUTPUT.gamma_multiply(0.3), false);
+    }
+
+    // In coarse steps, so that two outputs that are about as busy do not take turns.
+    let effort =
+        |bands: &DownmixBands| (bands.gains.iter().map(|&gain| decibels(gain).abs()).sum::<f32>() / 16.0) as u32;
+    let chosen =
+        corrected.iter().rev().max_by_key(|(output, bands)| (view.focus.output() == Some(*output), effort(bands)));
+    let Some(&(output, bands)) = chosen else {
+        widgets::label(ui, tools, Align2::RIGHT_CENTER, "no signal", theme::font(10.5), theme::TEXT_FAINT);
+        return;
+    };
+    let caption = format!("dB on {}", view.wiring.outputs()[output].short);
+    widgets::label(ui, tools, Align2::RIGHT_CENTER, &caption, theme::font(10.5), theme::OUTPUT);
+    plot.curve(painter, curve(bands), theme::OUTPUT, true);
+
+    let label = turns.cut_left(56.0, 0.0);
+    painter.text(label.left_center(), Align2::LEFT_CENTER, "phase turn", theme::font(9.0), theme::TEXT_FAINT);
+    for (frequency_hz, turn_deg) in DownmixBands::CENTRES_HZ.into_iter().zip(bands.turns_deg) {
+        let (centre, share) = (egui::pos2(plot.x(frequency_hz), turns.center().y), (turn_deg.abs() / 180.0).min(1.0));
+        painter.circle_filled(centre, 1.2 + 2.8 * share, theme::mix(theme::LINE, theme::VIRTUAL, share * 2.0));
+    }
+    widgets::announce(ui, turns, "Phase turns")
+        .on_hover_text("A dot grows as a channel's phase is turned in that band, so that the sum does not cancel.");
+}

@@ -1,0 +1,31 @@
+//! The matrix as text for a spreadsheet.
+
+use periphon_dsp::Port;
+
+use crate::panel::wiring::Wiring;
+
+/// Linear, signed gains under a row of source names. Where routes are equalized, a second table says with what.
+pub fn table(wiring: &Wiring) -> String {
+    let mut text = block(wiring, "gain", |source, output| wiring.route(source, output).map_or(0.0, |route| route.gain));
+    if wiring.routes().iter().any(|route| route.equalizer != 0) {
+        text += "\n";
+        text += &block(wiring, "equalizer", |source, output| {
+            wiring.route(source, output).map_or(0, |route| route.equalizer)
+        });
+    }
+    text
+}
+
+fn block<T: ToString>(wiring: &Wiring, title: &str, cell: impl Fn(usize, usize) -> T) -> String {
+    let line = |first: String, rest: Vec<String>| format!("{first},{}\n", rest.join(","));
+    let mut text = line(title.into(), wiring.sources().iter().map(name).collect());
+    for (output, channel) in wiring.outputs().iter().enumerate() {
+        text +=
+            &line(name(channel), (0..wiring.sources().len()).map(|source| cell(source, output).to_string()).collect());
+    }
+    text
+}
+
+fn name(channel: &Port) -> String {
+    if channel.is_derived { format!("{} (derived)", channel.name) } else { channel.name.clone() }
+}

@@ -1,0 +1,170 @@
+//! The matrix's cells and the channel names along its edges.
+
+use egui::emath::GuiRounding;
+use egui::{Align2, Color32, Painter, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, pos2, vec2};
+
+use periphon_dsp::Port;
+
+use super::cell;
+use crate::panel::theme;
+use crate::panel::view::{Focus, View};
+use crate::panel::wiring::source_color;
+
+/// The width of the outputs' names and the height of the sources'.
+const EDGES: Vec2 = vec2(40.0, 24.0);
+const LARGEST_CELL: Vec2 = vec2(76.0, 48.0);
+const ZOOMED_CELL: Vec2 = vec2(38.0, 21.0);
+
+pub struct Grid {
+    /// What is on screen, names included.
+    frame: Rect,
+    /// The first cell's corner, which lies outside the frame once the grid is scrolled.
+    origin: Pos2,
+    cell: Vec2,
+}
+
+impl Grid {
+    /// `shape` is the number of columns and rows.
+    pub fn fit(rect: Rect, shape: Vec2) -> Self {
+        let cell = ((rect.size() - EDGES) / shape.max(Vec2::ONE)).min(LARGEST_CELL);
+        let cell = cell.min(vec2((cell.y * 3.0).max(ZOOMED_CELL.x), cell.x * 1.2));
+        let frame = Rect::from_center_size(rect.center(), EDGES + cell * shape);
+        Self { frame, origin: frame.min + EDGES, cell }
+    }
+
+    pub fn zoomed_size(shape: Vec2) -> Vec2 {
+        EDGES + ZOOMED_CELL * shape
+    }
+
+    /// The part in `frame` of a grid that begins at `corner`. The names stay at the frame's edges.
+    pub fn zoomed(frame: Rect, corner: Pos2) -> Self {
+        Self { frame, origin: corner + EDGES, cell: ZOOMED_CELL }
+    }
+
+    pub fn shows_numbers(&self) -> bool {
+        self.cell.x >= cell::SIZE_FOR_NUMBERS.x && self.cell.y >= cell::SIZE_FOR_NUMBERS.y
+    }
+
+    pub fn show(&self, ui: &Ui, view: &View) -> Option<Focus> {
+        let cells = Rect::from_min_max(self.frame.min + EDGES, self.frame.max);
+        self.paint_cells(&ui.painter_at(cells.expand(1.0)), view);
+        self.paint_source_names(
+            &ui.painter_at(self.frame.with_min_x(cells.left() - 8.0).expand2(vec2(4.0, 0.0))),
+            view,
+        );
+        self.paint_output_names(&ui.painter_at(self.frame.with_min_y(cells.top()).expand2(vec2(0.0, 4.0))), view);
+
+        let response = ui.interact(cells, ui.scope_id().with("cells"), Sense::hover());
+        response.widget_info(|| WidgetInfo::labeled(Role::Grid, true, "Gains"));
+        let pointer = ui.interact(self.frame, response.id.with("frame"), Sense::hover()).hover_pos()?;
+        let place = (pointer - self.origin) / self.cell;
+        let source =
+            Some(place.x as usize).filter(|&source| pointer.x > cells.left() && source < view.wiring.sources().len());
+        let output =
+            Some(place.y as usize).filter(|&output| pointer.y > cells.top() && output < view.wiring.outputs().len());
+        match (source, output) {
+            (Some(source), Some(output)) => Some(Focus::Cell { source, output }),
+            (None, None) => None,
+            _ => Some(Focus::Channels { source, output }),
+        }
+    }
+
+    fn rect(&self, source: usize, output: usize) -> Rect {
+        Rect::from_min_size(self.origin + self.cell * vec2(source as f32, output as f32), self.cell)
+    }
+
+    fn paint_cells(&self, painter: &Painter, view: &View) {
+        let (columns, rows) = (view.wiring.sources().len(), view.wiring.outputs().len());
+        let whole = Rect::from_min_size(self.origin, self.cell * vec2(columns as f32, rows as f32));
+        let numbers = self.shows_numbers();
+        let gutter = if numbers { 2.0 } else { f32::from(self.cell.min_elem() >= 7.0) };
+        if gutter == 0.0 {
+            painter.rect_filled(whole, 0.0, theme::WELL);
+        }
+        for (source, output) in (0..rows).flat_map(|output| (0..columns).map(move |source| (source, output))) {
+            let rect = self.rect(source, output).round_to_pixels(painter.pixels_per_point());
+            let rect = Rect::from_min_max(rect.min, rect.max - Vec2::splat(gutter));
+            match view.wiring.route(source, output) {
+                _ if !painter.clip_rect().intersects(rect) => {}
+                Some(route) => cell::paint(painter, rect, route, numbers),
+                None if gutter > 0.0 => _ = painter.rect_filled(rect, gutter * 1.5, theme::WELL),
+                None => {}
+            }
+        }
+
+        let wash = Color32::from_white_alpha(14);
+        if let Some(source) = view.focus.source() {
+            painter.rect_filled(self.rect(source, 0).with_max_y(whole.bottom()), 0.0, wash);
+        }
+        if let Some(output) = view.focus.output() {
+            painter.rect_filled(self.rect(0, output).with_max_x(whole.right()), 0.0, wash);
+        }
+        if let Focus::Cell { source, output } = view.focus {
+            let rect = self.rect(source, output).translate(Vec2::splat(-gutter / 2.0));
+            painter.rect_stroke(rect, gutter * 2.0, Stroke::new(1.5, Color32::WHITE), StrokeKind::Middle);
+        }
+    }
+
+    fn paint_source_names(&self, painter: &Painter, view: &View) {
+        let sources = view.wiring.sources();
+        let font_size = if self.cell.x >= 30.0 { 11.0 } else { 9.0 };
+        let longest = sources.iter().map(|channel| channel.short.chars().count()).max().unwrap_or(1);
+        let stride = (longest as f32 * font_size * 0.56 / self.cell.x).ceil() as usize;
+        for (source, channel) in sources.iter().enumerate() {
+            let column = self.rect(source, 0);
+            let foot = self.frame.top() + EDGES.y - 4.0;
+            if is_named(source, stride, view.focus.source()) {
+                let font =
+                    if view.focus.source() == Some(source) { theme::bold(font_size) } else { theme::font(font_size) };
+                painter.text(
+                    pos2(column.center().x - 1.0, foot - 4.0),
+                    Align2::CENTER_BOTTOM,
+                    name(channel),
+                    font,
+                    source_color(channel),
+                );
+            }
+            // The channel's level, as a lamp under its name.
+            let lamp = Rect::from_x_y_ranges(column.left()..=column.right() - 2.0, foot - 2.0..=foot);
+            painter.rect_filled(
+                lamp,
+                1.0,
+                theme::mix(theme::LINE, source_color(channel), view.levels.sources[source].share()),
+            );
+        }
+    }
+
+    fn paint_output_names(&self, painter: &Painter, view: &View) {
+        let font_size = if self.cell.y >= 16.0 { 11.0 } else { 9.0 };
+        let stride = (font_size / self.cell.y).ceil() as usize;
+        for (output, channel) in view.wiring.outputs().iter().enumerate() {
+            let row = self.rect(0, output);
+            let edge = self.frame.left() + EDGES.x - 4.0;
+            if is_named(output, stride, view.focus.output()) {
+                let font =
+                    if view.focus.output() == Some(output) { theme::bold(font_size) } else { theme::font(font_size) };
+                painter.text(
+                    pos2(edge - 6.0, row.center().y - 1.0),
+                    Align2::RIGHT_CENTER,
+                    name(channel),
+                    font,
+                    theme::OUTPUT,
+                );
+            }
+            let lamp = Rect::from_x_y_ranges(edge - 2.0..=edge, row.top()..=row.bottom() - self.cell.y.min(16.0) / 8.0);
+            painter.rect_filled(lamp, 1.0, theme::mix(theme::LINE, theme::OUTPUT, view.levels.outputs[output].share()));
+        }
+    }
+}
+
+/// Where names would collide, only every `stride`th is written, and they make way for the one in focus.
+fn is_named(index: usize, stride: usize, focused: Option<usize>) -> bool {
+    match focused {
+        Some(focused) if index.abs_diff(focused) < stride => index == focused,
+        _ => index.is_multiple_of(stride.max(1)),
+    }
+}
+
+fn name(channel: &Port) -> String {
+    if channel.is_derived { format!("{}*", channel.short) } else { channel.short.clone() }
+}

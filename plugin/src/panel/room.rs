@@ -1,0 +1,228 @@
+//! The room: every speaker from above and from the side, with its level and its routes.
+
+mod backdrop;
+mod distance;
+mod projection;
+mod sites;
+
+use egui::epaint::QuadraticBezierShape;
+use egui::{
+    Align2, Color32, CursorIcon, Painter, Pos2, Rect, Response, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2,
+};
+use periphon_dsp::{Direction, Route};
+
+use self::projection::{Projection, Viewpoint};
+use self::sites::Site;
+use super::gestures::Gestures;
+use super::room_editor::Draft;
+use super::theme;
+use super::view::{Focus, View};
+use super::widgets::{self, Cut};
+
+/// The side view's share of the card's height.
+const SIDE_SHARE: f32 = 0.33;
+
+/// One of the two views, laid out.
+struct Drawing<'a> {
+    view: &'a View<'a>,
+    sites: &'a [Site],
+    projection: Projection,
+    centres: Vec<Pos2>,
+    marker_size: f32,
+}
+
+/// Returns what the pointer is over. With a `draft`, its speakers can be picked and dragged.
+pub fn show(
+    ui: &mut Ui,
+    rect: Rect,
+    view: &View,
+    mut draft: Option<&mut Draft>,
+    gestures: &mut Gestures,
+) -> Option<Focus> {
+    let card = widgets::card(ui, rect, "Room");
+    let sites = sites::collect(view, draft.as_ref().map(|draft| (draft.side, draft.speakers.as_slice())));
+    backdrop::legend(ui.painter(), card.tools, view, &sites);
+
+    let elevations = sites.iter().filter_map(|site| site.direction).map(|direction| direction.elevation_deg);
+    // While a speaker is dragged the drawing must hold still, so the editor keeps space below the ears.
+    let lowest_deg = if draft.is_some() { -30.0 } else { elevations.fold(0.0, f32::min) };
+    let mut above = card.body;
+    let side = above.cut_bottom(above.height() * SIDE_SHARE, 4.0);
+    ui.painter().hline(rect.shrink(1.0).x_range(), side.top() - 2.0, Stroke::new(1.0, theme::BACKDROP));
+
+    let mut hovered = None;
+    for (viewpoint, area, title) in [(Viewpoint::Above, above, "from above"), (Viewpoint::Side, side, "from the side")]
+    {
+        let mut ui = widgets::region(ui, area, title);
+        ui.shrink_clip_rect(rect.shrink(1.0));
+        let selected = draft.as_ref().map(|draft| draft.selected);
+        let drawing = Drawing::new(view, &sites, viewpoint, area, lowest_deg, selected);
+        ui.painter().text(
+            area.left_top() + vec2(0.0, 3.0),
+            Align2::LEFT_TOP,
+            title,
+            theme::font(10.0),
+            theme::TEXT_FAINT,
+        );
+        backdrop::paint(ui.painter(), &drawing.projection, lowest_deg);
+        if let (Viewpoint::Above, Some(scene)) = (viewpoint, view.scene) {
+            scene.paint_glow(ui.painter(), |direction| drawing.projection.point(direction));
+        }
+        backdrop::listener(ui.painter(), &drawing.projection);
+        if viewpoint == Viewpoint::Above && draft.is_none() {
+            distance::show(&ui, &drawing.projection, view, gestures);
+        }
+        drawing.paint_routes(ui.painter());
+        drawing.paint_derivations(ui.painter());
+        drawing.paint_virtual_speakers(ui.painter());
+        hovered = drawing.show_sites(&ui, draft.as_deref_mut()).or(hovered);
+    }
+    hovered
+}
+
+impl<'a> Drawing<'a> {
+    fn new(
+        view: &'a View,
+        sites: &'a [Site],
+        viewpoint: Viewpoint,
+        area: Rect,
+        lowest_deg: f32,
+        selected: Option<usize>,
+    ) -> Self {
+        // Markers shrink as the view fills up.
+        let space_each = (area.width().min(area.height() * 2.0) * area.height() / sites.len().max(1) as f32).sqrt();
+        let marker_size = match viewpoint {
+            Viewpoint::Above => (space_each * 0.42).min(area.size().min_elem() * 0.1).clamp(14.0, 34.0),
+            Viewpoint::Side => (space_each * 0.45).min(area.height() * 0.15).clamp(11.0, 26.0),
+        };
+        let projection = Projection::fit(viewpoint, area.shrink(marker_size * 0.5 + 5.0), lowest_deg);
+        let mut corner = area.right_top() + marker_size * vec2(0.6, 0.7);
+        let mut centres: Vec<Pos2> = sites
+            .iter()
+            .map(|site| match site.direction {
+                Some(direction) => projection.point(direction),
+                None => {
+                    corner.x -= marker_size * 1.25;
+                    corner
+                }
+            })
+            .collect();
+        let held = selected.and_then(|selected| sites.iter().position(|site| site.speaker == Some(selected)));
+        sites::spread(&mut centres, marker_size * 1.04, held);
+        Self { view, sites, projection, centres, marker_size }
+    }
+
+    fn centre_of(&self, wanted: impl Fn(&Site) -> bool) -> Option<Pos2> {
+        self.sites.iter().position(wanted).map(|index| self.centres[index])
+    }
+
+    /// The routes in focus, thicker as their gain rises. With nothing in focus, a hint of all of them.
+    fn paint_routes(&self, painter: &Painter) {
+        let view = self.view;
+        let overview = view.focus == Focus::Nothing;
+        if overview && (self.projection.viewpoint == Viewpoint::Side || view.wiring.routes().len() > 80) {
+            return;
+        }
+        for route in view.wiring.routes().iter().filter(|route| overview || view.focus.holds(route)) {
+            let ends = (
+                self.centre_of(|site| site.source == Some(route.input)),
+                self.centre_of(|site| site.output == Some(route.output)),
+            );
+            // An Ambisonic channel or an ear has no place of its own, and is drawn as the listener.
+            let (from, to) = match ends {
+                (Some(from), Some(to)) => (from, to),
+                _ if overview => continue,
+                (from, to) => (from.unwrap_or(self.projection.listener), to.unwrap_or(self.projection.listener)),
+            };
+            let strength = route.gain.abs().min(1.4);
+            let color = if route.gain < 0.0 { theme::INVERTED } else { theme::INPUT };
+            let stroke = match overview {
+                true => Stroke::new(0.6 + 1.2 * strength, color.gamma_multiply(0.3)),
+                false => Stroke::new(0.7 + 5.0 * strength, color.gamma_multiply(0.9)),
+            };
+            if from != to {
+                let bend = from.lerp(to, 0.5).lerp(self.projection.listener, 0.25);
+                painter.add(QuadraticBezierShape::from_points_stroke(
+                    [from, bend, to],
+                    false,
+                    Color32::TRANSPARENT,
+                    stroke,
+                ));
+            } else if !overview {
+                // A channel that stays where it is gets a ring.
+                painter.circle_stroke(from, self.marker_size * 0.72 + stroke.width / 2.0, stroke);
+            }
+        }
+    }
+
+    /// Where the derived channel in focus comes from, or what is derived from the input in focus.
+    fn paint_derivations(&self, painter: &Painter) {
+        let in_focus = |route: &&Route| [Some(route.input), Some(route.output)].contains(&self.view.focus.source());
+        for route in self.view.wiring.derivations.iter().filter(in_focus) {
+            if let [Some(from), Some(to)] =
+                [route.input, route.output].map(|source| self.centre_of(|site| site.source == Some(source)))
+            {
+                let stroke = Stroke::new(0.7 + 3.0 * route.gain.abs(), theme::DERIVED);
+                painter.extend(egui::Shape::dashed_line(&[from, to], stroke, 5.0, 3.0));
+            }
+        }
+    }
+
+    fn paint_virtual_speakers(&self, painter: &Painter) {
+        let stroke = Stroke::new(1.4, theme::VIRTUAL);
+        for &(source, aim) in &self.view.wiring.virtual_speakers {
+            let (aimed, radius) = (self.projection.point(aim), self.marker_size * 0.62);
+            widgets::dashed_circle(painter, aimed, radius, stroke);
+            if let Some(from) =
+                self.centre_of(|site| site.source == Some(source)).filter(|from| from.distance(aimed) > radius)
+            {
+                let edge = aimed + radius * (from - aimed).normalized();
+                painter.line_segment([from, edge], Stroke::new(1.0, theme::VIRTUAL.gamma_multiply(0.6)));
+            }
+        }
+    }
+
+    fn show_sites(&self, ui: &Ui, mut draft: Option<&mut Draft>) -> Option<Focus> {
+        let mut hovered = None;
+        for (index, (site, &centre)) in self.sites.iter().zip(&self.centres).enumerate() {
+            if site.direction.is_none() && self.projection.viewpoint == Viewpoint::Side {
+                continue;
+            }
+            site.paint(ui.painter(), self.view, centre, self.marker_size);
+            let rect = Rect::from_center_size(centre, Vec2::splat(self.marker_size));
+            let sense = if site.speaker.is_some() { Sense::CLICK | Sense::DRAG } else { Sense::hover() };
+            let response = ui.interact(rect, ui.scope_id().with(index), sense);
+            let viewpoint = if self.projection.viewpoint == Viewpoint::Above { "above" } else { "the side" };
+            response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("{} from {viewpoint}", site.label)));
+            if (response.hovered() || response.dragged()) && (site.source.is_some() || site.output.is_some()) {
+                hovered = Some(site.focus());
+            }
+            if let (Some(speaker), Some(draft)) = (site.speaker, draft.as_deref_mut()) {
+                self.edit(ui, response, site.direction, speaker, draft);
+            }
+        }
+        hovered
+    }
+
+    fn edit(&self, ui: &Ui, response: Response, direction: Option<Direction>, speaker: usize, draft: &mut Draft) {
+        if response.is_pointer_button_down_on() || response.clicked() {
+            draft.selected = speaker;
+        }
+        if draft.selected == speaker {
+            ui.painter().rect_stroke(
+                response.rect.expand(3.0),
+                7.0,
+                Stroke::new(1.5, theme::TEXT),
+                egui::StrokeKind::Outside,
+            );
+        }
+        let Some(direction) = direction else { return };
+        if response.drag_started() {
+            ui.data_mut(|data| data.insert_temp(response.id, direction));
+        }
+        if let (Some(offset), Some(start)) = (response.total_drag_delta(), ui.data(|data| data.get_temp(response.id))) {
+            draft.speakers[speaker].direction = self.projection.dragged(start, offset);
+        }
+        response.on_hover_and_drag_cursor(CursorIcon::Grab);
+    }
+}

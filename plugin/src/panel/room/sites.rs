@@ -1,0 +1,170 @@
+//! The markers in the room: a disc for a source, a frame for an output, and both in one where they coincide.
+
+use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
+use periphon_dsp::{Direction, Layer, Port, RoomSpeaker};
+
+use crate::link::Side;
+use crate::panel::view::{Focus, View};
+
+use crate::panel::{room_editor, theme, widgets};
+
+/// A source and an output closer than this share a marker.
+const SAME_PLACE_DEG: f32 = 1.5;
+/// Beyond this, above or below, a marker carries an arrow.
+const OFF_EAR_LEVEL_DEG: f32 = 10.0;
+
+#[derive(Clone, Default)]
+pub struct Site {
+    pub label: String,
+    /// None for an LFE.
+    pub direction: Option<Direction>,
+    pub source: Option<usize>,
+    pub output: Option<usize>,
+    /// Its place in the room that is being edited.
+    pub speaker: Option<usize>,
+}
+
+/// One site for every channel that has a place. The side being edited is drawn from its `draft`, which may be ahead
+/// of what plays.
+pub fn collect(view: &View, draft: Option<(Side, &[RoomSpeaker])>) -> Vec<Site> {
+    let placed = |(_, channel): &(usize, &Port)| channel.direction.is_some() || channel.layer == Some(Layer::Lfe);
+    let site = |channel: &Port| Site { label: channel.short.clone(), direction: channel.direction, ..Site::default() };
+    let (sources, outputs) = (view.wiring.sources(), view.wiring.outputs());
+    let mut sites = Vec::new();
+    if let Some((side, speakers)) = draft {
+        sites.extend(speakers.iter().enumerate().map(|(index, speaker)| drafted(view, side, index, speaker)));
+    }
+    if !matches!(draft, Some((Side::To, _))) {
+        let outputs = outputs.iter().enumerate().filter(placed);
+        sites.extend(outputs.map(|(index, channel)| Site { output: Some(index), ..site(channel) }));
+    }
+    for (index, channel) in sources.iter().enumerate().filter(placed) {
+        if sites.iter().all(|site| site.source != Some(index)) {
+            sites.push(Site { source: Some(index), ..site(channel) });
+        }
+    }
+
+    let mut merged: Vec<Site> = Vec::new();
+    for site in sites {
+        let shares = |other: &&mut Site| {
+            let complement = (other.source.is_some(), other.output.is_some());
+            site.speaker.is_none()
+                && complement == (site.output.is_some(), site.source.is_some())
+                && coincide(other, &site)
+        };
+        match merged.iter_mut().find(shares) {
+            Some(other) => (other.source, other.output) = (other.source.or(site.source), other.output.or(site.output)),
+            None => merged.push(site),
+        }
+    }
+    merged
+}
+
+fn drafted(view: &View, side: Side, index: usize, speaker: &RoomSpeaker) -> Site {
+    let playing = |ports: &[Port]| speaker.channel.filter(|&channel| channel < ports.len());
+    let is_lfe = speaker.label.is_some_and(|label| label.direction().is_none());
+    Site {
+        label: room_editor::short_name(speaker),
+        direction: (!is_lfe).then_some(speaker.direction),
+        source: playing(view.wiring.routing.inputs()).filter(|_| side == Side::From),
+        output: playing(view.wiring.outputs()).filter(|_| side == Side::To),
+        speaker: Some(index),
+    }
+}
+
+fn coincide(a: &Site, b: &Site) -> bool {
+    match (a.direction, b.direction) {
+        (Some(a), Some(b)) => {
+            (a.azimuth_deg - b.azimuth_deg).abs() < SAME_PLACE_DEG
+                && (a.elevation_deg - b.elevation_deg).abs() < SAME_PLACE_DEG
+        }
+        (None, None) => a.label == b.label,
+        _ => false,
+    }
+}
+
+/// Nudges markers apart until their labels can be read. The one that is `held` stays under the pointer.
+pub fn spread(centres: &mut [Pos2], spacing: f32, held: Option<usize>) {
+    for _ in 0..8 {
+        for first in 0..centres.len() {
+            for second in first + 1..centres.len() {
+                let apart = centres[second] - centres[first];
+                let overlap = spacing - apart.length();
+                if overlap > 0.0 {
+                    let push = overlap / 2.0 * if apart.length() > 0.01 { apart.normalized() } else { Vec2::DOWN };
+                    centres[first] -= if held == Some(first) { Vec2::ZERO } else { push };
+                    centres[second] += if held == Some(second) { Vec2::ZERO } else { push };
+                }
+            }
+        }
+    }
+}
+
+impl Site {
+    pub fn focus(&self) -> Focus {
+        Focus::Channels { source: self.source, output: self.output }
+    }
+
+    /// `size` is the side of an output's frame.
+    pub fn paint(&self, painter: &Painter, view: &View, centre: Pos2, size: f32) {
+        let mut painter = painter.clone();
+        let involved = self.source.is_some_and(|source| view.involves_source(source))
+            || self.output.is_some_and(|output| view.involves_output(output));
+        if view.focus != Focus::Nothing && !involved {
+            painter.multiply_opacity(0.4);
+        }
+        let mut ground = theme::WELL;
+        if let Some(output) = self.output {
+            ground = paint_output(&painter, centre, size, view.levels.outputs[output].share(), self.source.is_none());
+        }
+        if let Some(source) = self.source {
+            let derived = view.wiring.sources()[source].is_derived;
+            ground = paint_source(&painter, centre, size, view.levels.sources[source].share(), derived);
+        }
+        if self.source.is_none() && self.output.is_none() {
+            widgets::dashed_circle(&painter, centre, size * 0.42, Stroke::new(1.0, theme::TEXT_SOFT));
+        }
+        let font_size = size * if self.label.chars().count() > 2 { 0.36 } else { 0.42 };
+        painter.text(
+            centre,
+            Align2::CENTER_CENTER,
+            &self.label,
+            theme::bold(font_size.round().max(7.0)),
+            theme::ink_on(ground),
+        );
+
+        let elevation_deg = self.direction.map_or(0.0, |direction| direction.elevation_deg);
+        if elevation_deg.abs() > OFF_EAR_LEVEL_DEG && size >= 22.0 {
+            let up = elevation_deg.signum();
+            let edge = size * if self.output.is_some() { 0.5 } else { 0.42 };
+            paint_arrow(&painter, centre - vec2(0.0, up * (edge + 2.0)), up);
+        }
+    }
+}
+
+/// Returns the colour under the label. `level` runs from 0 to 1.
+pub fn paint_source(painter: &Painter, centre: Pos2, size: f32, level: f32, derived: bool) -> Color32 {
+    let (color, radius) = (if derived { theme::DERIVED } else { theme::INPUT }, size * 0.41);
+    let fill = theme::mix(theme::WELL, color, 0.12 + 0.88 * level * level);
+    painter.circle_filled(centre, radius + size * 0.3 * level, color.gamma_multiply(0.18 * level));
+    if derived {
+        let corner = |step| centre + radius * 1.1 * Vec2::angled(step as f32 * std::f32::consts::TAU / 6.0);
+        painter.add(Shape::convex_polygon((0..6).map(corner).collect(), fill, Stroke::new(1.2, color)));
+    } else {
+        painter.circle(centre, radius, fill, Stroke::new(1.2, color));
+    }
+    fill
+}
+
+pub fn paint_output(painter: &Painter, centre: Pos2, size: f32, level: f32, alone: bool) -> Color32 {
+    let frame = Rect::from_center_size(centre, Vec2::splat(size));
+    let fill = theme::mix(theme::WELL, theme::OUTPUT, 0.1 + level * level * if alone { 0.9 } else { 0.75 });
+    painter.rect_filled(frame.expand(size * 0.2 * level), size * 0.35, theme::OUTPUT.gamma_multiply(0.18 * level));
+    painter.rect(frame, size * 0.18, fill, Stroke::new(1.3, theme::OUTPUT), StrokeKind::Middle);
+    fill
+}
+
+fn paint_arrow(painter: &Painter, base: Pos2, up: f32) {
+    let corners = [vec2(-3.0, 0.0), vec2(0.0, -4.0), vec2(3.0, 0.0)].map(|offset| base + up * offset);
+    painter.add(Shape::convex_polygon(corners.to_vec(), theme::TEXT_SOFT, Stroke::NONE));
+}

@@ -1,0 +1,172 @@
+//! The engine's [`Routing`], with what the panel asks of it in every frame worked out once.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use egui::Color32;
+use periphon_dsp::{Bus, Direction, Files, Format, NoticeKind, Origin, Param, Port, Room, Route, Routing, Settings};
+
+use super::theme;
+use super::worker::Worker;
+use crate::link::{Link, Side};
+
+pub struct Wiring {
+    pub routing: Routing,
+    /// From sources to the sources that are derived from them.
+    pub derivations: Vec<Route>,
+    pub virtual_speakers: Vec<(usize, Direction)>,
+    pub notices: Vec<periphon_dsp::Notice>,
+    pub bus_width: usize,
+    pub is_untouched: bool,
+    files: Files,
+    /// Why each parameter is idle, in the order of `Param::ALL`.
+    idle: Vec<Option<&'static str>>,
+    /// Each cell's place among the routes, row by row.
+    cells: Vec<Option<usize>>,
+}
+
+impl Wiring {
+    fn new(settings: &Settings, bus: Bus, files: Files) -> Self {
+        let routing = Routing::new(settings, bus, &files);
+        let columns = routing.sources().len();
+        let mut cells = vec![None; columns * routing.outputs().len()];
+        for (index, route) in routing.routes().iter().enumerate() {
+            cells[route.output * columns + route.input] = Some(index);
+        }
+        // The header says what `auto` assumed.
+        let notices = routing.notices().into_iter().filter(|notice| notice.kind != NoticeKind::Assumed).collect();
+        Self {
+            derivations: routing.derivations(),
+            virtual_speakers: routing.virtual_sources(),
+            idle: Param::ALL.iter().map(|&param| routing.idle(param)).collect(),
+            bus_width: bus.width(),
+            is_untouched: routing.is_untouched(),
+            notices,
+            routing,
+            files,
+            cells,
+        }
+    }
+
+    pub fn sources(&self) -> &[Port] {
+        self.routing.sources()
+    }
+
+    pub fn outputs(&self) -> &[Port] {
+        self.routing.outputs()
+    }
+
+    pub fn routes(&self) -> &[Route] {
+        self.routing.routes()
+    }
+
+    pub fn route(&self, source: usize, output: usize) -> Option<&Route> {
+        self.cells[output * self.sources().len() + source].map(|index| &self.routes()[index])
+    }
+
+    /// Why a parameter has no effect now, as a clause.
+    pub fn idle(&self, param: Param) -> Option<&'static str> {
+        self.idle[param as usize]
+    }
+
+    pub fn format(&self, side: Side) -> Format {
+        if side == Side::From { self.routing.from() } else { self.routing.to() }
+    }
+
+    /// The side's stored room, whether or not it plays.
+    pub fn room(&self, side: Side) -> Option<&Room> {
+        side.room(&self.files).map(Arc::as_ref)
+    }
+
+    /// The choice, and what it comes to if that is something else: `auto → 5.1`.
+    pub fn title(&self, side: Side, settings: &Settings) -> String {
+        let (chosen, format) = (side.param().display(settings.get(side.param())), self.format(side));
+        let playing = match (format, self.room(side)) {
+            (Format::Room, Some(room)) => format!("room {}", room.name()),
+            (Format::Ambisonic(convention, order), _) => format!("{}, order {order}", convention.name()),
+            _ => format.name().to_owned(),
+        };
+        if chosen == format.name() { playing } else { format!("{chosen} → {playing}") }
+    }
+
+    /// Why `auto` decided as it did, or else the channels in their order.
+    pub fn describe(&self, side: Side) -> String {
+        let (width, from) = (self.bus_width, self.routing.from());
+        let ports = match (side, self.routing.origin()) {
+            (Side::From, Origin::Declared) => return format!("The host declares this bus as {from}."),
+            (Side::From, Origin::Usual) => {
+                return format!("The host names no format; this is the usual one for {width} channels.");
+            }
+            (Side::From, Origin::Guessed) => {
+                return format!("The host names no format; this is a guess for {width} channels.");
+            }
+            (Side::From, _) => self.routing.inputs(),
+            (Side::To, _) => self.outputs(),
+        };
+        match ports {
+            [first, .., last] if first.name.starts_with("ACN") => {
+                format!("{} channels, {} to {}", ports.len(), first.name, last.name)
+            }
+            _ => ports.iter().map(|port| port.short.as_str()).collect::<Vec<_>>().join("  "),
+        }
+    }
+}
+
+/// Keeps a [`Wiring`] up with the plugin. A head's routes take long to measure, so a worker makes it.
+pub struct Follower {
+    worker: Worker<(Wiring, Instant)>,
+    /// What the latest wiring was asked for.
+    asked: Option<(Settings, Bus, u64)>,
+
+    /// Under continuous automation the worker rests for as long as it worked.
+    resting_until: Instant,
+    is_behind: bool,
+}
+
+impl Follower {
+    pub fn new() -> Self {
+        Self { worker: Worker::new(), asked: None, resting_until: Instant::now(), is_behind: true }
+    }
+
+    /// A newer wiring, if one is ready.
+    pub fn update(&mut self, link: &Link, settings: Settings) -> Option<Wiring> {
+        let finished = self.worker.finished().map(|(wiring, rested)| {
+            self.resting_until = rested;
+            wiring
+        });
+        let wanted = (settings, link.bus(), link.files_revision());
+        if self.asked != Some(wanted) && !self.worker.is_busy() && Instant::now() >= self.resting_until {
+            let files = link.files();
+            self.worker.start(move || {
+                let start = Instant::now();
+                (Wiring::new(&settings, wanted.1, files), start + 2 * start.elapsed())
+            });
+            self.asked = Some(wanted);
+        }
+        self.is_behind = self.worker.is_busy() || self.asked != Some(wanted);
+        finished
+    }
+
+    pub fn is_behind(&self) -> bool {
+        self.is_behind
+    }
+}
+
+pub fn source_color(port: &Port) -> Color32 {
+    if port.is_derived { theme::DERIVED } else { theme::INPUT }
+}
+
+/// Ignores the sign.
+pub fn decibels(gain: f32) -> f32 {
+    20.0 * gain.abs().max(1e-9).log10()
+}
+
+/// With a real minus sign, a plus above zero, and neither on what rounds to zero.
+pub fn signed(value: f32, decimals: usize) -> String {
+    let digits = format!("{:.decimals$}", value.abs());
+    match digits.bytes().any(|digit| (b'1'..=b'9').contains(&digit)) {
+        true if value < 0.0 => format!("−{digits}"),
+        true => format!("+{digits}"),
+        false => digits,
+    }
+}
