@@ -42,17 +42,12 @@ impl Lengths {
     }
 }
 
-/// A half cosine that falls from 1 to 0 in `steps` steps, and touches neither.
-fn half_cosine(steps: usize) -> impl Iterator<Item = f32> {
-    (0..steps).map(move |step| 0.5 + 0.5 * (PI * (step as f32 + 0.5) / steps as f32).cos())
-}
-
-/// Fades out the last quarter of a response that was cut short.
+/// Fades out the last quarter of a response that was cut short, with a half cosine.
 fn taper(response: &mut [f32]) {
     let steps = response.len() / 4;
     let start = response.len() - steps;
-    for (sample, gain) in response[start..].iter_mut().zip(half_cosine(steps)) {
-        *sample *= gain;
+    for (step, sample) in response[start..].iter_mut().enumerate() {
+        *sample *= 0.5 + 0.5 * (PI * (step as f32 + 0.5) / steps as f32).cos();
     }
 }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
+use crate::kit::filled;
 use crate::simd::{Isa, Real, WIDTH};
 
 /// One tap of the left ear's filter and of the right's. The ears share each load of the input.
@@ -11,8 +12,8 @@ pub(super) type Tap = [f32; 2];
 /// Vectors of output that are summed at once. For two ears that makes the eight sums that keep a CPU busy.
 const TILE_VECTORS: usize = 4;
 
-/// The latest block of every channel, with what came before it.
-pub(super) struct History {
+/// The latest block of every channel, with what came before it. Unlike a ring, it is all in one piece.
+pub(super) struct FirHistory {
     samples: Box<[f32]>,
     stride: usize,
     past_frames: usize,
@@ -20,11 +21,11 @@ pub(super) struct History {
     block: Range<usize>,
 }
 
-impl History {
+impl FirHistory {
     pub(super) fn new(past_frames: usize) -> Self {
         // The last tile of a block may read past its end.
         let stride = past_frames + BLOCK_FRAMES + TILE_VECTORS * WIDTH;
-        Self { samples: vec![0.0; MAX_CHANNELS * stride].into(), stride, past_frames, block: past_frames..past_frames }
+        Self { samples: filled(0.0, MAX_CHANNELS * stride), stride, past_frames, block: past_frames..past_frames }
     }
 
     pub(super) fn clear(&mut self, channels: usize) {

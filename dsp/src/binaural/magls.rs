@@ -18,6 +18,11 @@ use crate::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
 const _: () = assert!(POINTS.is_multiple_of(WIDTH));
 
+/// The short filters smear the step at the table's top over about this many bins.
+const TOP_MARGIN_BINS: usize = 8;
+/// Keeps a null from dividing by zero.
+const TINY_POWER: f32 = 1e-20;
+
 /// One value for each direction of the grid.
 type Row = [f32; POINTS];
 /// One bin of both ears: the left's real and imaginary part, then the right's.
@@ -104,9 +109,6 @@ impl Targets {
     }
 }
 
-/// The short filters smear the step at the table's top over about this many bins.
-const TOP_MARGIN_BINS: usize = 8;
-
 /// Each channel's harmonic at the grid's directions, and its row of the area-weighted pseudo-inverse.
 fn harmonics_and_projection(order: usize) -> (Vec<Row>, Vec<Row>) {
     let waves: Vec<_> = (0..POINTS).map(|point| plane_wave(grid::direction(point))).collect();
@@ -160,8 +162,6 @@ fn keep_phases<I: Isa>(isa: I, harmonics: &[Row], weights: &[Parts<f32>], target
         }
     }
 }
-
-const TINY_POWER: f32 = 1e-20;
 
 /// Scales each ear's weights so that sound from all around has the power that the table gives it.
 fn with_diffuse_power(weights: &[Parts<f32>], powers: [f32; 2]) -> Vec<[Complex32; 2]> {

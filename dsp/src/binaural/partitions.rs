@@ -9,8 +9,9 @@ use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::Lengths;
-use super::fir::{History, Tap};
+use super::fir::{FirHistory, Tap};
 use crate::block::{Channel, MAX_CHANNELS};
+use crate::kit::filled;
 use crate::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
 /// A group of neighbouring bins, as vectors like them.
@@ -93,15 +94,15 @@ impl Partitions {
         let (size, pairs) = (2 * frames, MAX_CHANNELS / 2);
         let mut planner = FftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-        let zeros = |count: usize| vec![Complex32::ZERO; count].into();
+        let zeros = |count: usize| filled(Complex32::ZERO, count);
         Self {
             frames,
             scratch: zeros(forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len())),
             forward,
             inverse,
             inputs: zeros(pairs * size),
-            split_inputs: vec![Bins::default(); pairs * size / WIDTH].into(),
-            pending: vec![Default::default(); (lengths.taps / frames - 1) * size / WIDTH].into(),
+            split_inputs: filled(Bins::default(), pairs * size / WIDTH),
+            pending: filled(Default::default(), (lengths.taps / frames - 1) * size / WIDTH),
             outputs: [zeros(size), zeros(size)],
             played_frames: frames,
         }
@@ -117,7 +118,7 @@ impl Partitions {
         &mut self,
         cpu: Cpu,
         filters: &PartitionedFilters,
-        history: &History,
+        history: &FirHistory,
         ears: &mut [Channel; 2],
         frames: usize,
     ) {
@@ -142,7 +143,7 @@ impl Partitions {
 
     /// Adds what the input before frame `end` of the latest block means for the output to come.
     #[inline(always)]
-    fn take_input<I: Isa>(&mut self, isa: I, filters: &PartitionedFilters, history: &History, end: usize) {
+    fn take_input<I: Isa>(&mut self, isa: I, filters: &PartitionedFilters, history: &FirHistory, end: usize) {
         let (size, pairs) = (2 * self.frames, filters.channels.div_ceil(2));
         let inputs = &mut self.inputs[..pairs * size];
         for (pair, values) in inputs.chunks_exact_mut(size).enumerate() {

@@ -1,6 +1,6 @@
 //! Decodes an Ambisonic scene to two ears.
 
-use super::fir::{History, Tap};
+use super::fir::{FirHistory, Tap};
 use super::partitions::{PartitionedFilters, Partitions};
 use super::{HeadFilters, Lengths};
 use crate::block::Channel;
@@ -33,16 +33,15 @@ impl SceneFilters {
 /// A fixed filter from each ACN/SN3D channel to each ear. The scene must arrive already turned.
 pub(crate) struct SceneDecoder {
     cpu: Cpu,
-    lengths: Lengths,
     order: usize,
-    history: History,
+    history: FirHistory,
     partitions: Partitions,
 }
 
 impl SceneDecoder {
     pub(crate) fn new(cpu: Cpu, rate_hz: f32) -> Self {
         let lengths = Lengths::at(rate_hz);
-        Self { cpu, lengths, order: 1, history: History::new(lengths.taps), partitions: Partitions::new(lengths) }
+        Self { cpu, order: 1, history: FirHistory::new(lengths.taps), partitions: Partitions::new(lengths) }
     }
 
     /// Starts from silence. `order` must be that of the channels that carry signal: padding loses treble.
@@ -63,11 +62,5 @@ impl SceneDecoder {
         if let Some(late) = &filters.late {
             self.partitions.add_filtered(self.cpu, late, &self.history, ears, frames);
         }
-    }
-
-    /// How long the ears may ring after the input ends.
-    pub(crate) fn tail_frames(&self) -> usize {
-        // A transform spreads its rounding errors over the partition that follows the last tap.
-        self.lengths.taps + 2 * Partitions::frames(self.lengths)
     }
 }

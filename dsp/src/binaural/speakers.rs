@@ -2,11 +2,12 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, PI};
 
-use super::fir::{History, Tap};
+use super::fir::{FirHistory, Tap};
 use super::table::Table;
-use super::{HeadFilters, Lengths, grid, half_cosine};
+use super::{HeadFilters, Lengths, grid};
 use crate::block::{Channel, MAX_CHANNELS};
 use crate::geometry::{Rotation, Vector};
+use crate::kit::{Glide, filled, reserved};
 use crate::simd::{Cpu, WIDTH, vectorised};
 
 /// The taps of the windowed sinc that delays by a fraction of a frame.
@@ -17,15 +18,13 @@ pub(crate) struct VirtualSpeakers {
     cpu: Cpu,
     /// `None` is an LFE.
     directions: Vec<Option<Vector>>,
-    history: History,
+    history: FirHistory,
     /// What plays, or is fading in.
     current: Placement,
     /// What is fading out.
     previous: Placement,
-    /// The share of `previous` at each frame of a fade.
-    fade: Box<[f32]>,
-    /// The length of `fade` when none is running.
-    faded_frames: usize,
+    /// The share of `previous`.
+    fade: Glide,
     /// What `current` and `previous` made of the latest frames.
     heard: Box<[[Channel; 2]; 2]>,
 }
@@ -35,12 +34,11 @@ impl VirtualSpeakers {
         let lengths = Lengths::at(rate_hz);
         Self {
             cpu,
-            directions: Vec::with_capacity(MAX_CHANNELS),
-            history: History::new(longest_response(lengths)),
+            directions: reserved(MAX_CHANNELS),
+            history: FirHistory::new(longest_response(lengths)),
             current: Placement::new(lengths),
             previous: Placement::new(lengths),
-            fade: half_cosine(lengths.fade_frames).collect(),
-            faded_frames: lengths.fade_frames,
+            fade: Glide::eased(lengths.fade_frames),
             heard: Box::new([[Channel::SILENT; 2]; 2]),
         }
     }
@@ -51,7 +49,7 @@ impl VirtualSpeakers {
         self.directions.extend(directions.iter().take(MAX_CHANNELS));
         self.history.clear(self.directions.len());
         self.current.place(&filters.table, &self.directions, rotation);
-        self.faded_frames = self.fade.len();
+        self.fade.jump(0.0);
     }
 
     /// Overwrites `ears`. A new `rotation` fades in at once or, if a fade is running, right after that.
@@ -66,36 +64,33 @@ impl VirtualSpeakers {
         let input = &input[..self.directions.len()];
         let mut start = 0;
         while start < frames {
-            if self.faded_frames == self.fade.len() && rotation != self.current.rotation {
+            if self.fade.is_settled() && rotation != self.current.rotation {
                 std::mem::swap(&mut self.current, &mut self.previous);
                 self.current.place(&filters.table, &self.directions, rotation);
-                self.faded_frames = 0;
+                self.fade.jump(1.0);
+                self.fade.aim(0.0);
             }
-            let fade = &self.fade[self.faded_frames..];
-            let count = if fade.is_empty() { frames - start } else { fade.len().min(frames - start) };
+            let is_fading = !self.fade.is_settled();
+            let count = if is_fading { self.fade.frames_left().min(frames - start) } else { frames - start };
             self.history.push(input, start..start + count);
 
             let [new, old] = &mut *self.heard;
             self.current.render(self.cpu, &self.history, new);
-            if !fade.is_empty() {
+            if is_fading {
+                let shares = self.fade.curve(count);
                 self.previous.render(self.cpu, &self.history, old);
                 for (new, old) in new.iter_mut().zip(old) {
-                    for ((new, old), share) in new[..count].iter_mut().zip(old.iter()).zip(fade) {
+                    for ((new, old), share) in new[..count].iter_mut().zip(old.iter()).zip(shares.iter()) {
                         *new += share * (old - *new);
                     }
                 }
-                self.faded_frames += count;
+                self.fade.advance(count);
             }
             for (ear, new) in ears.iter_mut().zip(new) {
                 ear[start..start + count].copy_from_slice(&new[..count]);
             }
             start += count;
         }
-    }
-
-    /// How long the ears may ring after the input ends.
-    pub(crate) fn tail_frames(&self) -> usize {
-        longest_response(self.current.lengths)
     }
 }
 
@@ -122,14 +117,14 @@ struct SpeakerFilter {
 
 impl Placement {
     fn new(lengths: Lengths) -> Self {
-        let filter = |_| SpeakerFilter { delay_frames: 0, reversed: Vec::with_capacity(longest_response(lengths)) };
+        let filter = |_| SpeakerFilter { delay_frames: 0, reversed: reserved(longest_response(lengths)) };
         Self {
             lengths,
             rotation: Rotation::default(),
             channels: 0,
             filters: (0..MAX_CHANNELS).map(filter).collect(),
-            blended: vec![0.0; lengths.taps].into(),
-            delayed: vec![0.0; lengths.taps + SINC_TAPS - 1].into(),
+            blended: filled(0.0, lengths.taps),
+            delayed: filled(0.0, lengths.taps + SINC_TAPS - 1),
         }
     }
 
@@ -177,7 +172,7 @@ impl Placement {
         }
     }
 
-    fn render(&self, cpu: Cpu, history: &History, ears: &mut [Channel; 2]) {
+    fn render(&self, cpu: Cpu, history: &FirHistory, ears: &mut [Channel; 2]) {
         *ears = [Channel::SILENT; 2];
         for (channel, filter) in self.filters[..self.channels].iter().enumerate() {
             vectorised!(cpu, isa => history.add_filtered(isa, channel, filter.delay_frames, &filter.reversed, ears));

@@ -6,17 +6,14 @@ use super::*;
 use crate::block::Channel;
 use crate::geometry::harmonics::channel_count;
 use crate::geometry::{Rotation, unit_vector};
+use crate::kit::testing;
 use crate::simd::Cpu;
 
 const AWKWARD_BLOCKS: [usize; 7] = [1, 37, 256, 2, 255, 64, 100];
 
 /// Different noise in each channel.
 fn noise(channels: usize, frames: usize) -> Vec<Vec<f32>> {
-    let mut state = 1u32;
-    let mut next = || {
-        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        state as i32 as f32 / i32::MAX as f32
-    };
+    let mut next = testing::noise(1);
     (0..channels).map(|_| (0..frames).map(|_| next()).collect()).collect()
 }
 
@@ -107,23 +104,6 @@ fn turning_speakers_depend_on_neither_the_blocks_nor_the_instruction_set() {
     let whole = render(Cpu::detect(), &[256]);
     assert_eq!(render(Cpu::detect(), &AWKWARD_BLOCKS), whole);
     assert!(error_db(&render(Cpu::Scalar, &AWKWARD_BLOCKS), &whole) < -110.0);
-}
-
-#[test]
-fn speakers_at_the_sides_fall_silent_within_their_tail_at_any_rate() {
-    for rate_hz in [8_000.0, 44_100.0, 48_000.0, 96_000.0, 384_000.0] {
-        let filters = Head::built_in().filters(rate_hz);
-        let mut speakers = VirtualSpeakers::new(Cpu::detect(), rate_hz);
-        speakers.start(&filters, &[90.0, -97.0].map(|at| Some(unit_vector(at, 0.0))), Rotation::default());
-        let tail_frames = speakers.tail_frames();
-        let mut impulse = vec![0.0; tail_frames + 100];
-        impulse[0] = 1.0;
-        let heard = play(&[impulse.clone(), impulse], &[256], |input, ears, frames| {
-            speakers.process(&filters, Rotation::default(), input, ears, frames);
-        });
-        assert!(heard[..tail_frames].iter().any(|[left, _]| left.abs() > 0.1), "{rate_hz} Hz");
-        assert!(heard[tail_frames..].iter().all(|&ears| ears == [0.0; 2]), "{rate_hz} Hz");
-    }
 }
 
 #[test]

@@ -2,8 +2,9 @@
 
 use periphon_dsp::{Direction, Head, HeadError, Measurement};
 
-/// The time difference of a source at the side.
-pub const SIDE_LAG_US: f64 = 700.0;
+/// The delay between the ears for a source at the side.
+const SIDE_LAG_US: f64 = 600.0;
+const SHELF_POLE_HZ: f64 = 2500.0;
 
 pub fn vector(direction: Direction) -> [f64; 3] {
     let [azimuth, elevation] = [direction.azimuth_deg, direction.elevation_deg].map(|deg| f64::from(deg).to_radians());
@@ -21,6 +22,12 @@ pub fn spiral(count: usize) -> impl Iterator<Item = Direction> + Clone {
 /// The treble gain of the left and the right ear. It tells front from back and up from down too.
 pub fn treble_db([x, y, z]: [f64; 3]) -> [f64; 2] {
     [y, -y].map(|toward_ear| 6.0 * toward_ear + 3.0 * x + 2.0 * z)
+}
+
+/// How much later the right ear hears a low tone: the delay, and the phase of the two shelves.
+pub fn lag_us(toward: [f64; 3], hz: f64) -> f64 {
+    let [left, right] = treble_db(toward).map(|gain_db| (10f64.powf(gain_db / 20.0) * hz / SHELF_POLE_HZ).atan());
+    SIDE_LAG_US * toward[1] + (left - right) / (std::f64::consts::TAU * hz) * 1e6
 }
 
 #[derive(Clone)]
@@ -66,10 +73,10 @@ impl Recording {
     }
 }
 
-/// Unity in the bass and `gain_db` in the treble, with a pole at 2.5 kHz.
+/// Unity in the bass and `gain_db` in the treble.
 fn shelf(rate_hz: f32, gain_db: f64) -> Vec<f32> {
     let gain = 10f32.powf(gain_db as f32 / 20.0);
-    let warped = (std::f32::consts::PI * 2500.0 / rate_hz).tan();
+    let warped = (std::f32::consts::PI * SHELF_POLE_HZ as f32 / rate_hz).tan();
     let (mut state, length) = (0.0, (rate_hz * 4e-3) as usize);
     let sample = |frame: usize| {
         let input = if frame == 0 { 1.0 } else { 0.0 };
