@@ -56,7 +56,9 @@ fn print_start_up() {
     };
     let (first_ms, further_ms) = (timed_ms(), (0..ROUNDS).map(|_| timed_ms()).fold(f64::MAX, f64::min));
     let held_mib = allocation_counter::measure(|| drop(build())).bytes_max as f64 / f64::from(1 << 20);
-    println!("The first instance is ready in {first_ms:.0} ms, a further one in {further_ms:.1} ms and {held_mib:.1} MiB.\n");
+    println!(
+        "The first instance is ready in {first_ms:.0} ms, a further one in {further_ms:.1} ms and {held_mib:.1} MiB.\n"
+    );
 }
 
 fn engine_load(case: &Case, build: Build) -> Load {
@@ -107,6 +109,7 @@ fn load(case: &Case, mut process: impl FnMut(usize, &mut [&mut [f32]])) -> Load 
         let share = |time: Duration| time.as_secs_f64() * BLOCKS_PER_SECOND as f64;
         Load { mean: share(times.iter().sum()) / BLOCK_COUNT as f64, peak: share(times[BLOCK_COUNT * 999 / 1000]) }
     };
-    let lower = |first: Load, second: Load| Load { mean: first.mean.min(second.mean), peak: first.peak.min(second.peak) };
+    let lower =
+        |first: Load, second: Load| Load { mean: first.mean.min(second.mean), peak: first.peak.min(second.peak) };
     (1..ROUNDS).fold(round(), |best, _| lower(best, round()))
 }

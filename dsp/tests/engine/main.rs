@@ -1,0 +1,16 @@
+//! The engine, heard from outside: level, direction, timing and clicks.
+
+mod active_downmix;
+mod ambisonics;
+mod automation;
+mod conversion;
+mod distance;
+mod formats;
+mod realtime;
+mod rooms;
+mod routing;
+mod run;
+mod signal;
+mod surround;
+mod upmix;
+mod virtual_height;

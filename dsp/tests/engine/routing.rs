@@ -1,0 +1,69 @@
+//! What is shown must be what is heard.
+
+use periphon_dsp::{Param, ParamKind, equalizer_gain_db};
+
+use crate::run::{Run, run};
+use crate::signal::*;
+
+#[test]
+fn the_shown_gains_are_the_engines() {
+    for (width, text) in [
+        (24, "to=5.1 lfe-gain=-3 to-channel-order=film"),
+        (12, "to=mono"),
+        (2, "to=7.1.4 surround-decode=active height-extract=active height-level=-4"),
+        (8, "to=fuma pitch=30"),
+        (4, "from=ambix to=7.1.4 roll=10"),
+        (7, "from=circular to=n3d yaw=10"),
+    ] {
+        let routes = run(text).routing(width).passive_routes();
+        for (input, outputs) in run(&format!("{text} latency=live")).impulse_responses(width, 2048).iter().enumerate() {
+            for (output, response) in outputs.iter().enumerate() {
+                let route = routes.iter().find(|route| (route.input, route.output) == (input, output));
+                let shown =
+                    route.map_or(0.0, |route| route.gain * 10f32.powf(equalizer_gain_db(route.equalizer, 0.0) / 20.0));
+                assert_close(&[response.iter().sum()], &[shown], 1e-3);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_height_mode_shows_the_speakers_that_it_uses() {
+    for mode in ["virtual", "wide"] {
+        let run = run(&format!("to=5.1 height-mode={mode}"));
+        let (routing, responses) = (run.routing(12), run.impulse_responses(12, 2048));
+        for (output, response) in responses[8].iter().enumerate() {
+            let route = routing.routes().iter().find(|route| (route.input, route.output) == (8, output));
+            let heard =
+                ((0..12).map(|step| magnitude(response, 1e3 * (step as f32 / 3.0).exp2()).powi(2)).sum::<f32>() / 12.0)
+                    .sqrt();
+            assert_close(&[heard], &[route.map_or(0.0, |route| route.gain)], 0.05);
+        }
+    }
+}
+
+#[test]
+fn a_control_is_called_idle_exactly_when_moving_it_changes_nothing() {
+    for (width, text) in [
+        (12, "to=5.1"),
+        (8, "to=stereo height-extract=passive height-mode=wide distance=3"),
+        (2, "to=binaural distance=20"),
+        (4, "from=ambix from-order=1 to=7.1.4"),
+    ] {
+        let (before, input) = (run(text), noise(1, width, 0.05));
+        let (routing, sound) = (before.routing(width), before.play(&input));
+        for &param in Param::ALL.iter().filter(|param| ![Param::Latency, Param::FromOrder].contains(param)) {
+            let values = match param.spec().kind {
+                ParamKind::Choice { names, .. } => (0..names.len().min(5)).map(|index| index as f32).collect(),
+                ParamKind::Number { min, max, .. } => vec![0.7 * min + 0.3 * max],
+                ParamKind::Switch => vec![1.0],
+            };
+            let has_effect = values.into_iter().any(|value| {
+                let mut after: Run = before.clone();
+                after.settings.set(param, value);
+                after.play(&input) != sound
+            });
+            assert_eq!(routing.idle(param).is_none(), has_effect, "{param:?} under {text}");
+        }
+    }
+}
