@@ -6,6 +6,7 @@ mod automation;
 mod conversion;
 mod distance;
 mod formats;
+mod manual;
 mod realtime;
 mod rooms;
 mod routing;

@@ -1,0 +1,26 @@
+//! The manual's table of parameters follows from their description.
+
+use periphon_dsp::{Param, ParamKind};
+
+fn row(param: Param) -> String {
+    let spec = param.spec();
+    let values = match spec.kind {
+        ParamKind::Choice { names, .. } => {
+            let is_layout = |name: &str| periphon_dsp::Layout::from_name(name).is_some();
+            let shown = names.iter().map(|name| if is_layout(name) { "a layout".into() } else { format!("`{name}`") });
+            let mut shown: Vec<String> = shown.collect();
+            shown.dedup();
+            shown.join(", ")
+        }
+        ParamKind::Number { min, max, unit, .. } => format!("{min} to {max} {unit}").replace(" °", "°"),
+        ParamKind::Switch => "`off`, `on`".into(),
+    };
+    format!("| `{}` | {values} | {} | {} |\n", spec.id, param.display(spec.default), spec.help)
+}
+
+#[test]
+fn the_manual_lists_every_parameter_as_it_is() {
+    let table: String = Param::ALL.iter().copied().map(row).collect();
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/parameters.md")).unwrap();
+    assert!(page.replace('\r', "").contains(&table), "docs/parameters.md should hold these rows:\n{table}");
+}
