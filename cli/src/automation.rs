@@ -8,6 +8,7 @@ use csv::{ReaderBuilder, StringRecord, Trim};
 use periphon_dsp::Param;
 use periphon_files::{FileError, decode_text, read_limited};
 
+use crate::console;
 use number::DecimalMark;
 
 const LIMIT_MIB: u64 = 16;
@@ -41,6 +42,9 @@ pub(crate) struct Automation {
 impl Automation {
     pub(crate) fn read(path: &Path) -> Result<Self, FileError> {
         let events = parse(&read_limited(path, LIMIT_MIB)?).map_err(|error| error.in_file(path))?;
+        if events.is_empty() {
+            console::warn(format!("{}: it has no rows under its header", path.display()));
+        }
         Ok(Self { path: path.to_owned(), events })
     }
 
@@ -109,7 +113,7 @@ impl<'a> Table<'a> {
                 self.first_line + line - 1 + self.text.bytes().skip(byte).take_while(|&byte| byte == b'\n').count();
             let cells = self.columns.map(|column| clean(record.get(column).unwrap_or_default()).to_owned());
             let is_header = cells.iter().zip(COLUMNS).all(|(cell, name)| cell.eq_ignore_ascii_case(name));
-            if is_header || cells.iter().all(String::is_empty) || record[0].starts_with('#') {
+            if is_header || cells.iter().all(String::is_empty) || is_comment(&record[0]) {
                 continue;
             }
             if record.iter().skip(self.width).any(|cell| !cell.is_empty()) {
@@ -131,6 +135,11 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = csv::Result<String
 /// `="5.1"`) and invisible characters.
 fn clean(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '=' | '\u{feff}' | '\u{200b}'))
+}
+
+/// A letter straight after the `#` is a spreadsheet's error, such as `#REF!`, and must not hide its row.
+fn is_comment(first_cell: &str) -> bool {
+    first_cell.strip_prefix('#').is_some_and(|rest| rest.starts_with(|c: char| c == ' ' || c.is_ascii_digit()))
 }
 
 struct Row {

@@ -72,7 +72,7 @@ struct SpeakerEntry {
 
 fn parse_named(bytes: &[u8], fallback_name: &str) -> Result<Room, FileError> {
     check_size(bytes.len() as u64, LIMIT_MIB)?;
-    let file = parse_json(&decode_text(bytes))?;
+    let file = parse_json(bytes)?;
     let layout = field(&file, "LoudspeakerLayout").or(field(&file, "GenericLayout")).unwrap_or(&file);
     let Some(entries) = field(layout, "Loudspeakers").or(field(layout, "Elements")).and_then(Value::as_array) else {
         return Err(FileError::new(match field(&file, "Decoder") {
@@ -89,7 +89,8 @@ fn parse_named(bytes: &[u8], fallback_name: &str) -> Result<Room, FileError> {
     Room::new(name.unwrap_or(fallback_name), speakers.collect::<Result<_, _>>()?).map_err(FileError::new)
 }
 
-fn parse_json(text: &str) -> Result<Value, FileError> {
+fn parse_json(bytes: &[u8]) -> Result<Value, FileError> {
+    let text = decode_text(bytes);
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.trim().is_empty() {
         return Err(FileError::new("the file is empty"));
@@ -98,6 +99,10 @@ fn parse_json(text: &str) -> Result<Value, FileError> {
         let message = error.to_string();
         let cause = match message.rsplit_once(" at line ") {
             _ if error.is_eof() => "the file is cut off in the middle of its JSON".to_owned(),
+            // In Shift JIS and Big5, the second byte of a character can look like a backslash.
+            Some(("invalid escape", _)) if str::from_utf8(bytes).is_err() => {
+                "not valid JSON: a stray backslash, or an unknown text encoding; save the file as UTF-8".to_owned()
+            }
             Some((cause, _)) => format!("not valid JSON: {cause}"),
             None => message,
         };

@@ -6,6 +6,7 @@ mod caf;
 mod chunks;
 mod core_audio;
 mod flac;
+mod guard;
 mod pcm;
 mod vorbis;
 mod wav;

@@ -68,6 +68,7 @@ fn a_bad_row_is_refused_with_its_line() {
         ("0.1,output-gain,40", "output-gain takes a number from -60 to 12 dB"),
         ("0.1,output-gain,", "its 'value' cell is empty"),
         ("-1,yaw,3", "'-1' is not a time"),
+        ("#REF!,yaw,3", "'#REF!' is not a time"),
         ("NaN,yaw,3", "'NaN' is not a time"),
         ("0,5,yaw,3", "it has more cells than the header"),
         ("\"1,500\",yaw,3", "the time '1,500' may have a decimal mark or a thousands separator"),

@@ -79,3 +79,11 @@ fn a_damaged_description_is_ignored_with_a_warning() {
         assert!(warnings.contains("ignored its damaged iXML"), "{warnings}");
     }
 }
+
+/// Found by fuzzing: a block with more residual partitions than samples, on which the FLAC crate panics.
+#[test]
+fn a_panic_in_a_decoder_is_a_plain_refusal() {
+    let outcome = Folder::with_input(include_bytes!("data/empty-partition.flac")).attempt("render in.wav out.wav");
+    assert!(outcome.code == Some(1) && outcome.stderr.contains("is damaged"), "{}", outcome.stderr);
+    assert!(!outcome.stderr.contains("panic"));
+}

@@ -140,3 +140,10 @@ fn vorbis_channels_land_in_their_places() {
         }
     }
 }
+
+#[test]
+fn chained_vorbis_streams_play_one_after_the_other() {
+    let once = Folder::with_input(VORBIS).render("").0.samples();
+    let (twice, warnings) = Folder::with_input([VORBIS, VORBIS, b"TAG", &[b' '; 125]].concat()).render("");
+    assert!(twice.samples() == once.repeat(2) && warnings.is_empty(), "{warnings}");
+}

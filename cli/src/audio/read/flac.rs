@@ -6,6 +6,7 @@ use flac_codec::decode::FlacChannelReader;
 use flac_codec::metadata::{Metadata as _, VorbisComment};
 use periphon_files::FileError;
 
+use super::guard::guarded;
 use super::{Decoder, Header, Opened, Source, check_shape};
 use crate::audio::{CONTENT_COMMENT, Declared, MASK_COMMENT, Metadata, Planes, TIME_REFERENCE_COMMENT};
 
@@ -13,7 +14,7 @@ use crate::audio::{CONTENT_COMMENT, Declared, MASK_COMMENT, Metadata, Planes, TI
 const FIXED_MASKS: [u32; 8] = [0x4, 0x3, 0x7, 0x33, 0x37, 0x3F, 0x70F, 0x63F];
 
 pub(super) fn open(source: Box<dyn Source>) -> Result<Opened, FileError> {
-    let reader = FlacChannelReader::new(BufReader::new(source))
+    let reader = guarded(|| FlacChannelReader::new(BufReader::new(source)))?
         .map_err(|error| FileError::new(format!("the file is cut off or damaged: {error}")).at("FLAC header"))?;
     let (channels, sample_rate, bits) = (reader.channel_count().into(), reader.sample_rate(), reader.bits_per_sample());
     check_shape(channels, sample_rate)?;
@@ -51,7 +52,7 @@ impl Decoder for FlacDecoder {
         if self.cut_off || self.frames_left == Some(0) {
             return Ok(0);
         }
-        let decoded = match self.reader.fill_buf() {
+        let decoded = match guarded(|| self.reader.fill_buf())? {
             Ok(decoded) => decoded,
             Err(flac_codec::Error::Io(error)) if error.kind() == ErrorKind::UnexpectedEof => {
                 self.cut_off = true;

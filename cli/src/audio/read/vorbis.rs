@@ -1,13 +1,17 @@
 //! Ogg Vorbis, decoded by `lewton`, which unlike Symphonia takes more than eight channels.
 
+mod codebooks;
+
 use std::io::{BufReader, ErrorKind, SeekFrom};
 
-use lewton::inside_ogg::OggStreamReader;
-use lewton::{OggReadError, VorbisError};
+use lewton::audio::{PreviousWindowRight, read_audio_packet_generic};
+use lewton::header::{IdentHeader, SetupHeader, read_header_ident, read_header_setup};
+use ogg::{OggReadError, Packet, PacketReader};
 use periphon_files::FileError;
 
 use super::chunks::Fields;
-use super::{Decoder, Header, Opened, Source, check_shape, read_up_to};
+use super::guard::guarded;
+use super::{Decoder, Header, Opened, Source, check_shape, read_up_to, unsupported};
 use crate::audio::{Declared, Metadata, Planes};
 
 /// The speakers that Vorbis prescribes for 1 to 8 channels (Vorbis I, section 4.3.9).
@@ -26,40 +30,31 @@ const PAGE_HEADER_BYTES: usize = 27;
 const MAX_PAGE_BYTES: u64 = 65_307;
 const END_OF_STREAM_FLAG: u8 = 4;
 
+type Packets = PacketReader<BufReader<Box<dyn Source>>>;
+
 pub(super) fn open(mut source: Box<dyn Source>) -> Result<Opened, FileError> {
-    let last_page = LastPage::find(&mut source)?;
+    let last_page = LastPage::find(&mut source)?.filter(|page| page.ends_stream);
     source.rewind()?;
-    let reader = OggStreamReader::new(BufReader::new(source))
-        .map_err(|error| FileError::new(format!("not Vorbis, or damaged: {}", describe(&error))).at("Ogg header"))?;
-    let (channels, sample_rate) = (reader.ident_hdr.audio_channels.into(), reader.ident_hdr.audio_sample_rate);
-    check_shape(channels, sample_rate)?;
-    let cut_off = !last_page.is_some_and(|page| page.ends_stream);
-    // Where several streams are chained, the last page tells only the length of the last.
-    let frames =
-        last_page.filter(|page| page.ends_stream && page.serial == reader.stream_serial()).map(|page| page.frames);
+    let mut packets = PacketReader::new(BufReader::new(source));
+    let stream = packets
+        .read_packet_expected()
+        .map_err(describe)
+        .and_then(|first| Stream::new(&first, &mut packets))
+        .map_err(|error| error.at("Ogg header"))?;
+    let (channels, sample_rate) = stream.shape();
     let header = Header {
         encoding: "Ogg Vorbis".into(),
         channels,
         sample_rate,
-        frames,
+        // Where several streams are chained, the last page tells only the length of the last.
+        frames: last_page.filter(|page| page.serial == stream.serial).map(|page| page.frames),
         declared: FIXED_ORDERS
             .get(channels - 1)
             .map_or(Declared::Nothing, |order| Declared::speakers(order.split(' '), channels, "Vorbis's fixed order")),
         metadata: Metadata::default(),
         warnings: Vec::new(),
     };
-    let frames_left = frames.unwrap_or(u64::MAX);
-    Ok((
-        header,
-        Box::new(VorbisDecoder {
-            reader,
-            packet: vec![Vec::new(); channels],
-            used: 0,
-            frames_left,
-            sample_rate,
-            cut_off,
-        }),
-    ))
+    Ok((header, Box::new(VorbisDecoder { packets, stream, decoded: vec![Vec::new(); channels], used: 0 })))
 }
 
 #[derive(Clone, Copy)]
@@ -88,66 +83,118 @@ impl LastPage {
     }
 }
 
-struct VorbisDecoder {
-    reader: OggStreamReader<BufReader<Box<dyn Source>>>,
-    packet: Vec<Vec<f32>>,
-    /// Frames of `packet` that were handed out.
-    used: usize,
-    frames_left: u64,
-    sample_rate: u32,
-    cut_off: bool,
+/// One of the streams that a file may chain.
+struct Stream {
+    serial: u32,
+    ident: IdentHeader,
+    setup: SetupHeader,
+    overlap: PreviousWindowRight,
+    position_frames: u64,
+    has_ended: bool,
 }
 
-impl VorbisDecoder {
-    /// False at the end.
-    fn decode_packet(&mut self) -> Result<bool, FileError> {
-        let packet: Vec<Vec<f32>> = match self.reader.read_dec_packet_generic() {
-            Ok(Some(packet)) => packet,
-            Ok(None) => return Ok(false),
-            Err(error) if is_end_of_file(&error) => return Ok(false),
-            Err(error) => return Err(FileError::new(format!("the Vorbis data is damaged: {}", describe(&error)))),
-        };
-        if packet.len() != self.packet.len() || self.reader.ident_hdr.audio_sample_rate != self.sample_rate {
-            return Err(FileError::new(
-                "a stream with other channels or another sample rate starts here; split the file",
-            ));
+impl Stream {
+    fn new(first: &Packet, packets: &mut Packets) -> Result<Self, FileError> {
+        let ident = read_header_ident(&first.data).map_err(|_| unsupported("Ogg with something other than Vorbis"))?;
+        check_shape(ident.audio_channels.into(), ident.audio_sample_rate)?;
+        let _comments = packets.read_packet_expected().map_err(describe)?;
+        let setup = packets.read_packet_expected().map_err(describe)?.data;
+        if !codebooks::are_of_sane_size(&setup).unwrap_or(false) {
+            return Err(damaged("its codebooks claim impossible sizes"));
         }
-        (self.packet, self.used) = (packet, 0);
-        Ok(true)
+        let setup =
+            guarded(|| read_header_setup(&setup, ident.audio_channels, (ident.blocksize_0, ident.blocksize_1)))?
+                .map_err(damaged)?;
+        Ok(Self {
+            serial: first.stream_serial(),
+            ident,
+            setup,
+            overlap: PreviousWindowRight::new(),
+            position_frames: 0,
+            has_ended: false,
+        })
     }
+
+    fn shape(&self) -> (usize, u32) {
+        (self.ident.audio_channels.into(), self.ident.audio_sample_rate)
+    }
+
+    fn decode(&mut self, packet: &Packet) -> Result<Vec<Vec<f32>>, FileError> {
+        let mut channels: Vec<Vec<f32>> = match packet.data.as_slice() {
+            [] => vec![Vec::new(); self.shape().0],
+            data => guarded(|| read_audio_packet_generic(&self.ident, &self.setup, data, &mut self.overlap))?
+                .map_err(damaged)?,
+        };
+        self.has_ended = packet.last_in_stream();
+        if self.has_ended {
+            // The last block is padded, and its page says where the audio ends.
+            let frames = packet.absgp_page().saturating_sub(self.position_frames);
+            channels.iter_mut().for_each(|channel| channel.truncate(frames as usize));
+        }
+        self.position_frames = if packet.last_in_page() {
+            packet.absgp_page()
+        } else {
+            self.position_frames.saturating_add(channels[0].len() as u64)
+        };
+        Ok(channels)
+    }
+}
+
+struct VorbisDecoder {
+    packets: Packets,
+    stream: Stream,
+    decoded: Vec<Vec<f32>>,
+    /// Frames of `decoded` that were handed out.
+    used: usize,
 }
 
 impl Decoder for VorbisDecoder {
     fn read(&mut self, planes: &mut Planes) -> Result<usize, FileError> {
-        while self.used == self.packet[0].len() {
-            if self.frames_left == 0 || !self.decode_packet()? {
-                return Ok(0);
+        while self.used == self.decoded[0].len() {
+            let packet = match self.packets.read_packet() {
+                Ok(Some(packet)) => packet,
+                Ok(None) => return Ok(0),
+                // After the end of a stream, this is a tag that some program appended.
+                Err(OggReadError::NoCapturePatternFound) if self.stream.has_ended => return Ok(0),
+                Err(OggReadError::ReadError(cause)) if cause.kind() == ErrorKind::UnexpectedEof => return Ok(0),
+                Err(error) => return Err(describe(error)),
+            };
+            if packet.first_in_stream() {
+                let next = Stream::new(&packet, &mut self.packets)?;
+                if next.shape() != self.stream.shape() {
+                    return Err(FileError::new(
+                        "a stream with other channels or another sample rate starts here; split the file",
+                    ));
+                }
+                self.stream = next;
+            } else if packet.stream_serial() == self.stream.serial {
+                (self.decoded, self.used) = (self.stream.decode(&packet)?, 0);
+                if self.stream.has_ended {
+                    // Makes the reader forget the stream, so that the next may have the same serial number.
+                    self.packets.delete_unread_packets();
+                }
             }
         }
-        let wanted = self.frames_left.min(planes.capacity_frames() as u64) as usize;
-        let frames = wanted.min(self.packet[0].len() - self.used);
-        for (plane, channel) in planes.slices(0..frames).zip(&self.packet) {
+        let frames = planes.capacity_frames().min(self.decoded[0].len() - self.used);
+        for (plane, channel) in planes.slices(0..frames).zip(&self.decoded) {
             plane.copy_from_slice(&channel[self.used..][..frames]);
         }
         self.used += frames;
-        self.frames_left -= frames as u64;
         Ok(frames)
     }
 
     fn was_cut_off(&self) -> bool {
-        self.cut_off
+        !self.stream.has_ended
     }
 }
 
-fn is_end_of_file(error: &VorbisError) -> bool {
-    matches!(error, VorbisError::OggError(OggReadError::ReadError(cause)) if cause.kind() == ErrorKind::UnexpectedEof)
-}
-
-fn describe(error: &VorbisError) -> String {
+fn describe(error: OggReadError) -> FileError {
     match error {
-        _ if is_end_of_file(error) => "the file ends too early".into(),
-        VorbisError::OggError(cause) => cause.to_string(),
-        VorbisError::BadHeader(cause) => cause.to_string(),
-        VorbisError::BadAudio(cause) => cause.to_string(),
+        OggReadError::ReadError(cause) => cause.into(),
+        other => damaged(other),
     }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> FileError {
+    FileError::new(format!("the Vorbis data is damaged: {cause}"))
 }

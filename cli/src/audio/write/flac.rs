@@ -38,6 +38,7 @@ impl Encoder for FlacEncoder {
     }
 
     fn finish(self: Box<Self>) -> Result<(), FileError> {
+        // This flushes the samples, by seeking back to the header.
         self.writer.finalize().map_err(describe)
     }
 }
