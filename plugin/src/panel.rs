@@ -109,9 +109,8 @@ impl Panel {
             }
         }
         let lively = self.is_busy() || self.monitor.is_lively();
-        // egui takes a frame's time off the delay.
-        let early = Duration::from_secs_f32(ui.input(|input| input.predicted_dt));
-        ui.ctx().request_repaint_after(early + if lively { LIVELY_INTERVAL } else { IDLE_INTERVAL });
+
+        ui.ctx().request_repaint_after(if lively { LIVELY_INTERVAL } else { IDLE_INTERVAL });
     }
 
     fn is_busy(&self) -> bool {

@@ -21,6 +21,8 @@ pub struct FormatMenu {
     search: String,
     /// The entry that Enter picks, once the user has typed or used the arrow keys.
     cursor: Option<usize>,
+    /// Whether the list has been scrolled to the present choice since it opened.
+    has_scrolled: bool,
 }
 
 impl FormatMenu {
@@ -93,6 +95,10 @@ impl FormatMenu {
                 paint_details(ui, row.rect, entry, view.wiring.bus_width, self.cursor == Some(index));
                 if self.cursor == Some(index) && (step != 0 || field.changed()) {
                     row.scroll_to_me(None);
+                }
+                if selected == Some(index) && !self.has_scrolled && !ui.is_sizing_pass() {
+                    row.scroll_to_me_animation(Some(egui::Align::Center), egui::style::ScrollAnimation::none());
+                    self.has_scrolled = true;
                 }
                 picked = picked.or(row.clicked().then_some(entry.value));
                 if entry.channels > Some(14) {

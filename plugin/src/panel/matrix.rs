@@ -34,7 +34,7 @@ impl Matrix {
             self.zoomed ^=
                 button.on_hover_text("Scroll through cells that are large enough for their gains.").clicked();
         }
-        let size = format!("{} in × {} out, dB", shape.x, shape.y);
+        let size = format!("{} in × {} out", shape.x, shape.y);
         tools.min.x =
             widgets::label(ui, tools, Align2::LEFT_CENTER, &size, theme::font(10.5), theme::TEXT_FAINT).right();
         cell::legend(ui.painter(), tools.shrink2(vec2(8.0, 0.0)), view.wiring);

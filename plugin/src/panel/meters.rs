@@ -18,7 +18,7 @@ pub struct Shown {
 
 /// The card's width for this many outputs.
 pub fn width(outputs: usize) -> f32 {
-    (outputs as f32 * 9.0).clamp(66.0, 128.0) + SCALE_WIDTH + 20.0
+    (outputs as f32 * 10.0).clamp(66.0, 128.0) + SCALE_WIDTH + 20.0
 }
 
 pub fn show(ui: &Ui, rect: Rect, view: &View) -> Shown {
@@ -39,8 +39,13 @@ pub fn show(ui: &Ui, rect: Rect, view: &View) -> Shown {
         let column = |rect: Rect| Rect::from_x_y_ranges(left..=left + pitch - gap, rect.y_range());
         paint_bar(ui.painter(), column(body), level, view.focus.output() == Some(output), y_at);
         ui.painter().rect_filled(column(lamps), 1.0, if level.over { theme::ALARM } else { theme::WELL });
-        if pitch >= 8.0 {
-            paint_name(ui.painter(), column(names), &view.wiring.outputs()[output].short);
+        if output.is_multiple_of((9.5 / pitch).ceil() as usize) {
+            let name = ui.painter().layout_no_wrap(
+                view.wiring.outputs()[output].short.clone(),
+                theme::font(9.5),
+                theme::TEXT_SOFT,
+            );
+            widgets::column_name(ui.painter(), column(names).center_top(), egui::Align::TOP, name, pitch < 20.0);
         }
     }
     for tick_db in TICKS_DB {
@@ -80,19 +85,6 @@ fn paint_bar(painter: &Painter, rect: Rect, level: &Level, in_focus: bool, y_at:
     }
     if level.held_db > FLOOR_DB {
         painter.hline(rect.x_range(), y_at(level.held_db), Stroke::new(1.5, theme::TEXT));
-    }
-}
-
-/// Upright where it fits, and otherwise turned to read upward.
-fn paint_name(painter: &Painter, rect: Rect, name: &str) {
-    let galley = painter.layout_no_wrap(name.into(), theme::font(9.5), theme::TEXT_SOFT);
-    if rect.width() >= 17.0 {
-        painter.galley(rect.center_top() - vec2(galley.size().x / 2.0, 0.0), galley, theme::TEXT_SOFT);
-    } else {
-        let corner = rect.center_top() + vec2(-galley.size().y / 2.0, galley.size().x);
-        painter.add(
-            egui::epaint::TextShape::new(corner, galley, theme::TEXT_SOFT).with_angle(-std::f32::consts::FRAC_PI_2),
-        );
     }
 }
 

@@ -64,7 +64,7 @@ pub fn show(
             theme::font(10.0),
             theme::TEXT_FAINT,
         );
-        backdrop::paint(ui.painter(), &drawing.projection, lowest_deg);
+        backdrop::paint(ui.painter(), &drawing.projection, lowest_deg, sites.len() > 18);
         if let (Viewpoint::Above, Some(scene)) = (viewpoint, view.scene) {
             scene.paint_glow(ui.painter(), |direction| drawing.projection.point(direction));
         }
@@ -107,8 +107,8 @@ impl<'a> Drawing<'a> {
                 }
             })
             .collect();
-        let held = selected.and_then(|selected| sites.iter().position(|site| site.speaker == Some(selected)));
-        sites::spread(&mut centres, marker_size * 1.04, held);
+
+        sites::spread(sites, &mut centres, marker_size * 1.04, selected);
         Self { view, sites, projection, centres, marker_size }
     }
 
@@ -188,7 +188,13 @@ impl<'a> Drawing<'a> {
             if site.direction.is_none() && self.projection.viewpoint == Viewpoint::Side {
                 continue;
             }
-            site.paint(ui.painter(), self.view, centre, self.marker_size);
+            site.paint(
+                ui.painter(),
+                self.view,
+                centre,
+                self.marker_size,
+                self.projection.viewpoint == Viewpoint::Above && self.marker_size >= 20.0,
+            );
             let rect = Rect::from_center_size(centre, Vec2::splat(self.marker_size));
             let sense = if site.speaker.is_some() { Sense::CLICK | Sense::DRAG } else { Sense::hover() };
             let response = ui.interact(rect, ui.scope_id().with(index), sense);

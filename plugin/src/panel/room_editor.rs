@@ -91,14 +91,20 @@ fn list_card(ui: &mut Ui, rect: Rect, draft: &mut Draft) {
         }
     }
 
-    let size = if draft.speakers.len() > 24 { vec2(30.0, 19.0) } else { vec2(52.0, ROW_HEIGHT + 4.0) };
+    let has_space = draft.speakers.len() <= 16;
+    let size = if has_space { vec2((body.width() - 20.0) / 4.0, ROW_HEIGHT + 4.0) } else { vec2(30.0, 19.0) };
     ScrollArea::vertical().show(&mut widgets::region(ui, body, "speakers"), |ui| {
         ui.spacing_mut().item_spacing = vec2(3.0, 3.0);
         ui.horizontal_wrapped(|ui| {
             for (index, speaker) in draft.speakers.iter().enumerate() {
                 let (id, rect) = ui.allocate_space(size);
                 let light = (index == draft.selected).then_some(header::color(draft.side));
-                let chip = widgets::button_with_id(ui, rect, id, &short_name(speaker), light);
+                let is_lfe = speaker.label.is_some_and(|label| label.direction().is_none());
+                let text = match short_name(speaker) {
+                    name if has_space && !is_lfe => format!("{name}  {}°", signed(speaker.direction.azimuth_deg, 0)),
+                    name => name,
+                };
+                let chip = widgets::button_with_id(ui, rect, id, &text, light);
                 if chip.accessible_name(format!("Speaker {}", index + 1)).clicked() {
                     draft.selected = index;
                 }

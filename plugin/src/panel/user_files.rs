@@ -36,8 +36,16 @@ struct Editing {
     known: Option<Arc<Room>>,
     /// Why the draft does not play.
     refusal: Option<String>,
-    /// Whether `custom` has been selected yet. It waits for the first room, so that nothing else plays meanwhile.
-    selected: bool,
+    custom: Custom,
+}
+
+/// How far the side's format is on its way to `custom`.
+#[derive(Clone, Copy)]
+enum Custom {
+    /// There is no room yet, and another format would play meanwhile.
+    AwaitsRoom,
+    AwaitsHost,
+    Chosen,
 }
 
 pub struct UserFiles {
@@ -78,7 +86,7 @@ impl UserFiles {
             (None, None) => return,
         };
         let sent = known.is_some().then(|| draft.clone());
-        self.editing = Some(Editing { draft, sent, known, refusal: None, selected: false });
+        self.editing = Some(Editing { draft, sent, known, refusal: None, custom: Custom::AwaitsRoom });
     }
 
     pub fn close_editor(&mut self) {
@@ -136,10 +144,8 @@ impl UserFiles {
 
     pub fn notices(&self) -> impl Iterator<Item = Notice> {
         let refusal = self.editing.as_ref().and_then(|editing| editing.refusal.as_ref());
-        let refusal = refusal.map(|cause| Notice {
-            text: format!("The last good room keeps playing, because {cause}"),
-            is_error: false,
-        });
+        let refusal =
+            refusal.map(|cause| Notice { text: format!("The last good room keeps playing: {cause}"), is_error: false });
         self.error.iter().map(|text| Notice { text: text.clone(), is_error: true }).chain(refusal)
     }
 
@@ -171,8 +177,16 @@ impl UserFiles {
             if room != editing.known {
                 editing.adopt(room);
             }
-            if editing.known.is_some() && !std::mem::replace(&mut editing.selected, true) {
-                side.param().parse("custom").into_iter().for_each(|custom| gestures.set(side.param(), custom));
+            let custom = side.param().parse("custom").unwrap_or_default();
+            match (editing.custom, self.link.settings().get(side.param()) == custom) {
+                (_, true) => editing.custom = Custom::Chosen,
+                (Custom::AwaitsRoom, false) if editing.known.is_some() => {
+                    gestures.set(side.param(), custom);
+                    editing.custom = Custom::AwaitsHost;
+                }
+                // The user or the host has chosen another format.
+                (Custom::Chosen, false) => self.close_editor(),
+                _ => {}
             }
             self.send_draft();
         }

@@ -4,9 +4,12 @@ mod knob;
 mod menu;
 mod plot;
 
+use std::sync::Arc;
+
+use egui::epaint::TextShape;
 use egui::{
-    Align2, Color32, CursorIcon, FontId, Id, Painter, Pos2, Rect, Response, Role, Sense, Shape, Stroke, StrokeKind, Ui,
-    UiBuilder, WidgetInfo, pos2,
+    Align, Align2, Color32, CursorIcon, FontId, Galley, Id, Painter, Pos2, Rect, Response, Role, Sense, Shape, Stroke,
+    StrokeKind, Ui, UiBuilder, WidgetInfo, pos2,
     text::{LayoutJob, TextFormat, TextWrapping},
     vec2,
 };
@@ -67,6 +70,14 @@ pub fn label(ui: &Ui, rect: Rect, align: Align2, text: &str, font: FontId, color
         response.on_hover_text(text);
     }
     written
+}
+
+/// Centres a name on a column, with its top or bottom `edge` at `anchor`. A `turned` one reads upward.
+pub fn column_name(painter: &Painter, anchor: Pos2, edge: Align, galley: Arc<Galley>, turned: bool) {
+    let rect =
+        Align2([Align::Center, edge]).anchor_size(anchor, if turned { galley.size().yx() } else { galley.size() });
+    let (corner, angle_rad) = if turned { (rect.left_bottom(), -std::f32::consts::FRAC_PI_2) } else { (rect.min, 0.0) };
+    painter.add(TextShape::new(corner, galley, theme::TEXT).with_angle(angle_rad));
 }
 
 /// Names something painted in the accessibility tree.

@@ -4,9 +4,9 @@ use std::error::Error;
 use std::sync::Arc;
 
 use egui::{Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
+use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
-use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::AtomicF32;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{

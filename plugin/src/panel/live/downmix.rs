@@ -10,6 +10,7 @@ use crate::panel::wiring::decibels;
 
 /// The correction never goes further.
 const RANGE_DB: f32 = 12.0;
+const LEAD_DB: f32 = 2.0;
 
 /// Every corrected output has a faint curve. The one in focus, or else the busiest, stands out.
 pub fn show(ui: &Ui, rect: Rect, view: &View) {
@@ -25,15 +26,26 @@ pub fn show(ui: &Ui, rect: Rect, view: &View) {
         plot.curve(painter, curve(bands), theme::OUTPUT.gamma_multiply(0.3), false);
     }
 
-    // In coarse steps, so that two outputs that are about as busy do not take turns.
-    let effort =
-        |bands: &DownmixBands| (bands.gains.iter().map(|&gain| decibels(gain).abs()).sum::<f32>() / 16.0) as u32;
-    let chosen =
-        corrected.iter().rev().max_by_key(|(output, bands)| (view.focus.output() == Some(*output), effort(bands)));
+    // The one already shown has a lead, so that outputs that are about as busy do not take turns.
+    let id = ui.scope_id().with("downmix");
+    let shown: Option<usize> = ui.data(|data| data.get_temp(id));
+    let claim = |&(output, bands): &(usize, &DownmixBands)| {
+        let mean_db = bands.gains.iter().map(|&gain| decibels(gain).abs()).sum::<f32>() / bands.gains.len() as f32;
+        mean_db
+            + if view.focus.output() == Some(output) {
+                f32::MAX
+            } else if shown == Some(output) {
+                LEAD_DB
+            } else {
+                0.0
+            }
+    };
+    let chosen = corrected.iter().max_by(|first, second| claim(first).total_cmp(&claim(second)));
     let Some(&(output, bands)) = chosen else {
-        widgets::label(ui, tools, Align2::RIGHT_CENTER, "no signal", theme::font(10.5), theme::TEXT_FAINT);
+        widgets::label(ui, tools, Align2::RIGHT_CENTER, "nothing to correct", theme::font(10.5), theme::TEXT_FAINT);
         return;
     };
+    ui.data_mut(|data| data.insert_temp(id, output));
     let caption = format!("dB on {}", view.wiring.outputs()[output].short);
     widgets::label(ui, tools, Align2::RIGHT_CENTER, &caption, theme::font(10.5), theme::OUTPUT);
     plot.curve(painter, curve(bands), theme::OUTPUT, true);

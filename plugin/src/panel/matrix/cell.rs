@@ -7,32 +7,41 @@ use periphon_dsp::Route;
 use crate::panel::theme;
 use crate::panel::wiring::{Wiring, decibels, signed};
 
-/// The gain at which a cell is darkest.
-const FLOOR_DB: f32 = -36.0;
+/// From the darkest cell to the brightest.
+const RANGE_DB: f32 = 36.0;
 /// The smallest cell that holds a gain in figures.
 pub const SIZE_FOR_NUMBERS: Vec2 = vec2(27.0, 14.0);
+/// The smallest that holds it in whole decibels.
+const SIZE_FOR_ROUND_NUMBERS: Vec2 = vec2(16.0, 11.0);
 
-fn color(gain_db: f32, inverted: bool) -> Color32 {
-    let share = (1.0 - gain_db / FLOOR_DB).clamp(0.0, 1.1);
+/// The gain of the brightest cell: 0 dB, unless all gains are well below, as a decoder's are.
+pub fn top_db(wiring: &Wiring) -> f32 {
+    let strongest = wiring.routes().iter().map(|route| route.gain.abs()).fold(0.0, f32::max);
+    ((decibels(strongest) / 6.0).ceil() * 6.0).clamp(-24.0, 0.0)
+}
+
+fn color(over_top_db: f32, inverted: bool) -> Color32 {
+    let share = (1.0 + over_top_db / RANGE_DB).clamp(0.0, 1.1);
     let hue = if inverted { theme::INVERTED } else { theme::INPUT };
     theme::mix(theme::mix(theme::WELL, hue, 0.1 + 0.9 * share.powf(2.2)), Color32::WHITE, 3.0 * (share - 1.0))
 }
 
-pub fn paint(painter: &Painter, rect: Rect, route: &Route, with_number: bool) {
+pub fn paint(painter: &Painter, rect: Rect, route: &Route, top_db: f32) {
+    let with_number = rect.width() >= SIZE_FOR_ROUND_NUMBERS.x && rect.height() >= SIZE_FOR_ROUND_NUMBERS.y;
     let (gain_db, inverted) = (decibels(route.gain), route.gain < 0.0);
-    let fill = color(gain_db, inverted);
+    let fill = color(gain_db - top_db, inverted);
     let ink = theme::ink_on(fill);
     painter.rect_filled(rect, if with_number { 3.0 } else { 0.0 }, fill);
     if with_number {
-        let decimals = usize::from(rect.width() >= 34.0 || gain_db > -9.95);
-        let font = theme::font((rect.width() * 0.3).min(rect.height() * 0.62).clamp(9.0, 13.0).round());
+        let decimals = usize::from(rect.width() >= if gain_db > -9.95 { 24.0 } else { 32.0 });
+        let font = theme::font((rect.width() * 0.3).min(rect.height() * 0.62).clamp(8.0, 13.0).round());
         painter.text(rect.center(), Align2::CENTER_CENTER, signed(gain_db, decimals), font, ink);
     }
     if inverted && rect.height() >= 4.0 {
         paint_inversion(painter, rect, if with_number { ink } else { theme::BACKDROP });
     }
     if route.equalizer != 0 {
-        paint_corner(painter, rect.right_top(), (rect.size().min_elem() * 0.36).clamp(3.0, 10.0), ink);
+        paint_corner(painter, rect.right_top(), (rect.size().min_elem() * 0.3).clamp(3.0, 10.0), ink);
     }
 }
 
@@ -78,11 +87,12 @@ pub fn legend(painter: &Painter, rect: Rect, wiring: &Wiring) {
     {
         painter.text(swatch.center() + vec2(0.0, 2.0), Align2::CENTER_CENTER, "*", theme::bold(14.0), theme::DERIVED);
     }
-    if let Some(swatch) = entry(&format!("{} to 0", signed(FLOOR_DB, 0)), 48.0) {
+    let top_db = top_db(wiring);
+    if let Some(swatch) = entry(&format!("{} to {} dB", signed(top_db - RANGE_DB, 0), signed(top_db, 0)), 48.0) {
         let mut ramp = Mesh::default();
         for step in 0..12 {
             let strip = Rect::from_min_size(swatch.min + vec2(step as f32 * 4.0, 0.0), vec2(4.0, swatch.height()));
-            ramp.add_colored_rect(strip, color(FLOOR_DB * (1.0 - step as f32 / 11.0), false));
+            ramp.add_colored_rect(strip, color(RANGE_DB * (step as f32 / 11.0 - 1.0), false));
         }
         painter.add(ramp);
     }

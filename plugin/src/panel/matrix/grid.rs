@@ -1,17 +1,19 @@
 //! The matrix's cells and the channel names along its edges.
 
 use egui::emath::GuiRounding;
-use egui::{Align2, Color32, Painter, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, pos2, vec2};
+use egui::{
+    Align, Align2, Color32, Painter, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, pos2, vec2,
+};
 
 use periphon_dsp::Port;
 
 use super::cell;
-use crate::panel::theme;
 use crate::panel::view::{Focus, View};
 use crate::panel::wiring::source_color;
+use crate::panel::{theme, widgets};
 
 /// The width of the outputs' names and the height of the sources'.
-const EDGES: Vec2 = vec2(40.0, 24.0);
+const EDGES: Vec2 = vec2(40.0, 30.0);
 const LARGEST_CELL: Vec2 = vec2(76.0, 48.0);
 const ZOOMED_CELL: Vec2 = vec2(38.0, 21.0);
 
@@ -76,7 +78,7 @@ impl Grid {
     fn paint_cells(&self, painter: &Painter, view: &View) {
         let (columns, rows) = (view.wiring.sources().len(), view.wiring.outputs().len());
         let whole = Rect::from_min_size(self.origin, self.cell * vec2(columns as f32, rows as f32));
-        let numbers = self.shows_numbers();
+        let (numbers, top_db) = (self.shows_numbers(), cell::top_db(view.wiring));
         let gutter = if numbers { 2.0 } else { f32::from(self.cell.min_elem() >= 7.0) };
         if gutter == 0.0 {
             painter.rect_filled(whole, 0.0, theme::WELL);
@@ -86,7 +88,7 @@ impl Grid {
             let rect = Rect::from_min_max(rect.min, rect.max - Vec2::splat(gutter));
             match view.wiring.route(source, output) {
                 _ if !painter.clip_rect().intersects(rect) => {}
-                Some(route) => cell::paint(painter, rect, route, numbers),
+                Some(route) => cell::paint(painter, rect, route, top_db),
                 None if gutter > 0.0 => _ = painter.rect_filled(rect, gutter * 1.5, theme::WELL),
                 None => {}
             }
@@ -108,21 +110,17 @@ impl Grid {
     fn paint_source_names(&self, painter: &Painter, view: &View) {
         let sources = view.wiring.sources();
         let font_size = if self.cell.x >= 30.0 { 11.0 } else { 9.0 };
-        let longest = sources.iter().map(|channel| channel.short.chars().count()).max().unwrap_or(1);
-        let stride = (longest as f32 * font_size * 0.56 / self.cell.x).ceil() as usize;
+        let longest = sources.iter().map(|channel| name(channel).chars().count()).max().unwrap_or(1);
+        let stride = (longest as f32 * font_size * 0.62 / self.cell.x).ceil() as usize;
+        let turned = stride > 1 && self.cell.x >= font_size;
         for (source, channel) in sources.iter().enumerate() {
             let column = self.rect(source, 0);
             let foot = self.frame.top() + EDGES.y - 4.0;
-            if is_named(source, stride, view.focus.source()) {
+            if turned || is_named(source, stride, view.focus.source()) {
                 let font =
                     if view.focus.source() == Some(source) { theme::bold(font_size) } else { theme::font(font_size) };
-                painter.text(
-                    pos2(column.center().x - 1.0, foot - 4.0),
-                    Align2::CENTER_BOTTOM,
-                    name(channel),
-                    font,
-                    source_color(channel),
-                );
+                let galley = painter.layout_no_wrap(name(channel), font, source_color(channel));
+                widgets::column_name(painter, pos2(column.center().x - 1.0, foot - 4.0), Align::BOTTOM, galley, turned);
             }
             // The channel's level, as a lamp under its name.
             let lamp = Rect::from_x_y_ranges(column.left()..=column.right() - 2.0, foot - 2.0..=foot);

@@ -26,7 +26,7 @@ pub fn show(ui: &Ui, projection: &Projection, view: &View, gestures: &mut Gestur
     let (distance_m, reference_m) = (view.settings.get(Param::Distance), view.settings.get(Param::DistanceReference));
     let radius = projection.radius * reach(scale, distance_m, reference_m);
     let outward = vec2(HANDLE_RAD.sin(), -HANDLE_RAD.cos());
-    let handle = Rect::from_center_size(projection.listener + radius * outward, vec2(46.0, 17.0));
+    let handle = Rect::from_center_size(projection.listener + radius * outward, vec2(38.0, 16.0));
 
     let id = ui.scope_id().with("distance");
     let pointer = ui.input(|input| input.pointer.latest_pos());
@@ -50,7 +50,7 @@ pub fn show(ui: &Ui, projection: &Projection, view: &View, gestures: &mut Gestur
     let color = if lit || distance_m != reference_m { theme::TEXT } else { theme::TEXT_FAINT };
     widgets::dashed_circle(ui.painter(), projection.listener, radius, Stroke::new(1.1, color.gamma_multiply(0.8)));
     ui.painter().rect(handle, 9.0, theme::CONTROL, Stroke::new(1.0, color), StrokeKind::Inside);
-    let text = Param::Distance.display(distance_m);
+    let text = format!("{distance_m:.*} m", usize::from(distance_m < 9.95) + usize::from(distance_m < 0.995));
     ui.painter().text(handle.center(), Align2::CENTER_CENTER, text, theme::font(10.0), theme::TEXT);
     ring.on_hover_and_drag_cursor(CursorIcon::Grab);
     knob.on_hover_and_drag_cursor(CursorIcon::Grab)

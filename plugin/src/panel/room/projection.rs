@@ -5,8 +5,9 @@ use periphon_dsp::Direction;
 
 /// From above, how far outside the ear-level ring the nadir would lie, as a share of its radius.
 const BELOW_REACH: f32 = 0.4;
-/// From the side, the eye is a little raised, so that left and right speakers do not hide each other.
-const SIDE_TILT: f32 = 0.2;
+/// From the side, the eye is a little raised, so that left and right speakers do not hide each other. This is how far,
+/// as a share of the view's height, the nearest speaker lies below the ears.
+const SIDE_TILT: f32 = 0.14;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Viewpoint {
@@ -24,6 +25,7 @@ pub struct Projection {
     pub radius: f32,
     /// From the ears to the zenith, in the side view.
     height: f32,
+    tilt: f32,
 }
 
 impl Projection {
@@ -35,14 +37,20 @@ impl Projection {
         match viewpoint {
             Viewpoint::Above => {
                 let reach = reach_from_above(lowest_deg).max(1.0 + Self::MARGIN / 2.0);
-                Self { viewpoint, listener: rect.center(), radius: rect.size().min_elem() / 2.0 / reach, height: 0.0 }
+                Self {
+                    viewpoint,
+                    listener: rect.center(),
+                    radius: rect.size().min_elem() / 2.0 / reach,
+                    height: 0.0,
+                    tilt: 0.0,
+                }
             }
             Viewpoint::Side => {
-                let radius = (rect.width() / 2.0).min(rect.height() * 1.5);
+                let (radius, tilt) = ((rect.width() / 2.0).min(rect.height() * 1.6), SIDE_TILT * rect.height());
                 let depth = -lowest_deg.min(0.0).to_radians().sin();
-                let height = ((rect.height() - SIDE_TILT * radius) / (1.0 + depth)).min(radius);
-                let spare = rect.height() - SIDE_TILT * radius - height * (1.0 + depth);
-                Self { viewpoint, listener: rect.center_top() + vec2(0.0, spare / 2.0 + height), radius, height }
+                let height = ((rect.height() - tilt) / (1.0 + depth)).min(radius);
+                let spare = rect.height() - tilt - height * (1.0 + depth);
+                Self { viewpoint, listener: rect.center_top() + vec2(0.0, spare / 2.0 + height), radius, height, tilt }
             }
         }
     }
@@ -53,7 +61,7 @@ impl Projection {
         self.listener
             + match self.viewpoint {
                 Viewpoint::Above => self.radius * reach_from_above(direction.elevation_deg) * vec2(-left, -front),
-                Viewpoint::Side => self.radius * level * vec2(front, -SIDE_TILT * left) - vec2(0.0, self.height * up),
+                Viewpoint::Side => vec2(self.radius * level * front, -self.tilt * level * left - self.height * up),
             }
     }
 

@@ -1,6 +1,6 @@
 //! The markers in the room: a disc for a source, a frame for an output, and both in one where they coincide.
 
-use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
+use egui::{Align2, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
 use periphon_dsp::{Direction, Layer, Port, RoomSpeaker};
 
 use crate::link::Side;
@@ -83,17 +83,24 @@ fn coincide(a: &Site, b: &Site) -> bool {
     }
 }
 
-/// Nudges markers apart until their labels can be read. The one that is `held` stays under the pointer.
-pub fn spread(centres: &mut [Pos2], spacing: f32, held: Option<usize>) {
+/// Nudges markers apart until their labels can be read. Speakers that are being edited hardly give way, and
+/// the `selected` one stays under the pointer.
+pub fn spread(sites: &[Site], centres: &mut [Pos2], spacing: f32, selected: Option<usize>) {
+    let mobility = |index: usize| match sites[index].speaker {
+        None => 1.0,
+        speaker if speaker == selected => 0.0,
+        _ => 0.05,
+    };
     for _ in 0..8 {
         for first in 0..centres.len() {
             for second in first + 1..centres.len() {
                 let apart = centres[second] - centres[first];
                 let overlap = spacing - apart.length();
                 if overlap > 0.0 {
-                    let push = overlap / 2.0 * if apart.length() > 0.01 { apart.normalized() } else { Vec2::DOWN };
-                    centres[first] -= if held == Some(first) { Vec2::ZERO } else { push };
-                    centres[second] += if held == Some(second) { Vec2::ZERO } else { push };
+                    let push = overlap / (mobility(first) + mobility(second))
+                        * if apart.length() > 0.01 { apart.normalized() } else { Vec2::DOWN };
+                    centres[first] -= push * mobility(first);
+                    centres[second] += push * mobility(second);
                 }
             }
         }
@@ -106,35 +113,31 @@ impl Site {
     }
 
     /// `size` is the side of an output's frame.
-    pub fn paint(&self, painter: &Painter, view: &View, centre: Pos2, size: f32) {
+    pub fn paint(&self, painter: &Painter, view: &View, centre: Pos2, size: f32, with_arrow: bool) {
         let mut painter = painter.clone();
         let involved = self.source.is_some_and(|source| view.involves_source(source))
             || self.output.is_some_and(|output| view.involves_output(output));
         if view.focus != Focus::Nothing && !involved {
-            painter.multiply_opacity(0.4);
+            // The lines behind must not show through.
+            painter.circle_filled(centre, size * 0.42, theme::WELL);
+            painter.multiply_opacity(0.45);
         }
-        let mut ground = theme::WELL;
+
         if let Some(output) = self.output {
-            ground = paint_output(&painter, centre, size, view.levels.outputs[output].share(), self.source.is_none());
+            paint_output(&painter, centre, size, view.levels.outputs[output].share(), self.source.is_none());
         }
         if let Some(source) = self.source {
             let derived = view.wiring.sources()[source].is_derived;
-            ground = paint_source(&painter, centre, size, view.levels.sources[source].share(), derived);
+            paint_source(&painter, centre, size, view.levels.sources[source].share(), derived);
         }
         if self.source.is_none() && self.output.is_none() {
             widgets::dashed_circle(&painter, centre, size * 0.42, Stroke::new(1.0, theme::TEXT_SOFT));
         }
         let font_size = size * if self.label.chars().count() > 2 { 0.36 } else { 0.42 };
-        painter.text(
-            centre,
-            Align2::CENTER_CENTER,
-            &self.label,
-            theme::bold(font_size.round().max(7.0)),
-            theme::ink_on(ground),
-        );
+        painter.text(centre, Align2::CENTER_CENTER, &self.label, theme::bold(font_size.round().max(7.0)), theme::TEXT);
 
         let elevation_deg = self.direction.map_or(0.0, |direction| direction.elevation_deg);
-        if elevation_deg.abs() > OFF_EAR_LEVEL_DEG && size >= 22.0 {
+        if elevation_deg.abs() > OFF_EAR_LEVEL_DEG && with_arrow {
             let up = elevation_deg.signum();
             let edge = size * if self.output.is_some() { 0.5 } else { 0.42 };
             paint_arrow(&painter, centre - vec2(0.0, up * (edge + 2.0)), up);
@@ -142,26 +145,24 @@ impl Site {
     }
 }
 
-/// Returns the colour under the label. `level` runs from 0 to 1.
-pub fn paint_source(painter: &Painter, centre: Pos2, size: f32, level: f32, derived: bool) -> Color32 {
+/// `level` runs from 0 to 1. The marker brightens and glows with it, but stays dark enough for its label.
+pub fn paint_source(painter: &Painter, centre: Pos2, size: f32, level: f32, derived: bool) {
     let (color, radius) = (if derived { theme::DERIVED } else { theme::INPUT }, size * 0.41);
-    let fill = theme::mix(theme::WELL, color, 0.12 + 0.88 * level * level);
-    painter.circle_filled(centre, radius + size * 0.3 * level, color.gamma_multiply(0.18 * level));
+    let fill = theme::mix(theme::WELL, color, 0.08 + 0.56 * level * level);
+    painter.circle_filled(centre, radius + size * 0.3 * level, color.gamma_multiply(0.22 * level));
     if derived {
         let corner = |step| centre + radius * 1.1 * Vec2::angled(step as f32 * std::f32::consts::TAU / 6.0);
         painter.add(Shape::convex_polygon((0..6).map(corner).collect(), fill, Stroke::new(1.2, color)));
     } else {
         painter.circle(centre, radius, fill, Stroke::new(1.2, color));
     }
-    fill
 }
 
-pub fn paint_output(painter: &Painter, centre: Pos2, size: f32, level: f32, alone: bool) -> Color32 {
+pub fn paint_output(painter: &Painter, centre: Pos2, size: f32, level: f32, alone: bool) {
     let frame = Rect::from_center_size(centre, Vec2::splat(size));
-    let fill = theme::mix(theme::WELL, theme::OUTPUT, 0.1 + level * level * if alone { 0.9 } else { 0.75 });
-    painter.rect_filled(frame.expand(size * 0.2 * level), size * 0.35, theme::OUTPUT.gamma_multiply(0.18 * level));
+    let fill = theme::mix(theme::WELL, theme::OUTPUT, 0.08 + level * level * if alone { 0.52 } else { 0.92 });
+    painter.rect_filled(frame.expand(size * 0.2 * level), size * 0.35, theme::OUTPUT.gamma_multiply(0.22 * level));
     painter.rect(frame, size * 0.18, fill, Stroke::new(1.3, theme::OUTPUT), StrokeKind::Middle);
-    fill
 }
 
 fn paint_arrow(painter: &Painter, base: Pos2, up: f32) {

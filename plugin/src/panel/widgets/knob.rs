@@ -1,8 +1,8 @@
 //! A knob with its caption above and its value, which can be typed, below.
 
 use egui::{
-    Align2, CursorIcon, EventFilter, Id, Key, Margin, Rect, Response, RichText, Role, Sense, Stroke, TextEdit,
-    Tooltip, Ui, WidgetInfo,
+    Align2, CursorIcon, EventFilter, Id, Key, Margin, Rect, Response, RichText, Role, Sense, Stroke, TextEdit, Tooltip,
+    Ui, WidgetInfo,
     text::{CCursor, CCursorRange},
     vec2,
 };
@@ -156,7 +156,7 @@ impl Knob<'_> {
         }
         if !response.has_focus() {
             let (entered, escaped) = ui.input(|input| (input.key_pressed(Key::Enter), input.key_pressed(Key::Escape)));
-            match (self.parse)(&typing.text.replace('−', "-")) {
+            match (self.parse)(&typing.text.replace('−', "-").replace(',', ".")) {
                 Err(error) if entered => {
                     typing.error = Some(error);
                     response.request_focus();

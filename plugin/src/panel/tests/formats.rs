@@ -1,0 +1,99 @@
+use egui::Key;
+
+use super::desk::Desk;
+
+#[test]
+fn picking_a_layout_changes_the_matrix_and_is_one_gesture() {
+    let mut desk = Desk::new(6, &[]);
+    assert!(desk.shows("6 in × 6 out") && desk.shows("The signal passes untouched"));
+    desk.click("To");
+    desk.click("stereo");
+    assert_eq!(desk.gestures(), ["begin to", "to = stereo", "end to"]);
+    assert!(desk.shows("6 in × 2 out") && !desk.shows("Search formats"));
+
+    let csv = desk.csv();
+    let rows: Vec<Vec<&str>> = csv.lines().map(|line| line.split(',').collect()).collect();
+    assert_eq!(rows[0], ["gain", "M_L030", "M_R030", "M_000", "LFE1", "M_L110", "M_R110"]);
+    assert_eq!(rows[1][..3], ["M_L030", "1", "0"]);
+    assert!((rows[1][3].parse::<f32>().unwrap() - 0.5f32.sqrt()).abs() < 1e-5, "{csv}");
+}
+
+#[test]
+fn the_menu_is_searched_and_operated_from_the_keyboard() {
+    let mut desk = Desk::new(24, &[]);
+    desk.enter("From", "7.1");
+    assert_eq!(desk.setting("from"), "7.1");
+    desk.enter("To", "HeadPhones");
+    assert_eq!(desk.setting("to"), "binaural");
+
+    desk.click("From");
+    desk.write("auro");
+    desk.key(Key::ArrowDown);
+    desk.key(Key::Enter);
+    assert_eq!(desk.setting("from"), "auro-11.1");
+
+    desk.gestures();
+    desk.enter("From", "no such thing");
+    assert!(desk.shows("No format matches") && desk.gestures().is_empty());
+}
+
+#[test]
+fn the_header_says_what_auto_decided_and_shows_the_channel_order() {
+    assert!(Desk::new(8, &[]).shows("usual one for 8 channels"));
+    assert!(Desk::new(4, &[]).shows("a guess for 4 channels"));
+
+    let mut desk = Desk::new(6, &[("from", "5.1")]);
+    desk.click("From Channel Order");
+    desk.click("film");
+    assert!(desk.shows("L  C  R  Ls  Rs  LFE"));
+}
+
+#[test]
+fn a_cell_says_which_rule_made_it_and_draws_its_equalizer() {
+    let mut desk = Desk::new(12, &[("from", "7.1.4"), ("to", "5.1")]);
+    desk.point_at_cell([8, 0], [12, 6]);
+    assert!(desk.shows("Ltf → L   −1.4") && desk.shows("sends it to L") && desk.shows("Equalizer curve"));
+    desk.point_at_cell([0, 0], [12, 6]);
+    assert!(desk.shows("L → L   0.0") && !desk.shows("Equalizer curve"));
+    assert!(desk.csv().contains("\n\nequalizer,M_L030"));
+}
+
+#[test]
+fn a_speaker_lists_its_routes_and_a_derived_one_its_origin() {
+    let mut desk = Desk::new(8, &[("from", "5.1"), ("to", "5.1.2"), ("height-extract", "passive")]);
+    desk.point_at(desk.place("Lh from above"));
+    assert!(desk.shows("Made from Ls (−1.2\u{a0}dB), Rs (−6.2\u{a0}dB, inverted)"));
+    assert!(desk.csv().contains("U_L030 (derived)"));
+}
+
+#[test]
+fn the_matrix_follows_automation_even_under_the_pointer() {
+    let mut desk = Desk::new(64, &[("from", "ambix"), ("to", "n3d"), ("yaw", "90")]);
+    desk.point_at_cell([3, 1], [64, 64]);
+    assert!(desk.shows("ACN3 → ACN1   +4.8"));
+    desk.point_at_cell([63, 63], [64, 64]);
+    desk.automate(&[("from", "stereo"), ("to", "mono")]);
+    assert!(desk.shows("2 in × 1 out"));
+}
+
+#[test]
+fn a_bus_that_is_too_narrow_is_warned_of_with_the_remedy() {
+    let mut desk = Desk::new(6, &[("to", "7.1.4")]);
+    assert!(desk.shows("Widen the track to 12 channels"));
+    desk.automate(&[("to", "stereo")]);
+    assert!(!desk.shows("Widen the track"));
+}
+
+/// The harness also fails on a character that the font lacks.
+#[test]
+fn every_format_can_be_drawn_on_the_narrowest_and_the_widest_bus() {
+    for width in [1, 64] {
+        let mut desk =
+            Desk::new(width, &[("height-mode", "adaptive"), ("downmix", "active"), ("height-extract", "active")]);
+        let names = crate::panel::controls::choices(periphon_dsp::Param::From);
+        for (from, to) in names.iter().zip(names.iter().rev()).take(names.len() - 1) {
+            desk.automate(&[("from", from), ("to", to)]);
+            assert!(desk.shows(" in × "), "{from} to {to}");
+        }
+    }
+}

@@ -1,0 +1,74 @@
+use std::time::Duration;
+
+use super::desk::{Desk, noise};
+
+#[test]
+fn an_over_is_held_until_it_is_clicked() {
+    let mut desk = Desk::new(2, &[]);
+    desk.play(0.2, |_, _| 1.0);
+    assert!(desk.shows("peak 0.0"));
+    desk.play(0.4, |channel, frame| if (channel, frame) == (1, 12_345) { 2.0 } else { 0.0 });
+    desk.wait(6.0);
+    desk.click("OVER +6.0");
+    assert!(desk.shows("peak −∞"));
+}
+
+#[test]
+fn signal_on_unused_inputs_is_warned_of_until_the_format_covers_them() {
+    let mut desk = Desk::new(6, &[("from", "stereo"), ("to", "mono")]);
+    desk.play(0.3, |channel, frame| if channel < 2 { 0.1 * noise(0, frame) } else { 0.0 });
+    assert!(!desk.shows("signal on input"));
+    desk.play(0.3, |channel, frame| if channel == 4 { 0.1 * noise(0, frame) } else { 0.0 });
+    desk.wait(1.0);
+    assert!(desk.shows("signal on input 5"));
+    desk.automate(&[("from", "5.1")]);
+    assert!(!desk.shows("signal on input"));
+}
+
+#[test]
+fn the_scene_sharpens_as_the_order_rises() {
+    let spreads = ["1", "3", "7"].map(|order| {
+        let mut desk = Desk::new(4, &[("from", "ambix"), ("to", "stereo"), ("order", order)]);
+        // A source on the left.
+        desk.play(1.0, |channel, frame| if channel < 2 { 0.2 * noise(0, frame) } else { 0.0 });
+        let caption = desk.text_with("% within 3 dB").unwrap();
+        caption.split(' ').nth(2).unwrap().parse::<f32>().unwrap()
+    });
+    assert!(spreads[0] > 2.0 * spreads[1] && spreads[1] > 2.0 * spreads[2], "{spreads:?}");
+}
+
+#[test]
+fn adaptive_shows_that_it_folds_applause() {
+    let mut desk = Desk::new(8, &[("from", "5.1.2"), ("to", "5.1"), ("height-mode", "adaptive")]);
+    desk.play(1.0, |channel, frame| 0.1 * noise(channel, frame));
+    assert!(desk.shows("all virtual"));
+    let clap = |channel: usize, frame: usize| (-(((frame + 700 * channel) % 2000) as f32) / 100.0).exp();
+    desk.play(2.0, |channel, frame| 0.3 * clap(channel, frame) * noise(channel, frame));
+    assert!(desk.shows("2 folded"));
+}
+
+#[test]
+fn the_active_downmix_shows_the_output_that_it_corrects() {
+    let mut desk = Desk::new(2, &[("to", "mono"), ("downmix", "active")]);
+    assert!(desk.shows("nothing to correct"));
+    desk.play(0.5, |_, frame| 0.2 * noise(0, frame));
+    assert!(desk.shows("dB on C"));
+    desk.automate(&[("latency", "live")]);
+    assert!(desk.shows("is passive") && !desk.shows("dB on C"));
+}
+
+#[test]
+fn it_draws_often_only_while_meters_move_and_is_not_fed_once_closed() {
+    let mut desk = Desk::new(2, &[]);
+    desk.play(0.3, |_, frame| 0.2 * noise(0, frame));
+    assert!(desk.redraw_delay() < Duration::from_millis(50));
+    desk.play(0.2, |_, _| 0.0);
+    desk.wait(5.0);
+    desk.play(0.2, |_, _| 0.0);
+    assert!(desk.redraw_delay() >= Duration::from_millis(200));
+
+    desk.close();
+    desk.link.take_snapshot();
+    desk.play(0.2, |_, _| 0.5);
+    assert!(desk.link.take_snapshot().is_none());
+}
