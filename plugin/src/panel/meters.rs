@@ -1,6 +1,6 @@
 //! The output meters, each with a lamp that holds an over until it is clicked.
 
-use egui::{Align2, CursorIcon, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, CursorIcon, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
 
 use super::levels::{FLOOR_DB, Level};
 use super::theme;
