@@ -4,7 +4,7 @@ mod parameters;
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 
@@ -99,7 +99,10 @@ fn render() -> Command {
 }
 
 fn path(name: &'static str, help: &'static str) -> Arg {
-    Arg::new(name).required(true).value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath).help(help)
+    let parser = PathBufValueParser::new().try_map(|path: PathBuf| {
+        if path.as_os_str() == "-" { Err("Periphon needs a file here, not standard input or output") } else { Ok(path) }
+    });
+    Arg::new(name).required(true).value_parser(parser).value_hint(ValueHint::FilePath).help(help)
 }
 
 fn file_flag(name: &'static str, value_name: &'static str, help: &'static str) -> Arg {

@@ -85,7 +85,8 @@ struct Table<'a> {
 impl<'a> Table<'a> {
     fn find(mut text: &'a str) -> Result<Self, FileError> {
         for (line, first_line) in text.split_inclusive('\n').take(MAX_TITLE_LINES).zip(1..) {
-            for separator in SEPARATORS {
+            let may_be_header = line.to_ascii_lowercase().contains(COLUMNS[0]);
+            for separator in SEPARATORS.into_iter().filter(|_| may_be_header) {
                 let header = records(line, separator).flatten().next().unwrap_or_default();
                 let position = |name: &str| header.iter().position(|cell| clean(cell).eq_ignore_ascii_case(name));
                 if let [Some(seconds), Some(parameter), Some(value)] = COLUMNS.map(position) {

@@ -1,15 +1,16 @@
 //! An output file that appears whole or not at all.
 
-use std::fs::{self, File};
+mod interruption;
+
+use std::fs::{self, File, Metadata};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use periphon_files::FileError;
 use tempfile::TempPath;
 
-/// What a shell reports for a command that Ctrl-C ended.
-const INTERRUPTED_EXIT_CODE: i32 = 130;
+const EXISTS: &str = "this file exists; use --force to replace it";
 
 /// The file being written. Dropping it deletes it, and the signal handler must be able to do that too.
 static UNFINISHED: Mutex<Option<TempPath>> = Mutex::new(None);
@@ -18,10 +19,17 @@ fn unfinished() -> MutexGuard<'static, Option<TempPath>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Grows under a temporary name beside its destination, and is deleted unless it is committed. One exists at a time.
+/// Until the lock is given back, nothing can be committed.
+fn discard() -> MutexGuard<'static, Option<TempPath>> {
+    let mut slot = unfinished();
+    slot.take();
+    slot
+}
+
+/// Grows under a temporary name beside its destination, and is deleted unless it is committed. A process has one.
 pub(crate) struct Output {
     destination: PathBuf,
-    replaces: bool,
+    force: bool,
     file: File,
 }
 
@@ -32,31 +40,19 @@ impl Output {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             other => Some(other?),
         };
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".periphon-").suffix(".part");
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        if let Some(existing) = &existing {
-            let refusal = if !existing.is_file() {
-                Some("this is a folder, a pipe or a device; name a file to write")
-            } else if sources
-                .iter()
-                .any(|source| source.is_file() && same_file::is_same_file(source, path).unwrap_or(false))
-            {
-                Some("this file is also an input, which is never overwritten; choose another name")
-            } else if existing.permissions().readonly() {
-                Some("this file is read-only; choose another name")
-            } else {
-                (!force).then_some(EXISTS)
-            };
-            refusal.map_or(Ok(()), |cause| Err(FileError::new(cause)))?;
+        if let Some(cause) = existing.as_ref().and_then(|existing| obstacle(path, existing, force, sources)) {
+            return Err(FileError::new(cause));
         }
         // A link is written through, as any other program would.
         let destination = if existing.is_some() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
         let folder = destination.parent().filter(|folder| folder.is_dir());
         let folder = folder.ok_or_else(|| FileError::new("its folder does not exist"))?;
 
-        clean_up_on_signals();
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(".periphon-").suffix(".part");
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        interruption::before_exit(discard);
         let mut slot = unfinished();
         let created = builder.tempfile_in(folder);
         let (file, temporary) = created
@@ -67,7 +63,7 @@ impl Output {
             // Not every file system has permissions, and the audio matters more.
             let _ = file.set_permissions(existing.permissions());
         }
-        Ok(Self { destination, replaces: existing.is_some(), file })
+        Ok(Self { destination, force, file })
     }
 
     pub(crate) fn file(&self) -> Result<File, FileError> {
@@ -75,40 +71,36 @@ impl Output {
     }
 
     pub(crate) fn commit(self) -> Result<(), FileError> {
-        if self.replaces {
+        // Asked again, because the file may have appeared during the render.
+        if self.destination.exists() {
+            if !self.force {
+                return Err(FileError::new(EXISTS));
+            }
             // The old file goes only once the new one is safely on the disk.
             self.file.sync_data()?;
         }
         let mut slot = unfinished();
-        let Some(temporary) = slot.take() else { return Ok(()) };
-        let renamed = if self.replaces {
-            temporary.persist(&self.destination)
-        } else {
-            temporary.persist_noclobber(&self.destination)
-        };
-        renamed.map_err(|failure| match failure.error.kind() {
-            ErrorKind::AlreadyExists => FileError::new(EXISTS),
-            _ => failure.error.into(),
-        })
+        slot.take()
+            .map_or(Ok(()), |temporary| temporary.persist(&self.destination).map_err(|failure| failure.error.into()))
     }
 }
 
 impl Drop for Output {
     fn drop(&mut self) {
-        unfinished().take();
+        drop(discard());
     }
 }
 
-const EXISTS: &str = "this file exists; use --force to replace it";
-
-fn clean_up_on_signals() {
-    static INSTALLED: Once = Once::new();
-    INSTALLED.call_once(|| {
-        // Without a handler the render still works; an interruption then leaves the temporary file.
-        let _ = ctrlc::set_handler(|| {
-            let mut slot = unfinished();
-            slot.take();
-            std::process::exit(INTERRUPTED_EXIT_CODE);
-        });
-    });
+/// Why the file at `path` must stay.
+fn obstacle(path: &Path, existing: &Metadata, force: bool, sources: &[PathBuf]) -> Option<&'static str> {
+    let is_same = |source: &PathBuf| source.is_file() && same_file::is_same_file(source, path).unwrap_or(false);
+    if !existing.is_file() {
+        Some("this is a folder, a pipe or a device; name a file to write")
+    } else if sources.iter().any(is_same) {
+        Some("this file is also an input, which is never overwritten; choose another name")
+    } else if existing.permissions().readonly() {
+        Some("this file is read-only; choose another name")
+    } else {
+        (!force).then_some(EXISTS)
+    }
 }

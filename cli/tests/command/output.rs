@@ -62,6 +62,7 @@ fn a_container_refuses_what_it_cannot_hold() {
     folder.refuses("render in.wav out.flac --bits float", 1, "--bits 24");
     folder.refuses("render in.wav out.amb --to ambix", 1, "--to fuma");
     folder.refuses("render in.wav out.MP3", 1, "does not write .mp3");
+    folder.refuses("render in.wav -", 2, "needs a file");
     folder.refuses("render in.wav nowhere/out.wav", 1, "its folder does not exist");
 }
 
@@ -84,6 +85,7 @@ fn inputs_are_never_replaced_and_other_files_only_with_force() {
 mod unix {
     use std::fs::{self, File, Permissions};
     use std::os::unix::fs::PermissionsExt;
+    use std::os::unix::process::ExitStatusExt;
     use std::process::Command;
     use std::time::Duration;
 
@@ -105,7 +107,7 @@ mod unix {
         for name in ["old.wav", "old.flac"] {
             let folder = surround();
             folder.save(name, "keep");
-            let script = format!("trap '' XFSZ; ulimit -f 20; exec \"$0\" render in.wav {name} --force");
+            let script = format!("ulimit -f 20; exec \"$0\" render in.wav {name} --force");
             let mut shell = Command::new("sh");
             let output = shell
                 .args(["-c", &script, env!("CARGO_BIN_EXE_periphon")])
@@ -119,7 +121,7 @@ mod unix {
 
     #[test]
     fn an_interruption_keeps_the_old_file_and_leaves_no_scraps() {
-        for signal in ["-INT", "-TERM"] {
+        for signal in [2, 15] {
             // Hours of silence in a sparse file.
             let mut header = wav::file(6, 0x3F, &[]);
             header[wav::DATA_SIZE].fill(0xFF);
@@ -131,8 +133,8 @@ mod unix {
             while folder.names().len() == 2 && child.try_wait().unwrap().is_none() {
                 std::thread::sleep(Duration::from_millis(5));
             }
-            Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap();
-            assert_eq!(child.wait().unwrap().code(), Some(130));
+            Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
+            assert_eq!(child.wait().unwrap().signal(), Some(signal));
             assert_eq!((folder.names().len(), folder.load("old.wav")), (2, b"keep".to_vec()));
         }
     }

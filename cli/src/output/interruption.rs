@@ -1,0 +1,33 @@
+//! Cleans up when the user or the system ends the process. Without this a render still works, so errors are ignored.
+
+/// Calls `clean_up` before the process ends, and holds on to its result until then.
+#[cfg(unix)]
+pub(super) fn before_exit<Guard: 'static>(clean_up: fn() -> Guard) {
+    use std::io::IsTerminal;
+
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+
+    // `nohup` takes standard error away from the terminal, and its render must outlive the hang-up.
+    let hang_up = std::io::stderr().is_terminal().then_some(SIGHUP);
+    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))
+    else {
+        return;
+    };
+    let _ = std::thread::Builder::new().spawn(move || {
+        // Once it is caught, a limit on file size shows as a failed write, like a full disk.
+        if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
+            let _guard = clean_up();
+            // A shell stops a loop only if the command died of the signal itself.
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    });
+}
+
+#[cfg(windows)]
+pub(super) fn before_exit<Guard: 'static>(clean_up: fn() -> Guard) {
+    const INTERRUPTED_EXIT_CODE: i32 = 130;
+    let _ = ctrlc::set_handler(move || {
+        let _guard = clean_up();
+        std::process::exit(INTERRUPTED_EXIT_CODE);
+    });
+}
