@@ -7,7 +7,7 @@ use num_complex::{Complex32, Complex64};
 
 use crate::block::MAX_CHANNELS;
 use crate::conversion::{EQUALIZER_COUNT, Feed, equalizer_biquads};
-use crate::kit::{BandValues, Bands, Biquad, Setup, Spectrum, filled, per_hop, ramp, reserved};
+use crate::kit::{BandValues, Bands, Biquad, Buffer, Setup, Spectrum, filled, per_hop, ramp, reserved};
 use crate::simd::{Cpu, Isa, Real, vectorised};
 
 /// Bounds memory and time. Named layouts need under 100; outputs past the limit stay passive.
@@ -44,14 +44,14 @@ pub(crate) struct ActiveDownmix {
     /// By number, from 1.
     equalizers: [Spectrum; EQUALIZER_COUNT],
     contributions: Vec<Feed>,
-    alignments: Box<[Alignment]>,
+    alignments: Buffer<Alignment>,
     sums: ArrayVec<Sum, MAX_CHANNELS>,
     contribution: Spectrum,
     aligned: Spectrum,
     /// By bin: a complex product or turn, a power, and the energy of all contributions.
     product: Spectrum,
-    power: Box<[f32]>,
-    energy: Box<[f32]>,
+    power: Buffer<f32>,
+    energy: Buffer<f32>,
 }
 
 impl ActiveDownmix {
@@ -158,21 +158,21 @@ impl ActiveDownmix {
         let products = [bands.sum(isa, &self.product.re), bands.sum(isa, &self.product.im)];
         let alignment = &mut self.alignments[position];
         alignment.update(&bands.sum(isa, &self.power), &products, bands.count());
-        let (mut turns, mut is_turned) = ([[1.0; _], [0.0; _]], false);
+        let (mut cosines, mut sines, mut is_turned) = ([1.0; _], [0.0; _], false);
         for band in 0..bands.count() {
             let likeness = Complex32::new(alignment.likeness[0][band], alignment.likeness[1][band]);
             if likeness.norm_sqr() > LIKENESS.0 * LIKENESS.0 {
                 // The seam lies away from anti-phase, so that opposed channels always turn the same way.
                 let angle = likeness.arg() + if likeness.arg() < -3.0 * FRAC_PI_4 { TAU } else { 0.0 };
                 let turn_rad = angle * ramp(likeness.norm_sqr().sqrt(), LIKENESS.0, LIKENESS.1);
-                (turns[1][band], turns[0][band]) = turn_rad.sin_cos();
+                (sines[band], cosines[band]) = turn_rad.sin_cos();
                 self.sums[index].turns_rad[band] = self.sums[index].turns_rad[band].max(turn_rad.abs());
                 is_turned = true;
             }
         }
         if is_turned {
-            bands.spread(isa, &turns[0], &mut self.product.re);
-            bands.spread(isa, &turns[1], &mut self.product.im);
+            bands.spread(isa, &cosines, &mut self.product.re);
+            bands.spread(isa, &sines, &mut self.product.im);
         }
         is_turned
     }

@@ -10,7 +10,7 @@ use self::cues::{Cues, Motion};
 use self::exciter::{BandPass, Shaper};
 use crate::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::format::{Convention, Rig};
-use crate::kit::{Lanes, Setup, filled};
+use crate::kit::{Buffer, Lanes, Setup, filled};
 use crate::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
 /// Up to `WIDTH` channels, side by side.
@@ -28,13 +28,13 @@ pub(crate) struct Distance {
     placement: Option<Placement>,
     motion: Motion,
     /// One for each frame.
-    cues: Box<[Cues]>,
+    cues: Buffer<Cues>,
     are_cues_current: bool,
     mains: ArrayVec<usize, MAX_CHANNELS>,
     lfes: ArrayVec<usize, MAX_CHANNELS>,
     /// For a scene, whose channels share one gain: what each one's power counts towards the scene's.
     scene_weights: Option<[f32; MAX_CHANNELS]>,
-    groups: Box<[Group]>,
+    groups: Buffer<Group>,
     shared_shaper: Shaper,
     /// What the band's previous and present sample are multiplied by.
     gains: [Lanes; 2],
@@ -100,7 +100,7 @@ impl Distance {
             group.signal.scatter(self.cpu, channels, members, frames);
         }
         for &lfe in &self.lfes {
-            channels[lfe][..frames].iter_mut().zip(&self.cues).for_each(|(sample, cues)| *sample *= cues.level);
+            channels[lfe][..frames].iter_mut().zip(self.cues.iter()).for_each(|(sample, cues)| *sample *= cues.level);
         }
     }
 
@@ -112,7 +112,7 @@ impl Distance {
     }
 
     fn reset(&mut self) {
-        for group in &mut self.groups {
+        for group in self.groups.iter_mut() {
             group.band_pass.reset();
             group.shaper.reset();
             group.tone = Default::default();

@@ -68,12 +68,6 @@ impl Engine {
         Self::unprepared(Setup::new(Cpu::detect(), rate_hz), bus, files, settings)
     }
 
-    /// A real-time engine that runs the scalar twin of every kernel, to test and measure the vector code against.
-    #[doc(hidden)]
-    pub fn scalar(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Self {
-        Self::prepared(Setup::new(Cpu::Scalar, rate_hz), bus, files, settings)
-    }
-
     /// Takes effect at the first frame of the next `process`.
     pub fn set(&mut self, param: Param, value: f32) {
         let before = self.settings.get(param);
@@ -170,7 +164,7 @@ impl Engine {
         }
     }
 
-    fn prepared(setup: Setup, bus: Bus, files: &Files, settings: &Settings) -> Self {
+    pub(crate) fn prepared(setup: Setup, bus: Bus, files: &Files, settings: &Settings) -> Self {
         Turn::prepare();
         for layout in Layout::all() {
             Surface::of_layout(layout).decoder();

@@ -8,13 +8,14 @@ mod lanes;
 mod mixer;
 mod stft;
 
+use aligned_vec::{ABox, AVec};
 pub(crate) use bands::{BandValues, Bands};
 pub(crate) use biquad::{Biquad, Cascade};
 pub(crate) use delay::DelayLines;
 pub(crate) use glide::Glide;
 pub(crate) use lanes::Lanes;
 pub(crate) use mixer::{Change, Matrix, Mixer, Write};
-pub(crate) use stft::{History, Overlap, Spectrum, Transform, blend_neighbours, per_hop};
+pub(crate) use stft::{History, Overlap, Spectrum, Transform, neighbourhoods, per_hop};
 
 use crate::simd::Cpu;
 
@@ -73,18 +74,20 @@ impl<T> OnDemand<T> {
     }
 }
 
-/// A buffer whose pages are all mapped already, so that its first use does not fault on the audio thread.
-pub(crate) fn filled<T: Clone>(value: T, length: usize) -> Box<[T]> {
-    // Hidden from the optimiser, which would turn a fill with zeros into untouched pages.
-    let mut values = std::hint::black_box(Vec::with_capacity(length));
-    values.resize(length, value);
-    values.into()
+/// Starts on a cache line, so that no vector straddles two.
+pub(crate) type Buffer<T> = ABox<[T]>;
+
+/// Its pages are all mapped already, so that its first use does not fault on the audio thread.
+pub(crate) fn filled<T: Clone>(value: T, length: usize) -> Buffer<T> {
+    AVec::from_iter(0, std::iter::repeat_n(value, length)).into_boxed_slice()
 }
 
 /// An empty list with mapped room for `capacity` items.
 pub(crate) fn reserved<T: Clone + Default>(capacity: usize) -> Vec<T> {
-    let mut items = filled(T::default(), capacity).into_vec();
-    items.clear();
+    // Hidden from the optimiser, which would leave out a fill that is never read.
+    let mut items = std::hint::black_box(Vec::with_capacity(capacity));
+    items.resize(capacity, T::default());
+    std::hint::black_box(&mut items).clear();
     items
 }
 

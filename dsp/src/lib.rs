@@ -5,6 +5,8 @@
 
 mod active_downmix;
 mod ambisonics;
+#[doc(hidden)]
+pub mod bench;
 mod binaural;
 mod block;
 mod conversion;

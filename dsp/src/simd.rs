@@ -86,6 +86,13 @@ pub(crate) trait Isa: Copy {
     fn transpose(self, rows: [[f32; WIDTH]; WIDTH]) -> [[f32; WIDTH]; WIDTH];
 
     #[inline(always)]
+    fn load_widened(self, values: &[f32]) -> Self::F64 {
+        let mut wide = [0.0; WIDTH];
+        wide.iter_mut().zip(&values[..Self::F64::LANES]).for_each(|(wide, &value)| *wide = value.into());
+        self.load_f64(&wide)
+    }
+
+    #[inline(always)]
     fn store_narrowed(self, vector: Self::F64, values: &mut [f32]) {
         let mut wide = [0.0; WIDTH];
         vector.store(&mut wide);

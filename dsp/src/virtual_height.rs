@@ -12,7 +12,7 @@ pub(crate) use self::timbre::Timbre;
 use self::timbre::{PEAK_COUNT, PeakGains};
 use crate::block::{Channel, MAX_CHANNELS};
 use crate::format::Rig;
-use crate::kit::{Biquad, Cascade, Change, DelayLines, Lanes, Mixer, Setup, Write, filled};
+use crate::kit::{Biquad, Buffer, Cascade, Change, DelayLines, Lanes, Mixer, Setup, Write, filled};
 use crate::param::HeightMode;
 use crate::simd::WIDTH;
 
@@ -46,7 +46,7 @@ pub(crate) struct VirtualHeight {
     peak_gains: [[PeakGains; 2]; MAX_CHANNELS],
     is_tuned: bool,
     /// By voice and output.
-    delay_frames: Box<[[usize; MAX_CHANNELS]]>,
+    delay_frames: Buffer<[usize; MAX_CHANNELS]>,
     filters: [Filters; MAX_CHANNELS / WIDTH],
     adaptive: Adaptive,
     lanes: Lanes,

@@ -5,6 +5,7 @@ mod cases;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
+use periphon_dsp::bench::{Kernel, kernels, scalar_engine};
 use periphon_dsp::{Bus, Engine, Files, Param, Settings};
 
 use self::cases::{CASES, Case};
@@ -31,10 +32,11 @@ struct Load {
 fn main() {
     let filters: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     print_start_up();
+    print_kernels();
     println!("| case | of one core | 99.9 % block, of its deadline | scalar twin ÷ this | this ÷ a copy |");
     println!("|---|--:|--:|--:|--:|");
     for case in CASES.iter().filter(|case| filters.is_empty() || filters.iter().any(|text| case.name.contains(text))) {
-        let (vector, scalar) = (engine_load(case, Engine::realtime), engine_load(case, Engine::scalar));
+        let (vector, scalar) = (engine_load(case, Engine::realtime), engine_load(case, scalar_engine));
         println!(
             "| {} | {:.2} % | {:.1} % | {:.1} | {:.0} |",
             case.name,
@@ -59,6 +61,28 @@ fn print_start_up() {
     println!(
         "The first instance is ready in {first_ms:.0} ms, a further one in {further_ms:.1} ms and {held_mib:.1} MiB.\n"
     );
+}
+
+fn print_kernels() {
+    const CALLS: u32 = 20;
+    let call_us = |kernel: &mut Kernel| {
+        let round = |_| {
+            let start = Instant::now();
+            (0..CALLS).for_each(|_| kernel());
+            1e6 * (start.elapsed() / CALLS).as_secs_f64()
+        };
+        (0..10 * ROUNDS).map(round).fold(f64::MAX, f64::min)
+    };
+    let [vectors, scalars] = [false, true].map(|is_scalar| {
+        let mut random = fastrand::Rng::with_seed(1);
+        kernels(is_scalar, move || random.f32() - 0.5)
+    });
+    println!("| kernel | a block or hop | scalar twin ÷ this |\n|---|--:|--:|");
+    for ((name, mut vector), (_, mut scalar)) in vectors.into_iter().zip(scalars) {
+        let vector_us = call_us(&mut vector);
+        println!("| {name} | {vector_us:.1} µs | {:.1} |", call_us(&mut scalar) / vector_us);
+    }
+    println!();
 }
 
 fn engine_load(case: &Case, build: Build) -> Load {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
-use crate::kit::filled;
+use crate::kit::{Buffer, filled};
 use crate::simd::{Isa, Real, WIDTH};
 
 /// One tap of the left ear's filter and of the right's. The ears share each load of the input.
@@ -14,7 +14,7 @@ const TILE_VECTORS: usize = 4;
 
 /// The latest block of every channel, with what came before it. Unlike a ring, it is all in one piece.
 pub(super) struct FirHistory {
-    samples: Box<[f32]>,
+    samples: Buffer<f32>,
     stride: usize,
     past_frames: usize,
     /// Where the latest block lies in each channel.

@@ -11,7 +11,7 @@ use rustfft::{Fft, FftPlanner};
 use super::Lengths;
 use super::fir::{FirHistory, Tap};
 use crate::block::{Channel, MAX_CHANNELS};
-use crate::kit::filled;
+use crate::kit::{Buffer, filled};
 use crate::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
 /// A group of neighbouring bins, as vectors like them.
@@ -71,15 +71,15 @@ pub(super) struct Partitions {
     frames: usize,
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
-    scratch: Box<[Complex32]>,
+    scratch: Buffer<Complex32>,
     /// The last two partitions of each pair of channels, and then their spectrum.
-    inputs: Box<[Complex32]>,
+    inputs: Buffer<Complex32>,
     /// The same spectra by group of bins, then pair of channels.
-    split_inputs: Box<[Bins]>,
+    split_inputs: Buffer<Bins>,
     /// The spectra of the output to come, soonest first, by partition, then group of bins, then ear.
-    pending: Box<[[Bins; 2]]>,
+    pending: Buffer<[Bins; 2]>,
     /// Each ear's inverse transform. The real part of its second half is playing.
-    outputs: [Box<[Complex32]>; 2],
+    outputs: [Buffer<Complex32>; 2],
     played_frames: usize,
 }
 
@@ -172,7 +172,7 @@ impl Partitions {
     fn release_output(&mut self) {
         let groups = 2 * self.frames / WIDTH;
         for (ear, output) in self.outputs.iter_mut().enumerate() {
-            for (values, sums) in output.chunks_exact_mut(WIDTH).zip(&self.pending) {
+            for (values, sums) in output.chunks_exact_mut(WIDTH).zip(self.pending.iter()) {
                 for (lane, value) in values.iter_mut().enumerate() {
                     *value = Complex32::new(sums[ear].re[lane], sums[ear].im[lane]);
                 }

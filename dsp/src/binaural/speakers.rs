@@ -7,7 +7,7 @@ use super::table::Table;
 use super::{HeadFilters, Lengths, grid};
 use crate::block::{Channel, MAX_CHANNELS};
 use crate::geometry::{Rotation, Vector};
-use crate::kit::{Glide, filled, reserved};
+use crate::kit::{Buffer, Glide, filled, reserved};
 use crate::simd::{Cpu, WIDTH, vectorised};
 
 /// The taps of the windowed sinc that delays by a fraction of a frame.
@@ -106,8 +106,8 @@ struct Placement {
     channels: usize,
     filters: Box<[SpeakerFilter]>,
     /// One ear's taps from the table, and the same after the fractional delay.
-    blended: Box<[f32]>,
-    delayed: Box<[f32]>,
+    blended: Buffer<f32>,
+    delayed: Buffer<f32>,
 }
 
 struct SpeakerFilter {
@@ -166,7 +166,7 @@ impl Placement {
                 add_scaled(&mut self.delayed[shift..], &self.blended, gain);
             }
             let taps = filter.reversed.iter_mut().rev().skip(starts[ear] - filter.delay_frames);
-            for (tap, &value) in taps.zip(&self.delayed) {
+            for (tap, &value) in taps.zip(self.delayed.iter()) {
                 tap[ear] = value;
             }
         }

@@ -7,7 +7,7 @@ use crate::param::Exciter;
 
 const BAND_HZ: [f32; 2] = [1_000.0, 10_000.0];
 /// −30 dBFS.
-const CLIP_LEVEL: f32 = 0.031_622_777;
+const CLIP_LEVEL: f32 = 0.031_622_8;
 const SHELF_HZ: f32 = 200.0;
 /// Reached at a tenth of the distance at which the bass starts to rise.
 const NEAR_BASS_DB: f32 = 6.0;

@@ -72,10 +72,10 @@ fn state_variable<I: Isa>(isa: I, input: I::F32, [a1, a2, a3]: [f32; 3], states:
 pub(super) fn scene_level<'a, I: Isa>(
     isa: I,
     groups: impl Iterator<Item = (&'a BandPass, &'a [f32; WIDTH])> + Clone,
-    levels: &mut [Lanes; 2],
+    [earlier, later]: &mut [Lanes; 2],
     frames: usize,
 ) {
-    for frame in 0..frames {
+    for (frame, (earlier, later)) in earlier[..frames].iter_mut().zip(later.iter_mut()).enumerate() {
         let [mut power_before, mut power, mut agreement] = [isa.splat(0.0); 3];
         for (band_pass, weights) in groups.clone() {
             for lane in (0..WIDTH).step_by(I::LANES) {
@@ -85,8 +85,8 @@ pub(super) fn scene_level<'a, I: Isa>(
                 agreement = (now * weight).madd(before, agreement);
             }
         }
-        levels[0][frame] = [power_before.lane_sum().sqrt().copysign(agreement.lane_sum()); WIDTH];
-        levels[1][frame] = [power.lane_sum().sqrt(); WIDTH];
+        *earlier = [power_before.lane_sum().sqrt().copysign(agreement.lane_sum()); WIDTH];
+        *later = [power.lane_sum().sqrt(); WIDTH];
     }
 }
 

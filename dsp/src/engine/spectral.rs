@@ -10,7 +10,7 @@ use crate::ambisonics::Upmix;
 use crate::block::{Channel, MAX_CHANNELS};
 use crate::conversion::Feed;
 use crate::format::Tap;
-use crate::kit::{Bands, History, Overlap, Setup, Spectrum, Transform, filled};
+use crate::kit::{Bands, Buffer, History, Overlap, Setup, Spectrum, Transform, filled};
 use crate::param::HeightMode;
 use crate::plan::Flow;
 use crate::surround::{Purpose, Separator};
@@ -25,7 +25,7 @@ pub(super) struct Spectral {
     heard: ArrayVec<(usize, Tap), MAX_CHANNELS>,
     /// The sources that are synthesised from the spectra of the same index.
     made: ArrayVec<usize, MAX_CHANNELS>,
-    spectra: Box<[Spectrum]>,
+    spectra: Buffer<Spectrum>,
     correction: Spectrum,
     /// In the order of `heard`, of `made`, and of the downmix's sums.
     histories: [History; MAX_CHANNELS],

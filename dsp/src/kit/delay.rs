@@ -1,11 +1,11 @@
 //! Delay lines that can be read a whole block at a time, at any delay.
 
-use super::filled;
+use super::{Buffer, filled};
 use crate::block::{BLOCK_FRAMES, Block, Channel};
 
 /// Rings that advance together. Each is followed by a copy of its start, so that no read wraps.
 pub(crate) struct DelayLines {
-    samples: Box<[f32]>,
+    samples: Buffer<f32>,
     ring_frames: usize,
     position: usize,
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::{Glide, Setup, filled, reserved};
+use super::{Buffer, Glide, Setup, filled, reserved};
 use crate::block::{Block, Channel, MAX_CHANNELS};
 use crate::simd::{Cpu, Isa, Real, vectorised};
 
@@ -11,7 +11,7 @@ use crate::simd::{Cpu, Isa, Real, vectorised};
 pub(crate) struct Matrix {
     outputs: usize,
     inputs: usize,
-    gains: Box<[f32]>,
+    gains: Buffer<f32>,
 }
 
 impl Matrix {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::{Setup, filled};
+use super::{Buffer, Setup, filled};
 use crate::block::{vectors, vectors_mut};
 use crate::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
@@ -17,11 +17,11 @@ pub(crate) fn per_hop(time_constant_seconds: f32) -> f32 {
     1.0 - (-HOP_SECONDS / time_constant_seconds).exp()
 }
 
-/// The bins from `bin` on, each blended ¼, ½, ¼ with its neighbours. `padded` holds bin 0 at index 1.
+/// For each vector of bins: the bins below, those themselves, and the bins above. `padded` holds bin 0 at index 1.
 #[inline(always)]
-pub(crate) fn blend_neighbours<V: Real, E>(load: impl Fn(&[E]) -> V, padded: &[E], bin: usize, quarter: V) -> V {
-    let own = load(&padded[bin + 1..]);
-    (load(&padded[bin..]) + load(&padded[bin + 2..]) + own + own) * quarter
+pub(crate) fn neighbourhoods<T>(padded: &[T], lanes: usize) -> impl Iterator<Item = [&[T]; 3]> {
+    let from = |first: usize| padded[first..].chunks_exact(lanes);
+    from(0).zip(from(1)).zip(from(2)).map(|((below, own), above)| [below, own, above])
 }
 
 impl Setup {
@@ -46,8 +46,8 @@ impl Setup {
 
 #[derive(Clone)]
 pub(crate) struct Spectrum {
-    pub(crate) re: Box<[f32]>,
-    pub(crate) im: Box<[f32]>,
+    pub(crate) re: Buffer<f32>,
+    pub(crate) im: Buffer<f32>,
 }
 
 impl Spectrum {
@@ -88,10 +88,10 @@ impl Spectrum {
 }
 
 /// One channel's last two hops, of which the second is being filled.
-pub(crate) struct History(Box<[f32]>);
+pub(crate) struct History(Buffer<f32>);
 
 /// One channel's output: the finished hop that is being played, then the half that awaits the next window.
-pub(crate) struct Overlap(Box<[f32]>);
+pub(crate) struct Overlap(Buffer<f32>);
 
 impl History {
     pub(crate) fn new(setup: Setup) -> Self {
@@ -128,12 +128,12 @@ pub(crate) struct Transform {
     cpu: Cpu,
     hop_frames: usize,
     bin_count: usize,
-    window: Box<[f32]>,
+    window: Buffer<f32>,
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
-    samples: Box<[f32]>,
-    bins: Box<[Complex32]>,
-    scratch: Box<[Complex32]>,
+    samples: Buffer<f32>,
+    bins: Buffer<Complex32>,
+    scratch: Buffer<Complex32>,
 }
 
 impl Transform {
@@ -184,7 +184,7 @@ impl Transform {
     #[inline(always)]
     fn overlap_add<I: Isa>(&self, isa: I, overlap: &mut Overlap) {
         let (hop, scale) = (self.hop_frames, 1.0 / self.inverse.len() as f32);
-        let (finished, waiting) = overlap.0.split_at_mut(overlap.0.len() / 2);
+        let (finished, waiting) = overlap.0.split_at_mut(hop.next_multiple_of(WIDTH));
         weigh(isa, &self.samples, &self.window, scale, finished, hop);
         for (sum, half) in vectors_mut::<I>(finished, hop).zip(vectors::<I>(waiting, hop)) {
             (isa.load(sum) + isa.load(half)).store(sum);

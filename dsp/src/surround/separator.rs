@@ -2,7 +2,7 @@
 
 use super::vote::{Products, Vote};
 use super::{Derivation, MAX_DERIVED, fit};
-use crate::kit::{BandValues, Bands, Setup, Spectrum, filled, per_hop};
+use crate::kit::{BandValues, Bands, Buffer, Setup, Spectrum, filled, per_hop};
 use crate::simd::{Cpu, Isa, Real, vectorised};
 
 pub(crate) struct Separator {
@@ -13,7 +13,7 @@ pub(crate) struct Separator {
     band_products: [BandValues; 3],
     vote: Vote,
     /// One derived channel's gains on the pair, bin by bin.
-    bin_gains: [Box<[f32]>; 2],
+    bin_gains: [Buffer<f32>; 2],
 }
 
 impl Separator {
@@ -67,10 +67,13 @@ impl Separator {
             averages.iter_mut().zip(sums).for_each(|(average, sum)| *average += step * (sum - *average));
         }
         let mut gains = [[[0.0; _]; 2]; MAX_DERIVED];
-        for band in 0..bands.count() {
-            let products = std::array::from_fn(|kind| self.band_products[kind][band]);
-            for (row, [first, second]) in gains.iter_mut().zip(fit::steer(derivation.purpose, &votes, products)) {
-                (row[0][band], row[1][band]) = (first, second);
+        for band in (0..bands.count()).step_by(I::F64::LANES) {
+            let [first, second, cross] = &self.band_products;
+            let products =
+                [isa.load_widened(&first[band..]), isa.load_widened(&second[band..]), isa.load_widened(&cross[band..])];
+            let steered = fit::steer(isa, derivation.purpose, &votes, products);
+            for (values, &gain) in gains.as_flattened_mut().iter_mut().zip(steered.as_flattened()) {
+                isa.store_narrowed(gain, &mut values[band..]);
             }
         }
         gains

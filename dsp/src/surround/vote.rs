@@ -2,7 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_2, PI};
 
-use crate::kit::{Setup, blend_neighbours, filled, per_hop};
+use crate::kit::{Buffer, Setup, filled, neighbourhoods, per_hop};
 use crate::simd::{Isa, Real, WIDTH};
 
 pub(super) const SOURCE_COUNT: usize = 5;
@@ -16,12 +16,12 @@ const TOP_HZ: f32 = 16_000.0;
 pub(super) const TINY_POWER: f32 = 1e-20;
 
 /// Each bin's |a|², |b|² and Re(a·b*). Bin 0 is at index 1, between zeros.
-pub(super) type Products = [Box<[f32]>; 3];
+pub(super) type Products = [Buffer<f32>; 3];
 
 pub(super) struct Vote {
-    averages: [Box<[f32]>; 3],
+    averages: [Buffer<f32>; 3],
     /// 1 for each bin that votes.
-    voters: Box<[f32]>,
+    voters: Buffer<f32>,
     shares: Shares,
 }
 
@@ -41,20 +41,18 @@ impl Vote {
     #[inline(always)]
     pub(super) fn update<I: Isa>(&mut self, isa: I, products: &Products) -> Shares {
         let (zero, one, step) = (isa.splat(0.0), isa.splat(1.0), isa.splat(per_hop(0.01)));
+        for (averages, product) in self.averages.iter_mut().zip(products) {
+            for (average, [below, own, above]) in
+                averages.chunks_exact_mut(I::LANES).zip(neighbourhoods(product, I::LANES))
+            {
+                let new = (isa.load(below) + isa.load(above)) * 0.25 + isa.load(own) * 0.5;
+                (new - isa.load(average)).madd(step, isa.load(average)).store(average);
+            }
+        }
         let mut totals = [zero; SOURCE_COUNT + 1];
         for bin in (0..self.voters.len()).step_by(I::LANES) {
-            let mut means = [zero; 3];
-            for ((mean, average), product) in means.iter_mut().zip(&mut self.averages).zip(products) {
-                let blended = blend_neighbours(
-                    #[inline(always)]
-                    |values| isa.load(values),
-                    product,
-                    bin,
-                    isa.splat(0.25),
-                );
-                *mean = (blended - isa.load(&average[bin..])).madd(step, isa.load(&average[bin..]));
-                mean.store(&mut average[bin..]);
-            }
+            let [first, second, cross] = &self.averages;
+            let means = [isa.load(&first[bin..]), isa.load(&second[bin..]), isa.load(&cross[bin..])];
             let power = means[0] + means[1] + TINY_POWER;
             let (x, y) = ((means[0] - means[1]) / power, (means[2] + means[2]) / power);
             let sureness = ((x.madd(x, y * y).root() - 0.9) * 10.0).at_least(zero).at_most(one);

@@ -6,7 +6,7 @@ use self::verdict::{BAND_COUNT, Verdict};
 use super::CROSSOVER_HZ;
 use crate::block::{Channel, MAX_CHANNELS};
 use crate::format::Rig;
-use crate::kit::{Biquad, Cascade, Lanes, Setup, filled};
+use crate::kit::{Biquad, Buffer, Cascade, Lanes, Setup, filled};
 use crate::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
 const UPPER_CROSSOVER_HZ: f64 = 2_800.0;
@@ -34,7 +34,7 @@ pub(super) struct Adaptive {
     lanes: [Lanes; 2],
     rows: Box<[Channel]>,
     /// The present tick of every voice and band. Measuring whole ticks keeps the block size out of the verdict.
-    ticks: Box<[f32]>,
+    ticks: Buffer<f32>,
     tick_frames: usize,
     position: usize,
     verdict: Verdict,

@@ -93,7 +93,10 @@ fn neither_block_size_nor_preparation_changes_a_sample() {
 fn the_vector_kernels_agree_with_their_scalar_twins() {
     for (width, text) in HEAVY {
         let input = noise(1, width, 0.2);
-        let error_db = error_db(&run(text).play(&input), &Run { build: Engine::scalar, ..run(text) }.play(&input));
+        let error_db = error_db(
+            &run(text).play(&input),
+            &Run { build: periphon_dsp::bench::scalar_engine, ..run(text) }.play(&input),
+        );
         assert!(error_db < -70.0, "{text}: {error_db}");
     }
 }

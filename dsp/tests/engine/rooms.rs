@@ -110,7 +110,8 @@ fn a_flat_room_gets_virtual_height() {
 
 #[test]
 fn a_room_past_a_limit_is_refused_and_the_speaker_named() {
-    let cases: [(fn(&mut [RoomSpeaker]), &str); 9] = [
+    type Edit = fn(&mut [RoomSpeaker]);
+    let cases: [(Edit, &str); 9] = [
         (
             |speakers| speakers[3].direction.azimuth_deg = 170.0,
             "speaker 4 (M_L110) stands 60.0° from its label's azimuth",

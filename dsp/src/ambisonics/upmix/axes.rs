@@ -21,10 +21,12 @@ pub(super) struct Axes<V> {
     pub(super) columns: [[V; 4]; 4],
     /// The lower triangle of EᵀGE, in the order of `LOWER`.
     form: [V; 10],
+    /// The cosines and sines of the rotations that are under way.
+    turns: [(V, V); 2],
 }
 
 const fn at(row: usize, column: usize) -> usize {
-    if row >= column { row * (row + 1) / 2 + column } else { at(column, row) }
+    if row >= column { row * (row + 1) / 2 + column } else { column * (column + 1) / 2 + row }
 }
 
 /// xᵀGy.
@@ -36,48 +38,52 @@ pub(super) fn inner<V: Real<Element = f64>>(x: &[V; 4], y: &[V; 4]) -> V {
 impl<V: Real<Element = f64>> Axes<V> {
     #[inline(always)]
     pub(super) fn zeros(zero: V) -> Self {
-        Self { columns: [[zero; 4]; 4], form: [zero; 10] }
+        Self { columns: [[zero; 4]; 4], form: [zero; 10], turns: [(zero, zero); 2] }
     }
 
     /// Starts from the Cholesky factor of a positive definite covariance.
     #[inline(always)]
     pub(super) fn new<I: Isa<F64 = V>>(isa: I, covariance: &[V; 10]) -> Self {
-        let mut axes = Self::zeros(isa.splat_f64(0.0));
-        for column in 0..4 {
-            let mut rest = axes.columns[column];
-            for (row, entry) in rest.iter_mut().enumerate().skip(column) {
-                *entry = covariance[at(row, column)];
-                for earlier in &axes.columns[..column] {
-                    *entry = (-earlier[row]).madd(earlier[column], *entry);
-                }
-            }
-            let scale = isa.splat_f64(1.0) / rest[column].at_least(isa.splat_f64(1e-12)).root();
-            for (entry, rest) in axes.columns[column].iter_mut().zip(rest) {
-                *entry = rest * scale;
-            }
-        }
-        for (entry, (row, column)) in axes.form.iter_mut().zip(LOWER) {
-            *entry = inner(&axes.columns[row], &axes.columns[column]);
-        }
-        axes
+        let [c00, c10, c11, c20, c21, c22, c30, c31, c32, c33] = *covariance;
+        let (zero, one) = (isa.splat_f64(0.0), isa.splat_f64(1.0));
+        // Elimination first and roots last keeps the roots out of the chain of dependencies.
+        let inverse0 = one / c00;
+        let (l10, l20, l30) = (c10 * inverse0, c20 * inverse0, c30 * inverse0);
+        let (c11, c21, c31) = (c11 - l10 * c10, c21 - l20 * c10, c31 - l30 * c10);
+        let inverse1 = one / c11;
+        let (l21, l31) = (c21 * inverse1, c31 * inverse1);
+        let (c22, c32) = (c22 - l20 * c20 - l21 * c21, c32 - l30 * c20 - l31 * c21);
+        let l32 = c32 / c22;
+        let c33 = c33 - l30 * c30 - l31 * c31 - l32 * c32;
+        let (r0, r1, r2, r3) = (c00.root(), c11.root(), c22.root(), c33.root());
+        let (e10, e20, e30, e21, e31, e32) = (l10 * r0, l20 * r0, l30 * r0, l21 * r1, l31 * r1, l32 * r2);
+        let columns = [[r0, e10, e20, e30], [zero, r1, e21, e31], [zero, zero, r2, e32], [zero, zero, zero, r3]];
+        let form = [
+            inner(&columns[0], &columns[0]),
+            -r1.madd(e10, e21.madd(e20, e31 * e30)),
+            -r1.madd(r1, e21.madd(e21, e31 * e31)),
+            -r2.madd(e20, e32 * e30),
+            -r2.madd(e21, e32 * e31),
+            -r2.madd(r2, e32 * e32),
+            -(r3 * e30),
+            -(r3 * e31),
+            -(r3 * e32),
+            -c33,
+        ];
+        Self { columns, form, turns: [(one, zero); 2] }
     }
 
-    /// Works on several problems in turn, so that one's square roots run while another's are awaited.
     #[inline(always)]
     pub(super) fn diagonalise<I: Isa<F64 = V>>(isa: I, problems: &mut [Self]) {
         for _ in 0..MAX_SWEEPS {
-            for axes in problems.iter_mut() {
-                axes.rotate::<I, 0, 1, 2, 3>(isa);
-            }
-            for axes in problems.iter_mut() {
-                axes.rotate::<I, 0, 2, 1, 3>(isa);
-            }
+            Self::round::<I, 0, 1, 2, 3>(isa, problems);
+            Self::round::<I, 0, 2, 1, 3>(isa, problems);
+            Self::round::<I, 0, 3, 1, 2>(isa, problems);
             let mut excess = isa.splat_f64(0.0);
-            for axes in problems.iter_mut() {
-                axes.rotate::<I, 0, 3, 1, 2>(isa);
+            for Self { form, .. } in problems.iter() {
                 for (row, column) in [(1, 0), (2, 0), (3, 1), (3, 2)] {
-                    let allowed = (axes.form[at(row, row)] * axes.form[at(column, column)]).magnitude() * TOLERANCE;
-                    excess = excess.at_least(axes.form[at(row, column)].madd(axes.form[at(row, column)], -allowed));
+                    let allowed = (form[at(row, row)] * form[at(column, column)]).magnitude() * TOLERANCE;
+                    excess = excess.at_least(form[at(row, column)].madd(form[at(row, column)], -allowed));
                 }
             }
             if excess.lane_max() <= 0.0 {
@@ -86,36 +92,45 @@ impl<V: Real<Element = f64>> Axes<V> {
         }
     }
 
+    /// Two rotations that share no axis: one zeroes the entry (P, Q), the other (R, S). Finding the angles of all
+    /// problems first lets one's square roots run while another's are awaited.
+    #[inline(always)]
+    fn round<I: Isa<F64 = V>, const P: usize, const Q: usize, const R: usize, const S: usize>(
+        isa: I,
+        problems: &mut [Self],
+    ) {
+        for axes in problems.iter_mut() {
+            axes.turns = [axes.annihilate::<I, P, Q>(isa), axes.annihilate::<I, R, S>(isa)];
+        }
+        for Self { columns, form, turns } in problems {
+            let [first, second] = *turns;
+            let (pr, qr) = turn(first, form[const { at(P, R) }], form[const { at(Q, R) }]);
+            let (ps, qs) = turn(first, form[const { at(P, S) }], form[const { at(Q, S) }]);
+            (form[const { at(P, R) }], form[const { at(P, S) }]) = turn(second, pr, ps);
+            (form[const { at(Q, R) }], form[const { at(Q, S) }]) = turn(second, qr, qs);
+            for (angle, pair) in [(first, [P, Q]), (second, [R, S])] {
+                let Ok([one, other]) = columns.get_disjoint_mut(pair) else { continue };
+                for (one, other) in one.iter_mut().zip(other) {
+                    (*one, *other) = turn(angle, *one, *other);
+                }
+            }
+        }
+    }
+
     /// Moves the one axis with a positive value to the front, and returns the four values' magnitudes.
     #[inline(always)]
     pub(super) fn sort(&mut self) -> [V; 4] {
         let mut values = [self.form[at(0, 0)], self.form[at(1, 1)], self.form[at(2, 2)], self.form[at(3, 3)]];
-        for other in 1..4 {
-            let (best, value) = (values[0], values[other]);
-            for row in 0..4 {
-                let (first, second) = (self.columns[0][row], self.columns[other][row]);
-                self.columns[0][row] = best.if_below(value, second, first);
-                self.columns[other][row] = best.if_below(value, first, second);
+        let ([best, other_values @ ..], [front, others @ ..]) = (&mut values, &mut self.columns);
+        for (value, other) in other_values.iter_mut().zip(others) {
+            for (first, second) in front.iter_mut().zip(other) {
+                // A second selection would become a masked store, which is slow on AMD.
+                let chosen = best.if_below(*value, *second, *first);
+                (*first, *second) = (chosen, *first + *second - chosen);
             }
-            (values[0], values[other]) = (best.at_least(value), best.at_most(value).magnitude());
+            (*best, *value) = (best.at_least(*value), best.at_most(*value).magnitude());
         }
         values
-    }
-
-    /// Two rotations that share no axis: one zeroes the entry (P, Q), the other (R, S).
-    #[inline(always)]
-    fn rotate<I: Isa<F64 = V>, const P: usize, const Q: usize, const R: usize, const S: usize>(&mut self, isa: I) {
-        let (first, second) = (self.annihilate::<I, P, Q>(isa), self.annihilate::<I, R, S>(isa));
-        let form = &mut self.form;
-        let (pr, qr) = turn(first, form[const { at(P, R) }], form[const { at(Q, R) }]);
-        let (ps, qs) = turn(first, form[const { at(P, S) }], form[const { at(Q, S) }]);
-        (form[const { at(P, R) }], form[const { at(P, S) }]) = turn(second, pr, ps);
-        (form[const { at(Q, R) }], form[const { at(Q, S) }]) = turn(second, qr, qs);
-        let columns = &mut self.columns;
-        for row in 0..4 {
-            (columns[P][row], columns[Q][row]) = turn(first, columns[P][row], columns[Q][row]);
-            (columns[R][row], columns[S][row]) = turn(second, columns[R][row], columns[S][row]);
-        }
     }
 
     /// Diagonalises the 2 × 2 block of two axes. Returns the cosine and sine of the smaller rotation that does it.

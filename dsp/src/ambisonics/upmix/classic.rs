@@ -6,8 +6,8 @@ use nalgebra::{Vector2, Vector3};
 
 use super::waves::{self, RUN_BINS, Wave};
 use crate::ambisonics::Scene;
-use crate::kit::{Spectrum, filled, per_hop};
-use crate::simd::Isa;
+use crate::kit::{Buffer, Spectrum, filled, per_hop};
+use crate::simd::{Isa, Real, WIDTH};
 
 /// The averages are fast for this many hops after a rise, and slow down as the count runs out.
 const HOLD_HOPS: f32 = 10.0;
@@ -29,7 +29,9 @@ struct Band {
 
 pub(super) struct Classic {
     bands: Vec<(Range<usize>, Band)>,
-    runs: Box<[[Wave; 1]]>,
+    /// Each bin's intensity along x, y and z, and its energy.
+    measures: [Buffer<f32>; 4],
+    runs: Buffer<[Wave; 1]>,
     bin_count: usize,
 }
 
@@ -39,6 +41,7 @@ impl Classic {
         let next = |bins: &Range<usize>| (bins.end < bin_count).then(|| bins.end..after(bins.end));
         Self {
             bands: std::iter::successors(Some(0..1), next).map(|bins| (bins, Band::default())).collect(),
+            measures: std::array::from_fn(|_| filled(0.0, bin_count.next_multiple_of(WIDTH))),
             runs: filled(Default::default(), bin_count.div_ceil(RUN_BINS)),
             bin_count,
         }
@@ -51,21 +54,34 @@ impl Classic {
     #[inline(always)]
     pub(super) fn process<I: Isa>(&mut self, isa: I, scene: Scene, spectra: &mut [Spectrum]) {
         let [w, y, z, x, ..] = &*spectra else { return };
+        for bin in (0..self.bin_count).step_by(I::LANES) {
+            let w = w.load(isa, bin);
+            let mut energy = w.0.madd(w.0, w.1 * w.1);
+            for (axis, intensity) in [x, y, z].into_iter().zip(&mut self.measures) {
+                let axis = axis.load(isa, bin);
+                w.0.madd(axis.0, w.1 * axis.1).store(&mut intensity[bin..]);
+                energy = axis.0.madd(axis.0, axis.1.madd(axis.1, energy));
+            }
+            (energy * 0.5).store(&mut self.measures[3][bin..]);
+        }
         for (bins, band) in &mut self.bands {
-            let product = |first: &Spectrum, second: &Spectrum| {
-                let at = |bin: usize| first.re[bin] * second.re[bin] + first.im[bin] * second.im[bin];
-                bins.clone().map(|bin| f64::from(at(bin))).sum::<f64>()
-            };
-            let energy = [w, x, y, z].map(|each| product(each, each)).iter().sum::<f64>() / 2.0;
-            let (direction, gain) = band.update([x, y, z].map(|axis| product(w, axis)).into(), energy);
-            for bin in bins.clone() {
-                let ([wave], at) = (&mut self.runs[bin / RUN_BINS], bin % RUN_BINS);
-                [wave.x[at], wave.y[at], wave.z[at]] = direction.cast::<f32>().into();
-                (wave.re[at], wave.im[at]) = (gain * w.re[bin], gain * w.im[bin]);
+            let [x, y, z, energy] =
+                self.measures.each_ref().map(|values| values[bins.clone()].iter().sum::<f32>().into());
+            let (direction, gain) = band.update(Vector3::new(x, y, z), energy);
+            for run in bins.start / RUN_BINS..bins.end.div_ceil(RUN_BINS) {
+                let ([wave], first) = (&mut self.runs[run], run * RUN_BINS);
+                let span = bins.start.max(first) - first..bins.end.min(first + RUN_BINS) - first;
+                for (values, value) in [&mut wave.x, &mut wave.y, &mut wave.z].into_iter().zip(direction.iter()) {
+                    values[span.clone()].fill(*value as f32);
+                }
+                for (values, signal) in [(&mut wave.re, &w.re), (&mut wave.im, &w.im)] {
+                    let signal = &signal[first + span.start..];
+                    values[span.clone()].iter_mut().zip(signal).for_each(|(value, signal)| *value = gain * signal);
+                }
             }
         }
-        for (first_bin, run) in (0..).step_by(RUN_BINS).zip(&self.runs) {
-            waves::encode(isa, run, scene, spectra, first_bin, self.bin_count - first_bin);
+        for (first_bin, run) in (0..).step_by(RUN_BINS).zip(self.runs.iter()) {
+            waves::encode(isa, run, scene, spectra, first_bin..self.bin_count);
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::axes::{Axes, LOWER, inner};
 use super::waves::{self, RUN_BINS, Wave};
 use crate::ambisonics::Scene;
-use crate::kit::{Spectrum, blend_neighbours, filled, per_hop};
+use crate::kit::{Buffer, Spectrum, filled, neighbourhoods, per_hop};
 use crate::simd::{Isa, Real, WIDTH};
 
 const WAVE_COUNT: usize = 6;
@@ -21,20 +21,20 @@ const BATCH: usize = 8;
 pub(super) struct MultiWave {
     bin_count: usize,
     /// The real parts of W, Y, Z and X as N3D, then the imaginary parts.
-    input: [Box<[f64]>; 8],
-    /// This hop's covariance. Bin 0 is at index 1, between zeros.
-    products: [Box<[f64]>; LOWER.len()],
-    covariance: [Box<[f64]>; LOWER.len()],
+    input: [Buffer<f64>; 8],
+    /// One entry of this hop's covariance. Bin 0 is at index 1, between zeros.
+    product: Buffer<f64>,
+    covariance: [Buffer<f64>; LOWER.len()],
     waves: [Wave; WAVE_COUNT],
 }
 
 impl MultiWave {
     pub(super) fn new(bin_count: usize) -> Self {
-        let bins = |_| filled(0.0, bin_count.next_multiple_of(WIDTH) + 2);
+        let bins = |_| filled(0.0, bin_count.next_multiple_of(WIDTH));
         Self {
             bin_count,
             input: std::array::from_fn(bins),
-            products: std::array::from_fn(bins),
+            product: filled(0.0, bin_count.next_multiple_of(WIDTH) + 2),
             covariance: std::array::from_fn(bins),
             waves: Default::default(),
         }
@@ -46,39 +46,48 @@ impl MultiWave {
 
     #[inline(always)]
     pub(super) fn process<I: Isa>(&mut self, isa: I, scene: Scene, spectra: &mut [Spectrum]) {
-        self.read(isa, spectra);
+        self.average(isa, spectra);
         let (lanes, end) = (I::F64::LANES, self.bin_count.next_multiple_of(WIDTH));
+        let mut batch = [Axes::zeros(isa.splat_f64(0.0)); BATCH];
         for run in (0..end).step_by(RUN_BINS) {
             let run_end = end.min(run + RUN_BINS);
             for first in (run..run_end).step_by(BATCH * lanes) {
-                let mut batch = [Axes::zeros(isa.splat_f64(0.0)); BATCH];
                 let batch = &mut batch[..BATCH.min((run_end - first) / lanes)];
                 for (index, axes) in batch.iter_mut().enumerate() {
-                    *axes = Axes::new(isa, &self.average(isa, first + index * lanes));
+                    *axes = Axes::new(isa, &self.normalised(isa, first + index * lanes));
                 }
                 Axes::diagonalise(isa, batch);
                 for (index, axes) in batch.iter_mut().enumerate() {
                     self.split(isa, axes, first + index * lanes);
                 }
             }
-            waves::encode(isa, &self.waves, scene, spectra, run, run_end - run);
+            waves::encode(isa, &self.waves, scene, spectra, run..run_end);
         }
     }
 
+    /// Updates the covariance: over each bin's neighbours, then over time.
     #[inline(always)]
-    fn read<I: Isa>(&mut self, isa: I, spectra: &[Spectrum]) {
+    fn average<I: Isa>(&mut self, isa: I, spectra: &[Spectrum]) {
         for (part, values) in self.input.iter_mut().enumerate() {
             let (spectrum, gain) = (&spectra[part % 4], if part % 4 == 0 { 1.0 } else { 3f64.sqrt() });
             let source = if part < 4 { &spectrum.re } else { &spectrum.im };
             values[..self.bin_count]
                 .iter_mut()
-                .zip(source)
+                .zip(source.iter())
                 .for_each(|(value, &sample)| *value = gain * f64::from(sample));
         }
-        for bin in (0..self.bin_count).step_by(I::F64::LANES) {
-            let [re, im] = self.input_at(isa, bin);
-            for (product, (row, column)) in self.products.iter_mut().zip(LOWER) {
-                re[row].madd(re[column], im[row] * im[column]).store(&mut product[bin + 1..]);
+        let (lanes, step) = (I::F64::LANES, isa.splat_f64(per_hop(AVERAGE_SECONDS).into()));
+        for (covariance, (row, column)) in self.covariance.iter_mut().zip(LOWER) {
+            let part = |index: usize| self.input[index].chunks_exact(lanes);
+            let (res, ims) = (part(row).zip(part(column)), part(4 + row).zip(part(4 + column)));
+            for (product, (re, im)) in self.product[1..].chunks_exact_mut(lanes).zip(res.zip(ims)) {
+                isa.load_f64(re.0).madd(isa.load_f64(re.1), isa.load_f64(im.0) * isa.load_f64(im.1)).store(product);
+            }
+            for (average, [below, own, above]) in
+                covariance.chunks_exact_mut(lanes).zip(neighbourhoods(&self.product, lanes))
+            {
+                let new = (isa.load_f64(below) + isa.load_f64(above)) * 0.25 + isa.load_f64(own) * 0.5;
+                (new - isa.load_f64(average)).madd(step, isa.load_f64(average)).store(average);
             }
         }
     }
@@ -92,28 +101,17 @@ impl MultiWave {
         parts
     }
 
-    /// Updates the covariance from `bin` on, and returns it normalised.
+    /// The covariance from `bin` on, with a trace of 1 and the floor. A silent bin has the floor alone.
     #[inline(always)]
-    fn average<I: Isa>(&mut self, isa: I, bin: usize) -> [I::F64; LOWER.len()] {
-        let (zero, one, step) =
-            (isa.splat_f64(0.0), isa.splat_f64(1.0), isa.splat_f64(per_hop(AVERAGE_SECONDS).into()));
-        let mut entries = [zero; LOWER.len()];
-        for ((entry, product), old) in entries.iter_mut().zip(&self.products).zip(&self.covariance) {
-            let new = blend_neighbours(
-                #[inline(always)]
-                |values| isa.load_f64(values),
-                product,
-                bin,
-                isa.splat_f64(0.25),
-            );
-            *entry = (new - isa.load_f64(&old[bin..])).madd(step, isa.load_f64(&old[bin..]));
+    fn normalised<I: Isa>(&self, isa: I, bin: usize) -> [I::F64; LOWER.len()] {
+        let mut entries = [isa.splat_f64(0.0); LOWER.len()];
+        for (entry, average) in entries.iter_mut().zip(&self.covariance) {
+            *entry = isa.load_f64(&average[bin..]);
         }
         let power = entries[0] + entries[2] + entries[5] + entries[9];
-        let silence = isa.splat_f64(SILENT_POWER);
-        let (keep, scale) = (power.if_below(silence, zero, one), one / power.at_least(silence));
-        for ((entry, stored), (row, column)) in entries.iter_mut().zip(&mut self.covariance).zip(LOWER) {
-            (*entry * keep).store(&mut stored[bin..]);
-            *entry = *entry * keep * scale + if row == column { FLOOR } else { 0.0 };
+        let scale = power.if_below(isa.splat_f64(SILENT_POWER), isa.splat_f64(0.0), isa.splat_f64(1.0) / power);
+        for (entry, (row, column)) in entries.iter_mut().zip(LOWER) {
+            *entry = if row == column { *entry * scale + FLOOR } else { *entry * scale };
         }
         entries
     }

@@ -1,5 +1,7 @@
 //! Plane waves, bin by bin, and their encoding at the upmixed orders.
 
+use std::ops::Range;
+
 use crate::ambisonics::Scene;
 use crate::geometry::harmonics::RECURRENCE;
 use crate::kit::Spectrum;
@@ -10,6 +12,7 @@ pub(super) const RUN_BINS: usize = 32;
 
 /// One wave in each bin of a run. Order n gets its signal times the nth power of its direction's length.
 #[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 pub(super) struct Wave {
     pub(super) x: [f32; RUN_BINS],
     pub(super) y: [f32; RUN_BINS],
@@ -21,61 +24,108 @@ pub(super) struct Wave {
 /// One wave's part in the harmonics of one degree m.
 #[derive(Clone, Copy)]
 struct Term<V> {
-    x: V,
-    y: V,
     z: V,
     length_squared: V,
     /// The signal times the real and the imaginary part of (x + iy)ᵐ.
     cosine: (V, V),
     sine: (V, V),
+    /// The Legendre functions of the last two orders, the even one first.
+    legendre: [V; 2],
 }
 
-/// Writes the sum of the waves into `bin_count` bins of the upmixed channels, from `first_bin` on.
+/// How many vectors of bins go through the harmonics together, so that each spectrum is written in whole cache lines.
+const BATCH: usize = 4;
+
+/// Writes the sum of the waves into one run of the upmixed channels.
 #[inline(always)]
 pub(super) fn encode<I: Isa, const COUNT: usize>(
     isa: I,
     waves: &[Wave; COUNT],
     scene: Scene,
     spectra: &mut [Spectrum],
-    first_bin: usize,
-    bin_count: usize,
+    bins: Range<usize>,
 ) {
     let (table, zero) = (&*RECURRENCE, isa.splat(0.0));
-    for offset in (0..bin_count.min(RUN_BINS)).step_by(I::LANES) {
-        let mut terms =
-            [Term { x: zero, y: zero, z: zero, length_squared: zero, cosine: (zero, zero), sine: (zero, zero) }; COUNT];
-        for (term, wave) in terms.iter_mut().zip(waves) {
-            (term.x, term.y, term.z) =
-                (isa.load(&wave.x[offset..]), isa.load(&wave.y[offset..]), isa.load(&wave.z[offset..]));
-            term.length_squared = term.x.madd(term.x, term.y.madd(term.y, term.z * term.z));
-            term.cosine = (isa.load(&wave.re[offset..]), isa.load(&wave.im[offset..]));
-        }
+    let blank = Term { z: zero, length_squared: zero, cosine: (zero, zero), sine: (zero, zero), legendre: [zero; 2] };
+    let mut batch = [[blank; COUNT]; BATCH];
+    for first in (0..bins.len().min(RUN_BINS)).step_by(BATCH * I::LANES) {
+        let batch = &mut batch[..(bins.len() - first).div_ceil(I::LANES).min(BATCH)];
+        let written = bins.start + first..bins.start + first + batch.len() * I::LANES;
         for m in 0..=scene.order {
-            let (mut before, mut legendre) = ([zero; COUNT], [isa.splat(table.first[m] as f32); COUNT]);
+            for (terms, offset) in batch.iter_mut().zip((first..RUN_BINS).step_by(I::LANES)) {
+                for (term, wave) in terms.iter_mut().zip(waves) {
+                    term.start_degree(isa, wave, offset, m);
+                    (term.legendre[m % 2], term.legendre[1 - m % 2]) = (isa.splat(table.first[m] as f32), zero);
+                }
+            }
             for n in m..=scene.order {
                 if n > m {
                     let (along, back) = (table.along[n][m] as f32, -table.back[n][m] as f32);
-                    for ((term, before), legendre) in terms.iter().zip(&mut before).zip(&mut legendre) {
-                        (*before, *legendre) =
-                            (*legendre, (term.z * along).madd(*legendre, term.length_squared * back * *before));
+                    for term in batch.as_flattened_mut() {
+                        let older = term.length_squared * back * term.legendre[n % 2];
+                        term.legendre[n % 2] = (term.z * along).madd(term.legendre[1 - n % 2], older);
                     }
                 }
                 if n > scene.own_order {
-                    let (mut cosine, mut sine) = ((zero, zero), (zero, zero));
-                    for (term, &gain) in terms.iter().zip(&legendre) {
-                        cosine = (term.cosine.0.madd(gain, cosine.0), term.cosine.1.madd(gain, cosine.1));
-                        sine = (term.sine.0.madd(gain, sine.0), term.sine.1.madd(gain, sine.1));
+                    sum(
+                        isa,
+                        batch,
+                        n % 2,
+                        #[inline(always)]
+                        |term| term.cosine,
+                        &mut spectra[n * n + n + m],
+                        written.clone(),
+                    );
+                    if m > 0 {
+                        sum(
+                            isa,
+                            batch,
+                            n % 2,
+                            #[inline(always)]
+                            |term| term.sine,
+                            &mut spectra[n * n + n - m],
+                            written.clone(),
+                        );
                     }
-                    spectra[n * n + n - m].store(first_bin + offset, sine);
-                    spectra[n * n + n + m].store(first_bin + offset, cosine);
                 }
             }
-            for Term { x, y, cosine, sine, .. } in &mut terms {
-                (*cosine, *sine) = (
-                    (cosine.0.madd(*x, -(sine.0 * *y)), cosine.1.madd(*x, -(sine.1 * *y))),
-                    (sine.0.madd(*x, cosine.0 * *y), sine.1.madd(*x, cosine.1 * *y)),
-                );
-            }
         }
+    }
+}
+
+impl<V: Real<Element = f32>> Term<V> {
+    #[inline(always)]
+    fn start_degree<I: Isa<F32 = V>>(&mut self, isa: I, wave: &Wave, offset: usize, m: usize) {
+        let (x, y, Self { cosine, sine, .. }) = (isa.load(&wave.x[offset..]), isa.load(&wave.y[offset..]), *self);
+        if m == 0 {
+            self.z = isa.load(&wave.z[offset..]);
+            self.length_squared = x.madd(x, y.madd(y, self.z * self.z));
+            self.cosine = (isa.load(&wave.re[offset..]), isa.load(&wave.im[offset..]));
+            self.sine = (isa.splat(0.0), isa.splat(0.0));
+        } else {
+            self.cosine = (cosine.0.madd(x, -(sine.0 * y)), cosine.1.madd(x, -(sine.1 * y)));
+            self.sine = (sine.0.madd(x, cosine.0 * y), sine.1.madd(x, cosine.1 * y));
+        }
+    }
+}
+
+#[inline(always)]
+fn sum<I: Isa, const COUNT: usize>(
+    isa: I,
+    batch: &[[Term<I::F32>; COUNT]],
+    parity: usize,
+    signal: impl Fn(&Term<I::F32>) -> (I::F32, I::F32),
+    spectrum: &mut Spectrum,
+    bins: Range<usize>,
+) {
+    let parts = spectrum.re[bins.clone()].chunks_exact_mut(I::LANES).zip(spectrum.im[bins].chunks_exact_mut(I::LANES));
+    for (terms, (re, im)) in batch.iter().zip(parts) {
+        let mut sum = (isa.splat(0.0), isa.splat(0.0));
+        for term in terms {
+            let (signal, gain) = (signal(term), term.legendre[parity]);
+            sum = (signal.0.madd(gain, sum.0), signal.1.madd(gain, sum.1));
+        }
+        sum.0.store(re);
+        sum.1.store(im);
     }
 }

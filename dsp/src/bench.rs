@@ -1,0 +1,109 @@
+//! The scalar twins, for the tests and the benchmark. Nothing here is part of the stable interface.
+
+use crate::active_downmix::ActiveDownmix;
+use crate::ambisonics::{Scene, Upmix};
+use crate::binaural::{Head, SceneDecoder, VirtualSpeakers};
+use crate::block::{Channel, MAX_CHANNELS};
+use crate::conversion::{Feed, feeds};
+use crate::distance::{Distance, Placement};
+use crate::engine::Engine;
+use crate::format::{Convention, Layout, Rig};
+use crate::geometry::Rotation;
+use crate::kit::{Bands, Biquad, Cascade, Change, Lanes, Mixer, Setup, Spectrum, Write};
+use crate::param::{Settings, UpmixMethod};
+use crate::plan::{Bus, Controls, Files};
+use crate::simd::Cpu;
+use crate::surround::{Derivation, Separator};
+
+const FRAMES: usize = 128;
+
+/// One call of a kernel: a block of 128 frames, or a hop, at 48 kHz.
+pub type Kernel = Box<dyn FnMut()>;
+
+/// As [`Engine::realtime`], with the scalar twin of every kernel.
+pub fn scalar_engine(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Engine {
+    Engine::prepared(Setup::new(Cpu::Scalar, rate_hz), bus, files, settings)
+}
+
+/// Each vector kernel or its scalar twin by name, with inputs drawn from `noise`.
+pub fn kernels(is_scalar: bool, mut noise: impl FnMut() -> f32) -> Vec<(&'static str, Kernel)> {
+    let setup = Setup::new(if is_scalar { Cpu::Scalar } else { Cpu::detect() }, 48_000.0);
+    let mut channels = Channel::many(MAX_CHANNELS);
+    channels.iter_mut().for_each(|channel| channel.fill_with(&mut noise));
+    let mut spectra = vec![Spectrum::new(setup); MAX_CHANNELS];
+    for part in spectra.iter_mut().flat_map(|spectrum| [&mut spectrum.re, &mut spectrum.im]) {
+        part[..setup.bin_count()].fill_with(&mut noise);
+    }
+    let big = Rig::of_layout(Layout::from_name("22.2").unwrap_or(Layout::STEREO));
+    vec![
+        ("mixer, 24 × 64", mixer(setup, channels.clone())),
+        ("biquad bank, 8 × 8", biquads(setup, channels.clone())),
+        ("distance, 24 channels", distance(setup, &big, channels.clone())),
+        ("separator", separator(setup, spectra.clone())),
+        ("active downmix, 22.2 to stereo", downmix(setup, &big, spectra.clone())),
+        ("upmix to order 7, multi-wave", upmix(setup, UpmixMethod::MultiWave, spectra.clone())),
+        ("upmix to order 7, classic", upmix(setup, UpmixMethod::Classic, spectra)),
+        ("binaural speakers, 24 channels", binaural_speakers(setup, &big, channels.clone())),
+        ("binaural scene, order 7", binaural_scene(setup, channels)),
+    ]
+}
+
+fn mixer(setup: Setup, inputs: Box<[Channel]>) -> Kernel {
+    let (mut mixer, mut outputs) = (Mixer::new(setup, 24, MAX_CHANNELS), Channel::many(24));
+    mixer.set(Change::Jump, 24, MAX_CHANNELS, |matrix| {
+        (0..24 * MAX_CHANNELS).for_each(|cell| matrix[(cell / MAX_CHANNELS, cell % MAX_CHANNELS)] = 0.1);
+    });
+    Box::new(move || mixer.process(|_, input| &inputs[input], &mut outputs, FRAMES, Write::Replace))
+}
+
+fn biquads(setup: Setup, inputs: Box<[Channel]>) -> Kernel {
+    let (mut cascade, mut lanes) = (Cascade::uniform([Biquad::butterworth_high_pass(0.01); 8]), Lanes::SILENT);
+    Box::new(move || {
+        lanes.gather(setup.cpu, &inputs, &Lanes::FIRST, FRAMES);
+        cascade.process(setup.cpu, &mut lanes, FRAMES);
+    })
+}
+
+fn distance(setup: Setup, rig: &Rig<'_>, inputs: Box<[Channel]>) -> Kernel {
+    let (mut distance, mut channels) = (Distance::new(setup), Channel::many(rig.channel_count()));
+    distance.start_speakers(rig, Placement { distance_m: 0.5, ..Controls::default().placement });
+    Box::new(move || {
+        channels.iter_mut().zip(&inputs).for_each(|(copy, input)| copy[..FRAMES].copy_from_slice(&input[..FRAMES]));
+        distance.process(&mut channels, FRAMES);
+    })
+}
+
+fn separator(setup: Setup, mut spectra: Vec<Spectrum>) -> Kernel {
+    let (mut separator, bands) = (Separator::new(setup), Bands::new(setup));
+    // Reading another pair than it writes keeps its input the same.
+    let derivation = Derivation { pair: [5, 6], ..Derivation::surround([0, 1], 2, true) };
+    Box::new(move || separator.process(&derivation, &bands, &mut spectra))
+}
+
+fn downmix(setup: Setup, rig: &Rig<'_>, spectra: Vec<Spectrum>) -> Kernel {
+    let (mut downmix, bands, mut correction) = (ActiveDownmix::new(setup), Bands::new(setup), Spectrum::new(setup));
+    let feeds: Vec<Feed> = rig.mains().flat_map(|source| feeds(source, rig, &Rig::of_layout(Layout::STEREO))).collect();
+    downmix.start(feeds.iter(), 2);
+    Box::new(move || (0..2).for_each(|output| downmix.correct(output, &bands, &spectra, &mut correction)))
+}
+
+fn upmix(setup: Setup, method: UpmixMethod, mut spectra: Vec<Spectrum>) -> Kernel {
+    let (mut upmix, scene) = (Upmix::new(setup), Scene { convention: Convention::Ambix, own_order: 1, order: 7 });
+    Box::new(move || upmix.process(method, scene, &mut spectra))
+}
+
+fn binaural_speakers(setup: Setup, rig: &Rig<'_>, inputs: Box<[Channel]>) -> Kernel {
+    let (mut speakers, head) =
+        (VirtualSpeakers::new(setup.cpu, setup.rate_hz), Head::built_in().filters(setup.rate_hz));
+    let directions: Vec<_> = rig.speakers.iter().map(|speaker| Some(speaker.direction.vector())).collect();
+    speakers.start(&head, &directions, Rotation::default());
+    let mut ears = [Channel::SILENT; 2];
+    Box::new(move || speakers.process(&head, Rotation::default(), &inputs, &mut ears, FRAMES))
+}
+
+fn binaural_scene(setup: Setup, inputs: Box<[Channel]>) -> Kernel {
+    let (mut decoder, head) = (SceneDecoder::new(setup.cpu, setup.rate_hz), Head::built_in().filters(setup.rate_hz));
+    decoder.start(&head, 7);
+    let mut ears = [Channel::SILENT; 2];
+    Box::new(move || decoder.process(&head, &inputs, &mut ears, FRAMES))
+}
