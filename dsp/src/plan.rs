@@ -225,11 +225,11 @@ pub(crate) fn pair_to_extract(
     }
     let pair =
         Derivation::surround_pair(sources, settings.height_source()).ok_or(match Derivation::stereo_pair(sources) {
-            Some(_) => "the input has no surround pair until surround-decode derives one",
+            Some(_) => "the input has no surround pair until Surround Decode derives one",
             None => "the input has no surround pair",
         })?;
     if outputs.is_some_and(|outputs| !outputs.has_heights()) && settings.height_mode() == HeightMode::Fold {
-        return Err("the output has no height speakers, and height-mode fold would put the heights in the front");
+        return Err("the output has no height speakers, and Height Mode fold would only put the heights in the front");
     }
     has_room_for(sources, 2).map(|()| pair)
 }

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use super::{Buffer, Glide, Setup, filled, reserved};
-use crate::block::{Block, Channel, MAX_CHANNELS};
+use crate::block::{BLOCK_FRAMES, Block, Channel, MAX_CHANNELS};
 use crate::simd::{Cpu, Isa, Real, vectorised};
 
 /// Gains indexed by `(output, input)`.
@@ -63,9 +63,9 @@ pub(crate) struct Mixer {
     cpu: Cpu,
     matrix: Matrix,
     previous: Matrix,
-    /// Output by output. Each output's terms end where `ends` says.
+    /// Output by output. Each output's terms run from its start to the next one's.
     terms: Vec<Term>,
-    ends: [usize; MAX_CHANNELS],
+    starts: [usize; MAX_CHANNELS + 1],
     /// Falls from 1 to 0: how much of each term's excess is left.
     remainder: Glide,
 }
@@ -81,7 +81,7 @@ impl Mixer {
             previous: matrix.clone(),
             matrix,
             terms: reserved(max_outputs * max_inputs),
-            ends: [0; _],
+            starts: [0; _],
             remainder: Glide::linear(setup.glide_frames()),
         }
     }
@@ -96,7 +96,7 @@ impl Mixer {
         let before = if change == Change::Glide { &self.previous } else { &self.matrix };
         let audible = |gain: f32| if gain.abs() < Self::NEGLIGIBLE_GAIN { 0.0 } else { gain };
         self.terms.clear();
-        for (output, end) in self.ends[..outputs].iter_mut().enumerate() {
+        for (output, end) in self.starts[1..=outputs].iter_mut().enumerate() {
             for (input, (&gain, &old)) in self.matrix.row(output).iter().zip(before.row(output)).enumerate() {
                 let (gain, old) = (audible(gain), audible(old));
                 if gain != 0.0 || old != 0.0 {
@@ -134,22 +134,30 @@ impl Mixer {
         frames: usize,
         write: Write,
     ) {
-        let remainder = if self.remainder.is_settled() { None } else { Some(self.remainder.curve(frames)) };
-        let mut start = 0;
-        for (index, (output, &end)) in outputs.iter_mut().zip(&self.ends[..self.matrix.outputs]).enumerate() {
-            let terms = &self.terms[std::mem::replace(&mut start, end)..end];
-            let source = |term: &Term| source(index, term.input as usize);
-            match (terms, &remainder, write) {
-                ([], _, Write::Replace) => output[..frames].fill(0.0),
-                ([], _, Write::Add) => {}
-                // A copy keeps every bit, the sign of a zero included.
-                ([term], None, Write::Replace) if term.gain == 1.0 => {
-                    output[..frames].copy_from_slice(&source(term)[..frames]);
+        // Stretch by stretch, the inputs stay in the nearest cache while every output reads them.
+        if self.remainder.is_settled() {
+            for start in (0..frames.min(BLOCK_FRAMES)).step_by(SUMS * I::LANES) {
+                for (index, output, terms) in self.rows(outputs) {
+                    let input = |term: &Term| &source(index, term.input as usize)[start..][..SUMS * I::LANES];
+                    sum_steady(isa, terms, input, &mut output[start..][..SUMS * I::LANES], write);
                 }
-                (_, None, _) => sum_steady(isa, terms, source, output, frames, write),
-                (_, Some(remainder), _) => sum_gliding(isa, terms, source, remainder, output, frames, write),
+            }
+            return;
+        }
+        let remainder = self.remainder.curve(frames);
+        for start in (0..frames.min(BLOCK_FRAMES)).step_by(SUMS / 2 * I::LANES) {
+            let stretch = start..start + SUMS / 2 * I::LANES;
+            for (index, output, terms) in self.rows(outputs) {
+                let input = |term: &Term| &source(index, term.input as usize)[stretch.clone()];
+                sum_gliding(isa, terms, input, &remainder[stretch.clone()], &mut output[stretch.clone()], write);
             }
         }
+    }
+
+    #[inline(always)]
+    fn rows<'a>(&self, outputs: &'a mut [Channel]) -> impl Iterator<Item = (usize, &'a mut Channel, &[Term])> {
+        let terms = self.starts[..=self.matrix.outputs].windows(2).map(|ends| &self.terms[ends[0]..ends[1]]);
+        outputs.iter_mut().zip(terms).enumerate().map(|(index, (output, terms))| (index, output, terms))
     }
 }
 
@@ -160,23 +168,24 @@ const SUMS: usize = 8;
 fn sum_steady<'a, I: Isa>(
     isa: I,
     terms: &[Term],
-    source: impl Fn(&Term) -> &'a Block,
-    output: &mut Channel,
-    frames: usize,
+    input: impl Fn(&Term) -> &'a [f32],
+    output: &mut [f32],
     write: Write,
 ) {
-    let step = SUMS * I::LANES;
-    for (chunk, samples) in output.chunks_exact_mut(step).take(frames.div_ceil(step)).enumerate() {
-        let mut sums: [I::F32; SUMS] = starting_sums(isa, samples, write);
-        for term in terms {
-            let (input, gain) = (&source(term)[chunk * step..][..step], isa.splat(term.gain));
-            for (index, sum) in sums.iter_mut().enumerate() {
-                *sum = isa.load(&input[index * I::LANES..]).madd(gain, *sum);
-            }
+    match (terms, write) {
+        ([], Write::Add) => return,
+        // A copy keeps every bit, the sign of a zero included.
+        ([term], Write::Replace) if term.gain == 1.0 => return output.copy_from_slice(input(term)),
+        _ => {}
+    }
+    let mut sums: [I::F32; SUMS] = starting_sums(isa, output, write);
+    for term in terms {
+        for (sum, samples) in sums.iter_mut().zip(input(term).chunks_exact(I::LANES)) {
+            *sum = isa.load(samples).madd(isa.splat(term.gain), *sum);
         }
-        for (index, sum) in sums.iter().enumerate() {
-            sum.store(&mut samples[index * I::LANES..]);
-        }
+    }
+    for (sum, samples) in sums.iter().zip(output.chunks_exact_mut(I::LANES)) {
+        sum.store(samples);
     }
 }
 
@@ -184,28 +193,21 @@ fn sum_steady<'a, I: Isa>(
 fn sum_gliding<'a, I: Isa>(
     isa: I,
     terms: &[Term],
-    source: impl Fn(&Term) -> &'a Block,
-    remainder: &Channel,
-    output: &mut Channel,
-    frames: usize,
+    input: impl Fn(&Term) -> &'a [f32],
+    remainder: &[f32],
+    output: &mut [f32],
     write: Write,
 ) {
-    let step = SUMS / 2 * I::LANES;
-    for (chunk, samples) in output.chunks_exact_mut(step).take(frames.div_ceil(step)).enumerate() {
-        let mut sums: [I::F32; SUMS / 2] = starting_sums(isa, samples, write);
-        let mut excesses = [isa.splat(0.0); SUMS / 2];
-        for term in terms {
-            let input = &source(term)[chunk * step..][..step];
-            for (index, (sum, excess)) in sums.iter_mut().zip(&mut excesses).enumerate() {
-                let value = isa.load(&input[index * I::LANES..]);
-                *sum = value.madd(isa.splat(term.gain), *sum);
-                *excess = value.madd(isa.splat(term.excess), *excess);
-            }
+    let mut sums: [I::F32; SUMS / 2] = starting_sums(isa, output, write);
+    let mut excesses = [isa.splat(0.0); SUMS / 2];
+    for term in terms {
+        for ((sum, excess), samples) in sums.iter_mut().zip(&mut excesses).zip(input(term).chunks_exact(I::LANES)) {
+            *sum = isa.load(samples).madd(isa.splat(term.gain), *sum);
+            *excess = isa.load(samples).madd(isa.splat(term.excess), *excess);
         }
-        for (index, (sum, excess)) in sums.iter().zip(excesses).enumerate() {
-            let at = index * I::LANES;
-            excess.madd(isa.load(&remainder[chunk * step + at..]), *sum).store(&mut samples[at..]);
-        }
+    }
+    for (index, (sum, excess)) in sums.iter().zip(excesses).enumerate() {
+        excess.madd(isa.load(&remainder[index * I::LANES..]), *sum).store(&mut output[index * I::LANES..]);
     }
 }
 

@@ -8,6 +8,7 @@ use crate::format::{ChannelOrder, Convention, Layout};
 
 const FORMAT_POSITIONS: usize = 128;
 /// Where `custom` stands in `from` and `to`. The named layouts come before it, the Ambisonic conventions after.
+/// A layout that is added later must therefore take a spare position, and not the next one here.
 pub(super) const CUSTOM: usize = 1 + Layout::COUNT;
 pub(super) const BINAURAL: usize = CUSTOM + 1 + Convention::ALL.len();
 

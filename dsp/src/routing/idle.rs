@@ -36,7 +36,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
         }
         Param::Elevation => {
             reason(routing, Param::HeightMode)?;
-            require(flow.height_mode != HeightMode::Fold, "height-mode is fold")
+            require(flow.height_mode != HeightMode::Fold, "Height Mode is fold")
         }
         Param::SurroundDecode => plan::pair_to_decode(&flow.inputs(files)).map(drop),
         Param::HeightExtract => {
@@ -50,7 +50,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
         }
         Param::HeightLevel => {
             reason(routing, Param::HeightExtract)?;
-            require(!flow.derived_heights().is_empty(), "height-extract is off")
+            require(!flow.derived_heights().is_empty(), "Height Extract is off")
         }
         Param::HeightSource => {
             reason(routing, Param::HeightLevel)?;
@@ -66,7 +66,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
         Param::Upmix | Param::UpmixMethod => {
             let Format::Ambisonic(_, input_order) = flow.from else { return Err(NO_SCENE_IN) };
             require(routing.formats.order > input_order, "the order is not above the input's")?;
-            require(settings.latency() == Latency::Full, "the upmix needs latency full")
+            require(settings.latency() == Latency::Full, "the upmix needs Latency at full")
         }
         Param::Decoder => {
             require(is_scene_in, NO_SCENE_IN)?;

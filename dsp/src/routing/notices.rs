@@ -58,7 +58,7 @@ pub(super) fn unused_inputs(routing: &Routing, peaks: &[f32]) -> Option<Notice> 
         [first, .., last] => format!("inputs {first} to {last}"),
     };
     let text = format!("There is signal on {inputs}, which {} does not cover, so it is not heard.", routing.from());
-    Some(notice(NoticeKind::UnusedInputs, text, "Set from to the format that the track really has."))
+    Some(notice(NoticeKind::UnusedInputs, text, "Set From to the format that the track really has."))
 }
 
 fn assumption(routing: &Routing) -> Option<Notice> {
@@ -69,7 +69,7 @@ fn assumption(routing: &Routing) -> Option<Notice> {
         Origin::Usual => format!("No format is declared, so {channels} taken as {from}."),
         Origin::Guessed => format!("No format is declared and {channels} ambiguous; the guess is {from}."),
     };
-    Some(notice(NoticeKind::Assumed, text, "If that is wrong, set from."))
+    Some(notice(NoticeKind::Assumed, text, "If that is wrong, set From."))
 }
 
 fn missing_rooms(routing: &Routing) -> impl Iterator<Item = Notice> {
@@ -78,10 +78,10 @@ fn missing_rooms(routing: &Routing) -> impl Iterator<Item = Notice> {
         .into_iter()
         .filter(|(param, room)| routing.settings.format(*param) == FormatChoice::Custom && room.is_none());
     missing.map(|(param, _)| {
-        let (id, default) = (param.spec().id, param.display(param.spec().default));
+        let (name, default) = (param.spec().name, param.display(param.spec().default));
         notice(
             NoticeKind::NoRoom,
-            format!("No room is loaded for {id} custom, so it acts as {default}."),
+            format!("No room is loaded for {name} custom, so it acts as {default}."),
             "Load a layout file.",
         )
     })
@@ -94,7 +94,7 @@ fn missing_inputs(routing: &Routing) -> Option<Notice> {
         routing.from()
     );
     (needed > width).then(|| {
-        notice(NoticeKind::MissingInputs, text, format!("Widen the track to {needed} channels, or change from."))
+        notice(NoticeKind::MissingInputs, text, format!("Widen the track to {needed} channels, or change From."))
     })
 }
 
@@ -135,19 +135,19 @@ fn order_too_high(format: Format, order: usize) -> Option<Notice> {
 fn stages(routing: &Routing) -> Vec<Notice> {
     let settings = &routing.settings;
     let is_live = settings.latency() == Latency::Live;
-    let fallback = |text: String| notice(NoticeKind::NoLookAhead, text, "Set latency to full.");
+    let fallback = |text: String| notice(NoticeKind::NoLookAhead, text, "Set Latency to full.");
     let mut notices = Vec::new();
     for param in [Param::SurroundDecode, Param::HeightExtract, Param::HeightMode, Param::Downmix] {
-        let (id, value) = (param.spec().id, param.display(settings.get(param)));
+        let (name, value) = (param.spec().name, param.display(settings.get(param)));
         match routing.idle(param) {
             _ if settings.is_default(param) => {}
             Some(obstacle) => notices.push(notice(
                 NoticeKind::StageIdle,
-                format!("Setting {id} to {value} has no effect: {obstacle}."),
+                format!("Setting {name} to {value} has no effect: {obstacle}."),
                 "",
             )),
             None if is_live && value == "active" => {
-                notices.push(fallback(format!("Under latency live, {id} is passive.")))
+                notices.push(fallback(format!("While Latency is live, {name} is passive.")))
             }
             None => {}
         }
@@ -155,7 +155,8 @@ fn stages(routing: &Routing) -> Vec<Notice> {
     if let (Format::Ambisonic(_, order), true) = (routing.from(), is_live)
         && routing.formats.order > order
     {
-        notices.push(fallback(format!("Under latency live there is no upmix, and the scene stays at order {order}.")));
+        notices
+            .push(fallback(format!("While Latency is live there is no upmix, and the scene stays at order {order}.")));
     }
     notices
 }
