@@ -8,7 +8,6 @@
 mod arrangement;
 mod buffers;
 mod clap;
-mod fence;
 mod vst3;
 
 use std::cell::Cell;
@@ -17,7 +16,6 @@ use std::sync::Arc;
 use nice_plug::prelude::{AudioIOLayout, PortNames, new_nonzero_u32};
 use periphon_dsp::MAX_CHANNELS;
 
-pub(crate) use self::fence::{Fence, TaskFence};
 use crate::link::Link;
 use crate::state;
 

@@ -34,7 +34,6 @@ struct Shown {
     files_revision: u64,
     state_error: Option<String>,
     bus: Bus,
-    sample_rate_hz: f32,
 }
 
 impl Link {
@@ -44,7 +43,6 @@ impl Link {
             files_revision: 0,
             state_error: None,
             bus: Bus::host(DEFAULT_WIDTH, None),
-            sample_rate_hz: 48_000.0,
         };
         Self {
             params: Arc::new(HostParams::new()),
@@ -73,10 +71,6 @@ impl Link {
     /// Takes effect when the engine next starts.
     pub(crate) fn set_bus(&self, bus: Bus) {
         self.shown.lock().bus = bus;
-    }
-
-    pub(crate) fn sample_rate_hz(&self) -> f32 {
-        self.shown.lock().sample_rate_hz
     }
 
     /// Width and height in logical pixels, once the user has chosen them.
@@ -183,7 +177,6 @@ impl Link {
     pub(crate) fn start_engine(&self, rate_hz: f32) -> Engine {
         let mut running_rate_hz = self.running_rate_hz.lock();
         *running_rate_hz = Some(rate_hz);
-        self.shown.lock().sample_rate_hz = rate_hz;
         Engine::realtime(rate_hz, self.bus(), &self.files(), &self.settings())
     }
 

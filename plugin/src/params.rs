@@ -79,6 +79,7 @@ impl HostParams {
         }
     }
 
+    #[cfg(test)]
     pub(crate) fn denormalize(&self, param: Param, position: f32) -> f32 {
         match self.host_param(param) {
             HostParam::Choice(choice) => choice.preview_plain(position) as f32,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use crate::host::{self, Fence, TaskFence};
+use crate::host;
 use crate::link::Link;
 use crate::panel::PanelEditor;
 use crate::processor::Processor;
@@ -12,12 +12,11 @@ use crate::processor::Processor;
 pub(crate) struct Periphon {
     link: Arc<Link>,
     processor: Option<Processor>,
-    task_fence: Option<TaskFence>,
 }
 
 impl Default for Periphon {
     fn default() -> Self {
-        Self { link: host::link_for_new_plugin(), processor: None, task_fence: None }
+        Self { link: host::link_for_new_plugin(), processor: None }
     }
 }
 
@@ -32,18 +31,13 @@ impl Plugin for Periphon {
 
     type Editor = PanelEditor;
     type SysExMessage = ();
-    type BackgroundTask = Fence;
+    type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.link.params().clone()
     }
 
-    fn task_executor(&mut self) -> TaskExecutor<Self> {
-        Box::new(Fence::pass)
-    }
-
-    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        self.task_fence = Some(TaskFence::new(executor));
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
         Some(PanelEditor::new(self.link.clone()))
     }
 
@@ -79,9 +73,6 @@ impl Plugin for Periphon {
 
     fn deactivate(&mut self) {
         self.processor = None;
-        if let Some(task_fence) = &self.task_fence {
-            task_fence.wait();
-        }
     }
 }
 

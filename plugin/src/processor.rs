@@ -15,7 +15,7 @@ pub(crate) struct Processor {
     /// Files that have arrived but not yet reached the engine.
     waiting_files: Option<Box<PreparedFiles>>,
     /// How many state loads the engine has followed. Each starts it afresh.
-    loads: Option<u32>,
+    loads: u32,
     watched: bool,
 }
 
@@ -24,7 +24,7 @@ impl Processor {
     pub(crate) fn start(link: Arc<Link>, rate_hz: f32) -> Self {
         let engine = link.start_engine(rate_hz);
         link.exchange().report_delays(&engine);
-        Self { link, engine, waiting_files: None, loads: None, watched: false }
+        Self { link, engine, waiting_files: None, loads: 0, watched: false }
     }
 
     pub(crate) fn reset(&mut self) {
@@ -56,7 +56,8 @@ impl Processor {
         };
         // In the middle of a state load, play on as before.
         let Some((settings, loads)) = exchange.between_loads(read) else { return };
-        if self.loads.replace(loads) != Some(loads) {
+        if self.loads != loads {
+            self.loads = loads;
             self.engine.reset();
         }
         for &param in Param::ALL {

@@ -25,6 +25,7 @@ pub fn run() -> Result<()> {
     for written in ["README.md", "LICENSE", "docs", "assets"] {
         copy_into(&product.workspace_dir.join(written), &folder)?;
     }
+    fs::copy(product.workspace_dir.join("plugin/src/panel/fonts/OFL.txt"), folder.join("LICENSE-Inter.txt"))?;
     fs::create_dir(folder.join("completions"))?;
     for (shell, file) in COMPLETIONS {
         let output = Command::new(&product.command).args(["completions", shell]).output()?;

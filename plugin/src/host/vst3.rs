@@ -3,9 +3,8 @@
 //! # Safety
 //! Every interface method here relies on the host keeping VST3's contract: its pointers are null or valid for the call.
 
-#![expect(non_snake_case, reason = "VST3 names the entry points")]
-
 mod adapter;
+mod block;
 
 use std::ffi::c_void;
 use std::ptr;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use nice_plug::prelude::{ParamPtr, Params};
 use nice_plug::wrapper::vst3::Wrapper;
 use parking_lot::Mutex;
 use periphon_dsp::Bus;
@@ -10,8 +11,8 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComRef};
 
-use super::answer;
-use crate::host::buffers::{BufferGuard, HostChannels};
+use super::{answer, block};
+use crate::host::buffers::BufferGuard;
 use crate::host::{self, DEFAULT_WIDTH, arrangement};
 use crate::link::Link;
 use crate::plugin::Periphon;
@@ -19,6 +20,7 @@ use crate::plugin::Periphon;
 pub(super) struct Adapter {
     wrapper: Wrapper<Periphon>,
     link: Arc<Link>,
+    params: Vec<(ParamID, ParamPtr)>,
     /// The input's and the output's, in the order of VST3's bus directions.
     arrangements: Mutex<[SpeakerArrangement; 2]>,
     max_frames: AtomicUsize,
@@ -30,44 +32,22 @@ impl Adapter {
     pub(super) fn new() -> Self {
         let (wrapper, link) = host::with_link(Wrapper::new);
         let arrangements = Mutex::new([arrangement::unnamed_vst3(DEFAULT_WIDTH); 2]);
-        Self { wrapper, link, arrangements, max_frames: AtomicUsize::new(0), guard: Mutex::default() }
-    }
-
-    unsafe fn process_guarded(&self, block: &ProcessData) -> Option<tresult> {
-        let frames = usize::try_from(block.numSamples).ok()?;
-        let mut guard = self.guard.try_lock()?;
-        // SAFETY: the host's buffers are valid for this call, and so are the fitted ones made from them.
-        unsafe {
-            // A block without audio only carries parameter changes, and may come while inactive.
-            if frames == 0 || block.numOutputs <= 0 || block.outputs.is_null() {
-                let is_set_up = self.max_frames.load(Ordering::Relaxed) > 0;
-                return is_set_up.then(|| self.wrapper.process(&mut ProcessData { numOutputs: 0, ..*block }));
-            }
-            if block.symbolicSampleSize != SymbolicSampleSizes_::kSample32 as int32 {
-                return None;
-            }
-            let (inputs, outputs) =
-                (main_bus(block.inputs, block.numInputs), main_bus(block.outputs, block.numOutputs));
-            let mut fitted = guard.as_mut()?.fit(inputs, outputs, frames)?;
-            let bus = |channels: &mut [*mut f32]| AudioBusBuffers {
-                numChannels: fitted.width as int32,
-                silenceFlags: 0,
-                __field0: AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() },
-            };
-            let (mut input, mut output) = (bus(&mut fitted.inputs), bus(&mut fitted.outputs));
-            (*block.outputs).silenceFlags = 0;
-            let (inputs, outputs) = (&raw mut input, &raw mut output);
-            Some(self.wrapper.process(&mut ProcessData { numInputs: 1, numOutputs: 1, inputs, outputs, ..*block }))
-        }
+        let params = host_ids(&wrapper, &link);
+        Self { wrapper, link, params, arrangements, max_frames: AtomicUsize::new(0), guard: Mutex::default() }
     }
 }
 
-unsafe fn main_bus(buses: *const AudioBusBuffers, count: int32) -> HostChannels {
-    if count <= 0 || buses.is_null() {
-        return HostChannels::NONE;
-    }
-    // SAFETY: there is at least one bus, and its samples are 32-bit.
-    unsafe { HostChannels { list: (*buses).__field0.channelBuffers32, count: (*buses).numChannels.max(0) as usize } }
+/// The framework hashes our ids into the host's, and lists them in the order of the parameter map.
+fn host_ids(wrapper: &Wrapper<Periphon>, link: &Link) -> Vec<(ParamID, ParamPtr)> {
+    let host_id = |index| {
+        // SAFETY: zeros are a valid `ParameterInfo`, and the index is that of a parameter.
+        unsafe {
+            let mut info: ParameterInfo = std::mem::zeroed();
+            wrapper.getParameterInfo(index, &mut info);
+            info.id
+        }
+    };
+    link.params().param_map().into_iter().zip(0..).map(|((_, param, _), index)| (host_id(index), param)).collect()
 }
 
 fn result(success: bool) -> tresult {
@@ -204,15 +184,17 @@ impl IAudioProcessorTrait for Adapter {
         unsafe {
             let outcome = self.wrapper.setupProcessing(setup);
             if outcome == kResultOk {
-                self.max_frames.store((*setup).maxSamplesPerBlock.max(1) as usize, Ordering::Relaxed);
+                self.max_frames.store((*setup).maxSamplesPerBlock.max(0) as usize, Ordering::Relaxed);
             }
             outcome
         }
     }
 
-    unsafe fn process(&self, block: *mut ProcessData) -> tresult {
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        let Some(mut guard) = self.guard.try_lock() else { return kResultFalse };
         // SAFETY: the host's pointer is null or valid.
-        unsafe { block.as_ref().and_then(|block| self.process_guarded(block)) }.unwrap_or(kResultFalse)
+        unsafe { data.as_ref().map(|data| block::play(&self.wrapper, data, &self.params, guard.as_mut())) }
+            .unwrap_or(kInvalidArgument)
     }
 
     /// The framework would answer 0 until the first block, which is after hosts ask.

@@ -1,0 +1,110 @@
+//! Bus widths, what CLAP hosts declare about them, and hosts that pass other buffers than they agreed to.
+
+use clack_extensions::ambisonic::{
+    AmbisonicConfig, AmbisonicLayout, AmbisonicNormalization as Normalization, AmbisonicOrdering as Ordering,
+    PluginAmbisonic,
+};
+use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
+use clack_extensions::configurable_audio_ports::AudioPortRequestDetails;
+use clack_extensions::surround::{PluginSurround, SurroundConfig};
+use clack_host::prelude::ClapId;
+use periphon_tests::{Audio, Instance};
+
+use crate::signals::{delayed, error_db, noise, part, peak, solo, sounding};
+use crate::{RATE_HZ, active, inactive};
+
+fn play_once(mut instance: Instance, input: &Audio) -> Audio {
+    instance.activate(RATE_HZ);
+    instance.play(input, &[])
+}
+
+#[test]
+fn every_width_passes_bit_for_bit_by_default() {
+    for width in 1..=64 {
+        let (mut instance, input) = (active(width, &[]), noise(width, 2000));
+        assert!(instance.play(&input, &[]) == delayed(&input, instance.latency_frames()), "{width} channels");
+    }
+}
+
+#[test]
+fn seven_one_becomes_the_right_stereo() {
+    let sides: [&[usize]; 8] = [&[0], &[1], &[0, 1], &[0, 1], &[0], &[1], &[0], &[1]];
+    for (channel, expected) in sides.into_iter().enumerate() {
+        let output = active(8, &[("to", "stereo")]).play(&solo(8, channel, 2000), &[]);
+        assert_eq!(sounding(&output), expected, "channel {channel}");
+    }
+}
+
+#[test]
+fn a_port_configuration_is_its_width() {
+    let mut instance = inactive(2, &[("to", "stereo")]);
+    let configs = instance.extension::<PluginAudioPortsConfig>();
+    assert!(configs.select(&instance.plugin().plugin_handle(), ClapId::new(65)).is_err());
+    configs.select(&instance.plugin().plugin_handle(), ClapId::new(6)).unwrap();
+    assert_eq!(sounding(&play_once(instance, &solo(6, 5, 2000))), [1]);
+}
+
+#[test]
+fn a_surround_map_names_the_channels_in_the_hosts_order() {
+    // 5.1 in film order: L C R Ls Rs LFE.
+    let map = [0, 2, 1, 4, 5, 3];
+    let mut instance = inactive(2, &[("to", "stereo")]);
+    assert!(instance.configure(SurroundConfig::from_raw(&map)));
+    let (surround, mut echo) = (instance.extension::<PluginSurround>(), [0; 8]);
+    assert_eq!(surround.get_channel_map(&instance.plugin().plugin_handle(), false, 0, &mut echo).as_raw(), map);
+
+    let input = noise(6, 2000);
+    let named = active(6, &[("from", "5.1"), ("from-channel-order", "film"), ("to", "stereo")]).play(&input, &[]);
+    assert!(error_db(&play_once(instance, &input), &named) < -120.0);
+}
+
+#[test]
+fn an_ambisonic_port_names_its_convention() {
+    let input = noise(9, 4000);
+    for (name, ordering, normalization) in [
+        ("ambix", Ordering::ACN, Normalization::SN3D),
+        ("n3d", Ordering::ACN, Normalization::N3D),
+        ("fuma", Ordering::FuMa, Normalization::MaxN),
+    ] {
+        let (mut instance, config) = (inactive(2, &[("to", "5.1")]), AmbisonicConfig::new(ordering, normalization));
+        assert!(instance.configure(AmbisonicLayout { config: &config, channel_count: 9 }));
+        let echo = instance.extension::<PluginAmbisonic>().get_config(&instance.plugin().plugin_handle(), true, 0);
+        assert_eq!(echo.and_then(|echo| echo.normalization()), Some(normalization));
+        let named = active(9, &[("from", name), ("to", "5.1")]).play(&input, &[]);
+        assert!(error_db(&play_once(instance, &input), &named) < -120.0, "{name}");
+    }
+}
+
+#[test]
+fn impossible_ports_are_refused_and_change_nothing() {
+    let mut instance = inactive(2, &[]);
+    let fuma = AmbisonicConfig::new(Ordering::FuMa, Normalization::MaxN);
+    assert!(!instance.configure(AudioPortRequestDetails::untyped(0)));
+    assert!(!instance.configure(AudioPortRequestDetails::untyped(65)));
+    assert!(!instance.configure(AmbisonicLayout { config: &fuma, channel_count: 25 }));
+    assert!(!instance.configure(SurroundConfig::from_raw(&[0, 200])));
+    assert_eq!(sounding(&play_once(instance, &noise(2, 2000))), [0, 1]);
+}
+
+#[test]
+fn buffers_that_differ_from_the_bus_are_survived() {
+    for (input_count, output_count) in [(8, 8), (2, 6), (6, 2), (2, 8), (1, 1)] {
+        let mut instance = active(6, &[("latency", "live")]);
+        let (mut input, mut output) = (noise(input_count, 100), vec![vec![f32::NAN; 100]; output_count]);
+        let (inputs, outputs) = (input.iter_mut().map(Vec::as_mut_slice), output.iter_mut().map(Vec::as_mut_slice));
+        instance.player().process(inputs, outputs, &[], 0);
+        let passed = input_count.min(output_count).min(6);
+        assert!(output[..passed] == input[..passed], "{input_count} in, {output_count} out");
+        assert_eq!(peak(output[passed..].iter().flatten()), 0.0, "{input_count} in, {output_count} out");
+    }
+}
+
+#[test]
+fn an_event_past_the_block_writes_nothing_past_it() {
+    let mut instance = active(1, &[("latency", "live")]);
+    let late = [instance.change(150, "output-gain", -6)];
+    let (mut input, mut output) = (noise(1, 200), vec![vec![7.0; 200]]);
+    instance.player().process([&mut input[0][..100]].into_iter(), [&mut output[0][..100]].into_iter(), &late, 0);
+    assert_eq!(part(&output, 100..200), [[7.0; 100]]);
+    assert_eq!(instance.text("output-gain"), "-6.0 dB");
+}
