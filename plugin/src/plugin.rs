@@ -45,8 +45,8 @@ impl Plugin for Periphon {
     fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, context: &mut impl ActivateContext<Self>) -> bool {
         self.processor = None;
         self.processor = Some(Processor::start(self.link.clone(), config.sample_rate));
-        // Under CLAP the framework would ask the host for a needless restart, so the shim reports the latency.
-        if context.plugin_api() != PluginApi::Clap {
+        // The CLAP shim reports the latency itself: the framework would do so at moments that CLAP forbids.
+        if context.plugin_api() == PluginApi::Vst3 {
             context.set_latency_samples(self.link.exchange().latency_frames());
         }
         true
@@ -67,7 +67,9 @@ impl Plugin for Periphon {
         if let Some(processor) = &mut self.processor {
             processor.process(buffer.as_slice());
         }
-        context.set_latency_samples(self.link.exchange().latency_frames());
+        if context.plugin_api() == PluginApi::Vst3 {
+            context.set_latency_samples(self.link.exchange().latency_frames());
+        }
         ProcessStatus::Tail(self.link.exchange().tail_frames())
     }
 

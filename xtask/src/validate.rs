@@ -12,7 +12,11 @@ Get it from https://github.com/free-audio/clap-validator and run `cargo xtask va
 
 pub fn run(if_installed: bool) -> Result<()> {
     let bundles = bundle::run()?;
-    match Command::new("clap-validator").args(["validate", "--only-failed"]).arg(&bundles.clap).status() {
+    match Command::new("clap-validator")
+        .args(["--verbosity=warn", "validate", "--only-failed"])
+        .arg(&bundles.clap)
+        .status()
+    {
         Err(error) if error.kind() == ErrorKind::NotFound && if_installed => eprintln!("\nWarning: {MISSING}\n"),
         Err(error) if error.kind() == ErrorKind::NotFound => bail!(MISSING),
         status => ensure!(status.context("could not run clap-validator")?.success(), "clap-validator found failures"),

@@ -197,7 +197,14 @@ unsafe fn process_guarded(shim: &Shim, block: &clap_process) -> Option<clap_proc
             shim.wrapper.handle_in_events(events, 0, block.frames_count as usize);
             fitted_block.in_events = ptr::null();
         }
-        Some(shim.framework.process?(&shim.framework, &fitted_block))
+
+        let latency_frames = shim.link.exchange().latency_frames();
+        let status = shim.framework.process?(&shim.framework, &fitted_block);
+        // A new latency can only be announced while the plugin is being activated.
+        if shim.link.exchange().latency_frames() != latency_frames {
+            shim.wrapper.request_restart();
+        }
+        Some(status)
     }
 }
 

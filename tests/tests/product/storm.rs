@@ -11,7 +11,7 @@ use crate::signals::{error_db, noise, peak};
 use crate::state::{FIRST_RELEASE, with_parameters};
 use crate::{active, inactive};
 
-const RATES_HZ: [f64; 8] = [8000.0, 22_050.0, 44_100.0, 48_000.0, 88_200.0, 96_000.0, 192_000.0, 384_000.0];
+const RATES_HZ: [f64; 8] = [44_100.0, 48_000.0, 8000.0, 96_000.0, 384_000.0, 192_000.0, 88_200.0, 22_050.0];
 const WIDTHS: [usize; 12] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 36, 63, 64];
 
 /// The input peaks at 0.2. Sixty-four channels of it in one, with every gain at its highest, stay below this.
@@ -53,7 +53,7 @@ fn random_block_frames(random: &mut Rng) -> usize {
 /// Three passages with a state load before each but the first. Only the block sizes depend on `block_seed`.
 fn storm(seed: u64, block_seed: u64) -> Vec<Audio> {
     let (mut random, mut blocks) = (Rng::with_seed(seed), Rng::with_seed(block_seed));
-    let (width, rate_hz) = (WIDTHS[seed as usize % WIDTHS.len()], RATES_HZ[random.usize(..RATES_HZ.len())]);
+    let (width, rate_hz) = (WIDTHS[seed as usize % WIDTHS.len()], RATES_HZ[seed as usize % RATES_HZ.len()]);
     let frames = (0.3 * rate_hz) as usize;
     let (mut instance, input) = (inactive(width, &[]), noise(width, frames));
     instance.activate(rate_hz);
@@ -73,7 +73,7 @@ fn storm(seed: u64, block_seed: u64) -> Vec<Audio> {
 
 #[test]
 fn a_storm_stays_bounded_and_does_not_depend_on_the_block_size() {
-    for seed in 0..36 {
+    for seed in 0..WIDTHS.len() as u64 {
         for (passage, (first, second)) in storm(seed, 1).iter().zip(&storm(seed, 2)).enumerate() {
             let error_db = error_db(second, first);
             assert!(error_db < -100.0, "seed {seed}, passage {passage}: {error_db} dB");

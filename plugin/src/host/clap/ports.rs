@@ -8,6 +8,7 @@ use clap_sys::ext::audio_ports::*;
 use clap_sys::ext::audio_ports_config::*;
 use clap_sys::ext::configurable_audio_ports::*;
 use clap_sys::ext::surround::*;
+use clap_sys::id::CLAP_INVALID_ID;
 use clap_sys::plugin::clap_plugin;
 use periphon_dsp::{Bus, Convention, Format, MAX_CHANNELS};
 
@@ -51,11 +52,11 @@ pub(super) struct Ports {
     output: Port,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 enum Port {
     Plain { width: usize },
     Surround { channel_map: Vec<u8> },
-    Ambisonic { width: usize, config: clap_ambisonic_config },
+    Ambisonic { width: usize, convention: Convention },
 }
 
 impl Default for Ports {
@@ -109,7 +110,7 @@ impl Port {
                 let known = channel_map.iter().all(|&speaker| speaker < arrangement::CLAP_SPEAKER_COUNT);
                 known.then_some(Self::Surround { channel_map })
             } else if kind == Some(CLAP_PORT_AMBISONIC) {
-                let port = Self::Ambisonic { width, config: *details?.cast() };
+                let port = Self::Ambisonic { width, convention: convention(&*details?.cast())? };
                 port.format().map(|_| port)
             } else {
                 Some(Self::Plain { width })
@@ -128,18 +129,19 @@ impl Port {
         match self {
             Self::Plain { .. } => None,
             Self::Surround { channel_map } => arrangement::from_clap_surround(channel_map),
-            Self::Ambisonic { width, config } => arrangement::ambisonic(convention(config)?, *width),
+            Self::Ambisonic { width, convention } => arrangement::ambisonic(*convention, *width),
         }
     }
 }
 
+const CONVENTIONS: [(Convention, clap_ambisonic_ordering, clap_ambisonic_normalization); 3] = [
+    (Convention::Ambix, CLAP_AMBISONIC_ORDERING_ACN, CLAP_AMBISONIC_NORMALIZATION_SN3D),
+    (Convention::N3d, CLAP_AMBISONIC_ORDERING_ACN, CLAP_AMBISONIC_NORMALIZATION_N3D),
+    (Convention::Fuma, CLAP_AMBISONIC_ORDERING_FUMA, CLAP_AMBISONIC_NORMALIZATION_MAXN),
+];
+
 fn convention(config: &clap_ambisonic_config) -> Option<Convention> {
-    match (config.ordering, config.normalization) {
-        (CLAP_AMBISONIC_ORDERING_ACN, CLAP_AMBISONIC_NORMALIZATION_SN3D) => Some(Convention::Ambix),
-        (CLAP_AMBISONIC_ORDERING_ACN, CLAP_AMBISONIC_NORMALIZATION_N3D) => Some(Convention::N3d),
-        (CLAP_AMBISONIC_ORDERING_FUMA, CLAP_AMBISONIC_NORMALIZATION_MAXN) => Some(Convention::Fuma),
-        _ => None,
-    }
+    CONVENTIONS.iter().find(|row| (row.1, row.2) == (config.ordering, config.normalization)).map(|row| row.0)
 }
 
 impl Shim {
@@ -178,7 +180,12 @@ unsafe extern "C" fn get_port(
         if !get.is_some_and(|get| get(plugin, index, is_input, info)) {
             return false;
         }
-        match shim.ports.lock().get(is_input, index) {
+        let ports = shim.ports.lock();
+        // Only ports of one kind may share their buffers.
+        if ports.input != ports.output {
+            (*info).in_place_pair = CLAP_INVALID_ID;
+        }
+        match ports.get(is_input, index) {
             Some(Port::Surround { .. }) => (*info).port_type = CLAP_PORT_SURROUND.as_ptr(),
             Some(Port::Ambisonic { .. }) => (*info).port_type = CLAP_PORT_AMBISONIC.as_ptr(),
             _ => {}
@@ -267,11 +274,12 @@ unsafe extern "C" fn get_ambisonic_config(
 ) -> bool {
     // SAFETY: the host's arguments are valid.
     let (shim, answer) = unsafe { (Shim::of(plugin), answer.as_mut()) };
-    match (shim.ports.lock().get(is_input, index), answer) {
-        (Some(Port::Ambisonic { config, .. }), Some(answer)) => {
-            *answer = *config;
-            true
-        }
-        _ => false,
+    if let Some(Port::Ambisonic { convention, .. }) = shim.ports.lock().get(is_input, index)
+        && let Some(&(_, ordering, normalization)) = CONVENTIONS.iter().find(|row| row.0 == *convention)
+        && let Some(answer) = answer
+    {
+        *answer = clap_ambisonic_config { ordering, normalization };
+        return true;
     }
+    false
 }
