@@ -147,3 +147,9 @@ fn chained_vorbis_streams_play_one_after_the_other() {
     let (twice, warnings) = Folder::with_input([VORBIS, VORBIS, b"TAG", &[b' '; 125]].concat()).render("");
     assert!(twice.samples() == once.repeat(2) && warnings.is_empty(), "{warnings}");
 }
+
+/// These 13410 frames of noise have a long block before a page's end, and a short one after it.
+#[test]
+fn vorbis_ends_where_its_last_page_says() {
+    assert_eq!(Folder::with_input(include_bytes!("data/long-padding.ogg")).render("").0.samples().len(), 13410);
+}

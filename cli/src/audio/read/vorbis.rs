@@ -54,7 +54,7 @@ pub(super) fn open(mut source: Box<dyn Source>) -> Result<Opened, FileError> {
         metadata: Metadata::default(),
         warnings: Vec::new(),
     };
-    Ok((header, Box::new(VorbisDecoder { packets, stream, decoded: vec![Vec::new(); channels], used: 0 })))
+    Ok((header, Box::new(VorbisDecoder { packets, stream, last_page, decoded: vec![Vec::new(); channels], used: 0 })))
 }
 
 #[derive(Clone, Copy)]
@@ -119,23 +119,22 @@ impl Stream {
         (self.ident.audio_channels.into(), self.ident.audio_sample_rate)
     }
 
-    fn decode(&mut self, packet: &Packet) -> Result<Vec<Vec<f32>>, FileError> {
+    fn decode(&mut self, packet: &Packet, last_page: Option<LastPage>) -> Result<Vec<Vec<f32>>, FileError> {
         let mut channels: Vec<Vec<f32>> = match packet.data.as_slice() {
             [] => vec![Vec::new(); self.shape().0],
             data => guarded(|| read_audio_packet_generic(&self.ident, &self.setup, data, &mut self.overlap))?
                 .map_err(damaged)?,
         };
         self.has_ended = packet.last_in_stream();
-        if self.has_ended {
-            // The last block is padded, and its page says where the audio ends.
+        if self.has_ended
+            || last_page.is_some_and(|page| (page.serial, page.frames) == (self.serial, packet.absgp_page()))
+        {
+            // The last blocks are padded, and their page says where the audio ends.
             let frames = packet.absgp_page().saturating_sub(self.position_frames);
             channels.iter_mut().for_each(|channel| channel.truncate(frames as usize));
         }
-        self.position_frames = if packet.last_in_page() {
-            packet.absgp_page()
-        } else {
-            self.position_frames.saturating_add(channels[0].len() as u64)
-        };
+        // Counted here, because `lewton` runs ahead of the pages' positions where a short block follows a long one.
+        self.position_frames += channels[0].len() as u64;
         Ok(channels)
     }
 }
@@ -143,6 +142,7 @@ impl Stream {
 struct VorbisDecoder {
     packets: Packets,
     stream: Stream,
+    last_page: Option<LastPage>,
     decoded: Vec<Vec<f32>>,
     /// Frames of `decoded` that were handed out.
     used: usize,
@@ -168,7 +168,7 @@ impl Decoder for VorbisDecoder {
                 }
                 self.stream = next;
             } else if packet.stream_serial() == self.stream.serial {
-                (self.decoded, self.used) = (self.stream.decode(&packet)?, 0);
+                (self.decoded, self.used) = (self.stream.decode(&packet, self.last_page)?, 0);
                 if self.stream.has_ended {
                     // Makes the reader forget the stream, so that the next may have the same serial number.
                     self.packets.delete_unread_packets();
