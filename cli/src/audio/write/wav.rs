@@ -11,8 +11,8 @@ use crate::audio::{
     AMB_SUBFORMAT, BEXT_TIME_REFERENCE, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, Metadata, PLAIN_SUBFORMAT, ixml,
 };
 
-/// Large enough that system calls cost little, and small enough to stay in the cache.
-const BUFFER_BYTES: usize = 128 << 10;
+/// Large writes at multiples of their own size let the system cache the file in large pages, which is much cheaper.
+const BUFFER_BYTES: usize = 512 << 10;
 
 const BEXT_FIXED_BYTES: usize = 602;
 const BEXT_VERSION: std::ops::Range<usize> = 346..348;
@@ -51,7 +51,10 @@ impl Encoder for WavEncoder {
             (Some(quantizer), _) => pack::<4>(quantizer.quantize(samples), &mut self.packed),
         };
         self.data_bytes += bytes.len() as u64;
-        Ok(self.file.write_all(bytes)?)
+        // Topping the buffer up to the brim keeps every write aligned.
+        let (topping, rest) = bytes.split_at(bytes.len().min(BUFFER_BYTES - self.file.buffer().len()));
+        self.file.write_all(topping)?;
+        Ok(self.file.write_all(rest)?)
     }
 
     fn finish(mut self: Box<Self>) -> Result<(), FileError> {
