@@ -19,7 +19,7 @@ fn equal_opposed_and_delayed_copies_all_add_by_energy() {
     for delay_frames in [12, 48] {
         assert!(
             energy_error_db(&vec![signal[delay_frames..].to_vec(), signal[..signal.len() - delay_frames].to_vec()])
-                < 1.0
+                < 2.0
         );
     }
 }

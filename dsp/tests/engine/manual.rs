@@ -1,12 +1,12 @@
 //! The manual's table of parameters follows from their description.
 
-use periphon_dsp::{Param, ParamKind};
+use periphon_dsp::{Layout, Param, ParamKind};
 
 fn row(param: Param) -> String {
     let spec = param.spec();
     let values = match spec.kind {
         ParamKind::Choice { names, .. } => {
-            let is_layout = |name: &str| periphon_dsp::Layout::from_name(name).is_some();
+            let is_layout = |name: &str| [Param::From, Param::To].contains(&param) && Layout::from_name(name).is_some();
             let shown = names.iter().map(|name| if is_layout(name) { "a layout".into() } else { format!("`{name}`") });
             let mut shown: Vec<String> = shown.collect();
             shown.dedup();
