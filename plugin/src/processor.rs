@@ -72,3 +72,42 @@ impl Drop for Processor {
         self.link.engine_stopped();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use periphon_dsp::{Bus, ChannelOrder, Layout, Room};
+
+    use super::*;
+    use crate::link::Side;
+
+    fn room(layout: &str) -> Arc<Room> {
+        Arc::new(Room::from_layout(Layout::from_name(layout).unwrap(), ChannelOrder::Wav))
+    }
+
+    /// Plays half a second with signal in the left surround of 5.0, and returns the channels that then sound.
+    fn sounding(processor: &mut Processor) -> Vec<usize> {
+        let mut audio = [0.0, 0.0, 0.0, 0.5, 0.0].map(|level| vec![level; 24_000]);
+        processor.process(&mut audio.each_mut().map(Vec::as_mut_slice));
+        (0..audio.len()).filter(|&channel| audio[channel][23_999].abs() > 1e-3).collect()
+    }
+
+    #[test]
+    fn the_newest_room_plays_and_the_old_one_is_freed_elsewhere() {
+        let link = Arc::new(Link::new());
+        link.set_bus(Bus::host(5, None));
+        link.params().store(Param::To, Param::To.parse("custom").unwrap());
+        link.set_room(Side::To, Some(room("stereo")));
+        let first_room = Arc::downgrade(&link.files().to_room.unwrap());
+        let mut processor = Processor::start(link.clone(), 48_000.0);
+        assert_eq!(sounding(&mut processor), [0]);
+
+        // A drag sends rooms faster than blocks come.
+        for layout in ["5.0", "lcr", "quad"].repeat(10) {
+            link.set_room(Side::To, Some(room(layout)));
+        }
+        assert_eq!(sounding(&mut processor), [2]);
+        assert_eq!(first_room.strong_count(), 1, "the audio thread let go of it");
+        link.take_snapshot();
+        assert_eq!(first_room.strong_count(), 0);
+    }
+}
