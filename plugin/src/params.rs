@@ -104,6 +104,10 @@ impl HostParams {
             HostParam::Number(number) => setter.set_parameter_normalized(number, position),
             HostParam::Switch(switch) => setter.set_parameter_normalized(switch, position),
         }
+        // The framework waits for the host to send the value back, which Ardour does only for automatable ones.
+        if !param.spec().automatable {
+            self.store(param, value);
+        }
     }
 
     pub(crate) fn end(&self, setter: &ParamSetter, param: Param) {
