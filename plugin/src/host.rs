@@ -9,6 +9,8 @@ mod arrangement;
 mod buffers;
 mod clap;
 mod vst3;
+#[cfg(target_os = "linux")]
+pub(crate) mod x11;
 
 use std::cell::Cell;
 use std::sync::Arc;

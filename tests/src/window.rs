@@ -36,6 +36,8 @@ impl PanelWindow {
         unsafe {
             gui.set_parent(&instance.plugin().plugin_handle(), Window::from_x11_handle(id.into()))?;
         }
+        // Hosts take their time here, and the panel must still draw.
+        std::thread::sleep(std::time::Duration::from_millis(100));
         gui.show(&instance.plugin().plugin_handle())?;
         window.idle(instance)?;
         Ok(window)
