@@ -83,7 +83,7 @@ struct Window {
 impl NiceEguiApp for Window {
     fn build(&mut self, context: egui::Context, _: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
         #[cfg(target_os = "linux")]
-        crate::host::x11::map_early(frame.baseview_window());
+        crate::host::x11::listen_for_frames(frame.baseview_window());
         theme::install(&context);
         self.scale.store(frame.baseview_window().scale_factor() as f32, Ordering::Relaxed);
         Ok(())
