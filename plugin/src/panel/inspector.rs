@@ -7,6 +7,7 @@ use super::theme;
 use super::view::{Focus, View};
 use super::widgets::{self, Cut, Plot};
 use super::wiring::{decibels, signed};
+use crate::link::Side;
 
 /// How many routes of one channel are named.
 const MOST_NAMED: usize = 6;
@@ -36,7 +37,15 @@ pub fn show(ui: &Ui, rect: Rect, view: &View) {
         Plot::new(ui.painter(), area, range_db).curve(ui.painter(), curve.into_iter(), theme::INPUT, true);
         widgets::announce(ui, area, "Equalizer curve");
     }
-    widgets::label(ui, body.cut_top(17.0, 4.0), Align2::LEFT_TOP, &title, theme::bold(13.0), theme::TEXT);
+    let written = widgets::label(
+        ui,
+        body.with_max_y(body.top() + 34.0),
+        Align2::LEFT_TOP,
+        &title,
+        theme::bold(13.0),
+        theme::TEXT,
+    );
+    body.cut_top(written.height(), 5.0);
     widgets::label(ui, body, Align2::LEFT_TOP, &text, theme::font(11.5), theme::TEXT_SOFT);
 }
 
@@ -46,10 +55,9 @@ fn response_db(route: &Route, frequency_hz: f32) -> f32 {
 }
 
 fn summary(view: &View) -> (String, String) {
-    let routing = &view.wiring.routing;
     let title = match view.wiring.is_untouched {
         true => "The signal passes untouched".to_owned(),
-        false => format!("{} → {}", routing.from(), routing.to()),
+        false => format!("{} → {}", view.wiring.playing(Side::From), view.wiring.playing(Side::To)),
     };
     (title, "Point at a speaker or a cell to see where its sound goes, and why.".into())
 }

@@ -78,8 +78,7 @@ impl UserFiles {
             Format::Speakers(speakers) => speakers.layout(),
             _ => None,
         };
-        let fallback =
-            || Layout::all().take_while(|layout| layout.channel_count() <= view.wiring.bus_width.min(6)).last();
+        let fallback = || Layout::from_name(if view.wiring.bus_width < 6 { "stereo" } else { "5.1" });
         let draft = match (&known, layout.or_else(fallback)) {
             (Some(room), _) => Draft::new(side, room),
             (None, Some(layout)) => Draft::new(side, &Room::from_layout(layout, side.channel_order(view.settings))),

@@ -78,15 +78,19 @@ impl Wiring {
         side.room(&self.files).map(Arc::as_ref)
     }
 
-    /// The choice, and what it comes to if that is something else: `auto → 5.1`.
-    pub fn title(&self, side: Side, settings: &Settings) -> String {
-        let (chosen, format) = (side.param().display(settings.get(side.param())), self.format(side));
-        let playing = match (format, self.room(side)) {
+    /// The name of the format that plays.
+    pub fn playing(&self, side: Side) -> String {
+        match (self.format(side), self.room(side)) {
             (Format::Room, Some(room)) => format!("room {}", room.name()),
             (Format::Ambisonic(convention, order), _) => format!("{}, order {order}", convention.name()),
-            _ => format.name().to_owned(),
-        };
-        if chosen == format.name() { playing } else { format!("{chosen} → {playing}") }
+            (format, _) => format.name().to_owned(),
+        }
+    }
+
+    /// The choice, and what it comes to if that is something else: `auto → 5.1`.
+    pub fn title(&self, side: Side, settings: &Settings) -> String {
+        let (chosen, playing) = (side.param().display(settings.get(side.param())), self.playing(side));
+        if chosen == self.format(side).name() { playing } else { format!("{chosen} → {playing}") }
     }
 
     /// Why `auto` decided as it did, or else the channels in their order.
@@ -104,7 +108,7 @@ impl Wiring {
             (Side::To, _) => self.outputs(),
         };
         match ports {
-            [first, .., last] if first.name.starts_with("ACN") => {
+            [first, .., last] if first.short.parse::<usize>().is_ok() => {
                 format!("{} channels, {} to {}", ports.len(), first.name, last.name)
             }
             _ => ports.iter().map(|port| port.short.as_str()).collect::<Vec<_>>().join("  "),

@@ -29,7 +29,7 @@ impl Grid {
     /// `shape` is the number of columns and rows.
     pub fn fit(rect: Rect, shape: Vec2) -> Self {
         let cell = ((rect.size() - EDGES) / shape.max(Vec2::ONE)).min(LARGEST_CELL);
-        let cell = cell.min(vec2((cell.y * 3.0).max(ZOOMED_CELL.x), cell.x * 1.2));
+        let cell = cell.min(vec2((cell.y * 3.0).max(ZOOMED_CELL.x), (cell.x * 1.2).max(26.0)));
         let frame = Rect::from_center_size(rect.center(), EDGES + cell * shape);
         Self { frame, origin: frame.min + EDGES, cell }
     }

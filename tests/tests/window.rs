@@ -1,0 +1,72 @@
+//! The built plugin's panel in a real window:
+//! `xvfb-run cargo test -p periphon-tests --test window -- --ignored --nocapture`.
+#![cfg(all(target_os = "linux", target_env = "gnu"))]
+
+use std::time::{Duration, Instant};
+
+use periphon_tests::{Instance, PanelWindow, Product};
+
+const OPENINGS: usize = 50;
+/// Until then the graphics driver is still filling its caches.
+const WARM_UP: usize = 5;
+/// One panel that stayed behind would be more.
+const MOST_GROWTH_KIB: usize = 512;
+
+#[test]
+#[ignore = "needs an X display with OpenGL"]
+fn opening_and_closing_the_panel_leaks_nothing_and_keeps_its_size() {
+    let mut instance = Instance::load(&Product::build().unwrap().plugin, 12);
+    instance.set("to", "5.1");
+    instance.activate(48_000.0);
+    let mut window = PanelWindow::open(&mut instance, 1.0).unwrap();
+    window.resize(&mut instance, [1000, 700]).unwrap();
+    play_until_drawn(&mut instance, &mut window);
+    window.close(&mut instance);
+
+    let mut usage = Vec::new();
+    for _ in 0..WARM_UP + OPENINGS {
+        let mut window = PanelWindow::open(&mut instance, 1.0).unwrap();
+        assert_eq!(window.size, [1000, 700]);
+        play_until_drawn(&mut instance, &mut window);
+        window.close(&mut instance);
+        std::thread::sleep(Duration::from_millis(100));
+        usage.push(Usage::now());
+    }
+    let (before, after) = (&usage[WARM_UP - 1], &usage[WARM_UP + OPENINGS - 1]);
+    println!("before {before:?}\nafter  {after:?}");
+    assert_eq!((after.threads, after.open_files), (before.threads, before.open_files));
+    assert!(after.heap_kib < before.heap_kib + MOST_GROWTH_KIB);
+}
+
+fn play_until_drawn(instance: &mut Instance, window: &mut PanelWindow) {
+    let deadline = Instant::now() + Duration::from_secs(30);
+    // Nothing but the panel's text and meters is this bright.
+    while !window.pixels().unwrap().iter().any(|&value| value > 200) {
+        assert!(Instant::now() < deadline, "the panel draws nothing");
+        instance.play(&vec![vec![0.25; 960]; 12], &[]);
+        window.idle(instance).unwrap();
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+#[derive(Debug)]
+struct Usage {
+    threads: usize,
+    open_files: usize,
+    /// Allocated and not yet freed.
+    heap_kib: usize,
+}
+
+impl Usage {
+    fn now() -> Self {
+        let count = |folder| std::fs::read_dir(folder).unwrap().count();
+        // SAFETY: the call takes no arguments and only reads the allocator's counters.
+        #[expect(unsafe_code)]
+        let heap = unsafe { libc::mallinfo2() };
+        Self {
+            threads: count("/proc/self/task"),
+            open_files: count("/proc/self/fd"),
+            heap_kib: (heap.uordblks + heap.hblkhd) / 1024,
+        }
+    }
+}
