@@ -49,7 +49,7 @@ use self::wiring::{Follower, Wiring};
 use crate::link::Link;
 
 /// While meters move, or a worker is awaited.
-const LIVELY_INTERVAL: Duration = Duration::from_millis(33);
+const LIVELY_INTERVAL: Duration = Duration::from_millis(25);
 /// While nothing happens. These frames only look for audio that has started.
 const IDLE_INTERVAL: Duration = Duration::from_millis(250);
 

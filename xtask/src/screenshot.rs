@@ -16,7 +16,7 @@ const SETTINGS: [(&str, &str); 5] =
 /// The peak level of each input channel.
 const LEVELS_DB: [f32; 12] = [-9.0, -10.0, -6.0, -16.0, -20.0, -24.0, -17.0, -15.0, -13.0, -19.0, -28.0, -25.0];
 /// Where the pointer rests, in points: on a cell of the matrix.
-const POINTER: [f64; 2] = [900.0, 170.0];
+const POINTER: [f64; 2] = [895.0, 165.0];
 const RATE_HZ: usize = 48_000;
 const STEP: Duration = Duration::from_millis(20);
 const STEPS: usize = 200;

@@ -141,7 +141,8 @@ impl<'a> Drawing<'a> {
                 false => Stroke::new(0.7 + 5.0 * strength, color.gamma_multiply(0.9)),
             };
             if from != to {
-                let bend = from.lerp(to, 0.5).lerp(self.projection.listener, 0.25);
+                let inward = if self.projection.viewpoint == Viewpoint::Above { 0.25 } else { 0.0 };
+                let bend = from.lerp(to, 0.5).lerp(self.projection.listener, inward);
                 painter.add(QuadraticBezierShape::from_points_stroke(
                     [from, bend, to],
                     false,

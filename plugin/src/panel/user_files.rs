@@ -24,7 +24,7 @@ enum Errand {
 
 /// What the worker reports.
 enum Done {
-    Edit(Result<Arc<Room>, String>),
+    Edit(Side, Result<Arc<Room>, String>),
     File(Result<(), String>),
 }
 
@@ -164,9 +164,11 @@ impl UserFiles {
         while let Some(done) = self.worker.finished() {
             match (done, &mut self.editing) {
                 (Done::File(result), _) => self.error = result.err(),
-                (Done::Edit(Ok(room)), Some(editing)) => (editing.known, editing.refusal) = (Some(room), None),
-                (Done::Edit(Err(cause)), Some(editing)) => editing.refusal = Some(cause),
-                (Done::Edit(_), None) => {}
+                (Done::Edit(side, result), Some(editing)) if side == editing.draft.side => match result {
+                    Ok(room) => (editing.known, editing.refusal) = (Some(room), None),
+                    Err(cause) => editing.refusal = Some(cause),
+                },
+                (Done::Edit(..), _) => {}
             }
         }
         // One edit at a time: however fast a speaker is dragged, only its latest place is ever waiting.
@@ -200,7 +202,7 @@ impl UserFiles {
             (self.link.clone(), editing.sent.insert(editing.draft.clone()).clone());
         self.worker.start(move || {
             let room = Room::new(name, speakers).map(Arc::new).map_err(|error| error.to_string());
-            Done::Edit(room.inspect(|room| link.set_room(side, Some(room.clone()))))
+            Done::Edit(side, room.inspect(|room| link.set_room(side, Some(room.clone()))))
         });
     }
 

@@ -119,7 +119,8 @@ impl Site {
             || self.output.is_some_and(|output| view.involves_output(output));
         if view.focus != Focus::Nothing && !involved {
             // The lines behind must not show through.
-            painter.circle_filled(centre, size * 0.42, theme::WELL);
+            let (side, rounding) = if self.output.is_some() { (size, size * 0.18) } else { (size * 0.82, size) };
+            painter.rect_filled(Rect::from_center_size(centre, Vec2::splat(side)), rounding, theme::WELL);
             painter.multiply_opacity(0.45);
         }
 
