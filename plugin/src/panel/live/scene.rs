@@ -102,10 +102,10 @@ impl Scene {
             painter
                 .line((-18..=18).map(|step| point(Direction::new(step as f32 * 10.0, elevation_deg))).collect(), grid);
         }
-        for (azimuth_deg, name) in [(160.0, "back"), (90.0, "left"), (0.0, "front"), (-90.0, "right"), (-160.0, "back")]
+        for (azimuth_deg, name) in [(156.0, "back"), (90.0, "left"), (0.0, "front"), (-90.0, "right"), (-156.0, "back")]
         {
-            let place = Direction::new(azimuth_deg, -6.0);
-            let behind = ramp(self.brightness[(ROWS / 2 + 2) * COLUMNS + (180.0 - azimuth_deg) as usize / STEP_DEG]);
+            let place = Direction::new(azimuth_deg, -18.0);
+            let behind = ramp(self.brightness[(ROWS / 2 + 4) * COLUMNS + (180.0 - azimuth_deg) as usize / STEP_DEG]);
             painter.text(
                 point(place),
                 Align2::CENTER_TOP,

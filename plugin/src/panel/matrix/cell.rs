@@ -1,6 +1,6 @@
 //! How one gain looks: brighter as it rises, another hue and a mark if inverted, a corner if equalized.
 
-use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Vec2, pos2, vec2};
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
 use periphon_dsp::Route;
 
@@ -23,38 +23,54 @@ pub fn top_db(wiring: &Wiring) -> f32 {
 fn color(over_top_db: f32, inverted: bool) -> Color32 {
     let share = (1.0 + over_top_db / RANGE_DB).clamp(0.0, 1.1);
     let hue = if inverted { theme::INVERTED } else { theme::INPUT };
-    theme::mix(theme::mix(theme::WELL, hue, 0.1 + 0.9 * share.powf(2.2)), Color32::WHITE, 3.0 * (share - 1.0))
+    theme::mix(theme::mix(theme::WELL, hue, 0.1 + 0.9 * share.powf(1.8)), Color32::WHITE, 3.0 * (share - 1.0))
 }
 
-pub fn paint(painter: &Painter, rect: Rect, route: &Route, top_db: f32) {
-    let with_number = rect.width() >= SIZE_FOR_ROUND_NUMBERS.x && rect.height() >= SIZE_FOR_ROUND_NUMBERS.y;
-    let (gain_db, inverted) = (decibels(route.gain), route.gain < 0.0);
-    let fill = color(gain_db - top_db, inverted);
-    let ink = theme::ink_on(fill);
-    painter.rect_filled(rect, if with_number { 3.0 } else { 0.0 }, fill);
-    if with_number {
-        let decimals = usize::from(rect.width() >= if gain_db > -9.95 { 24.0 } else { 32.0 });
-        let font = theme::font((rect.width() * 0.3).min(rect.height() * 0.62).clamp(8.0, 13.0).round());
-        painter.text(rect.center(), Align2::CENTER_CENTER, signed(gain_db, decimals), font, ink);
+/// Paints the gains of many cells. Thousands of small ones go into one mesh, which is far quicker than a shape for each.
+pub fn paint_all<'a>(painter: &Painter, cells: impl Iterator<Item = (Rect, Option<&'a Route>)>, top_db: f32) {
+    let mut small = Mesh::default();
+    for (rect, route) in cells {
+        let fill = route.map_or(theme::WELL, |route| color(decibels(route.gain) - top_db, route.gain < 0.0));
+        let is_large = rect.width() >= SIZE_FOR_ROUND_NUMBERS.x && rect.height() >= SIZE_FOR_ROUND_NUMBERS.y;
+        if is_large {
+            painter.rect_filled(rect, 3.0, fill);
+        } else {
+            small.add_colored_rect(rect, fill);
+        }
+        let Some(route) = route else { continue };
+        let ink = theme::ink_on(fill);
+        if is_large {
+            paint_number(painter, rect, decibels(route.gain), ink);
+        }
+        if route.gain < 0.0 && rect.height() >= 4.0 {
+            small.add_colored_rect(inversion_bar(rect), if is_large { ink } else { theme::BACKDROP });
+        }
+        if route.equalizer != 0 {
+            let first = small.vertices.len() as u32;
+            corner(rect, (rect.size().min_elem() * 0.3).clamp(3.0, 10.0))
+                .into_iter()
+                .for_each(|point| small.colored_vertex(point, ink));
+            small.add_triangle(first, first + 1, first + 2);
+        }
     }
-    if inverted && rect.height() >= 4.0 {
-        paint_inversion(painter, rect, if with_number { ink } else { theme::BACKDROP });
-    }
-    if route.equalizer != 0 {
-        paint_corner(painter, rect.right_top(), (rect.size().min_elem() * 0.3).clamp(3.0, 10.0), ink);
-    }
+    painter.add(small);
+}
+
+fn paint_number(painter: &Painter, rect: Rect, gain_db: f32, ink: Color32) {
+    let decimals = usize::from(rect.width() >= if gain_db > -9.95 { 24.0 } else { 32.0 });
+    let font = theme::font((rect.width() * 0.3).min(rect.height() * 0.62).clamp(8.0, 13.0).round());
+    painter.text(rect.center(), Align2::CENTER_CENTER, signed(gain_db, decimals), font, ink);
 }
 
 /// A bar along the cell's foot.
-fn paint_inversion(painter: &Painter, rect: Rect, ink: Color32) {
-    let (inset, y) = (rect.width() * 0.22, rect.bottom() - (rect.height() * 0.3).min(2.5));
-    painter.line_segment([pos2(rect.left() + inset, y), pos2(rect.right() - inset, y)], Stroke::new(1.0, ink));
+fn inversion_bar(cell: Rect) -> Rect {
+    let centre = cell.center_bottom() - vec2(0.0, (cell.height() * 0.35).min(2.5));
+    Rect::from_center_size(centre, vec2(cell.width() * 0.56, 1.0))
 }
 
-fn paint_corner(painter: &Painter, corner: Pos2, size: f32, ink: Color32) {
-    let corner = corner + size * vec2(-0.2, 0.2);
-    let points = vec![corner, corner + vec2(0.0, size), corner - vec2(size, 0.0)];
-    painter.add(Shape::convex_polygon(points, ink, Stroke::NONE));
+fn corner(cell: Rect, size: f32) -> [Pos2; 3] {
+    let tip = cell.right_top() + size * vec2(-0.2, 0.2);
+    [tip, tip + vec2(0.0, size), tip - vec2(size, 0.0)]
 }
 
 /// Explains the colours and marks that are in use, from the right end of `rect`, as far as there is space.
@@ -74,13 +90,13 @@ pub fn legend(painter: &Painter, rect: Rect, wiring: &Wiring) {
         && let Some(swatch) = entry("equalizer", 14.0)
     {
         painter.rect_filled(swatch, 2.0, theme::INPUT);
-        paint_corner(painter, swatch.right_top(), 6.0, theme::BACKDROP);
+        painter.add(Shape::convex_polygon(corner(swatch, 6.0).to_vec(), theme::BACKDROP, Stroke::NONE));
     }
     if wiring.routes().iter().any(|route| route.gain < 0.0)
         && let Some(swatch) = entry("inverted", 14.0)
     {
         painter.rect_filled(swatch, 2.0, theme::INVERTED);
-        paint_inversion(painter, swatch, theme::BACKDROP);
+        painter.rect_filled(inversion_bar(swatch), 0.0, theme::BACKDROP);
     }
     if wiring.sources().iter().any(|source| source.is_derived)
         && let Some(swatch) = entry("derived", 5.0)

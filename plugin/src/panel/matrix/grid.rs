@@ -78,21 +78,17 @@ impl Grid {
     fn paint_cells(&self, painter: &Painter, view: &View) {
         let (columns, rows) = (view.wiring.sources().len(), view.wiring.outputs().len());
         let whole = Rect::from_min_size(self.origin, self.cell * vec2(columns as f32, rows as f32));
-        let (numbers, top_db) = (self.shows_numbers(), cell::top_db(view.wiring));
-        let gutter = if numbers { 2.0 } else { f32::from(self.cell.min_elem() >= 7.0) };
-        if gutter == 0.0 {
-            painter.rect_filled(whole, 0.0, theme::WELL);
-        }
-        for (source, output) in (0..rows).flat_map(|output| (0..columns).map(move |source| (source, output))) {
-            let rect = self.rect(source, output).round_to_pixels(painter.pixels_per_point());
-            let rect = Rect::from_min_max(rect.min, rect.max - Vec2::splat(gutter));
-            match view.wiring.route(source, output) {
-                _ if !painter.clip_rect().intersects(rect) => {}
-                Some(route) => cell::paint(painter, rect, route, top_db),
-                None if gutter > 0.0 => _ = painter.rect_filled(rect, gutter * 1.5, theme::WELL),
-                None => {}
-            }
-        }
+        let gutter = if self.shows_numbers() { 2.0 } else { f32::from(self.cell.min_elem() >= 7.0) };
+        let cells =
+            (0..rows).flat_map(|output| (0..columns).map(move |source| (source, output))).map(|(source, output)| {
+                let rect = self.rect(source, output).round_to_pixels(painter.pixels_per_point());
+                (Rect::from_min_max(rect.min, rect.max - Vec2::splat(gutter)), view.wiring.route(source, output))
+            });
+        cell::paint_all(
+            painter,
+            cells.filter(|(rect, _)| painter.clip_rect().intersects(*rect)),
+            cell::top_db(view.wiring),
+        );
 
         let wash = Color32::from_white_alpha(14);
         if let Some(source) = view.focus.source() {

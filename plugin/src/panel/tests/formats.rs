@@ -77,6 +77,16 @@ fn the_matrix_follows_automation_even_under_the_pointer() {
 }
 
 #[test]
+fn zooming_a_large_matrix_enlarges_its_cells() {
+    let mut desk = Desk::new(64, &[]);
+    desk.point_at_cell([3, 3], [64, 64]);
+    assert!(desk.shows("ACN3 → ACN3"));
+    desk.click("Zoom");
+    desk.point_at_cell([3, 3], [64, 64]);
+    assert!(desk.shows("ACN0 → ACN0"));
+}
+
+#[test]
 fn a_bus_that_is_too_narrow_is_warned_of_with_the_remedy() {
     let mut desk = Desk::new(6, &[("to", "7.1.4")]);
     assert!(desk.shows("Widen the track to 12 channels"));
