@@ -1,7 +1,48 @@
-//! A way round a flaw in the framework's X11 windows.
+//! Ways round two flaws in the framework's X11 windows.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use x11rb::protocol::xproto::{ConnectionExt, EventMask, MAP_NOTIFY_EVENT, MapNotifyEvent};
+
+const PATIENCE: Duration = Duration::from_secs(1);
+
+thread_local! {
+    static WHILE_RUNNING: Cell<Option<ThreadToken>> = const { Cell::new(None) };
+}
+
+/// Waits, when it is dropped, for the threads of closed windows to end.
+///
+/// baseview does not always join them, and a host that then quits or unloads the plugin crashes in their clean-up.
+#[derive(Default)]
+pub(crate) struct WindowThreads(ThreadToken);
+
+#[derive(Clone, Default)]
+pub(crate) struct ThreadToken(Arc<()>);
+
+impl WindowThreads {
+    pub(crate) fn token(&self) -> ThreadToken {
+        self.0.clone()
+    }
+}
+
+impl ThreadToken {
+    pub(crate) fn hold_until_this_thread_ends(&self) {
+        WHILE_RUNNING.set(Some(self.clone()));
+    }
+}
+
+impl Drop for WindowThreads {
+    fn drop(&mut self) {
+        let start = Instant::now();
+        while Arc::strong_count(&self.0.0) > 1 && start.elapsed() < PATIENCE {
+            thread::sleep(Duration::from_millis(1));
+        }
+    }
+}
 
 /// Makes a new window listen for the display's go-ahead to draw. Call it before the window's event loop starts.
 ///

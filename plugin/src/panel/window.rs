@@ -15,6 +15,8 @@ use nice_plug_egui::{
 use std::sync::atomic::Ordering;
 
 use super::{Panel, theme};
+#[cfg(target_os = "linux")]
+use crate::host::x11;
 use crate::link::Link;
 
 pub(super) const USUAL_SIZE: Vec2 = vec2(1200.0, 800.0);
@@ -29,11 +31,18 @@ pub struct PanelEditor {
     link: Arc<Link>,
     /// Pixels to a point, as last seen.
     scale: Arc<AtomicF32>,
+    #[cfg(target_os = "linux")]
+    threads: x11::WindowThreads,
 }
 
 impl PanelEditor {
     pub fn new(link: Arc<Link>) -> Self {
-        Self { link, scale: Arc::new(AtomicF32::new(1.0)) }
+        Self {
+            link,
+            scale: Arc::new(AtomicF32::new(1.0)),
+            #[cfg(target_os = "linux")]
+            threads: x11::WindowThreads::default(),
+        }
     }
 }
 
@@ -60,7 +69,13 @@ impl Editor for PanelEditor {
         let state = EguiEditorState::from_size(stored_size(&self.link), 1.0);
         let settings = EguiNiceSettings::new().with_tile("Periphon").with_resize_hint(self.resize_hint());
         let panel = Panel::new(self.link.clone(), gui_context.clone());
-        let window = Window { panel, link: self.link.clone(), scale: self.scale.clone() };
+        let window = Window {
+            panel,
+            link: self.link.clone(),
+            scale: self.scale.clone(),
+            #[cfg(target_os = "linux")]
+            thread: self.threads.token(),
+        };
         let editor = create_egui_editor(state, RepaintNotifier::new(), settings, window).ok_or("no editor")?;
         editor.spawn(parent, wait_for_parent, fallback_scale_factor, gui_context, host)
     }
@@ -78,12 +93,17 @@ struct Window {
     panel: Panel,
     link: Arc<Link>,
     scale: Arc<AtomicF32>,
+    #[cfg(target_os = "linux")]
+    thread: x11::ThreadToken,
 }
 
 impl NiceEguiApp for Window {
     fn build(&mut self, context: egui::Context, _: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
         #[cfg(target_os = "linux")]
-        crate::host::x11::listen_for_frames(frame.baseview_window());
+        {
+            self.thread.hold_until_this_thread_ends();
+            x11::listen_for_frames(frame.baseview_window());
+        }
         theme::install(&context);
         self.scale.store(frame.baseview_window().scale_factor() as f32, Ordering::Relaxed);
         Ok(())
