@@ -13,6 +13,9 @@ use super::theme::GAP;
 use super::view::{Focus, View};
 use super::widgets::Cut;
 
+/// In a narrower row, a route's words and curve leave no space for a second card.
+const WIDTH_FOR_TWO: f32 = 600.0;
+
 pub fn height(view: &View, available: f32) -> f32 {
     let share = if view.scene.is_some() { 0.35 } else { 0.28 };
     (available * share).clamp(118.0, 260.0)
@@ -32,6 +35,9 @@ pub fn show(ui: &Ui, mut rect: Rect, view: &View) {
     if adaptive && downmix && !asking {
         adaptive::show(ui, rect.cut_left((width - GAP) / 2.0, GAP), view);
         return downmix::show(ui, rect, view);
+    }
+    if matches!(view.focus, Focus::Cell { .. }) && width < WIDTH_FOR_TWO {
+        return inspector::show(ui, rect, view);
     }
     if downmix {
         downmix::show(ui, rect.cut_right(width * 0.38, GAP), view);
