@@ -8,6 +8,8 @@
 mod arrangement;
 mod buffers;
 mod clap;
+#[cfg(target_os = "linux")]
+mod keymap;
 mod vst3;
 #[cfg(target_os = "linux")]
 pub(crate) mod x11;
