@@ -56,28 +56,17 @@ fn the_sound_ends_within_the_reported_tail() {
     }
 }
 
-/// Denormals would make a filter's decay cost ten times as much or more. To stay steady on a busy machine, this counts
-/// only the thread's own time, takes the best of three runs, and leaves a wide margin.
-#[cfg(unix)]
+/// Denormals are what would make silence cost more than signal. The benchmark has the time that it really takes.
 #[test]
-fn silence_after_a_loud_passage_costs_no_more_than_signal() {
-    fn thread_seconds() -> f64 {
-        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-        // SAFETY: the call only writes `time`.
-        #[expect(unsafe_code)]
-        let status = unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
-        assert_eq!(status, 0);
-        time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
-    }
-
+fn a_decay_into_silence_never_passes_through_denormals() {
+    let mut faintest = f32::MAX;
     for (width, setup) in CHAINS {
-        let (mut instance, loud, quiet) = (active(width, setup), noise(width, 96_000), silence(width, 96_000));
-        let mut cost = |input| {
-            let start = thread_seconds();
-            instance.play(input, &[]);
-            thread_seconds() - start
-        };
-        let ratio = (0..3).map(|_| cost(&loud).recip() * cost(&quiet)).fold(f64::MAX, f64::min);
-        assert!(ratio < 1.5, "silence costs {ratio} times as much under {setup:?}");
+        let mut instance = active(width, setup);
+        instance.play(&noise(width, 24_000), &[]);
+        let decay = instance.play(&silence(width, 96_000), &[]);
+        assert!(!decay.iter().flatten().any(|sample| sample.is_subnormal()), "{setup:?}");
+        faintest =
+            decay.iter().flatten().map(|sample| sample.abs()).filter(|&level| level > 0.0).fold(faintest, f32::min);
     }
+    assert!(faintest < 1e-36, "no decay came near the denormal range");
 }
