@@ -118,7 +118,7 @@ impl Panel {
     }
 
     fn warnings(&self, view: &View) -> Vec<Notice> {
-        let refused_state = self.link.state_error().map(|cause| format!("The saved settings were not loaded: {cause}"));
+        let refused_state = self.link.state_error();
         let bypassed =
             (view.settings.get(Param::Bypass) != 0.0).then(|| "Bypass is on: the input passes unchanged.".to_owned());
         let from_engine = view.wiring.notices.iter().chain(self.monitor.unused_inputs());
