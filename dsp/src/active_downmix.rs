@@ -2,7 +2,6 @@
 
 use std::f32::consts::{FRAC_PI_4, TAU};
 
-use arrayvec::ArrayVec;
 use num_complex::{Complex32, Complex64};
 
 use crate::block::MAX_CHANNELS;
@@ -45,7 +44,7 @@ pub(crate) struct ActiveDownmix {
     equalizers: [Spectrum; EQUALIZER_COUNT],
     contributions: Vec<Feed>,
     alignments: Buffer<Alignment>,
-    sums: ArrayVec<Sum, MAX_CHANNELS>,
+    sums: Vec<Sum>,
     contribution: Spectrum,
     aligned: Spectrum,
     /// By bin: a complex product or turn, a power, and the energy of all contributions.
@@ -71,7 +70,7 @@ impl ActiveDownmix {
             equalizers: std::array::from_fn(response),
             contributions: reserved(MAX_CONTRIBUTIONS),
             alignments: filled(Alignment::FRESH, MAX_CONTRIBUTIONS),
-            sums: ArrayVec::new(),
+            sums: reserved(MAX_CHANNELS),
             contribution: Spectrum::new(setup),
             aligned: Spectrum::new(setup),
             product: Spectrum::new(setup),
@@ -89,15 +88,7 @@ impl ActiveDownmix {
             let contributions = self.contributions.len()..self.contributions.len() + own.clone().count();
             if contributions.len() >= 2 && contributions.end <= MAX_CONTRIBUTIONS {
                 self.contributions.extend(own);
-                let (zeros, gains) = ([0.0; _], [1.0; _]);
-                self.sums.push(Sum {
-                    output,
-                    contributions,
-                    wanted: [zeros; 2],
-                    summed: [zeros; 2],
-                    gains,
-                    turns_rad: zeros,
-                });
+                self.sums.push(Sum { output, contributions, ..Sum::default() });
             }
         }
         self.alignments[..self.contributions.len()].fill(Alignment::FRESH);
@@ -219,6 +210,20 @@ impl Alignment {
             // It holds through pauses, and no single loud hop sways it.
             let new = old + (now - old) * (step * (10.0 * rise).min(1.0));
             (self.likeness[0][band], self.likeness[1][band]) = (new.re, new.im);
+        }
+    }
+}
+
+impl Default for Sum {
+    fn default() -> Self {
+        let zeros = [0.0; _];
+        Self {
+            output: 0,
+            contributions: 0..0,
+            wanted: [zeros; 2],
+            summed: [zeros; 2],
+            gains: [1.0; _],
+            turns_rad: zeros,
         }
     }
 }

@@ -70,8 +70,15 @@ impl<T> OnDemand<T> {
 
     /// Allocates the first time. A real-time engine calls it once beforehand.
     pub(crate) fn get(&mut self) -> &mut T {
-        self.processor.get_or_insert_with(|| Box::new((self.build)(self.setup)))
+        self.processor.get_or_insert_with(|| boxed(self.build, self.setup))
     }
+}
+
+/// Out of line, or every caller of `get` would reserve and probe enough stack to build a whole processor on.
+#[cold]
+#[inline(never)]
+fn boxed<T>(build: fn(Setup) -> T, setup: Setup) -> Box<T> {
+    Box::new(build(setup))
 }
 
 /// Starts on a cache line, so that no vector straddles two.
