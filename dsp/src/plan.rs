@@ -16,7 +16,8 @@ pub(crate) use self::formats::Formats;
 pub use self::formats::Origin;
 use crate::ambisonics::Scene;
 use crate::block::MAX_CHANNELS;
-use crate::format::{Format, Rig, Room, Speaker};
+use crate::conversion::{Feed, feeds};
+use crate::format::{Format, Rig, Room};
 use crate::param::{Downmix, HeightExtract, HeightMode, Latency, Param, Settings, SurroundDecode, UpmixMethod};
 use crate::surround::{Derivation, Purpose};
 
@@ -169,9 +170,11 @@ impl Flow {
         }
     }
 
-    /// Whether any of this source goes through the rule matrix.
-    pub(crate) fn may_fold(&self, source: &Speaker) -> bool {
-        !source.is_height() || matches!(self.height_mode, HeightMode::Fold | HeightMode::Adaptive)
+    /// What goes through the rule matrix: all but the heights that a height mode renders whole.
+    pub(crate) fn feeds(&self, sources: &Rig<'_>, outputs: &Rig<'_>) -> impl Iterator<Item = Feed> {
+        let may_fold_heights = matches!(self.height_mode, HeightMode::Fold | HeightMode::Adaptive);
+        let folded = sources.speakers.iter().filter(move |source| may_fold_heights || !source.is_height());
+        folded.flat_map(|source| feeds(source, sources, outputs))
     }
 
     pub(crate) fn has_trims(&self) -> bool {

@@ -16,7 +16,6 @@ pub(crate) struct Processor {
     waiting_files: Option<Box<PreparedFiles>>,
     /// How many state loads the engine has followed. Each starts it afresh.
     loads: u32,
-    watched: bool,
 }
 
 impl Processor {
@@ -24,7 +23,7 @@ impl Processor {
     pub(crate) fn start(link: Arc<Link>, rate_hz: f32) -> Self {
         let engine = link.start_engine(rate_hz);
         link.exchange().report_delays(&engine);
-        Self { link, engine, waiting_files: None, loads: 0, watched: false }
+        Self { link, engine, waiting_files: None, loads: 0 }
     }
 
     pub(crate) fn reset(&mut self) {
@@ -33,23 +32,20 @@ impl Processor {
 
     pub(crate) fn process(&mut self, channels: &mut [&mut [f32]]) {
         self.follow_link();
+        let exchange = self.link.exchange();
+        let is_watched = exchange.is_watched();
+        self.engine.set_watching(is_watched);
         self.engine.process(channels);
 
-        let exchange = self.link.exchange();
         exchange.retire_files(&mut self.engine);
         exchange.report_delays(&self.engine);
-        if self.watched {
+        if is_watched {
             exchange.send_snapshot(&mut self.engine);
         }
     }
 
     fn follow_link(&mut self) {
         let exchange = self.link.exchange();
-        if self.watched != exchange.is_watched() {
-            self.watched = !self.watched;
-            self.engine.set_watching(self.watched);
-        }
-
         let read = || {
             exchange.receive_files(&mut self.waiting_files);
             self.link.settings()

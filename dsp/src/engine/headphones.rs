@@ -25,7 +25,8 @@ pub(super) struct Headphones {
 }
 
 impl Headphones {
-    pub(super) fn new(Setup { cpu, rate_hz }: Setup) -> Self {
+    pub(super) fn new(setup: Setup) -> Self {
+        let Setup { cpu, rate_hz } = setup;
         Self {
             speakers: VirtualSpeakers::new(cpu, rate_hz),
             speaker_channels: ArrayVec::new(),
@@ -34,7 +35,7 @@ impl Headphones {
             decoder: SceneDecoder::new(cpu, rate_hz),
             own_decoder: SceneDecoder::new(cpu, rate_hz),
             upmix: None,
-            glide_frames: Setup { cpu, rate_hz }.glide_frames(),
+            glide_frames: setup.glide_frames(),
         }
     }
 

@@ -4,7 +4,7 @@ use super::headphones::Headphones;
 use super::{PreparedFiles, Snapshot};
 use crate::ambisonics::{SceneControls, SceneGains, Sink, Source};
 use crate::block::{Channel, MAX_CHANNELS};
-use crate::conversion::{Converter, Feed, feeds};
+use crate::conversion::{Converter, Feed};
 use crate::format::{Convention, Format, Rig};
 use crate::kit::{Change, Glide, Mixer, OnDemand, Setup, Write};
 use crate::param::HeightMode;
@@ -155,9 +155,7 @@ impl Renderer {
     }
 
     fn start_rules(&mut self, flow: &Flow, controls: &Controls, sources: &Rig<'_>, outputs: &Rig<'_>) {
-        let folded = sources.speakers.iter().filter(|source| flow.may_fold(source));
-        let feeds = folded.flat_map(|source| feeds(source, sources, outputs));
-        self.converter.get().start(feeds, sources.channel_count(), flow.output_count);
+        self.converter.get().start(flow.feeds(sources, outputs), sources.channel_count(), flow.output_count);
         if flow.height_mode != HeightMode::Fold {
             self.virtual_height.get().start(flow.height_mode, controls.elevation_deg, sources, outputs);
         }

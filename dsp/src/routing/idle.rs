@@ -1,10 +1,9 @@
 //! Why a control has no effect.
 
 use super::Routing;
-use crate::conversion::feeds;
 use crate::format::{ChannelOrder, Format, Layer};
 use crate::param::{HeightMode, Latency, Param};
-use crate::plan::{self, Obstacle, Path};
+use crate::plan::{self, Flow, Obstacle, Path};
 use crate::surround::{Derivation, Purpose};
 
 const NO_SCENE_IN: Obstacle = "the input is not Ambisonic";
@@ -31,8 +30,8 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
             require(!is_scene_in, NO_SPEAKERS_IN)?;
             // Another mode than `fold` may be just what height extraction is waiting for.
             let extracted =
-                Routing::new(&settings.with("height-mode", "virtual").unwrap_or(*settings), routing.bus, files);
-            plan::height_mode_applies(&extracted.flow.sources(files), flow.outputs(files).as_ref())
+                Flow::new(&routing.formats, &settings.with("height-mode", "virtual").unwrap_or(*settings), files);
+            plan::height_mode_applies(&extracted.sources(files), flow.outputs(files).as_ref())
         }
         Param::Elevation => {
             reason(routing, Param::HeightMode)?;
@@ -91,9 +90,7 @@ fn has_channel_orders(format: Format) -> bool {
 fn folds_lfe(routing: &Routing) -> Result<(), Obstacle> {
     require(routing.sources.iter().any(|port| port.layer == Some(Layer::Lfe)), "the input has no LFE")?;
     let (sources, outputs) = (routing.flow.sources(&routing.files), routing.flow.outputs(&routing.files));
-    let is_folded = outputs.is_none_or(|outputs| {
-        sources.speakers.iter().flat_map(|source| feeds(source, &sources, &outputs)).any(|feed| feed.is_folded_lfe)
-    });
+    let is_folded = outputs.is_none_or(|outputs| routing.flow.feeds(&sources, &outputs).any(|feed| feed.is_folded_lfe));
     require(is_folded, "the output has an LFE of its own")
 }
 
@@ -101,12 +98,8 @@ fn sums_channels(routing: &Routing) -> Result<(), Obstacle> {
     let flow = &routing.flow;
     require(flow.path() == Path::Rules, "input and output are not both loudspeakers")?;
     let (sources, outputs) = (flow.sources(&routing.files), flow.outputs(&routing.files).unwrap_or_default());
-    let feeds = sources
-        .speakers
-        .iter()
-        .filter(|source| flow.may_fold(source))
-        .flat_map(|source| feeds(source, &sources, &outputs));
-    let fed: Vec<usize> = feeds.filter(|feed| !feed.is_folded_lfe).map(|feed| feed.output).collect();
+    let fed: Vec<usize> =
+        flow.feeds(&sources, &outputs).filter(|feed| !feed.is_folded_lfe).map(|feed| feed.output).collect();
     require(
         fed.iter().enumerate().any(|(index, output)| fed[..index].contains(output)),
         "no output is a sum of channels",
