@@ -15,7 +15,7 @@ const DRIVER_KIB_EACH: usize = 14;
 #[test]
 #[ignore = "needs an X display with OpenGL"]
 fn opening_and_closing_the_panel_keeps_its_size_and_frees_its_threads_files_and_memory() {
-    let mut instance = Instance::load(&Product::build().unwrap().plugin, 12);
+    let mut instance = Instance::load(&Product::build_for_tests().unwrap().plugin, 12);
     instance.set("to", "5.1");
     instance.activate(48_000.0);
     let mut window = PanelWindow::open(&mut instance, 1.0).unwrap();

@@ -1,4 +1,4 @@
-//! Tests of the release build. Each call into the plugin's audio thread also fails if it touches the heap.
+//! Tests of the built product. Each call into the plugin's audio thread also fails if it touches the heap.
 
 mod automation;
 mod buses;
@@ -15,7 +15,7 @@ use periphon_tests::{Instance, Product};
 
 const RATE_HZ: f64 = 48_000.0;
 
-static PRODUCT: LazyLock<Product> = LazyLock::new(|| Product::build().expect("the product builds"));
+static PRODUCT: LazyLock<Product> = LazyLock::new(|| Product::build_for_tests().expect("the product builds"));
 
 /// Parameter ids and their values as text.
 type Setup<'a> = &'a [(&'a str, &'a str)];
