@@ -37,10 +37,19 @@ pub struct Notice {
     pub text: String,
     /// A sentence on what to do about it. Empty if there is nothing to add.
     pub remedy: String,
+    /// Settings that carry out the remedy, each value as [`Param::parse`] reads it. Empty if none do.
+    pub fix: Vec<(Param, String)>,
+}
+
+impl Notice {
+    pub(super) fn fixed_by(mut self, param: Param, value: impl ToString) -> Self {
+        self.fix.push((param, value.to_string()));
+        self
+    }
 }
 
 fn notice(kind: NoticeKind, text: String, remedy: impl Into<String>) -> Notice {
-    Notice { kind, text, remedy: remedy.into() }
+    Notice { kind, text, remedy: remedy.into(), fix: Vec::new() }
 }
 
 pub(super) fn all(routing: &Routing) -> Vec<Notice> {
@@ -99,7 +108,7 @@ fn missing_inputs(routing: &Routing) -> Option<Notice> {
 }
 
 fn narrowed_input(routing: &Routing) -> Option<Notice> {
-    order_too_high(routing.from(), routing.settings.order(Param::FromOrder)?)
+    order_too_high(Param::FromOrder, routing.from(), routing.settings.order(Param::FromOrder)?)
 }
 
 fn narrowed_output(routing: &Routing) -> Option<Notice> {
@@ -113,7 +122,7 @@ fn narrowed_output(routing: &Routing) -> Option<Notice> {
         Format::Ambisonic(convention, order)
             if routing.to() == Format::Ambisonic(convention, convention.max_order()) =>
         {
-            order_too_high(wanted, order)
+            order_too_high(Param::Order, wanted, order)
         }
         _ => {
             let text = format!(
@@ -125,17 +134,20 @@ fn narrowed_output(routing: &Routing) -> Option<Notice> {
     }
 }
 
-fn order_too_high(format: Format, order: usize) -> Option<Notice> {
+fn order_too_high(param: Param, format: Format, order: usize) -> Option<Notice> {
     let Format::Ambisonic(convention, _) = format else { return None };
     let (name, most) = (convention.name(), convention.max_order());
     let text = format!("Order {order} is too high for {name}, which ends at order {most}.");
-    (order > most).then(|| notice(NoticeKind::OrderTooHigh, text, format!("Use order 1 to {most}, or ambix.")))
+    (order > most).then(|| {
+        notice(NoticeKind::OrderTooHigh, text, format!("Use order 1 to {most}, or ambix.")).fixed_by(param, most)
+    })
 }
 
 fn stages(routing: &Routing) -> Vec<Notice> {
     let settings = &routing.settings;
     let is_live = settings.latency() == Latency::Live;
-    let fallback = |text: String| notice(NoticeKind::NoLookAhead, text, "Set Latency to full.");
+    let fallback =
+        |text: String| notice(NoticeKind::NoLookAhead, text, "Set Latency to full.").fixed_by(Param::Latency, "full");
     let mut notices = Vec::new();
     for param in [Param::SurroundDecode, Param::HeightExtract, Param::HeightMode, Param::Downmix] {
         let (name, value) = (param.spec().name, param.display(settings.get(param)));
