@@ -1,15 +1,21 @@
 //! What the host's threads, the audio thread and the panel share.
 
+mod exchange;
+mod outbox;
+
 use std::path::Path;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 use periphon_dsp::{Bus, Engine, Files, Param, PreparedFiles, Room, Settings, Snapshot};
 
-use crate::host::DEFAULT_WIDTH;
+use self::exchange::Exchange;
+use self::outbox::Outbox;
 use crate::params::HostParams;
-use crate::processor::Exchange;
 use crate::state::{Project, State};
+
+/// The width until a host asks for another. It holds every named layout and third order.
+pub(crate) const DEFAULT_WIDTH: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -22,6 +28,7 @@ pub(crate) enum Side {
 pub(crate) struct Link {
     params: Arc<HostParams>,
     exchange: Exchange,
+    outbox: Outbox,
     /// Only ever held for a copy, so the panel can read it in every frame.
     shown: Mutex<Shown>,
     /// The sample rate of the running engine, if there is one. Held while files are prepared for that engine, so that
@@ -47,6 +54,7 @@ impl Link {
         Self {
             params: Arc::new(HostParams::new()),
             exchange: Exchange::new(),
+            outbox: Outbox::default(),
             shown: Mutex::new(shown),
             running_rate_hz: Mutex::new(None),
         }
@@ -58,6 +66,15 @@ impl Link {
 
     pub(crate) fn exchange(&self) -> &Exchange {
         &self.exchange
+    }
+
+    pub(crate) fn outbox(&self) -> &Outbox {
+        &self.outbox
+    }
+
+    /// Tells the host that something saved has changed that is no parameter. For any thread but the audio thread.
+    pub(crate) fn mark_changed(&self) {
+        self.outbox.post_project_changed();
     }
 
     pub(crate) fn settings(&self) -> Settings {
@@ -127,6 +144,8 @@ impl Link {
         if let Some(rate_hz) = *running_rate_hz {
             self.exchange.send_files(Box::new(PreparedFiles::new(&files, rate_hz)));
         }
+        drop(running_rate_hz);
+        self.mark_changed();
     }
 
     /// Meters and maps cost the audio thread work only while someone watches.

@@ -1,22 +1,59 @@
 //! Periphon as nice-plug sees it.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
+use periphon_dsp::MAX_CHANNELS;
 
-use crate::host;
-use crate::link::Link;
+use crate::link::{DEFAULT_WIDTH, Link};
 use crate::panel::PanelEditor;
 use crate::processor::Processor;
 
+/// The default, then every width at its own index. CLAP hosts save that index.
+pub(crate) const LAYOUTS: [AudioIOLayout; MAX_CHANNELS + 1] = {
+    let names = PortNames { layout: Some("Default"), ..PortNames::const_default() };
+    let mut layouts = [AudioIOLayout { names, ..layout(DEFAULT_WIDTH) }; MAX_CHANNELS + 1];
+    let mut width = 1;
+    while width <= MAX_CHANNELS {
+        layouts[width] = layout(width);
+        width += 1;
+    }
+    layouts
+};
+
+const fn layout(width: usize) -> AudioIOLayout {
+    let channels = Some(new_nonzero_u32(width as u32));
+    AudioIOLayout { main_input_channels: channels, main_output_channels: channels, ..AudioIOLayout::const_default() }
+}
+
+thread_local! {
+    /// A wrapper builds its plugin with `Default` and never shows it, so this is how an adapter passes one in.
+    static NEXT: Cell<Option<Periphon>> = const { Cell::new(None) };
+}
+
 pub(crate) struct Periphon {
     link: Arc<Link>,
+    /// Empties the link's outbox, on the main thread.
+    tell_host: Arc<dyn Fn() + Send + Sync>,
     processor: Option<Processor>,
+}
+
+impl Periphon {
+    /// Builds one of the framework's wrappers around a plugin that has this link.
+    pub(crate) fn wrap<W>(
+        link: Arc<Link>,
+        tell_host: impl Fn() + Send + Sync + 'static,
+        wrapper: impl FnOnce() -> W,
+    ) -> W {
+        NEXT.set(Some(Self { link, tell_host: Arc::new(tell_host), processor: None }));
+        wrapper()
+    }
 }
 
 impl Default for Periphon {
     fn default() -> Self {
-        Self { link: host::link_for_new_plugin(), processor: None }
+        NEXT.take().expect("only `wrap` builds wrappers")
     }
 }
 
@@ -26,7 +63,7 @@ impl Plugin for Periphon {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &host::LAYOUTS;
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &LAYOUTS;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = PanelEditor;
@@ -37,7 +74,13 @@ impl Plugin for Periphon {
         self.link.params().clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let tell_host = self.tell_host.clone();
+        Box::new(move |()| tell_host())
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        self.link.outbox().set_waker(move || executor.execute_gui(()));
         Some(PanelEditor::new(self.link.clone()))
     }
 

@@ -1,12 +1,9 @@
 //! The audio thread: keeps the engine in step with parameters, files and state loads.
 
-mod exchange;
-
 use std::sync::Arc;
 
 use periphon_dsp::{Engine, Param, PreparedFiles};
 
-pub(crate) use self::exchange::Exchange;
 use crate::link::Link;
 
 pub(crate) struct Processor {

@@ -15,7 +15,10 @@ use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::events::clap_input_events;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
-use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
+use clap_sys::ext::render::{
+    CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, CLAP_RENDER_REALTIME, clap_plugin_render, clap_plugin_render_mode,
+};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::host::clap_host;
@@ -48,6 +51,8 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
 
 static DESCRIPTOR: LazyLock<PluginDescriptor> = LazyLock::new(PluginDescriptor::for_plugin::<Periphon>);
 static STATE: clap_plugin_state = clap_plugin_state { save: Some(save_state), load: Some(load_state) };
+static RENDER: clap_plugin_render =
+    clap_plugin_render { has_hard_realtime_requirement: Some(needs_real_time), set: Some(set_render_mode) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(get_tail) };
 
 /// What the host takes for the plugin. The framework finds itself through `plugin_data`, so its functions work on this
@@ -58,7 +63,7 @@ struct Shim {
     front: clap_plugin,
     framework: clap_plugin,
     wrapper: Arc<Wrapper<Periphon>>,
-    host: *const clap_host,
+    host: Host,
     link: Arc<Link>,
     ports: Mutex<Ports>,
     /// Present while active. The audio thread only ever tries this lock.
@@ -76,11 +81,33 @@ impl Shim {
         // SAFETY: the framework's extensions live as long as its wrapper.
         unsafe { self.framework.get_extension?(&self.framework, id.as_ptr()).cast::<T>().as_ref() }
     }
+}
 
+#[derive(Clone, Copy)]
+struct Host(*const clap_host);
+
+// SAFETY: any thread may hold the pointer. CLAP says for each call which threads may make it.
+unsafe impl Send for Host {}
+// SAFETY: as above.
+unsafe impl Sync for Host {}
+
+impl Host {
     /// `T` must be the type of extension `id`.
-    unsafe fn host_extension<T>(&self, id: &CStr) -> Option<&T> {
+    unsafe fn extension<T>(&self, id: &CStr) -> Option<&T> {
         // SAFETY: the host and its extensions outlive the plugin.
-        unsafe { (*self.host).get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref() }
+        unsafe { (*self.0).get_extension?(self.0, id.as_ptr()).cast::<T>().as_ref() }
+    }
+
+    /// For the main thread.
+    fn tell_changes(&self, link: &Link) {
+        // SAFETY: the type belongs to the id, and the host outlives the plugin.
+        unsafe {
+            if link.outbox().take_project_changed()
+                && let Some(clap_host_state { mark_dirty: Some(mark_dirty) }) = self.extension(CLAP_EXT_STATE)
+            {
+                mark_dirty(self.0);
+            }
+        }
     }
 }
 
@@ -113,8 +140,13 @@ unsafe extern "C" fn create_plugin(
     if host.is_null() || id.is_null() || unsafe { CStr::from_ptr(id) } != DESCRIPTOR.clap_id() {
         return ptr::null();
     }
+    let (host, link) = (Host(host), Arc::new(Link::new()));
+    let tell_host = {
+        let link = link.clone();
+        move || host.tell_changes(&link)
+    };
     // SAFETY: the host outlives the plugin.
-    let (wrapper, link) = super::with_link(|| unsafe { Wrapper::<Periphon>::new(host) });
+    let wrapper = Periphon::wrap(link.clone(), tell_host, || unsafe { Wrapper::<Periphon>::new(host.0) });
     let framework = *wrapper.clap_plugin.borrow();
     let front = clap_plugin {
         destroy: Some(destroy),
@@ -144,9 +176,9 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, min_fram
 
         let latency_frames = shim.link.exchange().latency_frames();
         if shim.wrapper.current_latency.swap(latency_frames, Ordering::SeqCst) != latency_frames
-            && let Some(clap_host_latency { changed: Some(changed) }) = shim.host_extension(CLAP_EXT_LATENCY)
+            && let Some(clap_host_latency { changed: Some(changed) }) = shim.host.extension(CLAP_EXT_LATENCY)
         {
-            changed(shim.host);
+            changed(shim.host.0);
         }
     }
     true
@@ -231,6 +263,8 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     let (shim, id) = unsafe { (Shim::of(plugin), CStr::from_ptr(id)) };
     if id == CLAP_EXT_STATE {
         ptr::from_ref(&STATE).cast()
+    } else if id == CLAP_EXT_RENDER {
+        ptr::from_ref(&RENDER).cast()
     } else if id == CLAP_EXT_TAIL {
         ptr::from_ref(&TAIL).cast()
     } else {
@@ -259,6 +293,17 @@ unsafe extern "C" fn load_state(plugin: *const clap_plugin, stream: *const clap_
         let mut nothing = PluginState { version: String::new(), params: [].into(), fields: [].into() };
         super::read_state(&shim.link, read) && shim.wrapper.set_state_inner(&mut nothing)
     }
+}
+
+extern "C" fn needs_real_time(_: *const clap_plugin) -> bool {
+    false
+}
+
+/// The framework would ask for a restart.
+unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: clap_plugin_render_mode) -> bool {
+    // SAFETY: `plugin` is a shim.
+    unsafe { Shim::of(plugin) }.link.exchange().set_bouncing(mode == CLAP_RENDER_OFFLINE);
+    [CLAP_RENDER_OFFLINE, CLAP_RENDER_REALTIME].contains(&mode)
 }
 
 /// The framework would answer 0 until the first block.

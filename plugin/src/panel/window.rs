@@ -1,5 +1,8 @@
 //! The panel as the plugin's editor: a window in the host's.
 
+#[cfg(target_os = "linux")]
+mod x11;
+
 use std::error::Error;
 use std::sync::Arc;
 
@@ -15,8 +18,6 @@ use nice_plug_egui::{
 use std::sync::atomic::Ordering;
 
 use super::{Panel, theme};
-#[cfg(target_os = "linux")]
-use crate::host::x11;
 use crate::link::Link;
 
 pub(super) const USUAL_SIZE: Vec2 = vec2(1200.0, 800.0);

@@ -13,7 +13,8 @@ use clap_sys::plugin::clap_plugin;
 use periphon_dsp::{Bus, Convention, Format, MAX_CHANNELS};
 
 use super::Shim;
-use crate::host::{DEFAULT_WIDTH, arrangement};
+use crate::host::arrangement;
+use crate::link::DEFAULT_WIDTH;
 
 static PORTS: clap_plugin_audio_ports = clap_plugin_audio_ports { count: Some(port_count), get: Some(get_port) };
 static CONFIGS: clap_plugin_audio_ports_config =
@@ -195,7 +196,7 @@ unsafe extern "C" fn get_port(
 }
 
 extern "C" fn config_count(_: *const clap_plugin) -> u32 {
-    crate::host::LAYOUTS.len() as u32
+    crate::plugin::LAYOUTS.len() as u32
 }
 
 unsafe extern "C" fn get_config(plugin: *const clap_plugin, index: u32, config: *mut clap_audio_ports_config) -> bool {

@@ -13,8 +13,8 @@ use vst3::{Class, ComRef};
 
 use super::{answer, block};
 use crate::host::buffers::BufferGuard;
-use crate::host::{self, DEFAULT_WIDTH, arrangement};
-use crate::link::Link;
+use crate::host::{self, arrangement};
+use crate::link::{DEFAULT_WIDTH, Link};
 use crate::plugin::Periphon;
 
 pub(super) struct Adapter {
@@ -30,7 +30,8 @@ pub(super) struct Adapter {
 
 impl Adapter {
     pub(super) fn new() -> Self {
-        let (wrapper, link) = host::with_link(Wrapper::new);
+        let link = Arc::new(Link::new());
+        let wrapper = Periphon::wrap(link.clone(), || {}, Wrapper::new);
         let arrangements = Mutex::new([arrangement::unnamed_vst3(DEFAULT_WIDTH); 2]);
         let params = host_ids(&wrapper, &link);
         Self { wrapper, link, params, arrangements, max_frames: AtomicUsize::new(0), guard: Mutex::default() }
@@ -193,8 +194,10 @@ impl IAudioProcessorTrait for Adapter {
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         let Some(mut guard) = self.guard.try_lock() else { return kResultFalse };
         // SAFETY: the host's pointer is null or valid.
-        unsafe { data.as_ref().map(|data| block::play(&self.wrapper, data, &self.params, guard.as_mut())) }
-            .unwrap_or(kInvalidArgument)
+        let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
+        self.link.exchange().set_bouncing(data.processMode == ProcessModes_::kOffline as int32);
+        // SAFETY: the host's block is valid.
+        unsafe { block::play(&self.wrapper, data, &self.params, guard.as_mut()) }
     }
 
     /// The framework would answer 0 until the first block, which is after hosts ask.

@@ -18,19 +18,19 @@ thread_local! {
 ///
 /// baseview does not always join them, and a host that then quits or unloads the plugin crashes in their clean-up.
 #[derive(Default)]
-pub(crate) struct WindowThreads(ThreadToken);
+pub(super) struct WindowThreads(ThreadToken);
 
 #[derive(Clone, Default)]
-pub(crate) struct ThreadToken(Arc<()>);
+pub(super) struct ThreadToken(Arc<()>);
 
 impl WindowThreads {
-    pub(crate) fn token(&self) -> ThreadToken {
+    pub(super) fn token(&self) -> ThreadToken {
         self.0.clone()
     }
 }
 
 impl ThreadToken {
-    pub(crate) fn hold_until_this_thread_ends(&self) {
+    pub(super) fn hold_until_this_thread_ends(&self) {
         WHILE_RUNNING.set(Some(self.clone()));
     }
 }
@@ -49,7 +49,7 @@ impl Drop for WindowThreads {
 /// baseview starts listening only when it hears that its window is mapped, but may ask earlier, and then waits for ever:
 /// the panel would stay blank whenever a host took more than a frame to show it. So it is told at once. Really mapping
 /// the window would hand it to the window manager, because under CLAP it has no parent yet.
-pub(crate) fn listen_for_frames(window: &impl HasWindowHandle) -> Option<()> {
+pub(super) fn listen_for_frames(window: &impl HasWindowHandle) -> Option<()> {
     let id = match window.window_handle().ok()?.as_raw() {
         RawWindowHandle::Xlib(handle) => handle.window as u32,
         RawWindowHandle::Xcb(handle) => handle.window.get(),

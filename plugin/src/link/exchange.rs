@@ -14,6 +14,7 @@ pub(crate) struct Exchange {
     /// Counts the starts and ends of state loads, so it is odd during one.
     load_edges: AtomicU32,
     watching: AtomicBool,
+    is_bouncing: AtomicBool,
     snapshot: ArrayQueue<Snapshot>,
     latency_frames: AtomicU32,
     tail_frames: AtomicU32,
@@ -27,6 +28,7 @@ impl Exchange {
             retired: ArrayQueue::new(RETIRED_CAPACITY),
             load_edges: AtomicU32::new(0),
             watching: AtomicBool::new(false),
+            is_bouncing: AtomicBool::new(false),
             snapshot: ArrayQueue::new(1),
             latency_frames: AtomicU32::new(0),
             tail_frames: AtomicU32::new(0),
@@ -66,6 +68,10 @@ impl Exchange {
         self.snapshot.pop();
     }
 
+    pub(crate) fn set_bouncing(&self, is_bouncing: bool) {
+        self.is_bouncing.store(is_bouncing, Ordering::Relaxed);
+    }
+
     pub(crate) fn take_snapshot(&self) -> Option<Snapshot> {
         self.free_retired();
         self.snapshot.pop()
@@ -83,7 +89,7 @@ impl Exchange {
 /// The audio thread's side.
 impl Exchange {
     /// What `read` returns and the number of state loads so far, or `None` if it may have seen half of a load.
-    pub(super) fn between_loads<T>(&self, read: impl FnOnce() -> T) -> Option<(T, u32)> {
+    pub(crate) fn between_loads<T>(&self, read: impl FnOnce() -> T) -> Option<(T, u32)> {
         let edges = self.load_edges.load(Ordering::Acquire);
         let value = read();
         fence(Ordering::Acquire);
@@ -91,7 +97,7 @@ impl Exchange {
     }
 
     /// Puts newer files into `waiting`, and hands back those that were there.
-    pub(super) fn receive_files(&self, waiting: &mut Option<Box<PreparedFiles>>) {
+    pub(crate) fn receive_files(&self, waiting: &mut Option<Box<PreparedFiles>>) {
         // Only this thread pushes, so a place that is free stays free and nothing is dropped here.
         if !self.retired.is_full()
             && let Some(newer) = self.incoming.pop()
@@ -102,7 +108,7 @@ impl Exchange {
     }
 
     /// Hands back the files that `engine` no longer plays, to be freed elsewhere.
-    pub(super) fn retire_files(&self, engine: &mut Engine) {
+    pub(crate) fn retire_files(&self, engine: &mut Engine) {
         while !self.retired.is_full()
             && let Some(files) = engine.take_retired()
         {
@@ -110,12 +116,18 @@ impl Exchange {
         }
     }
 
-    pub(super) fn is_watched(&self) -> bool {
+    /// Whether the host says that this block is rendered offline.
+    #[allow(dead_code, reason = "for what only a listener wants")]
+    pub(crate) fn is_bouncing(&self) -> bool {
+        self.is_bouncing.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn is_watched(&self) -> bool {
         self.watching.load(Ordering::Relaxed)
     }
 
     /// Until the panel takes its snapshot the engine keeps gathering peaks, so a slow panel misses none.
-    pub(super) fn send_snapshot(&self, engine: &mut Engine) {
+    pub(crate) fn send_snapshot(&self, engine: &mut Engine) {
         if self.snapshot.is_empty() {
             let mut snapshot = Snapshot::default();
             engine.observe(&mut snapshot);
@@ -123,7 +135,7 @@ impl Exchange {
         }
     }
 
-    pub(super) fn report_delays(&self, engine: &Engine) {
+    pub(crate) fn report_delays(&self, engine: &Engine) {
         self.latency_frames.store(engine.latency_frames() as u32, Ordering::Relaxed);
         self.tail_frames.store(engine.tail_frames() as u32, Ordering::Relaxed);
     }

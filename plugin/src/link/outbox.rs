@@ -1,0 +1,35 @@
+//! What a host may be told only on its main thread, kept until that thread comes for it.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+type Waker = Box<dyn Fn() + Send + Sync>;
+
+#[derive(Default)]
+pub(crate) struct Outbox {
+    is_project_changed: AtomicBool,
+    waker: OnceLock<Waker>,
+}
+
+impl Outbox {
+    /// `waker` asks the main thread to come.
+    pub(crate) fn set_waker(&self, waker: impl Fn() + Send + Sync + 'static) {
+        self.waker.get_or_init(|| Box::new(waker));
+    }
+
+    /// On the main thread the host is called at once, and may call back. So hold no lock.
+    pub(crate) fn wake(&self) {
+        if let Some(waker) = self.waker.get() {
+            waker();
+        }
+    }
+
+    pub(super) fn post_project_changed(&self) {
+        self.is_project_changed.store(true, Ordering::Release);
+        self.wake();
+    }
+
+    pub(crate) fn take_project_changed(&self) -> bool {
+        self.is_project_changed.swap(false, Ordering::Acquire)
+    }
+}
