@@ -156,7 +156,7 @@ impl Row {
         let [seconds, parameter, value] = &self.cells;
         let seconds = number::seconds(seconds, mark)?;
         let param = Param::from_id(parameter).map_err(|error| error.to_string())?;
-        if param == Param::Bypass || !param.spec().automatable {
+        if param.spec().is_plugin_only || !param.spec().automatable {
             return Err(format!("{} cannot be automated in a render", param.spec().id));
         }
         let value = param.parse(value).or_else(|error| {

@@ -1,19 +1,22 @@
 //! The scalar twins, for the tests and the benchmark. Nothing here is part of the stable interface.
 
-use crate::active_downmix::ActiveDownmix;
-use crate::ambisonics::{Scene, Upmix};
-use crate::binaural::{Head, SceneDecoder, VirtualSpeakers};
-use crate::block::{Channel, MAX_CHANNELS};
 use crate::conversion::{Feed, feeds};
-use crate::distance::{Distance, Placement};
 use crate::engine::Engine;
+use crate::format::Scene;
 use crate::format::{Convention, Layout, Rig};
 use crate::geometry::Rotation;
+use crate::head::Head;
+use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::simd::Cpu;
 use crate::kit::{Bands, Biquad, Cascade, Change, Lanes, Mixer, Setup, Spectrum, Write};
 use crate::param::{Settings, UpmixMethod};
 use crate::plan::{Bus, Controls, Files};
-use crate::simd::Cpu;
-use crate::surround::{Derivation, Separator};
+use crate::plan::{Derivation, DistanceControls};
+use crate::render::ears::{SceneDecoder, VirtualSpeakers};
+use crate::render::rules::active_downmix::ActiveDownmix;
+use crate::sources::distance::Distance;
+use crate::sources::surround::Separator;
+use crate::sources::upmix::Upmix;
 
 const FRAMES: usize = 128;
 
@@ -66,7 +69,7 @@ fn biquads(setup: Setup, inputs: Box<[Channel]>) -> Kernel {
 
 fn distance(setup: Setup, rig: &Rig<'_>, inputs: Box<[Channel]>) -> Kernel {
     let (mut distance, mut channels) = (Distance::new(setup), Channel::many(rig.channel_count()));
-    distance.start_speakers(rig, Placement { distance_m: 0.5, ..Controls::default().placement });
+    distance.start_speakers(rig, DistanceControls { distance_m: 0.5, ..Controls::default().distance });
     Box::new(move || {
         channels.iter_mut().zip(&inputs).for_each(|(copy, input)| copy[..FRAMES].copy_from_slice(&input[..FRAMES]));
         distance.process(&mut channels, FRAMES);

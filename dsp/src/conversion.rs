@@ -1,13 +1,9 @@
-//! Conversion between loudspeaker layouts: routes from the rules, and the processor that plays them.
+//! Conversion between loudspeaker layouts: which speakers each channel feeds. It never touches audio.
 
-mod converter;
 mod equalizer;
-mod routes;
-mod rules;
-mod trims;
+mod feeds;
+mod mpeg_h;
 
-pub(crate) use converter::Converter;
 pub use equalizer::equalizer_gain_db;
-pub(crate) use equalizer::{EQUALIZER_COUNT, equalizer_biquads};
-pub(crate) use routes::{Basis, Feed, feeds};
-pub(crate) use trims::Trims;
+pub(crate) use equalizer::{EQUALIZER_COUNT, MAX_PEAKS, equalizer_biquads};
+pub(crate) use feeds::{Basis, Feed, feeds};

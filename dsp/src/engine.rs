@@ -17,14 +17,14 @@ pub use self::prepared::PreparedFiles;
 pub(crate) use self::renderer::{Renderer, scene_gains};
 pub use self::snapshot::{DownmixBands, Snapshot};
 use self::span::Span;
-use crate::block::BLOCK_FRAMES;
-use crate::conversion::Trims;
 use crate::format::Layout;
-use crate::geometry::{Surface, Turn};
+use crate::geometry::HarmonicRotation;
+use crate::kit::block::BLOCK_FRAMES;
+use crate::kit::simd::{Cpu, FlushDenormals};
 use crate::kit::{OnDemand, Setup, Write};
+use crate::output::RoomTrims;
 use crate::param::{Latency, Param, Settings};
 use crate::plan::{Bus, Controls, Files, Plan};
-use crate::simd::{Cpu, FlushDenormals};
 
 /// Takes any spatial format to any other, in place.
 ///
@@ -93,7 +93,7 @@ impl Engine {
 
     /// How long the output may go on after the input has ended, under any settings.
     pub fn tail_frames(&self) -> usize {
-        self.setup.frames(Trims::MAX_DELAY_SECONDS + 0.1)
+        self.setup.frames(RoomTrims::MAX_DELAY_SECONDS + 0.1)
     }
 
     /// Hands over other files, which are crossfaded to. Whatever they replace comes back from [`Self::take_retired`].
@@ -165,9 +165,9 @@ impl Engine {
     }
 
     pub(crate) fn prepared(setup: Setup, bus: Bus, files: &Files, settings: &Settings) -> Self {
-        Turn::prepare();
+        HarmonicRotation::prepare();
         for layout in Layout::all() {
-            Surface::of_layout(layout).decoder();
+            layout.surface().decoder();
         }
         let mut engine = Self::unprepared(setup, bus, files, settings);
         engine.files.current().prepare();

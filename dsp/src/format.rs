@@ -3,19 +3,22 @@
 mod convention;
 mod label;
 mod layout;
+mod layout_surface;
 mod layout_table;
 mod mask;
 mod rig;
 mod room;
 mod room_limits;
+mod scene;
 
+pub(crate) use convention::ChannelGain;
 pub use convention::Convention;
-pub(crate) use convention::Tap;
 pub use label::{Label, Layer};
 pub use layout::{ChannelOrder, Layout};
 pub(crate) use rig::{Rig, Speaker};
 pub use room::{Room, RoomSpeaker};
 pub use room_limits::RoomError;
+pub(crate) use scene::Scene;
 
 /// What a set of channels means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,13 +1,13 @@
 //! Directions, rotations, spherical harmonics and panning. Geometry makes gains; it never touches audio.
 
+mod harmonic_rotation;
 pub(crate) mod harmonics;
 mod panner;
 mod surface;
-mod turn;
 
+pub(crate) use harmonic_rotation::HarmonicRotation;
 pub(crate) use panner::Gains;
 pub(crate) use surface::Surface;
-pub(crate) use turn::Turn;
 
 /// x points to the front, y to the left, z up.
 pub(crate) type Vector = nalgebra::Vector3<f64>;
@@ -47,7 +47,7 @@ pub(crate) fn wrap_deg(angle_deg: f32) -> f32 {
     if angle_deg > -180.0 && angle_deg <= 180.0 { angle_deg } else { 180.0 - (180.0 - angle_deg).rem_euclid(360.0) }
 }
 
-/// A turn of the scene: roll first, then pitch, then yaw.
+/// A rotation of the scene: roll first, then pitch, then yaw.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Rotation {
     pub(crate) yaw_deg: f32,
@@ -59,7 +59,7 @@ impl Rotation {
     /// `matrix() * u` is where a source at `u` ends up.
     pub(crate) fn matrix(self) -> nalgebra::Rotation3<f64> {
         let radians = |angle_deg: f32| f64::from(angle_deg).to_radians();
-        // A right-handed turn about y would lower a front source; positive pitch raises it.
+        // A right-handed rotation about y would lower a front source; positive pitch raises it.
         nalgebra::Rotation3::from_euler_angles(radians(self.roll_deg), -radians(self.pitch_deg), radians(self.yaw_deg))
     }
 }

@@ -2,10 +2,12 @@
 
 mod bands;
 mod biquad;
+pub(crate) mod block;
 mod delay;
 mod glide;
 mod lanes;
 mod mixer;
+pub(crate) mod simd;
 mod stft;
 
 use aligned_vec::{ABox, AVec};
@@ -17,7 +19,7 @@ pub(crate) use lanes::Lanes;
 pub(crate) use mixer::{Change, Matrix, Mixer, Write};
 pub(crate) use stft::{History, Overlap, Spectrum, Transform, neighbourhoods, per_hop};
 
-use crate::simd::Cpu;
+use self::simd::Cpu;
 
 /// What every processor is built for.
 #[derive(Clone, Copy, Debug)]
@@ -110,8 +112,8 @@ pub(crate) fn db_to_gain(gain_db: f32) -> f32 {
 #[cfg(test)]
 pub(crate) mod testing {
     use super::Setup;
-    use crate::block::Channel;
-    use crate::simd::Cpu;
+    use crate::kit::block::Channel;
+    use crate::kit::simd::Cpu;
 
     pub(crate) fn setup() -> Setup {
         Setup::new(Cpu::detect(), 48_000.0)

@@ -3,32 +3,28 @@
 //! [`Settings`] hold a value for each [`Param`]. An [`Engine`] plays them on a [`Bus`], with the rooms and the head of
 //! [`Files`]. A [`Routing`] says what they come to. Nothing here knows of hosts, windows or file formats.
 
-mod active_downmix;
-mod ambisonics;
 #[doc(hidden)]
 pub mod bench;
-mod binaural;
-mod block;
 mod conversion;
-mod distance;
 mod engine;
 mod format;
 mod geometry;
+mod head;
 mod kit;
+mod output;
 mod param;
 mod plan;
+mod render;
 mod routing;
-mod simd;
-mod surround;
-mod virtual_height;
+mod sources;
 
-pub use binaural::{Head, HeadError, Measurement};
-pub use block::MAX_CHANNELS;
 pub use conversion::equalizer_gain_db;
 pub use engine::{DownmixBands, Engine, PreparedFiles, Snapshot};
 pub use format::{ChannelOrder, Convention, Format, Label, Layer, Layout, Room, RoomError, RoomSpeaker, Speakers};
 pub use geometry::Direction;
 pub use geometry::harmonics::MAX_ORDER;
+pub use head::{Head, HeadError, Measurement};
+pub use kit::block::MAX_CHANNELS;
 pub use param::{Param, ParamError, ParamKind, ParamSpec, Settings};
 pub use plan::{Bus, Files, Origin};
 pub use routing::{Notice, NoticeKind, Port, Route, Routing};

@@ -15,7 +15,7 @@ pub use table::Param;
 pub enum ParamKind {
     /// The value is an index into `names`. A host is shown `positions` steps; the spare ones act as the default.
     Choice { names: &'static [&'static str], positions: usize },
-    /// The value is in `unit`.
+    /// The value is in `unit`. Without a unit it is a whole number.
     Number { min: f32, max: f32, unit: &'static str, logarithmic: bool },
     /// 0 is off and 1 is on.
     Switch,
@@ -32,6 +32,10 @@ pub struct ParamSpec {
     pub kind: ParamKind,
     pub default: f32,
     pub automatable: bool,
+    /// It means nothing in a render, so the command has no flag for it.
+    pub is_plugin_only: bool,
+    /// A level whose lowest value is silence. That reads as `off`, and `-inf` means it too.
+    pub is_off_at_min: bool,
 }
 
 /// Text that is no parameter, or no value of one. It says what would be.
@@ -55,8 +59,8 @@ impl Param {
 
     /// Finds a parameter by its id or its name, in any letter case.
     pub fn from_id(id: &str) -> Result<Self, ParamError> {
-        let spelled = id.trim().replace([' ', '_'], "-");
-        Self::ALL.iter().copied().find(|param| param.spec().id.eq_ignore_ascii_case(&spelled)).ok_or_else(|| {
+        let spelled = id.trim().to_ascii_lowercase().replace([' ', '_'], "-").replace("center", "centre");
+        Self::ALL.iter().copied().find(|param| param.spec().id == spelled).ok_or_else(|| {
             let ids: Vec<&str> = table::SPECS.iter().map(|spec| spec.id).collect();
             ParamError(format!("there is no parameter '{}'; {}", shortened(id), suggest(&spelled, &ids)))
         })
@@ -68,11 +72,13 @@ impl Param {
         match self.spec().kind {
             ParamKind::Choice { names, .. } => self.parse_name(text, names),
             ParamKind::Switch => self.parse_name(text, SWITCH_NAMES),
-            ParamKind::Number { min, .. } if self == Self::LfeGain && text.eq_ignore_ascii_case("off") => Ok(min),
             ParamKind::Number { min, max, unit, .. } => {
                 let lowered = text.to_lowercase().replace('−', "-");
-                let number = lowered.strip_suffix(&unit.to_lowercase()).unwrap_or(&lowered).trim().parse::<f32>();
-                number.ok().filter(|number| (min..=max).contains(number)).ok_or_else(|| {
+                let number = match lowered.strip_suffix(&unit.to_lowercase()).unwrap_or(&lowered).trim() {
+                    "off" | "-inf" | "-∞" if self.spec().is_off_at_min => Ok(min),
+                    number => number.parse::<f32>(),
+                };
+                number.ok().filter(|&number| self.constrain(number) == number).ok_or_else(|| {
                     let (id, max) = (self.spec().id, with_unit(max.to_string(), unit));
                     ParamError(format!("{id} takes a number from {min} to {max}, not '{}'", shortened(text)))
                 })
@@ -86,12 +92,13 @@ impl Param {
         match self.spec().kind {
             ParamKind::Choice { names, .. } => names[value as usize].to_owned(),
             ParamKind::Switch => SWITCH_NAMES[value as usize].to_owned(),
-            ParamKind::Number { min, .. } if self == Self::LfeGain && value == min => "off".to_owned(),
+            ParamKind::Number { min, .. } if self.spec().is_off_at_min && value == min => "off".to_owned(),
+            ParamKind::Number { unit: "", .. } => value.to_string(),
             ParamKind::Number { unit, logarithmic, .. } => {
                 let decimals = if logarithmic { 2 } else { 1 };
                 let scale = 10f32.powi(decimals);
-                // Adding zero turns −0 into 0. An LFE that still plays must not read as off.
-                let floor = if self == Self::LfeGain { -59.9 } else { f32::MIN };
+                // Adding zero turns −0 into 0. A level that still plays must not read as off.
+                let floor = if self.spec().is_off_at_min { -59.9 } else { f32::MIN };
                 let rounded = ((value * scale).round() / scale + 0.0).max(floor);
                 with_unit(format!("{rounded:.0$}", decimals as usize), unit)
             }
@@ -103,6 +110,7 @@ impl Param {
         let spec = self.spec();
         match spec.kind {
             _ if value.is_nan() => spec.default,
+            ParamKind::Number { min, max, unit: "", .. } => value.clamp(min, max).round(),
             ParamKind::Number { min, max, .. } => value.clamp(min, max),
             ParamKind::Switch => f32::from(value >= 0.5),
             ParamKind::Choice { names, .. } if (0.0..names.len() as f32).contains(&value.round()) => {
@@ -120,7 +128,7 @@ impl Param {
 }
 
 fn with_unit(number: String, unit: &str) -> String {
-    if unit == "°" { number + unit } else { format!("{number} {unit}") }
+    if matches!(unit, "°" | "") { number + unit } else { format!("{number} {unit}") }
 }
 
 /// Enough of the user's text to recognise it by.

@@ -2,6 +2,7 @@
 
 mod bus;
 mod controls;
+mod derivation;
 mod files;
 mod formats;
 
@@ -10,16 +11,15 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 pub use self::bus::Bus;
-pub(crate) use self::controls::Controls;
+pub(crate) use self::controls::{Controls, DistanceControls, SceneControls};
+pub(crate) use self::derivation::{Derivation, MAJOR, MAX_DERIVED, MINOR, Purpose};
 pub use self::files::Files;
 pub(crate) use self::formats::Formats;
 pub use self::formats::Origin;
-use crate::ambisonics::Scene;
-use crate::block::MAX_CHANNELS;
 use crate::conversion::{Feed, feeds};
-use crate::format::{Format, Rig, Room};
+use crate::format::{Format, Rig, Room, Scene};
+use crate::kit::block::MAX_CHANNELS;
 use crate::param::{Downmix, HeightExtract, HeightMode, Latency, Param, Settings, SurroundDecode, UpmixMethod};
-use crate::surround::{Derivation, Purpose};
 
 /// Why a stage cannot run, as the end of a sentence.
 pub(crate) type Obstacle = &'static str;

@@ -114,12 +114,12 @@ impl Routing {
 
     /// Whether the output is the input, bit for bit.
     pub fn is_untouched(&self) -> bool {
-        let Controls { placement, output_gain, .. } = self.controls();
+        let Controls { distance, output_gain, .. } = self.controls();
         let is_straight = |route: &Route| route.input == route.output && route.gain == 1.0 && route.equalizer == 0;
         self.from() == self.to()
             && self.formats.is_same
             && self.flow.derivations.is_empty()
-            && (placement.distance_m, output_gain) == (placement.reference_m, 1.0)
+            && (distance.distance_m, output_gain) == (distance.reference_m, 1.0)
             && self.routes().iter().all(is_straight)
     }
 

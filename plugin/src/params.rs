@@ -145,11 +145,12 @@ impl HostParam {
                     .with_string_to_value(Arc::new(move |text| Some(from_text(param, text)? as i32)));
                 Self::Choice(if spec.automatable { choice } else { choice.non_automatable() })
             }
-            ParamKind::Number { min, max, logarithmic, .. } => Self::Number(
-                FloatParam::new(spec.name, spec.default, number_range(min, max, logarithmic))
+            ParamKind::Number { min, max, logarithmic, .. } => {
+                let number = FloatParam::new(spec.name, spec.default, number_range(min, max, logarithmic))
                     .with_value_to_string(Arc::new(move |value| to_text(param, rounded(value))))
-                    .with_string_to_value(Arc::new(move |text| from_text(param, text))),
-            ),
+                    .with_string_to_value(Arc::new(move |text| from_text(param, text)));
+                Self::Number(if spec.automatable { number } else { number.non_automatable() })
+            }
             ParamKind::Switch => {
                 let switch = BoolParam::new(spec.name, spec.default >= 0.5)
                     .with_value_to_string(Arc::new(move |on| to_text(param, f32::from(on))))

@@ -59,9 +59,8 @@ impl Request {
     }
 }
 
-/// A render has nothing to bypass.
 fn params() -> impl Iterator<Item = Param> {
-    Param::ALL.iter().copied().filter(|&param| param != Param::Bypass)
+    Param::ALL.iter().copied().filter(|param| !param.spec().is_plugin_only)
 }
 
 fn takes_a_room(param: Param) -> bool {
@@ -83,6 +82,7 @@ pub(super) fn flags() -> impl Iterator<Item = Arg> {
         };
         Arg::new(spec.id)
             .long(spec.id)
+            .aliases(spec.id.contains("centre").then(|| spec.id.replace("centre", "center")))
             .value_name(if matches!(param, Param::Order | Param::FromOrder) { "N" } else { value_name })
             .help(format!("{} [{values}; default: {default}]", spec.help))
             .help_heading("Parameters")
@@ -98,6 +98,7 @@ fn unit_name(unit: &str) -> &'static str {
         "dB" => "DB",
         "°" => "DEGREES",
         "m" => "METRES",
+        "s" => "SECONDS",
         "%" => "PERCENT",
         _ => "NUMBER",
     }

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use crate::kit::Biquad;
 
 pub(crate) const EQUALIZER_COUNT: usize = 5;
-pub(super) const MAX_PEAKS: usize = 3;
+pub(crate) const MAX_PEAKS: usize = 3;
 
 #[derive(Clone, Copy)]
 struct Peak {

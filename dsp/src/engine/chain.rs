@@ -8,10 +8,10 @@ use super::pass_through::PassThrough;
 use super::span::Span;
 use super::spectral::Spectral;
 use super::{PreparedFiles, Renderer, Snapshot};
-use crate::block::{Channel, MAX_CHANNELS};
-use crate::distance::Distance;
+use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{DelayLines, Glide, OnDemand, Setup, Write};
 use crate::plan::{Flow, Plan};
+use crate::sources::distance::Distance;
 
 pub(super) struct Chain {
     plan: Plan,
@@ -112,7 +112,7 @@ impl Chain {
     pub(super) fn follow(&mut self, controls: &LateControls, files: &PreparedFiles) {
         let Some(flow) = &self.plan.flow else { return };
         let stages = &mut self.stages;
-        stages.distance.follow(controls.get(false).placement);
+        stages.distance.follow(controls.get(false).distance);
         stages.renderer.follow(flow, controls.get(flow.has_spectral_sources()), files);
         stages.output_gain.aim(controls.get(self.plan.is_delayed).output_gain);
         if self.frames_left == Some(stages.setup.hop_frames()) {
@@ -170,10 +170,10 @@ impl Chain {
 
 impl Stages {
     fn start(&mut self, flow: &Flow, controls: &LateControls, files: &mut PreparedFiles, hop_position: usize) {
-        let placement = controls.get(false).placement;
+        let distance = controls.get(false).distance;
         match flow.scene {
-            Some(scene) => self.distance.start_scene(scene.convention, scene.own_order, placement),
-            None => self.distance.start_speakers(&flow.inputs(files.files()), placement),
+            Some(scene) => self.distance.start_scene(scene.convention, scene.own_order, distance),
+            None => self.distance.start_speakers(&flow.inputs(files.files()), distance),
         }
         self.delay.reset(flow.sampled_count().max(flow.output_count));
         self.renderer.start(flow, controls.get(flow.has_spectral_sources()), files);
@@ -207,7 +207,7 @@ impl Stages {
         self.distance.process(sources, frames);
         self.input_fade.scale(cpu, &mut sources[..flow.input_count], frames);
         for derivation in flow.derivations.iter().filter(|derivation| !derivation.is_spectral) {
-            derivation.apply(sources, frames);
+            crate::sources::surround::derive_passively(derivation, sources, frames);
         }
         if is_delayed_early {
             self.spectral.get().listen(sources, frames);

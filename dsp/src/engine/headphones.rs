@@ -2,12 +2,14 @@
 
 use arrayvec::ArrayVec;
 
-use crate::ambisonics::{Scene, SceneControls};
-use crate::binaural::{HeadFilters, SceneDecoder, VirtualSpeakers};
-use crate::block::{Channel, MAX_CHANNELS};
 use crate::format::Rig;
+use crate::format::Scene;
 use crate::geometry::{Rotation, Vector};
+use crate::head::HeadFilters;
+use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{Glide, Setup};
+use crate::plan::SceneControls;
+use crate::render::ears::{SceneDecoder, VirtualSpeakers};
 
 pub(super) struct Headphones {
     speakers: VirtualSpeakers,

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::span::Span;
-use crate::block::{Channel, MAX_CHANNELS};
+use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::simd::Cpu;
 use crate::kit::{DelayLines, Glide, Setup};
-use crate::simd::Cpu;
 
 pub(super) struct PassThrough {
     cpu: Cpu,

@@ -4,11 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use arrayvec::ArrayVec;
 
-use crate::binaural::{Head, HeadFilters};
-use crate::conversion::Trims;
+use crate::head::{Head, HeadFilters};
 use crate::kit::Setup;
+use crate::kit::simd::Cpu;
+use crate::output::RoomTrims;
 use crate::plan::Files;
-use crate::simd::Cpu;
 
 /// [`Files`] with everything that playing them at one sample rate needs. Build and drop it off the audio thread.
 pub struct PreparedFiles {
@@ -16,7 +16,7 @@ pub struct PreparedFiles {
     rate_hz: f32,
     head_filters: OnceLock<Arc<HeadFilters>>,
     /// The output room's, one for each chain.
-    trims: Option<[Trims; 2]>,
+    trims: Option<[RoomTrims; 2]>,
 }
 
 impl PreparedFiles {
@@ -27,7 +27,7 @@ impl PreparedFiles {
     }
 
     pub(crate) fn on_demand(setup: Setup, files: &Files) -> Self {
-        let trims = files.to_room.as_ref().map(|room| [Trims::new(setup, room), Trims::new(setup, room)]);
+        let trims = files.to_room.as_ref().map(|room| [RoomTrims::new(setup, room), RoomTrims::new(setup, room)]);
         Self { files: files.clone(), rate_hz: setup.rate_hz, head_filters: OnceLock::new(), trims }
     }
 
@@ -46,7 +46,7 @@ impl PreparedFiles {
         self.head_filters.get_or_init(|| self.files.head.clone().unwrap_or_else(Head::built_in).filters(self.rate_hz))
     }
 
-    pub(super) fn trims(&mut self, chain: usize) -> Option<&mut Trims> {
+    pub(super) fn trims(&mut self, chain: usize) -> Option<&mut RoomTrims> {
         self.trims.as_mut().map(|trims| &mut trims[chain])
     }
 }

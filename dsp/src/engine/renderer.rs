@@ -2,15 +2,17 @@
 
 use super::headphones::Headphones;
 use super::{PreparedFiles, Snapshot};
-use crate::ambisonics::{SceneControls, SceneGains, Sink, Source};
-use crate::block::{Channel, MAX_CHANNELS};
-use crate::conversion::{Converter, Feed};
+use crate::conversion::Feed;
 use crate::format::{Convention, Format, Rig};
+use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::simd::Cpu;
 use crate::kit::{Change, Glide, Mixer, OnDemand, Setup, Write};
 use crate::param::HeightMode;
+use crate::plan::SceneControls;
 use crate::plan::{Controls, Files, Flow, Path};
-use crate::simd::Cpu;
-use crate::virtual_height::VirtualHeight;
+use crate::render::rules::converter::Converter;
+use crate::render::rules::virtual_height::VirtualHeight;
+use crate::render::scene::{SceneGains, Sink, Source};
 
 /// A gain on some of the sources.
 struct Level {

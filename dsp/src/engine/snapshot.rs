@@ -1,14 +1,15 @@
 //! What the engine shows of itself. The audio thread only copies; whatever needs working out is done by the viewer.
 
 use super::span::raise_peak;
-use crate::ambisonics::{Scene, order_weights};
-use crate::block::{Channel, MAX_CHANNELS};
 use crate::format::Format;
+use crate::format::Scene;
 use crate::geometry::harmonics::{self, order_of};
 use crate::geometry::{Direction, Rotation};
+use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::simd::Cpu;
 use crate::param::{Decoder, Settings};
 use crate::plan::{Controls, Flow};
-use crate::simd::Cpu;
+use crate::render::scene::order_weights;
 
 /// The scene map rests on this many single frames of the scene, this far apart.
 const SCENE_FRAMES: usize = 64;
@@ -74,7 +75,7 @@ impl Snapshot {
         let (scene, is_unturned) = self.scene?;
         let controls = Controls::new(&self.settings).scene;
         let turn_back = if is_unturned { controls.rotation } else { Rotation::default() }.matrix().inverse();
-        let taps: Vec<_> = scene.taps(controls.upmix.into()).collect();
+        let taps: Vec<_> = scene.reading(controls.upmix.into()).collect();
         let mut weights =
             order_weights(Decoder::MaxRe, if controls.upmix > 0.0 { scene.order } else { scene.own_order });
         weights.iter_mut().enumerate().for_each(|(order, weight)| *weight *= (2 * order + 1) as f64);

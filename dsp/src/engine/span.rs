@@ -1,8 +1,8 @@
 //! A stretch of the caller's buffers: the only place where foreign samples come in.
 
-use crate::block::Channel;
 use crate::kit::Write;
-use crate::simd::{Cpu, vectorised};
+use crate::kit::block::Channel;
+use crate::kit::simd::{Cpu, vectorised};
 
 /// +162 dBFS. Louder samples are no audio, and their squares could overflow.
 const LOUDEST_SAMPLE: f32 = (1 << 27) as f32;

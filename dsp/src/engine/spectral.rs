@@ -5,15 +5,16 @@
 use arrayvec::ArrayVec;
 
 use super::{DownmixBands, Snapshot};
-use crate::active_downmix::ActiveDownmix;
-use crate::ambisonics::Upmix;
-use crate::block::{Channel, MAX_CHANNELS};
 use crate::conversion::Feed;
-use crate::format::Tap;
+use crate::format::ChannelGain;
+use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{Bands, Buffer, History, Overlap, Setup, Spectrum, Transform, filled};
 use crate::param::HeightMode;
 use crate::plan::Flow;
-use crate::surround::{Purpose, Separator};
+use crate::plan::Purpose;
+use crate::render::rules::active_downmix::ActiveDownmix;
+use crate::sources::surround::Separator;
+use crate::sources::upmix::Upmix;
 
 pub(super) struct Spectral {
     setup: Setup,
@@ -22,7 +23,7 @@ pub(super) struct Spectral {
     /// Frames of the present hop that have passed.
     position: usize,
     /// Each spectrum that is analysed, and the source that it is of.
-    heard: ArrayVec<(usize, Tap), MAX_CHANNELS>,
+    heard: ArrayVec<(usize, ChannelGain), MAX_CHANNELS>,
     /// The sources that are synthesised from the spectra of the same index.
     made: ArrayVec<usize, MAX_CHANNELS>,
     spectra: Buffer<Spectrum>,
@@ -131,7 +132,7 @@ impl Spectral {
     /// Analyses a source, unless its spectrum is there anyway.
     fn hear(&mut self, channel: usize) {
         if !self.made.contains(&channel) && self.heard.iter().all(|&(spectrum, _)| spectrum != channel) {
-            self.heard.push((channel, Tap { channel, gain: 1.0 }));
+            self.heard.push((channel, ChannelGain { channel, gain: 1.0 }));
         }
     }
 

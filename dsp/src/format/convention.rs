@@ -29,7 +29,7 @@ const FUMA: [(&str, usize, f64); 16] = [
 
 /// A channel on the other side of a conversion, and the factor that it is taken with.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Tap {
+pub(crate) struct ChannelGain {
     pub(crate) channel: usize,
     pub(crate) gain: f64,
 }
@@ -64,36 +64,36 @@ impl Convention {
     }
 
     /// For each harmonic up to `order`, the channel of this convention that it is read from.
-    pub(crate) fn reading(self, order: usize) -> impl Iterator<Item = Tap> {
+    pub(crate) fn reading(self, order: usize) -> impl Iterator<Item = ChannelGain> {
         let front = harmonics::plane_wave(unit_vector(0.0, 0.0));
         (0..harmonics::channel_count(order)).map(move |harmonic| {
             let (n, m) = (order_of(harmonic), degree_of(harmonic));
             match self {
-                Self::Ambix => Tap { channel: harmonic, gain: 1.0 },
-                Self::N3d => Tap { channel: harmonic, gain: 1.0 / ((2 * n + 1) as f64).sqrt() },
+                Self::Ambix => ChannelGain { channel: harmonic, gain: 1.0 },
+                Self::N3d => ChannelGain { channel: harmonic, gain: 1.0 / ((2 * n + 1) as f64).sqrt() },
                 Self::Fuma => {
                     let channel = FUMA.iter().position(|row| row.1 == harmonic).unwrap_or_default();
-                    Tap { channel, gain: 1.0 / FUMA[channel].2.sqrt() }
+                    ChannelGain { channel, gain: 1.0 / FUMA[channel].2.sqrt() }
                 }
                 // Filling every harmonic, not only the outermost two of an order, is exact for horizontal sound.
                 Self::Circular => {
-                    Tap { channel: 2 * m.unsigned_abs() - usize::from(m < 0), gain: front[acn(n, m.abs())] }
+                    ChannelGain { channel: 2 * m.unsigned_abs() - usize::from(m < 0), gain: front[acn(n, m.abs())] }
                 }
             }
         })
     }
 
     /// For each channel of this convention up to `order`, the harmonic that it is written from.
-    pub(crate) fn writing(self, order: usize) -> impl Iterator<Item = Tap> {
+    pub(crate) fn writing(self, order: usize) -> impl Iterator<Item = ChannelGain> {
         let front = harmonics::plane_wave(unit_vector(0.0, 0.0));
         (0..self.channel_count(order)).map(move |channel| match self {
-            Self::Ambix => Tap { channel, gain: 1.0 },
-            Self::N3d => Tap { channel, gain: ((2 * order_of(channel) + 1) as f64).sqrt() },
-            Self::Fuma => Tap { channel: FUMA[channel].1, gain: FUMA[channel].2.sqrt() },
+            Self::Ambix => ChannelGain { channel, gain: 1.0 },
+            Self::N3d => ChannelGain { channel, gain: ((2 * order_of(channel) + 1) as f64).sqrt() },
+            Self::Fuma => ChannelGain { channel: FUMA[channel].1, gain: FUMA[channel].2.sqrt() },
             Self::Circular => {
                 let n = channel.div_ceil(2);
                 let m = if channel % 2 == 1 { -(n as isize) } else { n as isize };
-                Tap { channel: acn(n, m), gain: 1.0 / front[acn(n, n as isize)] }
+                ChannelGain { channel: acn(n, m), gain: 1.0 / front[acn(n, n as isize)] }
             }
         })
     }

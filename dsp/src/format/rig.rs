@@ -3,8 +3,8 @@
 use arrayvec::ArrayVec;
 
 use super::{ChannelOrder, Label, Layer, Layout, Room, Speakers};
-use crate::block::MAX_CHANNELS;
 use crate::geometry::{Direction, Surface};
+use crate::kit::block::MAX_CHANNELS;
 
 /// Without labels, a speaker above this is a height speaker, and one as far below the ears a lower one.
 const EAR_LEVEL_DEG: f32 = 20.0;
@@ -94,7 +94,7 @@ impl<'a> Rig<'a> {
 
     /// What to pan onto. A nameless set of labels has none.
     pub(crate) fn surface(&self) -> Option<&'a Surface> {
-        self.room.map(Room::surface).or_else(|| self.layout.map(Surface::of_layout))
+        self.room.map(Room::surface).or_else(|| self.layout.map(Layout::surface))
     }
 
     /// The main speakers, each with its index among the surface's gains.

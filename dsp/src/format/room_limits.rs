@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::{Label, Layer, RoomSpeaker};
-use crate::block::MAX_CHANNELS;
 use crate::geometry::{Direction, wrap_deg};
+use crate::kit::block::MAX_CHANNELS;
 
 const RADIUS_M: RangeInclusive<f32> = 0.4..=200.0;
 const MAX_RADIUS_RATIO: f32 = 4.0;

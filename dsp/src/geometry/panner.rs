@@ -3,7 +3,7 @@
 use nalgebra::Matrix3;
 
 use super::{Direction, Vector};
-use crate::block::MAX_CHANNELS;
+use crate::kit::block::MAX_CHANNELS;
 
 /// A pole with no speaker this close gets an imaginary one.
 const POLE_REACH_DEG: f32 = 40.0;

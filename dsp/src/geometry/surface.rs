@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 use super::harmonics::{self, order_of};
 use super::panner::{Gains, Panner};
 use super::{Direction, unit_vector};
-use crate::format::{ChannelOrder, Layout};
 
 /// The spacing of AllRAD's virtual speakers.
 const GRID_DEG: f64 = 5.0;
@@ -21,15 +20,6 @@ impl Surface {
     pub(crate) fn new(speakers: impl Iterator<Item = (Direction, Option<usize>)> + Clone) -> Self {
         let channel_count = speakers.clone().filter_map(|speaker| speaker.1).max().map_or(0, |last| last + 1);
         Self { panner: Panner::new(speakers), channel_count, decoder: OnceLock::new() }
-    }
-
-    /// Shared by the whole process. Its channels are in WAV order.
-    pub(crate) fn of_layout(layout: Layout) -> &'static Self {
-        static SURFACES: [OnceLock<Surface>; Layout::COUNT] = [const { OnceLock::new() }; _];
-        SURFACES[layout.index()].get_or_init(|| {
-            let labels = layout.labels(ChannelOrder::Wav).iter().enumerate();
-            Self::new(labels.filter_map(|(channel, label)| Some((label.direction()?, Some(channel)))))
-        })
     }
 
     /// For each channel, the gain of each SN3D harmonic, before order weights and level. It serves every order.

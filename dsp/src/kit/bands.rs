@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Setup;
-use crate::simd::{Isa, Real, WIDTH};
+use crate::kit::simd::{Isa, Real, WIDTH};
 
 /// Enough for the longest FFT.
 const MAX_BANDS: usize = 88;
@@ -82,7 +82,7 @@ impl Bands {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::{Cpu, vectorised};
+    use crate::kit::simd::{Cpu, vectorised};
 
     #[test]
     fn the_triangles_cover_every_bin_exactly_once() {

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, SQRT_2};
 use num_complex::Complex64;
 
 use super::Lanes;
-use crate::simd::{Cpu, Isa, Real, WIDTH, vectorised};
+use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
 /// `(b₀ + b₁z⁻¹ + b₂z⁻²) / (a₀ + a₁z⁻¹ + a₂z⁻²)`. Frequencies are in cycles per frame.
 #[derive(Clone, Copy, Debug)]
@@ -150,7 +150,7 @@ fn filter<I: Isa, const COUNT: usize>(isa: I, sections: &mut [Section; COUNT], f
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::block::Channel;
+    use crate::kit::block::Channel;
     use crate::kit::testing::noisy_channels;
 
     fn direct_form(Biquad { b, a }: Biquad, samples: &mut [f64]) {

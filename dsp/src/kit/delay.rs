@@ -1,7 +1,7 @@
 //! Delay lines that can be read a whole block at a time, at any delay.
 
 use super::{Buffer, filled};
-use crate::block::{BLOCK_FRAMES, Block, Channel};
+use crate::kit::block::{BLOCK_FRAMES, Block, Channel};
 
 /// Rings that advance together. Each is followed by a copy of its start, so that no read wraps.
 pub(crate) struct DelayLines {

@@ -1,7 +1,7 @@
 //! A value that moves to its target over a fixed number of frames.
 
-use crate::block::{Channel, vectors, vectors_mut};
-use crate::simd::{Cpu, Isa, Real, vectorised};
+use crate::kit::block::{Channel, vectors, vectors_mut};
+use crate::kit::simd::{Cpu, Isa, Real, vectorised};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Glide {

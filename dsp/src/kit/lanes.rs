@@ -2,8 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::block::{BLOCK_FRAMES, Block, Channel};
-use crate::simd::{Cpu, Isa, WIDTH, vectorised};
+use crate::kit::block::{BLOCK_FRAMES, Block, Channel};
+use crate::kit::simd::{Cpu, Isa, WIDTH, vectorised};
 
 #[derive(Clone)]
 #[repr(C, align(64))]

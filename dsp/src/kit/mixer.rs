@@ -3,8 +3,8 @@
 use std::ops::{Index, IndexMut};
 
 use super::{Buffer, Glide, Setup, filled, reserved};
-use crate::block::{BLOCK_FRAMES, Block, Channel, MAX_CHANNELS};
-use crate::simd::{Cpu, Isa, Real, vectorised};
+use crate::kit::block::{BLOCK_FRAMES, Block, Channel, MAX_CHANNELS};
+use crate::kit::simd::{Cpu, Isa, Real, vectorised};
 
 /// Gains indexed by `(output, input)`.
 #[derive(Clone)]
@@ -52,7 +52,7 @@ pub(crate) enum Write {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Term {
+struct Crosspoint {
     input: u32,
     gain: f32,
     /// The gain before the glide, less `gain`.
@@ -63,10 +63,10 @@ pub(crate) struct Mixer {
     cpu: Cpu,
     matrix: Matrix,
     previous: Matrix,
-    /// Output by output. Each output's terms run from its start to the next one's.
-    terms: Vec<Term>,
+    /// Output by output. Each output's points run from its start to the next one's.
+    points: Vec<Crosspoint>,
     starts: [usize; MAX_CHANNELS + 1],
-    /// Falls from 1 to 0: how much of each term's excess is left.
+    /// Falls from 1 to 0: how much of each point's excess is left.
     remainder: Glide,
 }
 
@@ -80,7 +80,7 @@ impl Mixer {
             cpu: setup.cpu,
             previous: matrix.clone(),
             matrix,
-            terms: reserved(max_outputs * max_inputs),
+            points: reserved(max_outputs * max_inputs),
             starts: [0; _],
             remainder: Glide::linear(setup.glide_frames()),
         }
@@ -95,15 +95,15 @@ impl Mixer {
 
         let before = if change == Change::Glide { &self.previous } else { &self.matrix };
         let audible = |gain: f32| if gain.abs() < Self::NEGLIGIBLE_GAIN { 0.0 } else { gain };
-        self.terms.clear();
+        self.points.clear();
         for (output, end) in self.starts[1..=outputs].iter_mut().enumerate() {
             for (input, (&gain, &old)) in self.matrix.row(output).iter().zip(before.row(output)).enumerate() {
                 let (gain, old) = (audible(gain), audible(old));
                 if gain != 0.0 || old != 0.0 {
-                    self.terms.push(Term { input: input as u32, gain, excess: old - gain });
+                    self.points.push(Crosspoint { input: input as u32, gain, excess: old - gain });
                 }
             }
-            *end = self.terms.len();
+            *end = self.points.len();
         }
         self.remainder.jump(f32::from(change == Change::Glide));
         self.remainder.aim(0.0);
@@ -137,9 +137,9 @@ impl Mixer {
         // Stretch by stretch, the inputs stay in the nearest cache while every output reads them.
         if self.remainder.is_settled() {
             for start in (0..frames.min(BLOCK_FRAMES)).step_by(SUMS * I::LANES) {
-                for (index, output, terms) in self.rows(outputs) {
-                    let input = |term: &Term| &source(index, term.input as usize)[start..][..SUMS * I::LANES];
-                    sum_steady(isa, terms, input, &mut output[start..][..SUMS * I::LANES], write);
+                for (index, output, points) in self.rows(outputs) {
+                    let input = |point: &Crosspoint| &source(index, point.input as usize)[start..][..SUMS * I::LANES];
+                    sum_steady(isa, points, input, &mut output[start..][..SUMS * I::LANES], write);
                 }
             }
             return;
@@ -147,17 +147,17 @@ impl Mixer {
         let remainder = self.remainder.curve(frames);
         for start in (0..frames.min(BLOCK_FRAMES)).step_by(SUMS / 2 * I::LANES) {
             let stretch = start..start + SUMS / 2 * I::LANES;
-            for (index, output, terms) in self.rows(outputs) {
-                let input = |term: &Term| &source(index, term.input as usize)[stretch.clone()];
-                sum_gliding(isa, terms, input, &remainder[stretch.clone()], &mut output[stretch.clone()], write);
+            for (index, output, points) in self.rows(outputs) {
+                let input = |point: &Crosspoint| &source(index, point.input as usize)[stretch.clone()];
+                sum_gliding(isa, points, input, &remainder[stretch.clone()], &mut output[stretch.clone()], write);
             }
         }
     }
 
     #[inline(always)]
-    fn rows<'a>(&self, outputs: &'a mut [Channel]) -> impl Iterator<Item = (usize, &'a mut Channel, &[Term])> {
-        let terms = self.starts[..=self.matrix.outputs].windows(2).map(|ends| &self.terms[ends[0]..ends[1]]);
-        outputs.iter_mut().zip(terms).enumerate().map(|(index, (output, terms))| (index, output, terms))
+    fn rows<'a>(&self, outputs: &'a mut [Channel]) -> impl Iterator<Item = (usize, &'a mut Channel, &[Crosspoint])> {
+        let points = self.starts[..=self.matrix.outputs].windows(2).map(|ends| &self.points[ends[0]..ends[1]]);
+        outputs.iter_mut().zip(points).enumerate().map(|(index, (output, points))| (index, output, points))
     }
 }
 
@@ -167,21 +167,21 @@ const SUMS: usize = 8;
 #[inline(always)]
 fn sum_steady<'a, I: Isa>(
     isa: I,
-    terms: &[Term],
-    input: impl Fn(&Term) -> &'a [f32],
+    points: &[Crosspoint],
+    input: impl Fn(&Crosspoint) -> &'a [f32],
     output: &mut [f32],
     write: Write,
 ) {
-    match (terms, write) {
+    match (points, write) {
         ([], Write::Add) => return,
         // A copy keeps every bit, the sign of a zero included.
-        ([term], Write::Replace) if term.gain == 1.0 => return output.copy_from_slice(input(term)),
+        ([point], Write::Replace) if point.gain == 1.0 => return output.copy_from_slice(input(point)),
         _ => {}
     }
     let mut sums: [I::F32; SUMS] = starting_sums(isa, output, write);
-    for term in terms {
-        for (sum, samples) in sums.iter_mut().zip(input(term).chunks_exact(I::LANES)) {
-            *sum = isa.load(samples).madd(isa.splat(term.gain), *sum);
+    for point in points {
+        for (sum, samples) in sums.iter_mut().zip(input(point).chunks_exact(I::LANES)) {
+            *sum = isa.load(samples).madd(isa.splat(point.gain), *sum);
         }
     }
     for (sum, samples) in sums.iter().zip(output.chunks_exact_mut(I::LANES)) {
@@ -192,18 +192,18 @@ fn sum_steady<'a, I: Isa>(
 #[inline(always)]
 fn sum_gliding<'a, I: Isa>(
     isa: I,
-    terms: &[Term],
-    input: impl Fn(&Term) -> &'a [f32],
+    points: &[Crosspoint],
+    input: impl Fn(&Crosspoint) -> &'a [f32],
     remainder: &[f32],
     output: &mut [f32],
     write: Write,
 ) {
     let mut sums: [I::F32; SUMS / 2] = starting_sums(isa, output, write);
     let mut excesses = [isa.splat(0.0); SUMS / 2];
-    for term in terms {
-        for ((sum, excess), samples) in sums.iter_mut().zip(&mut excesses).zip(input(term).chunks_exact(I::LANES)) {
-            *sum = isa.load(samples).madd(isa.splat(term.gain), *sum);
-            *excess = isa.load(samples).madd(isa.splat(term.excess), *excess);
+    for point in points {
+        for ((sum, excess), samples) in sums.iter_mut().zip(&mut excesses).zip(input(point).chunks_exact(I::LANES)) {
+            *sum = isa.load(samples).madd(isa.splat(point.gain), *sum);
+            *excess = isa.load(samples).madd(isa.splat(point.excess), *excess);
         }
     }
     for (index, (sum, excess)) in sums.iter().zip(excesses).enumerate() {

@@ -7,8 +7,8 @@ use num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::{Buffer, Setup, filled};
-use crate::block::{vectors, vectors_mut};
-use crate::simd::{Cpu, Isa, Real, WIDTH, vectorised};
+use crate::kit::block::{vectors, vectors_mut};
+use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
 const HOP_SECONDS: f32 = 0.01;
 

@@ -31,17 +31,25 @@ const fn format_names<const COUNT: usize>(default: &'static str) -> [&'static st
     names
 }
 
+/// The kind, the default, and whether the lowest value is off.
+type Values = (ParamKind, f32, bool);
+
 /// The first name is the default.
-const fn choice(names: &'static [&'static str], positions: usize) -> (ParamKind, f32) {
-    (ParamKind::Choice { names, positions }, 0.0)
+const fn choice(names: &'static [&'static str], positions: usize) -> Values {
+    (ParamKind::Choice { names, positions }, 0.0, false)
 }
 
-const fn linear(min: f32, max: f32, unit: &'static str, default: f32) -> (ParamKind, f32) {
-    (ParamKind::Number { min, max, unit, logarithmic: false }, default)
+const fn linear(min: f32, max: f32, unit: &'static str, default: f32) -> Values {
+    (ParamKind::Number { min, max, unit, logarithmic: false }, default, false)
 }
 
-const fn logarithmic(min: f32, max: f32, unit: &'static str, default: f32) -> (ParamKind, f32) {
-    (ParamKind::Number { min, max, unit, logarithmic: true }, default)
+const fn logarithmic(min: f32, max: f32, unit: &'static str, default: f32) -> Values {
+    (ParamKind::Number { min, max, unit, logarithmic: true }, default, false)
+}
+
+/// A gain in dB that is off at −60.
+const fn level(max_db: f32, default_db: f32) -> Values {
+    (linear(-60.0, max_db, "dB", default_db).0, default_db, true)
 }
 
 macro_rules! params {
@@ -63,7 +71,9 @@ macro_rules! params {
             help: $help,
             kind: $kind.0,
             default: $kind.1,
-            automatable: !matches!(Param::$param, Param::Latency),
+            automatable: !matches!(Param::$param, Param::Latency | Param::Tracker | Param::TrackerPort),
+            is_plugin_only: matches!(Param::$param, Param::Bypass | Param::Tracker | Param::TrackerPort),
+            is_off_at_min: $kind.2,
         },)*];
     };
 }
@@ -81,7 +91,7 @@ params! {
         "The sequence of the input layout's channels.";
     ToChannelOrder "to-channel-order" "To Channel Order" choice(ChannelOrder::NAMES, 8),
         "The sequence of the output layout's channels.";
-    LfeGain "lfe-gain" "LFE Gain" linear(-60.0, 10.0, "dB", 0.0),
+    LfeGain "lfe-gain" "LFE Gain" level(10.0, 0.0),
         "The level of an LFE that is folded into main channels. -60 is off.";
     Downmix "downmix" "Downmix" choice(&["passive", "active"], 8),
         "active keeps the energy that summing channels would cancel or boost.";
@@ -121,6 +131,34 @@ params! {
         "The level of the output.";
     Latency "latency" "Latency" choice(&["full", "live"], 8),
         "full is a constant 20 ms. live has no delay, and stages that look ahead fall back to their passive form.";
-    Bypass "bypass" "Bypass" (ParamKind::Switch, 0.0),
+    Bypass "bypass" "Bypass" (ParamKind::Switch, 0.0, false),
         "Crossfades to the input, delayed by the latency.";
+    Rules "rules" "Rules" choice(&["mpeg-h", "itu", "lo-ro", "lt-rt", "lt-rt-90"], 16),
+        "The standard that says where a channel goes when the output lacks it.";
+    CentreTrim "centre-trim" "Centre Trim" level(12.0, 0.0),
+        "The level of the centre channel, which holds the dialogue. -60 is off.";
+    SurroundTrim "surround-trim" "Surround Trim" level(12.0, 0.0),
+        "The level of the ear-level channels 80° or more from the front. -60 is off.";
+    HeightTrim "height-trim" "Height Trim" level(12.0, 0.0),
+        "The level of the input's upper and top channels. -60 is off.";
+    LfeFold "lfe-fold" "LFE Fold" choice(&["auto", "full", "low"], 8),
+        "Where the output has no LFE: full folds it in, low does so below 120 Hz, and auto folds it only under mpeg-h.";
+    Fill "fill" "Fill" choice(&["off", "on"], 8),
+        "Spreads the input's ambience over the speakers that it lacks. The lo-ro downmix is the input again.";
+    FillAmount "fill-amount" "Fill Amount" linear(0.0, 100.0, "%", 70.0),
+        "The share of the ambience that fill spreads.";
+    FillCentre "fill-centre" "Fill Centre" linear(0.0, 100.0, "%", 50.0),
+        "For input without a centre: the share of the centred sound that fill moves to the centre speaker.";
+    FillLfe "fill-lfe" "Fill LFE" level(10.0, -60.0),
+        "For input without an LFE: the level of the one that fill makes from the bass. -60 is off.";
+    UpmixAmbience "upmix-ambience" "Upmix Ambience" linear(0.0, 100.0, "%", 0.0),
+        "Gives diffuse sound higher orders too, for Ambisonic output that another plugin decodes.";
+    Reverb "reverb" "Reverb" level(0.0, -60.0),
+        "On headphones: the listening room's energy against the direct sound's. -60 is off.";
+    ReverbTime "reverb-time" "Reverb Time" logarithmic(0.15, 1.2, "s", 0.3),
+        "The listening room's decay time at 1 kHz.";
+    Tracker "tracker" "Tracker" choice(&["off", "local", "network"], 8),
+        "Follows a head tracker over OSC. local listens to this computer only, network to anyone who can reach it.";
+    TrackerPort "tracker-port" "Tracker Port" linear(1024.0, 65535.0, "", 9000.0),
+        "The UDP port that the head tracker sends to.";
 }

@@ -1,7 +1,7 @@
 //! The channels that the engine is given.
 
-use crate::block::MAX_CHANNELS;
 use crate::format::{ChannelOrder, Format, Layout};
+use crate::kit::block::MAX_CHANNELS;
 
 /// How many channels come in, what they are said to be, and how many may go out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,16 +1,31 @@
 //! The settings that glide, in the units that the stages use.
 
-use crate::ambisonics::SceneControls;
-use crate::distance::Placement;
 use crate::geometry::Rotation;
 use crate::kit::db_to_gain;
-use crate::param::{Param, Settings};
+use crate::param::{Decoder, Exciter, Param, Settings};
 
 const LFE_OFF_DB: f32 = -60.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct DistanceControls {
+    pub(crate) distance_m: f32,
+    pub(crate) reference_m: f32,
+    pub(crate) exciter: Exciter,
+    /// How much of the inverse-distance law applies, from 0 to 1.
+    pub(crate) level_share: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SceneControls {
+    pub(crate) rotation: Rotation,
+    /// From 0 to 1.
+    pub(crate) upmix: f32,
+    pub(crate) decoder: Decoder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Controls {
-    pub(crate) placement: Placement,
+    pub(crate) distance: DistanceControls,
     pub(crate) scene: SceneControls,
     pub(crate) elevation_deg: f32,
     pub(crate) lfe_gain: f32,
@@ -24,7 +39,7 @@ impl Controls {
         // zero for the signal to stay untouched.
         let value = |param: Param| Some(settings.get(param)).filter(|value| value.abs() > 1e-4).unwrap_or(0.0);
         Self {
-            placement: Placement {
+            distance: DistanceControls {
                 distance_m: value(Param::Distance),
                 reference_m: value(Param::DistanceReference),
                 exciter: settings.exciter(),

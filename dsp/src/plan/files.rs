@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::binaural::Head;
 use crate::format::Room;
+use crate::head::Head;
 
 /// What `from custom`, `to custom` and `to binaural` use.
 #[derive(Clone, Debug, Default)]

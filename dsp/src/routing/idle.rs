@@ -4,7 +4,7 @@ use super::Routing;
 use crate::format::{ChannelOrder, Format, Layer};
 use crate::param::{HeightMode, Latency, Param};
 use crate::plan::{self, Flow, Obstacle, Path};
-use crate::surround::{Derivation, Purpose};
+use crate::plan::{Derivation, Purpose};
 
 const NO_SCENE_IN: Obstacle = "the input is not Ambisonic";
 const NO_SPEAKERS_IN: Obstacle = "the input is Ambisonic";

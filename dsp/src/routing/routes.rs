@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use crate::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::conversion::{Basis, Feed, feeds};
 use crate::engine::{PreparedFiles, Renderer, scene_gains};
 use crate::format::{Format, Layer, Rig, Speaker};
+use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
+use crate::kit::simd::Cpu;
 use crate::kit::{Matrix, Mixer, Setup};
 use crate::param::HeightMode;
+use crate::plan::Purpose;
 use crate::plan::{Controls, Files, Flow, Path};
-use crate::simd::Cpu;
-use crate::surround::Purpose;
-use crate::virtual_height::{Aim, Target, Timbre};
+use crate::render::rules::virtual_height::{Aim, Target, Timbre};
 
 /// The rate at which gains that depend on one are shown.
 const SHOWN_RATE_HZ: f32 = 48_000.0;

@@ -12,7 +12,7 @@ fn row(param: Param) -> String {
             shown.dedup();
             shown.join(", ")
         }
-        ParamKind::Number { min, max, unit, .. } => format!("{min} to {max} {unit}").replace(" °", "°"),
+        ParamKind::Number { min, max, unit, .. } => format!("{min} to {max} {unit}").trim().replace(" °", "°"),
         ParamKind::Switch => "`off`, `on`".into(),
     };
     format!("| `{}` | {values} | {} | {} |\n", spec.id, param.display(spec.default), spec.help)

@@ -1,0 +1,55 @@
+//! A head's filters at one sample rate, shared by all who play through that head.
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use super::magls::Targets;
+use super::scene_filters::SceneFilters;
+use super::shape::{Head, Shape};
+use super::table::Table;
+use crate::geometry::harmonics::MAX_ORDER;
+use crate::kit::simd::Cpu;
+
+/// The table and the Ambisonic decoders. Each part is built when it is first used, which allocates,
+/// so call [`prepare_all`](Self::prepare_all) before the audio thread sees them.
+pub(crate) struct HeadFilters {
+    shape: Arc<Shape>,
+    pub(crate) table: Table,
+    /// From order 1.
+    decoders: [OnceLock<SceneFilters>; MAX_ORDER],
+}
+
+impl Head {
+    /// Equal heads share their filters, so only the first plugin instance of a project waits for them.
+    pub(crate) fn filters(&self, rate_hz: f32) -> Arc<HeadFilters> {
+        static CACHE: Mutex<Vec<Arc<HeadFilters>>> = Mutex::new(Vec::new());
+
+        let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = cache.iter().find(|known| known.table.rate_hz == rate_hz && known.shape == self.shape) {
+            return known.clone();
+        }
+        cache.retain(|known| Arc::strong_count(known) > 1);
+        let table = Table::new(&self.shape, rate_hz);
+        let filters = Arc::new(HeadFilters { shape: self.shape.clone(), table, decoders: Default::default() });
+        cache.push(filters.clone());
+        filters
+    }
+}
+
+impl HeadFilters {
+    /// Builds every part. From then on, using the filters neither allocates nor locks.
+    pub(crate) fn prepare_all(&self) {
+        // Making the targets reads, and so builds, the whole table.
+        let mut targets = None;
+        for (order, decoder) in (1..).zip(&self.decoders) {
+            decoder.get_or_init(|| self.design(targets.get_or_insert_with(|| Targets::new(&self.table)), order));
+        }
+    }
+
+    pub(crate) fn decoder(&self, order: usize) -> &SceneFilters {
+        self.decoders[order - 1].get_or_init(|| self.design(&Targets::new(&self.table), order))
+    }
+
+    fn design(&self, targets: &Targets, order: usize) -> SceneFilters {
+        SceneFilters::new(&targets.fit(Cpu::detect(), order), self.table.lengths)
+    }
+}

@@ -1,0 +1,107 @@
+//! Channels that a mix lacks, derived from a pair that it has: surround from stereo, and height from the surrounds.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use arrayvec::ArrayVec;
+
+use crate::format::{Label, Layer, Rig, Speaker};
+use crate::param::{HeightExtract, HeightSource};
+
+/// How a matrix encoder puts a surround into a pair: this much in one channel, and the other in anti-phase.
+pub(crate) const MAJOR: f32 = 0.871;
+pub(crate) const MINOR: f32 = 0.49;
+pub(crate) const MAX_DERIVED: usize = 5;
+
+/// Gains on the pair, for each derived channel.
+pub(crate) type PairGains = &'static [[f32; 2]];
+
+/// L, R, C, Ls, Rs. It keeps any signal's energy, and each surround has the polarity of the front on its side.
+const DECODE: PairGains = &[
+    [FRAC_1_SQRT_2, 0.0],
+    [0.0, FRAC_1_SQRT_2],
+    [0.5, 0.5],
+    [FRAC_1_SQRT_2 / 2.0, -FRAC_1_SQRT_2 / 2.0],
+    [-FRAC_1_SQRT_2 / 2.0, FRAC_1_SQRT_2 / 2.0],
+];
+const HEIGHTS: PairGains = &[[MAJOR, -MINOR], [MINOR, -MAJOR]];
+/// As published. It puts ambience into the heights in anti-phase.
+const CLASSIC_HEIGHTS: PairGains = &[[MAJOR, -MINOR], [-MINOR, MAJOR]];
+const MONO_HEIGHTS: PairGains = &[[FRAC_1_SQRT_2, -FRAC_1_SQRT_2]; 2];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Surround,
+    Heights,
+}
+
+/// One step that turns a pair of channels into others.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Derivation {
+    pub(crate) purpose: Purpose,
+    pub(crate) pair: [usize; 2],
+    /// The channels that it writes. The decoder's first two are the pair itself.
+    pub(crate) channels: ArrayVec<usize, MAX_DERIVED>,
+    pub(crate) passive_gains: PairGains,
+    /// Steered band by band, in place of the passive gains.
+    pub(crate) is_active: bool,
+    /// Worked out in the STFT, as it is active or follows a step that is.
+    pub(crate) is_spectral: bool,
+}
+
+impl Derivation {
+    pub(crate) fn stereo_pair(inputs: &Rig<'_>) -> Option<[usize; 2]> {
+        let pair = [inputs.find(Label::M_L030)?.channel, inputs.find(Label::M_R030)?.channel];
+        (inputs.mains().count() == 2).then_some(pair)
+    }
+
+    /// The mirrored pairs beside and behind the listener, each with its angle from the front.
+    pub(crate) fn surround_pairs<'a>(inputs: &'a Rig<'_>) -> impl Iterator<Item = (f32, [usize; 2])> + 'a {
+        const MIRROR_TOLERANCE_DEG: f32 = 5.0;
+        let azimuth_deg =
+            |speaker: &Speaker| speaker.label.and_then(Label::direction).unwrap_or(speaker.direction).azimuth_deg;
+        let ear_level = || inputs.speakers.iter().filter(|speaker| speaker.layer == Layer::Middle);
+        ear_level().filter(move |left| (80.0..=160.0).contains(&azimuth_deg(left))).filter_map(move |left| {
+            let right =
+                ear_level().find(|right| (azimuth_deg(left) + azimuth_deg(right)).abs() <= MIRROR_TOLERANCE_DEG)?;
+            Some((azimuth_deg(left), [left.channel, right.channel]))
+        })
+    }
+
+    pub(crate) fn surround_pair(inputs: &Rig<'_>, source: HeightSource) -> Option<[usize; 2]> {
+        let sign = if source == HeightSource::Side { 1.0 } else { -1.0 };
+        let pairs = Self::surround_pairs(inputs);
+        pairs.min_by(|first, second| (sign * first.0).total_cmp(&(sign * second.0))).map(|(_, pair)| pair)
+    }
+
+    pub(crate) fn surround(pair: [usize; 2], first_free: usize, is_active: bool) -> Self {
+        let channels = pair.into_iter().chain(first_free..first_free + 3).collect();
+        Self { purpose: Purpose::Surround, pair, channels, passive_gains: DECODE, is_active, is_spectral: is_active }
+    }
+
+    pub(crate) fn heights(pair: [usize; 2], first_free: usize, form: HeightExtract, follows_spectral: bool) -> Self {
+        let passive_gains = match form {
+            HeightExtract::Classic => CLASSIC_HEIGHTS,
+            HeightExtract::Mono => MONO_HEIGHTS,
+            _ => HEIGHTS,
+        };
+        let (is_active, channels) = (form == HeightExtract::Active, (first_free..first_free + 2).collect());
+        Self {
+            purpose: Purpose::Heights,
+            pair,
+            channels,
+            passive_gains,
+            is_active,
+            is_spectral: is_active || follows_spectral,
+        }
+    }
+
+    /// Adds the new channels to the rig that they are derived from.
+    pub(crate) fn extend(&self, inputs: &mut Rig<'_>) {
+        let labels: &[Label] = match self.purpose {
+            Purpose::Surround => &[Label::M_000, Label::M_L110, Label::M_R110],
+            Purpose::Heights => &[Label::U_L030, Label::U_R030],
+        };
+        let channels = &self.channels[self.channels.len() - labels.len()..];
+        inputs.speakers.extend(channels.iter().zip(labels).map(|(&channel, &label)| Speaker::standard(channel, label)));
+    }
+}

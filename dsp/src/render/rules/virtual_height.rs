@@ -1,0 +1,175 @@
+//! Height channels on a layout without height speakers: the colour of a raised source, spread over the ring.
+
+mod adaptive;
+mod aim;
+mod timbre;
+
+use arrayvec::ArrayVec;
+
+use self::adaptive::Adaptive;
+pub(crate) use self::aim::{Aim, Target};
+pub(crate) use self::timbre::Timbre;
+use self::timbre::{PEAK_COUNT, PeakGains};
+use crate::format::Rig;
+use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::simd::WIDTH;
+use crate::kit::{Biquad, Buffer, Cascade, Change, DelayLines, Lanes, Mixer, Setup, Write, filled};
+use crate::param::HeightMode;
+
+/// Below this, sound goes to the nearest speakers.
+const CROSSOVER_HZ: f64 = 700.0;
+/// While `elevation` glides, the timbre is retuned this often.
+const RETUNE_FRAMES: usize = 64;
+
+/// The parts that a height channel is split into. Each has a delay line and a column of the mixer.
+const LOW: usize = 0;
+const HIGH: usize = 1;
+/// High-passed twice, for the far side.
+const HIGHER: usize = 2;
+const PARTS: usize = 3;
+
+/// The filters of up to `WIDTH` height channels.
+#[derive(Clone, Copy)]
+struct Filters {
+    timbre: Cascade<PEAK_COUNT>,
+    high_passes: [Cascade<1>; 2],
+}
+
+pub(crate) struct VirtualHeight {
+    setup: Setup,
+    mode: HeightMode,
+    elevation_deg: f32,
+    timbre: Timbre,
+    /// The input channels that are rendered. A voice is a position in this list.
+    voices: ArrayVec<usize, MAX_CHANNELS>,
+    /// For each voice, where its timbre glides from and to.
+    peak_gains: [[PeakGains; 2]; MAX_CHANNELS],
+    is_tuned: bool,
+    /// By voice and output.
+    delay_frames: Buffer<[usize; MAX_CHANNELS]>,
+    filters: [Filters; MAX_CHANNELS / WIDTH],
+    adaptive: Adaptive,
+    lanes: Lanes,
+    /// One bank's parts, part by part.
+    parts: Box<[Channel]>,
+    lines: DelayLines,
+    mixer: Mixer,
+}
+
+impl VirtualHeight {
+    pub(crate) fn new(setup: Setup) -> Self {
+        let high_pass = Cascade::uniform([Biquad::first_order_high_pass(CROSSOVER_HZ / f64::from(setup.rate_hz))]);
+        Self {
+            setup,
+            mode: HeightMode::Fold,
+            elevation_deg: 0.0,
+            timbre: Timbre::new(setup),
+            voices: ArrayVec::new(),
+            peak_gains: [Default::default(); _],
+            is_tuned: false,
+            delay_frames: filled([0; _], MAX_CHANNELS),
+            filters: [Filters { timbre: Cascade::flat(), high_passes: [high_pass; 2] }; _],
+            adaptive: Adaptive::new(setup),
+            lanes: Lanes::SILENT,
+            parts: Channel::many(PARTS * WIDTH),
+            lines: DelayLines::new(PARTS * MAX_CHANNELS, setup.frames(aim::MAX_DELAY_SECONDS)),
+            mixer: Mixer::new(setup, MAX_CHANNELS, PARTS * MAX_CHANNELS),
+        }
+    }
+
+    pub(crate) fn start(&mut self, mode: HeightMode, elevation_deg: f32, inputs: &Rig<'_>, outputs: &Rig<'_>) {
+        self.mode = mode;
+        self.voices = inputs.heights().map(|speaker| speaker.channel).collect();
+        for filters in &mut self.filters {
+            filters.timbre.reset();
+            filters.high_passes.iter_mut().for_each(Cascade::reset);
+        }
+        self.lines.reset(PARTS * self.voices.len());
+        self.adaptive.start(inputs);
+        self.aim(Change::Jump, elevation_deg, inputs, outputs);
+    }
+
+    /// Whether a glide to this elevation is needed and can begin.
+    pub(crate) fn wants(&self, elevation_deg: f32) -> bool {
+        elevation_deg != self.elevation_deg && self.mixer.glide().is_settled()
+    }
+
+    pub(crate) fn aim(&mut self, change: Change, elevation_deg: f32, inputs: &Rig<'_>, outputs: &Rig<'_>) {
+        (self.elevation_deg, self.is_tuned) = (elevation_deg, false);
+        let target = Target { mode: self.mode, elevation_deg, inputs, outputs };
+        self.mixer.set(change, outputs.channel_count(), PARTS * self.voices.len(), |matrix| {
+            for (voice, source) in inputs.heights().enumerate() {
+                let aim = Aim::new(source, &target, &self.timbre);
+                self.peak_gains[voice] = [self.peak_gains[voice][1], aim.peak_gains];
+                for share in &aim.shares {
+                    matrix[(share.output, PARTS * voice + LOW)] = share.bass;
+                    let part = if share.is_far { HIGHER } else { HIGH };
+                    matrix[(share.output, PARTS * voice + part)] = aim.treble_makeup * share.treble;
+                    self.delay_frames[voice][share.output] = self.setup.frames(share.delay_seconds);
+                }
+            }
+        });
+    }
+
+    /// How many frames may pass before something has to be worked out again.
+    pub(crate) fn steady_frames(&self) -> usize {
+        let glide = self.mixer.glide();
+        let until_retune = (RETUNE_FRAMES - glide.elapsed_frames() % RETUNE_FRAMES).min(glide.frames_left());
+        let until_tick = if self.mode == HeightMode::Adaptive { self.adaptive.frames_until_tick() } else { usize::MAX };
+        if glide.is_settled() { until_tick } else { until_tick.min(until_retune) }
+    }
+
+    /// Takes the height channels in. Under `adaptive`, it leaves in them what is to be folded instead.
+    pub(crate) fn take(&mut self, channels: &mut [Channel], frames: usize) {
+        self.retune();
+        let cpu = self.setup.cpu;
+        for (bank, (members, filters)) in self.voices.chunks(WIDTH).zip(&mut self.filters).enumerate() {
+            self.lanes.gather(cpu, channels, members, frames);
+            if self.mode == HeightMode::Adaptive {
+                self.adaptive.split(bank, &mut self.lanes, frames).scatter(cpu, channels, members, frames);
+            }
+            let rows = &Lanes::FIRST[..members.len()];
+            filters.timbre.process(cpu, &mut self.lanes, frames);
+            self.lanes.scatter(cpu, &mut self.parts[LOW * WIDTH..], rows, frames);
+            for (high_pass, part) in filters.high_passes.iter_mut().zip([HIGH, HIGHER]) {
+                high_pass.process(cpu, &mut self.lanes, frames);
+                self.lanes.scatter(cpu, &mut self.parts[part * WIDTH..], rows, frames);
+            }
+            for &row in rows {
+                let (whole, high) = self.parts[row..].split_at_mut(HIGH * WIDTH);
+                whole[0][..frames].iter_mut().zip(high[0].iter()).for_each(|(sample, high)| *sample -= high);
+                for part in [LOW, HIGH, HIGHER] {
+                    self.lines.write(PARTS * (bank * WIDTH + row) + part, &self.parts[part * WIDTH + row][..frames]);
+                }
+            }
+        }
+        if self.mode == HeightMode::Adaptive {
+            self.adaptive.advance(frames);
+        }
+    }
+
+    /// Adds what `take` took to the speakers.
+    pub(crate) fn add_to(&mut self, outputs: &mut [Channel], frames: usize) {
+        let source = |output: usize, line: usize| self.lines.read(line, self.delay_frames[line / PARTS][output]);
+        self.mixer.process(source, outputs, frames, Write::Add);
+        self.lines.advance(frames);
+    }
+
+    /// For each rendered channel, how much of each band plays as virtual height and not folded.
+    pub(crate) fn weights(&self) -> impl Iterator<Item = (usize, [f32; 3])> {
+        self.voices.iter().enumerate().map(|(voice, &channel)| (channel, self.adaptive.weights(voice)))
+    }
+
+    fn retune(&mut self) {
+        let glide = self.mixer.glide();
+        if self.is_tuned || !(glide.is_settled() || glide.elapsed_frames().is_multiple_of(RETUNE_FRAMES)) {
+            return;
+        }
+        self.is_tuned = glide.is_settled();
+        let remainder = glide.after(RETUNE_FRAMES / 2);
+        for (voice, [from, to]) in self.peak_gains[..self.voices.len()].iter().enumerate() {
+            let gains_db = std::array::from_fn(|peak| to[peak] + remainder * (from[peak] - to[peak]));
+            self.filters[voice / WIDTH].timbre.tune(voice % WIDTH, self.timbre.biquads(&gains_db));
+        }
+    }
+}

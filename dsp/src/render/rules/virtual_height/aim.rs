@@ -1,0 +1,133 @@
+//! Which speakers play one height channel, with what gains, delays and colour.
+
+use arrayvec::ArrayVec;
+
+use super::timbre::{OVERHEAD_COLOUR_DB, PeakGains, Timbre, colour_db};
+use crate::conversion::feeds;
+use crate::format::{Layer, Rig, Speaker};
+use crate::geometry::Direction;
+use crate::kit::block::MAX_CHANNELS;
+use crate::param::HeightMode;
+
+/// A wavefront's time from the edge of a ring of 2 m radius to its centre.
+pub(super) const MAX_DELAY_SECONDS: f64 = 2.0 / 343.0;
+const STANDARD_ELEVATION_DEG: f32 = 35.0;
+const BEAM_SHARPNESS: f64 = 10.0;
+/// A weak mirror image shrinks the level difference between the ears, as real height does.
+const MIRROR_GAIN: f64 = 0.25;
+const ROUNDING: f64 = 1e-6;
+
+/// What all height channels are aimed by.
+pub(crate) struct Target<'a> {
+    pub(crate) mode: HeightMode,
+    pub(crate) elevation_deg: f32,
+    pub(crate) inputs: &'a Rig<'a>,
+    pub(crate) outputs: &'a Rig<'a>,
+}
+
+/// One speaker's part in a height channel.
+pub(crate) struct Share {
+    pub(crate) output: usize,
+    pub(crate) bass: f32,
+    /// Over all speakers these have unit power.
+    pub(crate) treble: f32,
+    /// On the other side from the source.
+    pub(crate) is_far: bool,
+    pub(crate) delay_seconds: f64,
+}
+
+pub(crate) struct Aim {
+    pub(crate) direction: Direction,
+    pub(crate) shares: ArrayVec<Share, MAX_CHANNELS>,
+    /// The channel's treble level when it is folded, which it keeps.
+    pub(crate) treble_level: f32,
+    /// The gain that gives that level after the timbre.
+    pub(super) treble_makeup: f32,
+    pub(super) peak_gains: PeakGains,
+}
+
+impl Aim {
+    pub(crate) fn new(source: &Speaker, target: &Target<'_>, timbre: &Timbre) -> Self {
+        let is_overhead = source.layer == Layer::Top;
+        let elevation_deg = target.elevation_deg + source.direction.elevation_deg - STANDARD_ELEVATION_DEG;
+        let direction = Direction::new(
+            if is_overhead || target.outputs.is_mono() { 0.0 } else { source.direction.azimuth_deg },
+            if is_overhead { 90.0 } else { elevation_deg.clamp(15.0, 60.0) },
+        );
+        let folded = feeds(source, target.inputs, target.outputs);
+        let folded_power =
+            |frequency_hz: f32| folded.iter().map(|feed| feed.magnitude(frequency_hz).powi(2)).sum::<f32>();
+
+        let is_wave = target.mode == HeightMode::Wide && !is_overhead;
+        let mut shares = if is_wave { wavefront(direction, target.outputs) } else { beam(direction, target.outputs) };
+        let level = shares.iter().map(|share| share.treble.powi(2)).sum::<f32>().sqrt();
+        let bass_level = folded_power(0.0).sqrt();
+        // The speakers lend their own direction's colour, so the filter takes that away again.
+        let mut peak_gains =
+            if is_overhead { OVERHEAD_COLOUR_DB } else { colour_db(direction.azimuth_deg, direction.elevation_deg) };
+        for (share, speaker) in shares.iter_mut().zip(target.outputs.mains()) {
+            share.treble /= level;
+            let folded_bass =
+                || folded.iter().find(|feed| feed.output == share.output).map_or(0.0, |feed| feed.magnitude(0.0));
+            share.bass = if is_wave { share.treble * bass_level } else { folded_bass() };
+            for (gain_db, own_db) in peak_gains.iter_mut().zip(colour_db(speaker.direction.azimuth_deg, 0.0)) {
+                *gain_db -= share.treble.powi(2) * own_db;
+            }
+        }
+        let treble_level = timbre.treble_mean(folded_power).sqrt();
+        let treble_makeup = treble_level / timbre.treble_power(&peak_gains).sqrt();
+        Self { direction, shares, treble_level, treble_makeup, peak_gains }
+    }
+}
+
+impl Share {
+    fn new(speaker: &Speaker, source: Direction, treble: f64, delay_seconds: f64) -> Self {
+        Self {
+            output: speaker.channel,
+            bass: 0.0,
+            treble: treble as f32,
+            is_far: is_far(speaker, source),
+            delay_seconds,
+        }
+    }
+}
+
+fn radians(angle_deg: f32) -> f64 {
+    f64::from(angle_deg).to_radians()
+}
+
+fn is_far(speaker: &Speaker, source: Direction) -> bool {
+    radians(speaker.direction.azimuth_deg).sin() * radians(source.azimuth_deg).sin() < -ROUNDING
+}
+
+/// The cosine of the azimuth between a speaker and a direction.
+fn closeness(speaker: &Speaker, azimuth_deg: f32) -> f64 {
+    radians(speaker.direction.azimuth_deg - azimuth_deg).cos()
+}
+
+/// A beam that widens as the source rises.
+fn beam(source: Direction, outputs: &Rig<'_>) -> ArrayVec<Share, MAX_CHANNELS> {
+    let (up, level) = radians(source.elevation_deg).sin_cos();
+    let share = |speaker: &Speaker| {
+        let lobe = |azimuth_deg: f32| (BEAM_SHARPNESS * level * closeness(speaker, azimuth_deg)).exp();
+        Share::new(speaker, source, lobe(source.azimuth_deg) + MIRROR_GAIN * up * lobe(-source.azimuth_deg), 0.0)
+    };
+    outputs.mains().map(share).collect()
+}
+
+/// The speakers that a plane wave from the source passes on its way in, each at its time.
+fn wavefront(source: Direction, outputs: &Rig<'_>) -> ArrayVec<Share, MAX_CHANNELS> {
+    let closeness = |speaker: &Speaker| closeness(speaker, source.azimuth_deg);
+    let is_passed = |speaker: &Speaker| !is_far(speaker, source) && closeness(speaker) > ROUNDING;
+    let is_any_passed = outputs.mains().any(is_passed);
+    let candidates = outputs.mains().filter(|speaker| is_passed(speaker) || !is_any_passed);
+    let first = candidates.map(closeness).fold(-1.0, f64::max);
+    let share = |speaker: &Speaker| {
+        let (treble, lag) = match closeness(speaker) {
+            closeness if is_passed(speaker) => (closeness.sqrt(), first - closeness),
+            closeness => (f64::from(!is_any_passed && closeness > first - ROUNDING), 0.0),
+        };
+        Share::new(speaker, source, treble, lag * MAX_DELAY_SECONDS)
+    };
+    outputs.mains().map(share).collect()
+}

@@ -1,0 +1,193 @@
+//! Splits each bin into six plane waves that add up to the input, and fades the uncertain ones order by order.
+
+use super::axes::{Axes, LOWER, inner};
+use super::waves::{self, RUN_BINS, Wave};
+use crate::format::Scene;
+use crate::kit::simd::{Isa, Real, WIDTH};
+use crate::kit::{Buffer, Spectrum, filled, neighbourhoods, per_hop};
+
+const WAVE_COUNT: usize = 6;
+const AVERAGE_SECONDS: f32 = 0.03;
+/// Added to the normalised covariance, so that one source alone still has four axes.
+const FLOOR: f64 = 1e-6;
+const SILENT_POWER: f64 = 1e-24;
+/// How much sound without a direction counts against a wave's own power.
+const DOUBT: f64 = 0.2;
+/// The direction is scaled by the focus and the signal by its inverse, so it must not reach 0.
+const LEAST_FOCUS: f64 = 1e-4;
+/// How many vectors of bins are diagonalised together.
+const BATCH: usize = 8;
+
+pub(super) struct MultiWave {
+    bin_count: usize,
+    /// The real parts of W, Y, Z and X as N3D, then the imaginary parts.
+    input: [Buffer<f64>; 8],
+    /// One entry of this hop's covariance. Bin 0 is at index 1, between zeros.
+    product: Buffer<f64>,
+    covariance: [Buffer<f64>; LOWER.len()],
+    waves: [Wave; WAVE_COUNT],
+}
+
+impl MultiWave {
+    pub(super) fn new(bin_count: usize) -> Self {
+        let bins = |_| filled(0.0, bin_count.next_multiple_of(WIDTH));
+        Self {
+            bin_count,
+            input: std::array::from_fn(bins),
+            product: filled(0.0, bin_count.next_multiple_of(WIDTH) + 2),
+            covariance: std::array::from_fn(bins),
+            waves: Default::default(),
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.covariance.iter_mut().for_each(|entry| entry.fill(0.0));
+    }
+
+    #[inline(always)]
+    pub(super) fn process<I: Isa>(&mut self, isa: I, scene: Scene, spectra: &mut [Spectrum]) {
+        self.average(isa, spectra);
+        let (lanes, end) = (I::F64::LANES, self.bin_count.next_multiple_of(WIDTH));
+        let mut batch = [Axes::zeros(isa.splat_f64(0.0)); BATCH];
+        for run in (0..end).step_by(RUN_BINS) {
+            let run_end = end.min(run + RUN_BINS);
+            for first in (run..run_end).step_by(BATCH * lanes) {
+                let batch = &mut batch[..BATCH.min((run_end - first) / lanes)];
+                for (index, axes) in batch.iter_mut().enumerate() {
+                    *axes = Axes::new(isa, &self.normalised(isa, first + index * lanes));
+                }
+                Axes::diagonalise(isa, batch);
+                for (index, axes) in batch.iter_mut().enumerate() {
+                    self.split(isa, axes, first + index * lanes);
+                }
+            }
+            waves::encode(isa, &self.waves, scene, spectra, run..run_end);
+        }
+    }
+
+    /// Updates the covariance: over each bin's neighbours, then over time.
+    #[inline(always)]
+    fn average<I: Isa>(&mut self, isa: I, spectra: &[Spectrum]) {
+        for (part, values) in self.input.iter_mut().enumerate() {
+            let (spectrum, gain) = (&spectra[part % 4], if part % 4 == 0 { 1.0 } else { 3f64.sqrt() });
+            let source = if part < 4 { &spectrum.re } else { &spectrum.im };
+            values[..self.bin_count]
+                .iter_mut()
+                .zip(source.iter())
+                .for_each(|(value, &sample)| *value = gain * f64::from(sample));
+        }
+        let (lanes, step) = (I::F64::LANES, isa.splat_f64(per_hop(AVERAGE_SECONDS).into()));
+        for (covariance, (row, column)) in self.covariance.iter_mut().zip(LOWER) {
+            let part = |index: usize| self.input[index].chunks_exact(lanes);
+            let (res, ims) = (part(row).zip(part(column)), part(4 + row).zip(part(4 + column)));
+            for (product, (re, im)) in self.product[1..].chunks_exact_mut(lanes).zip(res.zip(ims)) {
+                isa.load_f64(re.0).madd(isa.load_f64(re.1), isa.load_f64(im.0) * isa.load_f64(im.1)).store(product);
+            }
+            for (average, [below, own, above]) in
+                covariance.chunks_exact_mut(lanes).zip(neighbourhoods(&self.product, lanes))
+            {
+                let new = (isa.load_f64(below) + isa.load_f64(above)) * 0.25 + isa.load_f64(own) * 0.5;
+                (new - isa.load_f64(average)).madd(step, isa.load_f64(average)).store(average);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn input_at<I: Isa>(&self, isa: I, bin: usize) -> [[I::F64; 4]; 2] {
+        let mut parts = [[isa.splat_f64(0.0); 4]; 2];
+        for (part, values) in parts.as_flattened_mut().iter_mut().zip(&self.input) {
+            *part = isa.load_f64(&values[bin..]);
+        }
+        parts
+    }
+
+    /// The covariance from `bin` on, with a trace of 1 and the floor. A silent bin has the floor alone.
+    #[inline(always)]
+    fn normalised<I: Isa>(&self, isa: I, bin: usize) -> [I::F64; LOWER.len()] {
+        let mut entries = [isa.splat_f64(0.0); LOWER.len()];
+        for (entry, average) in entries.iter_mut().zip(&self.covariance) {
+            *entry = isa.load_f64(&average[bin..]);
+        }
+        let power = entries[0] + entries[2] + entries[5] + entries[9];
+        let scale = power.if_below(isa.splat_f64(SILENT_POWER), isa.splat_f64(0.0), isa.splat_f64(1.0) / power);
+        for (entry, (row, column)) in entries.iter_mut().zip(LOWER) {
+            *entry = if row == column { *entry * scale + FLOOR } else { *entry * scale };
+        }
+        entries
+    }
+
+    /// Each of the three negative axes, added to and taken from the positive one, is a plane wave.
+    #[inline(always)]
+    fn split<I: Isa>(&mut self, isa: I, axes: &mut Axes<I::F64>, bin: usize) {
+        let (one, tiny) = (isa.splat_f64(1.0), isa.splat_f64(1e-30));
+        let mut powers = axes.sort();
+        let mut units = axes.columns;
+        for (unit, power) in units.iter_mut().zip(&mut powers) {
+            *power = power.at_least(tiny);
+            // The sign of the first axis makes every wave's W positive. That of the others does not matter.
+            let scale = (one / power.root()).with_sign_of(unit[0]);
+            *unit = [unit[0] * scale, unit[1] * scale, unit[2] * scale, unit[3] * scale];
+        }
+        let total = powers[1] + powers[2] + powers[3];
+        let per_total = one / total;
+        let lesser_share = (total - powers[1].at_least(powers[2]).at_least(powers[3])) * per_total;
+        let undirected_power = lesser_share * powers[0].at_least(total) * DOUBT;
+
+        let ([re, im], offset) = (self.input_at(isa, bin), bin % RUN_BINS);
+        let common = (inner(&units[0], &re), inner(&units[0], &im));
+        for (axis, pair) in (1..4).zip(self.waves.as_chunks_mut::<2>().0) {
+            let (unit, share) = (&units[axis], powers[axis] * per_total);
+            let own = (-inner(unit, &re), -inner(unit, &im));
+            let axis_power = (share * share).madd(powers[0], powers[axis]);
+            for (wave, sign) in pair.iter_mut().zip([1.0, -1.0]) {
+                let [w, y, z, x] = sum_signed(&units[0], unit, sign);
+                let w = w.at_least(tiny);
+                let power = w * w * axis_power * 0.25;
+                let focus = (power / (power + undirected_power)).at_least(isa.splat_f64(LEAST_FOCUS));
+                let scale = focus / x.madd(x, y.madd(y, z.madd(z, tiny))).root();
+                for (value, direction) in [(x, &mut wave.x), (y, &mut wave.y), (z, &mut wave.z)] {
+                    isa.store_narrowed(value * scale, &mut direction[offset..]);
+                }
+                let gain = w * 0.5 / focus;
+                isa.store_narrowed(share.madd(common.0, own.0 * sign) * gain, &mut wave.re[offset..]);
+                isa.store_narrowed(share.madd(common.1, own.1 * sign) * gain, &mut wave.im[offset..]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn sum_signed<V: Real<Element = f64>>(first: &[V; 4], second: &[V; 4], sign: f64) -> [V; 4] {
+    [first[0] + second[0] * sign, first[1] + second[1] * sign, first[2] + second[2] * sign, first[3] + second[3] * sign]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::Convention;
+    use crate::kit::simd::Scalar;
+    use crate::kit::testing::{noise, setup};
+
+    #[test]
+    fn the_six_waves_add_up_to_the_input() {
+        let (mut multi_wave, mut next) = (MultiWave::new(RUN_BINS), noise(4));
+        let mut spectra = vec![Spectrum::new(setup()); 9];
+        for _ in 0..5 {
+            spectra[..4].iter_mut().for_each(|spectrum| {
+                [&mut spectrum.re, &mut spectrum.im].iter_mut().for_each(|part| part.fill_with(&mut next))
+            });
+            multi_wave.process(Scalar, Scene { convention: Convention::Ambix, own_order: 1, order: 2 }, &mut spectra);
+        }
+        for bin in 0..RUN_BINS {
+            let mut sums = [0.0; 4];
+            for Wave { x, y, z, re, .. } in &multi_wave.waves {
+                let focus = x[bin].hypot(y[bin]).hypot(z[bin]);
+                sums.iter_mut().zip([focus, y[bin], z[bin], x[bin]]).for_each(|(sum, gain)| *sum += gain * re[bin]);
+            }
+            assert!(
+                sums.iter().zip(&spectra).all(|(sum, spectrum)| (sum - spectrum.re[bin]).abs() < 1e-3),
+                "bin {bin}"
+            );
+        }
+    }
+}
