@@ -8,7 +8,7 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 
-use crate::audio::Bits;
+use crate::audio::{Bits, is_standard};
 pub(crate) use parameters::Request;
 
 const NAME: &str = "periphon";
@@ -30,7 +30,9 @@ Examples:
   Play a mix on the speakers of a real room:
     periphon render film.wav room.wav --to studio.json
   Turn a scene on headphones, as a spreadsheet says:
-    periphon render field.amb ears.wav --to binaural --automation turns.csv";
+    periphon render field.amb ears.wav --to binaural --automation turns.csv
+  Take a film's sound from ffmpeg:
+    ffmpeg -v error -i film.mkv -c:a pcm_f32le -f wav - | periphon render - ears.wav --to binaural";
 
 const MATRIX_EXAMPLES: &str = "\
 Examples:
@@ -74,8 +76,24 @@ fn render() -> Command {
     Command::new("render")
         .about("Convert an audio file")
         .after_help(RENDER_EXAMPLES)
-        .arg(path("IN", "A WAV, RF64, BW64, Wave64, FLAC, AIFF, CAF or Ogg Vorbis file"))
-        .arg(path("OUT", "The file to write: WAV, or FLAC or .amb by its extension"))
+        .arg(path("IN", "A WAV, RF64, BW64, Wave64, FLAC, AIFF, CAF or Ogg Vorbis file, or - for standard input"))
+        .arg(path("OUT", "The file to write: WAV, or FLAC or .amb by its extension; - is standard output"))
+        .arg(
+            path("add", "A second input, converted to the same output and mixed in")
+                .required(false)
+                .long("add")
+                .value_name("FILE"),
+        )
+        .arg(parameters::add_from())
+        .arg(
+            Arg::new("head-locked")
+                .long("head-locked")
+                .value_name("NAME")
+                .ignore_case(true)
+                .default_value("off")
+                .value_parser(PossibleValuesParser::new(["off", "on"]).map(|text| text.eq_ignore_ascii_case("on")))
+                .help("on adds the two channels after a scene to a stereo or binaural output as they are"),
+        )
         .arg(file_flag("hrtf", "FILE.sofa", "The head for --to binaural, in place of the built-in one"))
         .arg(file_flag("automation", "FILE.csv", "Changes over time, as rows of seconds,parameter,value"))
         .arg(
@@ -98,15 +116,16 @@ fn render() -> Command {
         .args(parameters::flags())
 }
 
+/// Audio, which may be `-`.
 fn path(name: &'static str, help: &'static str) -> Arg {
-    let parser = PathBufValueParser::new().try_map(|path: PathBuf| {
-        if path.as_os_str() == "-" { Err("Periphon needs a file here, not standard input or output") } else { Ok(path) }
-    });
-    Arg::new(name).required(true).value_parser(parser).value_hint(ValueHint::FilePath).help(help)
+    Arg::new(name).required(true).value_parser(PathBufValueParser::new()).value_hint(ValueHint::FilePath).help(help)
 }
 
 fn file_flag(name: &'static str, value_name: &'static str, help: &'static str) -> Arg {
-    path(name, help).required(false).long(name).value_name(value_name)
+    let parser = PathBufValueParser::new().try_map(|path: PathBuf| {
+        if is_standard(&path) { Err("Periphon needs a file here, not standard input") } else { Ok(path) }
+    });
+    path(name, help).required(false).long(name).value_name(value_name).value_parser(parser)
 }
 
 fn switch(name: &'static str, help: &'static str) -> Arg {

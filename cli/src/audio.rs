@@ -1,15 +1,21 @@
 //! Audio files: samples in and out, and what a file says about its channels.
 
+mod channel_map;
 mod declared;
 mod interleave;
 mod ixml;
 mod planes;
 mod read;
+mod source;
+mod standard;
 mod write;
 
+pub(crate) use channel_map::{ChannelMap, channel_numbers};
 pub(crate) use declared::{Content, Declared, channel_counts};
 pub(crate) use planes::Planes;
-pub(crate) use read::{Header, Reader};
+pub(crate) use read::too_wide;
+pub(crate) use source::{AdmChunks, Header, Reader, Source};
+pub(crate) use standard::{is_standard, output as standard_output};
 pub(crate) use write::{Bits, Container, Levels, Target, Writer};
 
 /// What a recording carries besides its samples, and a render hands on.

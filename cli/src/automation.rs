@@ -36,7 +36,7 @@ impl Event {
 pub(crate) struct Automation {
     path: PathBuf,
     /// In order of time. Those at the same time keep the order of their rows.
-    pub(crate) events: Vec<Event>,
+    events: Vec<Event>,
 }
 
 impl Automation {
@@ -46,6 +46,19 @@ impl Automation {
             console::warn(format!("{}: it has no rows under its header", path.display()));
         }
         Ok(Self { path: path.to_owned(), events })
+    }
+
+    /// The events at the very start, and the others before the end of so many frames.
+    pub(crate) fn within(&self, frames: Option<u64>, sample_rate: u32) -> (&[Event], &[Event]) {
+        let before = |end: u64| self.events.partition_point(|event| event.frame(sample_rate) < end);
+        self.events[..frames.map_or(self.events.len(), |end| before(end.max(1)))].split_at(before(1))
+    }
+
+    /// A warning if there are rows after the end of so many frames.
+    pub(crate) fn beyond(&self, frames: u64, sample_rate: u32) -> Option<String> {
+        let (at_start, later) = self.within(Some(frames), sample_rate);
+        let first = self.events.get(at_start.len() + later.len())?;
+        Some(self.about(first, "this row and the later ones lie after the end of the audio").to_string())
     }
 
     /// A message that names the event's file and line.

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use crate::audio::{Planes, Reader};
+use crate::audio::{Planes, Reader, Source};
 
 /// A few bytes of FLAC or Vorbis can stand for hours, so the reading stops after this many chunks.
 const MAX_CHUNKS: usize = 64;
@@ -15,7 +15,7 @@ pub fn audio(bytes: &[u8]) {
     }
     let mut planes = Planes::new(reader.header.channels, 250);
     for _ in 0..MAX_CHUNKS {
-        if !matches!(reader.read(&mut planes), Ok(1..)) {
+        if !matches!(reader.read(&mut planes, 250), Ok(1..)) {
             break;
         }
     }

@@ -7,7 +7,7 @@ use periphon_dsp::Format;
 use serde_json::json;
 
 use crate::arguments::required;
-use crate::audio::{Content, Declared, Header, Planes, Reader};
+use crate::audio::{Content, Declared, Header, Planes, Reader, Source};
 use crate::{Refusal, console, plan};
 
 const CHUNK_FRAMES: usize = 4096;
@@ -15,16 +15,12 @@ const CHUNK_FRAMES: usize = 4096;
 pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     let path: &PathBuf = required(arguments, "FILE");
     let mut reader = Reader::open(path)?;
+    reader.header.warnings.iter().for_each(|text| console::warn(reader.about(text)));
     let frames = match reader.header.frames {
         Some(frames) => frames,
         None => count_frames(&mut reader)?,
     };
-    reader
-        .header
-        .warnings
-        .iter()
-        .chain(&reader.late_warning())
-        .for_each(|text| console::warn(format!("{}: {text}", path.display())));
+    reader.late_warnings().iter().for_each(console::warn);
     let header = &reader.header;
     let (content, reason) = identify(header);
     Ok(if arguments.get_flag("json") {
@@ -37,7 +33,7 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
 fn count_frames(reader: &mut Reader) -> Result<u64, Refusal> {
     let mut planes = Planes::new(reader.header.channels, CHUNK_FRAMES);
     let mut total = 0;
-    while let frames @ 1.. = reader.read(&mut planes)? {
+    while let frames @ 1.. = reader.read(&mut planes, CHUNK_FRAMES)? {
         total += frames as u64;
     }
     Ok(total)
@@ -52,7 +48,7 @@ fn identify(header: &Header) -> (Option<Content>, String) {
         (Declared::Nothing, Some(format)) => {
             (Some(Content::new(format, None)), "assumed from the number of channels".into())
         }
-        (Declared::Nothing, None) => (None, format!("not declared; {}", plan::candidates(channels))),
+        (Declared::Nothing, None) => (None, format!("not declared; {}", plan::candidates(channels, "--from"))),
     }
 }
 

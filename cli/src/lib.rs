@@ -7,6 +7,7 @@ mod console;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod info;
+mod input;
 mod layouts;
 mod matrix;
 mod output;

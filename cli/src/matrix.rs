@@ -39,10 +39,7 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
 /// There is no file to tell, so a scene has `from-order`, else `order`, else first order.
 fn input_width(request: &Request) -> Result<usize, Refusal> {
     let name = Param::From.display(request.settings.get(Param::From));
-    let order = [Param::FromOrder, Param::Order]
-        .into_iter()
-        .find_map(|param| param.display(request.settings.get(param)).parse().ok())
-        .unwrap_or(1);
+    let order = [Param::FromOrder, Param::Order].into_iter().find_map(|param| request.order(param)).unwrap_or(1);
     let convention = Convention::ALL.iter().find(|convention| convention.name() == name);
     let width = Layout::from_name(&name)
         .map(Layout::channel_count)

@@ -1,106 +1,176 @@
-//! An output file that appears whole or not at all.
+//! Output files that appear whole and together, or not at all.
 
 mod interruption;
 
 use std::fs::{self, File, Metadata};
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use periphon_files::FileError;
-use tempfile::TempPath;
+use same_file::Handle;
+use tempfile::{NamedTempFile, TempPath};
+
+use crate::audio::is_standard;
 
 const EXISTS: &str = "this file exists; use --force to replace it";
+const IS_INPUT: &str = "this file is also an input, which is never overwritten; choose another name";
 
-/// The file being written. Dropping it deletes it, and the signal handler must be able to do that too.
-static UNFINISHED: Mutex<Option<TempPath>> = Mutex::new(None);
+/// The files being written. Dropping one deletes it, and the signal handler must be able to do that too.
+static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
 
-fn unfinished() -> MutexGuard<'static, Option<TempPath>> {
+fn unfinished() -> MutexGuard<'static, Vec<TempPath>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Until the lock is given back, nothing can be committed.
-fn discard() -> MutexGuard<'static, Option<TempPath>> {
-    let mut slot = unfinished();
-    slot.take();
-    slot
+fn discard() -> MutexGuard<'static, Vec<TempPath>> {
+    let mut slots = unfinished();
+    slots.clear();
+    slots
 }
 
-/// Grows under a temporary name beside its destination, and is deleted unless it is committed. A process has one.
-pub(crate) struct Output {
-    destination: PathBuf,
+/// They grow under temporary names beside their destinations, and are deleted unless they are committed. A process
+/// has one such set.
+pub(crate) struct Outputs {
     force: bool,
-    file: File,
+    /// Each destination, with the file that is to take its place.
+    files: Vec<(PathBuf, File)>,
 }
 
-impl Output {
+impl Outputs {
+    pub(crate) fn new(force: bool) -> Self {
+        Self { force, files: Vec::new() }
+    }
+
     /// Refuses to replace any of `sources`, and to replace anything else without `force`.
-    pub(crate) fn create(path: &Path, force: bool, sources: &[PathBuf]) -> Result<Self, FileError> {
+    pub(crate) fn create(&mut self, path: &Path, sources: &[PathBuf]) -> Result<File, FileError> {
         let existing = match path.metadata() {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             other => Some(other?),
         };
-        if let Some(cause) = existing.as_ref().and_then(|existing| obstacle(path, existing, force, sources)) {
+        if let Some(cause) = existing.as_ref().and_then(|existing| obstacle(path, existing, self.force, sources)) {
             return Err(FileError::new(cause));
         }
         // A link is written through, as any other program would.
         let destination = if existing.is_some() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
-        let folder = destination.parent().filter(|folder| folder.is_dir());
-        let folder = folder.ok_or_else(|| FileError::new("its folder does not exist"))?;
-
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".periphon-").suffix(".part");
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        interruption::before_exit(discard);
-        let mut slot = unfinished();
-        let created = builder.tempfile_in(folder);
-        let (file, temporary) = created
+        if !destination.parent().is_some_and(Path::is_dir) {
+            return Err(FileError::new("its folder does not exist"));
+        }
+        static HANDLER: Once = Once::new();
+        HANDLER.call_once(|| interruption::before_exit(discard));
+        let mut slots = unfinished();
+        let (file, temporary) = temporary_beside(&destination)
             .map_err(|error| FileError::new(format!("cannot write in its folder: {}", error.kind())))?
             .into_parts();
-        *slot = Some(temporary);
+        slots.push(temporary);
         if let Some(existing) = &existing {
             // Not every file system has permissions, and the audio matters more.
             let _ = file.set_permissions(existing.permissions());
         }
-        Ok(Self { destination, force, file })
+        self.files.push((destination, file.try_clone()?));
+        Ok(file)
     }
 
-    pub(crate) fn file(&self) -> Result<File, FileError> {
-        Ok(self.file.try_clone()?)
-    }
-
-    pub(crate) fn commit(self) -> Result<(), FileError> {
-        // Asked again, because the file may have appeared during the render.
-        if self.destination.exists() {
-            if !self.force {
-                return Err(FileError::new(EXISTS));
+    pub(crate) fn commit(mut self) -> Result<(), FileError> {
+        let mut destinations = Vec::new();
+        for (destination, file) in self.files.drain(..) {
+            // Asked again, because the file may have appeared during the render.
+            if destination.exists() {
+                // The old file goes only once the new one is safely on the disk.
+                let ready = if self.force { file.sync_data().map_err(Into::into) } else { Err(FileError::new(EXISTS)) };
+                ready.map_err(|error| error.in_file(&destination))?;
             }
-            // The old file goes only once the new one is safely on the disk.
-            self.file.sync_data()?;
+            destinations.push(destination);
         }
-        let mut slot = unfinished();
-        slot.take()
-            .map_or(Ok(()), |temporary| temporary.persist(&self.destination).map_err(|failure| failure.error.into()))
+        let mut slots = unfinished();
+        let temporaries = std::mem::take(&mut *slots);
+        replace_all(temporaries.into_iter().zip(destinations.iter().map(PathBuf::as_path)))
     }
 }
 
-impl Drop for Output {
+impl Drop for Outputs {
     fn drop(&mut self) {
+        self.files.clear();
         drop(discard());
     }
 }
 
+fn temporary_beside(destination: &Path) -> io::Result<NamedTempFile> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".periphon-").suffix(".part");
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    builder.tempfile_in(destination.parent().unwrap_or(destination))
+}
+
+/// Moves each file to its destination. If one cannot be moved, the earlier ones are undone.
+fn replace_all<'a>(mut moves: impl ExactSizeIterator<Item = (TempPath, &'a Path)>) -> Result<(), FileError> {
+    let Some((new, destination)) = moves.next() else { return Ok(()) };
+    let about = |error: io::Error| FileError::from(error).in_file(destination);
+    if moves.len() == 0 {
+        return new.persist(destination).map_err(|failure| about(failure.error));
+    }
+    let old = destination.exists().then(|| set_aside(destination)).transpose().map_err(about)?;
+    let result = new.persist(destination).map_err(|failure| about(failure.error)).and_then(|()| replace_all(moves));
+    if result.is_err() {
+        // An old file that cannot go back stays under its temporary name, rather than be lost.
+        match old.map(|old| old.persist(destination)) {
+            Some(Err(failure)) => drop(failure.path.keep()),
+            Some(Ok(())) => {}
+            None => drop(fs::remove_file(destination)),
+        }
+    }
+    result
+}
+
+fn set_aside(path: &Path) -> io::Result<TempPath> {
+    let aside = temporary_beside(path)?.into_temp_path();
+    fs::rename(path, &aside).map(|()| aside)
+}
+
+/// Refuses a standard output that the shell has pointed at one of `sources`.
+pub(crate) fn check_redirection(file: &File, sources: &[PathBuf]) -> Result<(), FileError> {
+    let is_file = file.metadata().is_ok_and(|metadata| metadata.is_file());
+    if is_file && is_among(Handle::from_file(file.try_clone()?), sources) {
+        return Err(FileError::new(IS_INPUT));
+    }
+    Ok(())
+}
+
+fn is_among(file: io::Result<Handle>, sources: &[PathBuf]) -> bool {
+    // Opening a named pipe would wait for its writer.
+    let handle = |source: &PathBuf| match source {
+        _ if is_standard(source) => Handle::stdin().ok(),
+        _ => source.is_file().then(|| Handle::from_path(source).ok())?,
+    };
+    file.is_ok_and(|file| sources.iter().filter_map(handle).any(|source| source == file))
+}
+
 /// Why the file at `path` must stay.
 fn obstacle(path: &Path, existing: &Metadata, force: bool, sources: &[PathBuf]) -> Option<&'static str> {
-    let is_same = |source: &PathBuf| source.is_file() && same_file::is_same_file(source, path).unwrap_or(false);
     if !existing.is_file() {
-        Some("this is a folder, a pipe or a device; name a file to write")
-    } else if sources.iter().any(is_same) {
-        Some("this file is also an input, which is never overwritten; choose another name")
+        Some("this is a folder, a pipe or a device; name a file to write, or - for standard output")
+    } else if is_among(Handle::from_path(path), sources) {
+        Some(IS_INPUT)
     } else if existing.permissions().readonly() {
         Some("this file is read-only; choose another name")
     } else {
         (!force).then_some(EXISTS)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_set_that_cannot_be_completed_is_undone() {
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["old", "new", "nowhere/last"].map(|name| folder.path().join(name));
+        fs::write(&paths[0], "keep").unwrap();
+        let moves = paths.iter().map(|path| (temporary_beside(&paths[0]).unwrap().into_temp_path(), path.as_path()));
+        assert!(replace_all(moves).unwrap_err().to_string().contains("last"));
+        assert_eq!((fs::read(&paths[0]).unwrap(), fs::read_dir(&folder).unwrap().count()), (b"keep".to_vec(), 1));
     }
 }

@@ -2,15 +2,13 @@
 
 mod advice;
 mod input;
-
-use std::path::Path;
+mod second;
 
 use periphon_dsp::{Bus, Files, Format, Param, ParamKind, Routing, Settings};
-use periphon_files::FileError;
 
 use crate::Refusal;
 use crate::arguments::Request;
-use crate::audio::{Content, Header};
+use crate::audio::{Content, Reader};
 use crate::automation::{Automation, Event};
 pub(crate) use advice::Advice;
 use input::Input;
@@ -22,75 +20,101 @@ pub(crate) struct Plan {
     /// At the start.
     pub(crate) settings: Settings,
     pub(crate) files: Files,
+    pub(crate) sample_rate: u32,
     /// None where the channels are only copied.
     pub(crate) bus: Option<Bus>,
-    /// Those after the start and before the end.
+    /// Whether a stereo pair follows the bus's channels, to be added as it is.
+    pub(crate) is_head_locked: bool,
+    /// Those after the start.
     pub(crate) events: Vec<Event>,
+    /// Such as `5.1 + stereo`.
+    pub(crate) inputs_name: String,
     /// None where no one format describes the whole output.
     pub(crate) output: Option<Content>,
+    /// The output has the input's channels, and nothing but their number says what those are.
+    pub(crate) is_output_assumed: bool,
     pub(crate) output_channels: usize,
-    pub(crate) warnings: Vec<String>,
     pub(crate) notes: Vec<String>,
+    warnings: Vec<String>,
+    advice: Advice,
+}
+
+/// What an input is under these flags, and a reader of just that format's channels. Says what had to be assumed.
+#[allow(dead_code, reason = "for commands that only read")]
+pub(crate) fn identify(request: &mut Request, reader: Reader) -> Result<(Reader, Content), Refusal> {
+    let (input, reader) = Input::identify(request, reader, false)?;
+    input.warnings.iter().for_each(crate::console::warn);
+    input.assumption.iter().for_each(crate::console::note);
+    Ok((reader, input.content.expect("only a copy leaves the format open")))
 }
 
 impl Plan {
+    /// The reader that comes back gives the channels that the plan expects.
     pub(crate) fn new(
         mut request: Request,
-        path: &Path,
-        header: &Header,
-        mut automation: Automation,
-    ) -> Result<Self, Refusal> {
-        let rate = header.sample_rate;
+        reader: Reader,
+        automation: &Automation,
+    ) -> Result<(Self, Reader), Refusal> {
+        let rate = reader.header.sample_rate;
         if !SAMPLE_RATES.contains(&rate) {
             let cause = format!("its sample rate is {rate} Hz, and Periphon takes 8 to 384 kHz; resample it first");
-            return Err(FileError::new(cause).in_file(path).into());
+            return Err(reader.about(cause).into());
         }
-        let mut warnings = Vec::new();
-        let within =
-            automation.events.partition_point(|event| header.frames.is_none_or(|end| event.frame(rate) < end.max(1)));
-        if let Some(event) = automation.events.get(within) {
-            warnings.push(
-                automation.about(event, "this row and the later ones lie after the end of the audio").to_string(),
-            );
-        }
-        automation.events.truncate(within);
         // Rows at the very start are the starting state, so that the first sound does not glide in from another.
-        let at_start = automation.events.partition_point(|event| event.frame(rate) == 0);
-        for event in &automation.events[..at_start] {
+        let (at_start, events) = automation.within(reader.header.frames.filter(|_| !request.has_second), rate);
+        for event in at_start {
             request.settings.set(event.param, event.value);
             request.given.push(event.param);
         }
-        let events = automation.events[at_start..].to_vec();
-
-        let input = Input::identify(&mut request, header, &events).map_err(|error| error.in_file(path))?;
+        let may_copy = events.is_empty() && !request.has_second;
+        let (input, reader) = Input::identify(&mut request, reader, may_copy)?;
         request.check_rooms()?;
-        for event in &events {
+        for event in events {
             request.check_room(event.param, event.value).map_err(|cause| automation.about(event, cause))?;
         }
-        let about_input = |text: &String| format!("{}: {text}", path.display());
-        warnings.extend(input.warning.iter().map(about_input));
+        let plan = Self::of_input(&request, input, &reader, events);
+        let is_stereo = |output: &Content| matches!(output.format.name(), "binaural" | "stereo");
+        if plan.is_head_locked && !plan.output.as_ref().is_some_and(is_stereo) {
+            return Err("--head-locked on needs --to binaural or --to stereo".into());
+        }
+        Ok((plan, reader))
+    }
+
+    fn of_input(request: &Request, input: Input, reader: &Reader, events: &[Event]) -> Self {
         let mut plan = Self {
             settings: request.settings,
             files: request.files.clone(),
+            sample_rate: reader.header.sample_rate,
             bus: input.bus,
-            events,
-            output: header.declared.as_content().cloned(),
-            output_channels: header.channels,
-            warnings,
-            notes: input.note.iter().map(about_input).collect(),
+            is_head_locked: request.is_head_locked,
+            events: events.to_vec(),
+            inputs_name: input.content.as_ref().map(ToString::to_string).unwrap_or_default(),
+            output: input.content.clone(),
+            is_output_assumed: false,
+            output_channels: reader.header.channels,
+            notes: input.assumption.iter().cloned().collect(),
+            warnings: input.warnings,
+            advice: Advice::new(request, events),
         };
         if let Some(bus) = plan.bus {
-            plan.follow_events(bus, Advice::new(&request, &plan.events), rate);
+            plan.follow_events(bus);
         }
-        Ok(plan)
+        let is_named = [Param::To, Param::FromChannelOrder].iter().any(|&param| !request.is_default(param));
+        plan.is_output_assumed = input.assumption.is_some() && !is_named && plan.output == input.content;
+        plan
+    }
+
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        let advice = self.bus.iter().flat_map(|_| self.advice.warnings());
+        self.warnings.iter().cloned().chain(advice)
     }
 
     /// Visits every state that the render will be in, for its output format and for what it cannot do.
-    fn follow_events(&mut self, bus: Bus, mut advice: Advice, sample_rate: u32) {
+    fn follow_events(&mut self, bus: Bus) {
         let mut outputs: Vec<Content> = Vec::new();
         let mut visit = |settings: &Settings| {
             let routing = Routing::new(settings, bus, &self.files);
-            advice.consider(&routing);
+            self.advice.consider(&routing);
             let output = output_of(&routing, settings, &self.files);
             if !outputs.contains(&output) {
                 outputs.push(output);
@@ -98,14 +122,13 @@ impl Plan {
         };
         let mut settings = self.settings;
         visit(&settings);
-        for together in self.events.chunk_by(|a, b| a.frame(sample_rate) == b.frame(sample_rate)) {
+        for together in self.events.chunk_by(|a, b| a.frame(self.sample_rate) == b.frame(self.sample_rate)) {
             let before = shape(&settings);
             together.iter().for_each(|event| settings.set(event.param, event.value));
             if shape(&settings) != before {
                 visit(&settings);
             }
         }
-        self.warnings.extend(advice.warnings());
 
         let widest = outputs.iter().max_by_key(|output| output.channel_count()).expect("the start was visited");
         self.output_channels = widest.channel_count();
@@ -114,7 +137,7 @@ impl Plan {
             (Format::Ambisonic(convention, _), Format::Ambisonic(widest, _)) => convention == widest,
             _ => output == widest,
         });
-        // The input's own mask may say more than its format does, such as whether surrounds are side or back.
+        // The input's own mask stays, as it may say more than its format does.
         let unchanged = self.output.take().filter(|input| input.mask != 0 && input.format == widest.format);
         self.output = is_one_format.then(|| unchanged.unwrap_or_else(|| widest.clone()));
         if !is_one_format {
@@ -125,7 +148,7 @@ impl Plan {
 
 /// All that decides which stages run. Gains and angles do not, so a dense sweep of them costs nothing here.
 fn shape(settings: &Settings) -> impl PartialEq + use<> {
-    let choices = Param::ALL.iter().filter(|param| matches!(param.spec().kind, ParamKind::Choice { .. }));
+    let choices = Param::ALL.iter().filter(|param| !matches!(param.spec().kind, ParamKind::Number { .. }));
     let nearness = settings.get(Param::Distance).total_cmp(&settings.get(Param::DistanceReference));
     (choices.map(|&param| settings.get(param)).collect::<Vec<_>>(), nearness)
 }

@@ -11,6 +11,7 @@ use periphon_dsp::{Files, Format, Param, ParamKind, Settings};
 use periphon_files::{FileError, read_room};
 
 /// What the flags ask of the engine.
+#[derive(Default)]
 pub(crate) struct Request {
     pub(crate) settings: Settings,
     pub(crate) files: Files,
@@ -18,27 +19,45 @@ pub(crate) struct Request {
     pub(crate) given: Vec<Param>,
     /// The files that were read.
     pub(crate) paths: Vec<PathBuf>,
+    /// The input's last two channels are a stereo pair that does not turn with the scene.
+    pub(crate) is_head_locked: bool,
+    /// Another input is added to this one.
+    pub(crate) has_second: bool,
+    /// This input is the one that is added.
+    pub(crate) is_second: bool,
 }
 
 impl Request {
     pub(crate) fn new(arguments: &ArgMatches) -> Result<Self, FileError> {
-        let mut request =
-            Self { settings: Settings::default(), files: Files::default(), given: Vec::new(), paths: Vec::new() };
-        for param in params() {
-            match arguments.get_one::<Value>(param.spec().id) {
-                None => continue,
-                Some(Value::Plain(value)) => request.settings.set(param, *value),
-                Some(Value::Room(path)) => {
-                    let slot =
-                        if param == Param::From { &mut request.files.from_room } else { &mut request.files.to_room };
-                    *slot = Some(Arc::new(read_room(path)?));
-                    request.settings.set(param, param.parse(Format::Room.name()).map_err(FileError::new)?);
-                    request.paths.push(path.clone());
-                }
-            }
-            request.given.push(param);
-        }
+        let mut request = Self::default();
+        params().try_for_each(|param| request.take_flag(arguments, param.spec().id, param))?;
         Ok(request)
+    }
+
+    /// Sets `param` as the flag `name` says, if that was given.
+    pub(crate) fn take_flag(&mut self, arguments: &ArgMatches, name: &str, param: Param) -> Result<(), FileError> {
+        match arguments.try_get_one::<Value>(name).ok().flatten() {
+            None => return Ok(()),
+            Some(Value::Plain(value)) => self.settings.set(param, *value),
+            Some(Value::Room(path)) => {
+                let slot = if param == Param::From { &mut self.files.from_room } else { &mut self.files.to_room };
+                *slot = Some(Arc::new(read_room(path)?));
+                self.settings.set(param, param.parse(Format::Room.name()).map_err(FileError::new)?);
+                self.paths.push(path.clone());
+            }
+        }
+        self.given.push(param);
+        Ok(())
+    }
+
+    /// The flag that names this input's format.
+    pub(crate) fn flag_for_from(&self) -> &'static str {
+        if self.is_second { "--add-from" } else { "--from" }
+    }
+
+    /// The number that `order` or `from-order` is set to.
+    pub(crate) fn order(&self, param: Param) -> Option<usize> {
+        param.display(self.settings.get(param)).parse().ok()
     }
 
     pub(crate) fn is_default(&self, param: Param) -> bool {
@@ -91,6 +110,13 @@ pub(super) fn flags() -> impl Iterator<Item = Arg> {
             .allow_hyphen_values(matches!(spec.kind, ParamKind::Number { .. }))
             .value_parser(ValueParser(param))
     })
+}
+
+/// The second input's `--from`.
+pub(super) fn add_from() -> Arg {
+    let help = "The format of the file given to --add [as --from]";
+    let flag = Arg::new("add-from").long("add-from").value_name("FORMAT").help(help).requires("add");
+    flag.hide_possible_values(true).value_parser(ValueParser(Param::From))
 }
 
 fn unit_name(unit: &str) -> &'static str {

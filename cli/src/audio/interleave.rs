@@ -22,6 +22,8 @@ pub(super) enum SampleKind {
     Signed,
     /// Silence is 128.
     Unsigned,
+    /// 24 bits in the low three of four little-endian bytes.
+    SignedLow,
     Float,
 }
 
@@ -29,8 +31,16 @@ impl Encoding {
     pub(super) fn is_supported(self) -> bool {
         matches!(
             (self.kind, self.bytes),
-            (SampleKind::Signed, 1..=4) | (SampleKind::Unsigned, 1) | (SampleKind::Float, 4 | 8)
+            (SampleKind::Signed, 1..=4)
+                | (SampleKind::Unsigned, 1)
+                | (SampleKind::SignedLow, 4)
+                | (SampleKind::Float, 4 | 8)
         )
+    }
+
+    /// How many of the bytes count.
+    pub(super) fn value_bytes(self) -> usize {
+        self.bytes - usize::from(self.kind == SampleKind::SignedLow)
     }
 
     /// The slow, obvious way to read one sample.
@@ -38,7 +48,9 @@ impl Encoding {
         let append = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
         let word = if self.big_endian { sample.iter().fold(0, append) } else { sample.iter().rev().fold(0, append) };
         match self.kind {
-            SampleKind::Signed => (word << (32 - 8 * self.bytes)) as i32 as f32 * INTEGER_SCALE,
+            SampleKind::Signed | SampleKind::SignedLow => {
+                (word << (32 - 8 * self.value_bytes())) as i32 as f32 * INTEGER_SCALE
+            }
             SampleKind::Unsigned => (word as f32 - 128.0) / 128.0,
             SampleKind::Float if self.bytes == 4 => f32::from_bits(word as u32),
             SampleKind::Float => f64::from_bits(word) as f32,
@@ -47,7 +59,7 @@ impl Encoding {
 
     /// The byte shuffle that moves four samples into the top bytes of four lanes. An index out of range gives zero.
     fn shuffle(self) -> [u8; VECTOR_BYTES] {
-        std::array::from_fn(|index| match (index % 4 + self.bytes).checked_sub(4) {
+        std::array::from_fn(|index| match (index % 4 + self.value_bytes()).checked_sub(4) {
             Some(byte) => (index / 4 * self.bytes + if self.big_endian { self.bytes - 1 - byte } else { byte }) as u8,
             None => u8::MAX,
         })
@@ -62,10 +74,16 @@ pub(super) fn padded_bytes(frames: usize, frame_bytes: usize) -> usize {
     (frames + LANES) * frame_bytes + VECTOR_BYTES
 }
 
-/// Decodes `frames` frames from `bytes`, which is [`padded_bytes`] long, into the first `channels` of `planes`.
-pub(super) fn deinterleave(encoding: Encoding, bytes: &[u8], channels: usize, frames: usize, planes: &mut Planes) {
+/// Decodes `bytes`, which is [`padded_bytes`] long, into those frames of the first `channels` of `planes`.
+pub(super) fn deinterleave(
+    encoding: Encoding,
+    bytes: &[u8],
+    channels: usize,
+    frames: Range<usize>,
+    planes: &mut Planes,
+) {
     match (encoding.kind, encoding.bytes) {
-        (SampleKind::Signed, _) => {
+        (SampleKind::Signed | SampleKind::SignedLow, _) => {
             dispatch!(Level::new(), simd => split::<_, false>(simd, encoding, bytes, channels, frames, planes));
         }
         (SampleKind::Float, 4) => {
@@ -75,8 +93,8 @@ pub(super) fn deinterleave(encoding: Encoding, bytes: &[u8], channels: usize, fr
     }
 }
 
-fn split_scalar(encoding: Encoding, bytes: &[u8], channels: usize, frames: usize, planes: &mut Planes) {
-    for (channel, plane) in planes.slices(0..frames).take(channels).enumerate() {
+fn split_scalar(encoding: Encoding, bytes: &[u8], channels: usize, frames: Range<usize>, planes: &mut Planes) {
+    for (channel, plane) in planes.slices(frames).take(channels).enumerate() {
         for (sample, frame) in plane.iter_mut().zip(bytes.chunks_exact(channels * encoding.bytes)) {
             *sample = encoding.decode(&frame[channel * encoding.bytes..][..encoding.bytes]);
         }
@@ -89,17 +107,17 @@ fn split<S: Simd, const FLOAT: bool>(
     encoding: Encoding,
     bytes: &[u8],
     channels: usize,
-    frames: usize,
+    frames: Range<usize>,
     planes: &mut Planes,
 ) {
     let shuffle = u8x16::from_slice(simd, &encoding.shuffle());
     let frame_bytes = channels * encoding.bytes;
-    let mut planes = planes.slices(0..frames.next_multiple_of(LANES)).take(channels);
+    let mut planes = planes.slices(frames.start..frames.start + frames.len().next_multiple_of(LANES)).take(channels);
     for first_channel in (0..channels).step_by(LANES) {
         // Where the channels run out, the lanes hold the next frame's samples, which go nowhere.
         let mut group: [&mut [[f32; LANES]]; LANES] =
             std::array::from_fn(|_| planes.next().unwrap_or_default().as_chunks_mut().0);
-        for step in 0..frames.div_ceil(LANES) {
+        for step in 0..frames.len().div_ceil(LANES) {
             let start = step * LANES * frame_bytes + first_channel * encoding.bytes;
             let tile = &bytes[start..][..(LANES - 1) * frame_bytes + VECTOR_BYTES];
             let mut rows = [f32x4::splat(simd, 0.0); LANES];
@@ -117,25 +135,25 @@ fn split<S: Simd, const FLOAT: bool>(
     }
 }
 
-/// Returns those frames of the first `channels` of `planes`, frame by frame. `buffer` holds the result.
+/// Returns the first `frames` of those channels of `planes`, frame by frame. `buffer` holds the result.
 pub(super) fn interleave<'a>(
     planes: &Planes,
-    channels: usize,
-    frames: Range<usize>,
+    channels: Range<usize>,
+    frames: usize,
     buffer: &'a mut Vec<f32>,
 ) -> &'a [f32] {
-    buffer.resize(buffer.len().max((frames.len() + LANES) * channels + LANES), 0.0);
-    dispatch!(Level::new(), simd => join(simd, planes, channels, frames.clone(), buffer));
-    &buffer[..frames.len() * channels]
+    buffer.resize(buffer.len().max((frames + LANES) * channels.len() + LANES), 0.0);
+    dispatch!(Level::new(), simd => join(simd, planes, channels.clone(), frames, buffer));
+    &buffer[..frames * channels.len()]
 }
 
 #[inline(always)]
-fn join<S: Simd>(simd: S, planes: &Planes, channels: usize, frames: Range<usize>, samples: &mut [f32]) {
-    let steps = frames.len().div_ceil(LANES);
+fn join<S: Simd>(simd: S, planes: &Planes, chosen: Range<usize>, frames: usize, samples: &mut [f32]) {
+    let (channels, steps) = (chosen.len(), frames.div_ceil(LANES));
     // The last group goes first: where it has spare lanes they spill into the next frame, and are then overwritten.
     for first_channel in (0..channels).step_by(LANES).rev() {
         let group: [&[[f32; LANES]]; LANES] = std::array::from_fn(|lane| {
-            &planes.channel((first_channel + lane).min(channels - 1))[frames.start..].as_chunks().0[..steps]
+            &planes.channel(chosen.start + (first_channel + lane).min(channels - 1)).as_chunks().0[..steps]
         });
         for step in 0..steps {
             let tile = &mut samples[step * LANES * channels + first_channel..][..(LANES - 1) * channels + LANES];
@@ -165,14 +183,16 @@ mod tests {
     #[test]
     fn vector_decoding_agrees_with_its_scalar_twin() {
         let widths = (1..=4).map(|bytes| (SampleKind::Signed, bytes)).chain([(SampleKind::Float, 4)]);
-        for ((kind, bytes), big_endian) in widths.flat_map(|width| [(width, false), (width, true)]) {
+        for ((kind, bytes), big_endian) in
+            widths.flat_map(|width| [(width, false), (width, true)]).chain([((SampleKind::SignedLow, 4), false)])
+        {
             let encoding = Encoding { kind, bytes, big_endian };
             for (channels, frames) in SHAPES {
                 let length = padded_bytes(frames, channels * bytes) as u32;
                 let data: Vec<u8> = (0..length).map(|index| (index.wrapping_mul(0x9E37_79B9) >> 19) as u8).collect();
                 let [fast, slow] = [deinterleave, split_scalar].map(|decode| {
                     let mut planes = Planes::new(channels, frames);
-                    decode(encoding, &data, channels, frames, &mut planes);
+                    decode(encoding, &data, channels, 0..frames, &mut planes);
                     planes.slices(0..frames).flatten().map(|sample| sample.to_bits()).collect::<Vec<_>>()
                 });
                 assert_eq!(fast, slow, "{encoding:?}, {channels} channels");
@@ -183,12 +203,12 @@ mod tests {
     #[test]
     fn interleaving_puts_every_sample_in_its_frame() {
         for (channels, frames) in SHAPES {
-            let mut planes = Planes::new(channels + 1, frames + 3);
-            for (channel, plane) in planes.slices(3..frames + 3).enumerate() {
+            let mut planes = Planes::new(channels + 2, frames);
+            for (channel, plane) in planes.slices(0..frames).skip(1).enumerate() {
                 plane.iter_mut().enumerate().for_each(|(frame, sample)| *sample = (frame * channels + channel) as f32);
             }
             let expected: Vec<f32> = (0..channels * frames).map(|index| index as f32).collect();
-            assert_eq!(interleave(&planes, channels, 3..frames + 3, &mut Vec::new()), expected);
+            assert_eq!(interleave(&planes, 1..channels + 1, frames, &mut Vec::new()), expected);
         }
     }
 }

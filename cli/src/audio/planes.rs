@@ -25,6 +25,17 @@ impl Planes {
         Self { samples, start, stride, channels, capacity_frames }
     }
 
+    /// Makes room for so many frames. The samples may be lost.
+    pub(crate) fn reserve(&mut self, frames: usize) {
+        if frames > self.capacity_frames {
+            *self = Self::new(self.channels, frames);
+        }
+    }
+
+    pub(crate) fn silence(&mut self, frames: Range<usize>) {
+        self.slices(frames).for_each(|plane| plane.fill(0.0));
+    }
+
     pub(crate) fn capacity_frames(&self) -> usize {
         self.capacity_frames
     }

@@ -1,4 +1,4 @@
-//! Opens an audio file by what it holds, whatever its name.
+//! Opens audio by what it holds, whatever its name.
 
 mod adm;
 mod aiff;
@@ -6,157 +6,220 @@ mod caf;
 mod chunks;
 mod core_audio;
 mod flac;
+mod foreign;
 mod guard;
 mod pcm;
+mod pipe;
 mod vorbis;
 mod wav;
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use periphon_dsp::MAX_CHANNELS;
 use periphon_files::FileError;
 
-use super::{Declared, Metadata, Planes};
+use super::standard::{self, is_standard};
+use super::{Header, Planes, Reader, Source};
 use chunks::Dialect;
+use foreign::{OpenError, unsupported};
+use pipe::Piped;
 
-/// What is known about a file before its samples are read.
-#[derive(Debug)]
-pub(crate) struct Header {
-    /// Such as `WAV, 24-bit integer`.
-    pub(crate) encoding: String,
-    pub(crate) channels: usize,
-    pub(crate) sample_rate: u32,
-    /// Of a compressed file, this is only what it claims.
-    pub(crate) frames: Option<u64>,
-    pub(crate) declared: Declared,
-    pub(crate) metadata: Metadata,
-    /// Damage that does not stop the file from being read.
-    pub(crate) warnings: Vec<String>,
-}
+/// An ADM master has up to this many. Any other audio is held to the engine's limit when it is played.
+const MAX_TRACKS: usize = 128;
+const SIGNATURE_BYTES: u64 = 48;
 
-pub(crate) trait Source: Read + Seek {}
-impl<T: Read + Seek> Source for T {}
+pub(crate) trait Bytes: Read + Seek {}
+impl<T: Read + Seek> Bytes for T {}
 
 trait Decoder {
-    /// Decodes into the start of `planes`, and returns how many frames. 0 is the end.
-    fn read(&mut self, planes: &mut Planes) -> Result<usize, FileError>;
+    /// Decodes into the start of those `frames`, and returns how many. 0 is the end.
+    fn read(&mut self, planes: &mut Planes, frames: Range<usize>) -> Result<usize, FileError>;
 
     /// Whether the stream stopped before its proper end. Known once it has been read.
     fn was_cut_off(&self) -> bool {
         false
     }
+
+    fn late_warning(&self) -> Option<String> {
+        None
+    }
 }
 
 type Opened = (Header, Box<dyn Decoder>);
 
-pub(crate) struct Reader {
-    pub(crate) header: Header,
-    path: PathBuf,
-    decoder: Box<dyn Decoder>,
-    frames_read: u64,
-}
-
 impl Reader {
+    /// `-` is standard input.
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
-        let open = || {
-            // Asked before opening, because opening a named pipe waits for its writer.
-            let kind = path.metadata()?.file_type();
-            if !kind.is_file() && !kind.is_dir() {
-                return Err(FileError::new("this is a pipe or a device; save the audio to a file first"));
+        let named = Some(path).filter(|path| !is_standard(path));
+        let name = named.unwrap_or(Path::new("standard input"));
+        let open = || -> Result<_, OpenError> {
+            let mut file = match named {
+                Some(path) if path.is_dir() => {
+                    return Err(std::io::Error::from(std::io::ErrorKind::IsADirectory).into());
+                }
+                Some(path) => File::open(path)?,
+                None => standard::input()?,
+            };
+            if !standard::is_on_disk(&file) {
+                match pipe::open(file)? {
+                    Piped::Streamed(opened) => return Ok((*opened, None)),
+                    Piped::Copied(copy) => file = copy,
+                }
             }
-            Ok(File::open(path)?)
+            Ok((open_by_content(Box::new(file.try_clone()?))?, Some(file)))
         };
-        Self::new(Box::new(open().map_err(|error| error.in_file(path))?), path)
+        let (opened, file) = open().map_err(|error| error.explain(named).in_file(name))?;
+        let mut reader = Self::decoding(opened, name);
+        (reader.file, reader.files) = (file, vec![path.to_owned()]);
+        Ok(reader)
     }
 
     /// `path` is only for messages.
-    pub(crate) fn new(source: Box<dyn Source>, path: &Path) -> Result<Self, FileError> {
-        let (header, decoder) = open_by_content(source).map_err(|error| error.in_file(path))?;
-        Ok(Self { header, path: path.to_owned(), decoder, frames_read: 0 })
+    #[cfg(fuzzing)]
+    pub(crate) fn new(bytes: Box<dyn Bytes>, path: &Path) -> Result<Self, FileError> {
+        Ok(Self::decoding(open_by_content(bytes).map_err(|error| error.explain(Some(path)))?, path))
     }
 
-    /// Decodes the next frames into the first channels of `planes`, and returns how many. 0 is the end.
-    pub(crate) fn read(&mut self, planes: &mut Planes) -> Result<usize, FileError> {
-        let frames = self.decoder.read(planes).map_err(|error| error.at(self.position()).in_file(&self.path))?;
-        self.frames_read += frames as u64;
-        Ok(frames)
+    fn decoding((header, decoder): Opened, path: &Path) -> Self {
+        let source = Decoded {
+            decoder,
+            path: path.to_owned(),
+            sample_rate: header.sample_rate,
+            frames_read: 0,
+            has_ended: false,
+        };
+        Self::from_source(header, path, Box::new(source))
     }
+}
 
-    /// Damage that only showed once the whole file was read.
-    pub(crate) fn late_warning(&self) -> Option<String> {
-        self.decoder.was_cut_off().then(|| format!("the file is cut off after {}", self.position()))
-    }
+/// A decoder whose messages name the file and the place.
+struct Decoded {
+    decoder: Box<dyn Decoder>,
+    path: PathBuf,
+    sample_rate: u32,
+    frames_read: u64,
+    has_ended: bool,
+}
 
+impl Decoded {
     fn position(&self) -> String {
-        format!("frame {} ({:.3} s)", self.frames_read, self.frames_read as f64 / f64::from(self.header.sample_rate))
+        format!("frame {} ({:.3} s)", self.frames_read, self.frames_read as f64 / f64::from(self.sample_rate))
     }
 }
 
-fn open_by_content(mut source: Box<dyn Source>) -> Result<Opened, FileError> {
-    let mut start = read_up_to(&mut source, 0, SIGNATURE_BYTES)?;
-    // Taggers put ID3 in front of FLAC as they do in front of MP3.
-    let offset = id3_bytes(&start);
-    if offset > 0 {
-        start = read_up_to(&mut source, offset, SIGNATURE_BYTES)?;
+impl Source for Decoded {
+    fn read(&mut self, planes: &mut Planes, frames: usize) -> Result<usize, FileError> {
+        let mut filled = 0;
+        while filled < frames && !self.has_ended {
+            let decoded = self.decoder.read(planes, filled..frames);
+            let count = decoded.map_err(|error| error.at(self.position()).in_file(&self.path))?;
+            self.frames_read += count as u64;
+            self.has_ended = count == 0;
+            filled += count;
+        }
+        Ok(filled)
     }
-    source.seek(SeekFrom::Start(offset))?;
+
+    fn late_warnings(&self) -> Vec<FileError> {
+        let is_cut_off = self.has_ended && self.decoder.was_cut_off();
+        let cut_off = is_cut_off.then(|| format!("the file is cut off after {}", self.position()));
+        let texts = cut_off.into_iter().chain(self.decoder.late_warning());
+        texts.map(|text| FileError::new(text).in_file(&self.path)).collect()
+    }
+}
+
+enum Container {
+    Wav(Dialect, &'static str),
+    Aiff { is_aifc: bool },
+    Caf,
+    Flac,
+    Ogg,
+}
+
+fn open_by_content(mut bytes: Box<dyn Bytes>) -> Result<Opened, OpenError> {
+    let offset = after_id3_tags(&mut bytes)?;
+    let container = recognise(&read_up_to(&mut bytes, offset, SIGNATURE_BYTES)?)?;
+    bytes.seek(SeekFrom::Start(offset))?;
+    match container {
+        Container::Wav(dialect, name) => Ok(wav::describe(bytes, dialect, name)?.open()?),
+        Container::Aiff { is_aifc } => aiff::open(bytes, is_aifc),
+        Container::Caf => caf::open(bytes),
+        Container::Flac => Ok(flac::open(bytes)?),
+        Container::Ogg => vorbis::open(bytes),
+    }
+}
+
+fn recognise(start: &[u8]) -> Result<Container, OpenError> {
     let holds = |at: usize, signature: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(signature));
-    match start.first_chunk().unwrap_or(&[0; 4]) {
-        b"fLaC" => flac::open(source),
-        _ if offset > 0 => Err(unsupported("MP3")),
-        b"RIFF" if holds(8, b"WAVE") => wav::open(source, Dialect::Riff, "WAV"),
-        b"RF64" => wav::open(source, Dialect::Riff, "RF64"),
-        b"BW64" => wav::open(source, Dialect::Riff, "BW64"),
-        b"riff" if holds(24, b"wave") => wav::open(source, Dialect::Wave64, "Wave64"),
-        b"FORM" if holds(8, b"AIFF") || holds(8, b"AIFC") => aiff::open(source, holds(8, b"AIFC")),
-        b"caff" => caf::open(source),
-        b"OggS" if holds(28, b"OpusHead") => Err(unsupported("Opus")),
-        b"OggS" if holds(28, b"\x7FFLAC") => Err(unsupported("FLAC inside Ogg")),
-        b"OggS" => vorbis::open(source),
-        b"RIFX" => Err(unsupported("big-endian WAV")),
-        b"wvpk" => Err(unsupported("WavPack")),
-        [0x1A, 0x45, 0xDF, 0xA3] => Err(unsupported("Matroska")),
-        [0xFF, 0xE0..=0xFD, ..] => Err(unsupported("MPEG audio")),
-        _ if holds(4, b"ftyp") => Err(unsupported("MP4")),
-        _ if start.is_empty() => Err(FileError::new("the file is empty")),
+    let foreign = match start.first_chunk().unwrap_or(&[0; 4]) {
+        b"fLaC" => return Ok(Container::Flac),
+        b"RIFF" if holds(8, b"WAVE") => return Ok(Container::Wav(Dialect::Riff, "WAV")),
+        b"RF64" => return Ok(Container::Wav(Dialect::Riff, "RF64")),
+        b"BW64" => return Ok(Container::Wav(Dialect::Riff, "BW64")),
+        b"riff" if holds(24, b"wave") => return Ok(Container::Wav(Dialect::Wave64, "Wave64")),
+        b"FORM" if holds(8, b"AIF") => return Ok(Container::Aiff { is_aifc: holds(8, b"AIFC") }),
+        b"caff" => return Ok(Container::Caf),
+        b"OggS" if holds(28, b"OpusHead") => return Err(foreign::opus(&start[28..])),
+        b"OggS" if holds(28, b"\x7FFLAC") => "FLAC inside Ogg",
+        b"OggS" => return Ok(Container::Ogg),
+        b"RIFX" => "big-endian WAV",
+        b"RIFF" if holds(8, b"AVI ") => "AVI",
+        b"wvpk" => "WavPack",
+        [0x1A, 0x45, 0xDF, 0xA3] => "Matroska",
+        [0x06, 0x0E, 0x2B, 0x34] => "MXF",
+        [0x0B, 0x77, ..] => "AC-3",
+        [0x7F, 0xFE, 0x80, 0x01] => "DTS",
+        [0xFF, 0xE0..=0xFD, ..] => "MP3 or AAC",
+        _ if holds(4, b"ftyp") => "MP4",
+        _ if start.is_empty() => return Err(FileError::new("the file is empty").into()),
         _ => {
-            Err(FileError::new("not audio that Periphon reads: WAV, RF64, BW64, Wave64, FLAC, AIFF, CAF or Ogg Vorbis"))
+            let cause = "not audio that Periphon reads: WAV, RF64, BW64, Wave64, FLAC, AIFF, CAF or Ogg Vorbis";
+            return Err(FileError::new(cause).into());
         }
-    }
+    };
+    Err(unsupported(foreign))
 }
 
-const SIGNATURE_BYTES: u64 = 40;
-
-/// The length of the ID3v2 tag that a file starts with, or 0.
-fn id3_bytes(start: &[u8]) -> u64 {
-    match start.first_chunk::<10>() {
-        Some([b'I', b'D', b'3', _, _, _, size @ ..]) => {
-            10 + size.iter().fold(0, |total, &byte| total << 7 | u64::from(byte & 0x7F))
-        }
-        _ => 0,
+/// Taggers put ID3v2 in front of any file, as they do in front of MP3.
+fn after_id3_tags(bytes: &mut dyn Bytes) -> std::io::Result<u64> {
+    const HEADER_BYTES: u64 = 10;
+    const FOOTER_FLAG: u8 = 0x10;
+    const MAX_TAGS: usize = 8;
+    const MAX_UNCOUNTED_PADDING_BYTES: u64 = 1 << 16;
+    let mut offset = 0;
+    for _ in 0..MAX_TAGS {
+        let [b'I', b'D', b'3', _, _, flags, ref size @ ..] = read_up_to(bytes, offset, HEADER_BYTES)?[..] else {
+            break;
+        };
+        offset += size.iter().fold(0, |total, &byte| total << 7 | u64::from(byte & 0x7F));
+        offset += HEADER_BYTES * if flags & FOOTER_FLAG == 0 { 1 } else { 2 };
+        let following = read_up_to(bytes, offset, MAX_UNCOUNTED_PADDING_BYTES)?;
+        offset += following.iter().take_while(|&&byte| byte == 0).count() as u64;
     }
+    Ok(offset)
 }
 
-fn read_up_to(source: &mut dyn Source, offset: u64, count: u64) -> std::io::Result<Vec<u8>> {
+fn read_up_to(source: &mut dyn Bytes, offset: u64, count: u64) -> std::io::Result<Vec<u8>> {
     source.seek(SeekFrom::Start(offset))?;
     let mut bytes = Vec::new();
     source.take(count).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-fn unsupported(what: &str) -> FileError {
-    FileError::new(format!("this is {what}, which Periphon does not decode; convert it to PCM WAV or FLAC first"))
-}
-
 /// Every format checks this before it allocates anything by these numbers.
 fn check_shape(channels: usize, sample_rate: u32) -> Result<(), FileError> {
-    if !(1..=MAX_CHANNELS).contains(&channels) {
-        return Err(FileError::new(format!("it has {channels} channels, and Periphon takes 1 to {MAX_CHANNELS}")));
+    if !(1..=MAX_TRACKS).contains(&channels) {
+        return Err(FileError::new(too_wide(channels)));
     }
     if sample_rate == 0 {
         return Err(FileError::new("its header is damaged: the sample rate is 0"));
     }
     Ok(())
+}
+
+pub(crate) fn too_wide(channels: usize) -> String {
+    let most = periphon_dsp::MAX_CHANNELS;
+    format!("it has {channels} channels, and Periphon takes 1 to {most}, or up to {MAX_TRACKS} tracks of an ADM master")
 }

@@ -5,6 +5,7 @@ mod quantizer;
 mod wav;
 
 use std::fs::File;
+use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::path::Path;
 
@@ -54,6 +55,7 @@ impl Container {
 }
 
 /// The file to be written.
+#[derive(Clone)]
 pub(crate) struct Target {
     pub(crate) container: Container,
     pub(crate) bits: Bits,
@@ -88,34 +90,56 @@ impl Target {
 }
 
 trait Encoder {
-    fn write(&mut self, interleaved: &[f32]) -> Result<(), FileError>;
-    fn finish(self: Box<Self>) -> Result<(), FileError>;
+    fn write(&mut self, interleaved: &[f32]) -> io::Result<()>;
+    fn finish(&mut self) -> io::Result<()>;
 }
 
 pub(crate) struct Writer {
-    encoder: Box<dyn Encoder>,
-    channels: usize,
+    /// None once whoever read the pipe has gone.
+    encoder: Option<Box<dyn Encoder>>,
     interleaved: Vec<f32>,
     levels: Levels,
 }
 
 impl Writer {
-    pub(crate) fn new(file: File, target: &Target) -> Result<Self, FileError> {
-        let encoder: Box<dyn Encoder> = match (target.container, target.bits) {
+    pub(crate) fn to_file(file: File, target: &Target) -> Result<Self, FileError> {
+        Ok(Self::new(match (target.container, target.bits) {
             (Container::Flac, Bits::Integer(bits)) => Box::new(FlacEncoder::new(file, target, bits)?),
-            _ => Box::new(WavEncoder::new(file, target)?),
-        };
-        Ok(Self { encoder, channels: target.channels, interleaved: Vec::new(), levels: Levels::default() })
+            _ => Box::new(WavEncoder::new(file, target, false)?),
+        }))
     }
 
-    /// Appends those frames of the first channels of `planes`.
-    pub(crate) fn write(&mut self, planes: &Planes, frames: Range<usize>) -> Result<(), FileError> {
-        let samples = interleave(planes, self.channels, frames, &mut self.interleaved);
+    /// WAV of open length.
+    pub(crate) fn to_stream(file: File, target: &Target) -> Result<Self, FileError> {
+        Ok(Self::new(Box::new(WavEncoder::new(file, target, true)?)))
+    }
+
+    fn new(encoder: Box<dyn Encoder>) -> Self {
+        Self { encoder: Some(encoder), interleaved: Vec::new(), levels: Levels::default() }
+    }
+
+    /// Appends the first `frames` of those channels.
+    pub(crate) fn write(&mut self, planes: &Planes, channels: Range<usize>, frames: usize) -> Result<(), FileError> {
+        let samples = interleave(planes, channels, frames, &mut self.interleaved);
         self.levels.measure(samples);
-        self.encoder.write(samples)
+        let result = self.encoder.as_mut().map_or(Ok(()), |encoder| encoder.write(samples));
+        self.allow_closing(result)
     }
 
-    pub(crate) fn finish(self) -> Result<Levels, FileError> {
-        self.encoder.finish().map(|()| self.levels)
+    pub(crate) fn finish(&mut self) -> Result<Levels, FileError> {
+        let result = self.encoder.as_mut().map_or(Ok(()), |encoder| encoder.finish());
+        self.allow_closing(result).map(|()| self.levels)
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.encoder.is_none()
+    }
+
+    fn allow_closing(&mut self, result: io::Result<()>) -> Result<(), FileError> {
+        match result {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => self.encoder = None,
+            other => other?,
+        }
+        Ok(())
     }
 }

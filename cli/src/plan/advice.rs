@@ -39,9 +39,18 @@ impl Advice {
         }
     }
 
-    pub(crate) fn warnings(self) -> impl Iterator<Item = String> {
-        let idle = self.idle.into_iter().map(|(param, reason)| (param.spec().id, reason));
+    /// Takes in a second input, which may have a use for the parameters that it shares.
+    pub(super) fn join(&mut self, second: &Self, is_shared: impl Fn(Param) -> bool) {
+        self.idle.retain(|&(param, _)| !is_shared(param) || second.idle.iter().any(|&(idle, _)| idle == param));
+        let others: Vec<String> = second.notices.iter().filter(|text| !self.notices.contains(text)).cloned().collect();
+        self.notices.extend(others.iter().map(|text| format!("--add: {text}")));
+    }
+
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        let idle = self.idle.iter().map(|&(param, reason)| (param.spec().id, reason));
         let head = self.is_head_unused.then_some(("hrtf", "the output is not binaural"));
-        idle.chain(head).map(|(flag, reason)| format!("--{flag} has no effect: {reason}")).chain(self.notices)
+        idle.chain(head)
+            .map(|(flag, reason)| format!("--{flag} has no effect: {reason}"))
+            .chain(self.notices.iter().cloned())
     }
 }

@@ -1,65 +1,115 @@
 //! Settles what a file's channels are, between what it declares and what the flags say.
 
-use periphon_dsp::{Bus, ChannelOrder, Convention, Format, Layout, Origin, Param, Routing};
+use periphon_dsp::{Bus, ChannelOrder, Convention, Format, Layout, MAX_CHANNELS, Origin, Param, Routing};
 use periphon_files::FileError;
 
 use crate::arguments::Request;
-use crate::audio::{Content, Declared, Header, channel_counts};
-use crate::automation::Event;
+use crate::audio::{ChannelMap, Content, Declared, Header, Reader, channel_counts, channel_numbers, too_wide};
+
+const HEAD_LOCKED_CHANNELS: usize = 2;
 
 #[derive(Default)]
 pub(super) struct Input {
     /// None where the channels are only copied.
     pub(super) bus: Option<Bus>,
-    pub(super) note: Option<String>,
-    pub(super) warning: Option<String>,
+    /// None for a copy of channels that nothing declares.
+    pub(super) content: Option<Content>,
+    /// Says that the format is only taken from the number of channels.
+    pub(super) assumption: Option<String>,
+    pub(super) warnings: Vec<String>,
+    /// How the bus's channels, and a head-locked pair after them, are made of the file's.
+    map: Option<ChannelMap>,
 }
 
 impl Input {
-    /// Adds to `request` what only the file knows.
-    pub(super) fn identify(request: &mut Request, header: &Header, events: &[Event]) -> Result<Self, FileError> {
-        let (channels, declared) = (header.channels, header.declared.as_content());
-        let mut input = Self::default();
-        if let Declared::Unplayable(reason) = &header.declared {
-            if request.is_default(Param::From) {
-                return Err(FileError::new(reason));
-            }
-            input.warning = Some(format!("following --from, although {reason}"));
+    /// Adds to `request` what only the file knows. The reader that comes back gives the bus's channels.
+    pub(super) fn identify(request: &mut Request, reader: Reader, may_copy: bool) -> Result<(Self, Reader), FileError> {
+        let mut input = Self::of_header(request, &reader.header, may_copy).map_err(|cause| reader.about(cause))?;
+        for text in input.warnings.iter_mut().chain(&mut input.assumption) {
+            *text = reader.about(&text).to_string();
         }
+        let reader = match input.map.take() {
+            Some(map) => map.apply(reader),
+            None => reader,
+        };
+        Ok((input, reader))
+    }
+
+    fn of_header(request: &mut Request, header: &Header, may_copy: bool) -> Result<Self, String> {
+        let (mut input, flag) = (Self::default(), request.flag_for_from());
+        let is_auto = request.is_default(Param::From);
+        if let Declared::Unplayable(reason) = &header.declared {
+            if is_auto {
+                return Err(reason.clone());
+            }
+            input.warnings.push(format!("following {flag}, although {reason}"));
+        }
+        let declared = header.declared.as_content().filter(|_| !request.is_head_locked);
         if let Some(content) = declared {
             adopt(content, request);
-            // With no flags the output is the input, even in an order that `to-channel-order` does not offer.
-            if request.given.is_empty() && events.is_empty() && header.declared.survives_a_copy() {
-                return Ok(input);
-            }
+        } else if request.is_head_locked && is_auto {
+            request.settings.set(Param::From, format_value(Convention::Ambix.name()));
+        }
+        let locked = if request.is_head_locked { HEAD_LOCKED_CHANNELS } else { 0 };
+        let channels = header.channels.saturating_sub(locked);
+        if channels > MAX_CHANNELS {
+            return Err(too_wide(header.channels));
         }
         let bus = Bus::file(channels, declared.map(|content| in_given_order(content.format, request)));
         let routing = Routing::new(&request.settings, bus, &request.files);
-        let from = Content::new(routing.from(), request.files.from_room.as_ref());
-        match routing.origin() {
-            Origin::Guessed if events.is_empty() && request.files.head.is_none() && leaves_audio_alone(request) => {
-                return Ok(input);
-            }
-            Origin::Guessed => {
-                return Err(FileError::new(format!(
-                    "it does not say what its {channels} channels are; {}",
-                    candidates(channels)
-                )));
-            }
-            _ if from.channel_count() != channels => return Err(FileError::new(mismatch(&from, channels, request))),
-            Origin::Usual => {
-                let names = if let Format::Speakers(_) = from.format {
-                    format!(" ({})", from.short_names().join(" "))
-                } else {
-                    String::new()
-                };
-                input.note =
-                    Some(format!("no format is declared, so it is taken as {from}{names}; --from says otherwise"));
-            }
-            _ => {}
+
+        let may_copy = may_copy && !request.is_head_locked && request.files.head.is_none();
+        let is_copy = match routing.origin() {
+            Origin::Guessed => leaves_audio_alone(request),
+            // With no flags the output is the input, even in an order that `to-channel-order` does not offer.
+            _ => request.given.is_empty() && (declared.is_none() || header.declared.survives_a_copy()),
+        };
+        if may_copy && is_copy {
+            return Ok(Self { content: declared.cloned(), ..input });
         }
-        Ok(Self { bus: Some(bus), ..input })
+        if routing.origin() == Origin::Guessed {
+            return Err(format!("it does not say what its {channels} channels are; {}", candidates(channels, flag)));
+        }
+
+        let from = Content::new(routing.from(), request.files.from_room.as_ref());
+        let used = from.channel_count();
+        if request.is_head_locked && !matches!(from.format, Format::Ambisonic(..)) {
+            return Err(format!("--head-locked on is for a stereo pair after a scene, and {from} is no scene"));
+        }
+        if used != channels && !(used < channels && may_have_spare_channels(from.format, request)) {
+            return Err(mismatch(&from, channels, request));
+        }
+        if used < channels {
+            let spare = channel_numbers(&Vec::from_iter(used..channels));
+            let hint = if channels - used == HEAD_LOCKED_CHANNELS && locked == 0 && !request.is_second {
+                "; if they are a head-locked pair, add --head-locked on"
+            } else {
+                ""
+            };
+            input.warnings.push(format!("{from} has {used} channels, so {spare} left out{hint}"));
+        }
+        if routing.origin() == Origin::Usual || is_auto && request.is_head_locked {
+            let names = match from.format {
+                Format::Speakers(_) => format!(" ({})", from.short_names().join(" ")),
+                _ => String::new(),
+            };
+            input.assumption =
+                Some(format!("no format is declared, so it is taken as {from}{names}; {flag} says otherwise"));
+        }
+        let pair = ChannelMap::picking((channels..header.channels).map(Some));
+        input.map = Some(ChannelMap::picking((0..used).map(Some)).followed_by(pair));
+        input.bus = Some(if used < channels { Bus::file(used, Some(from.format)) } else { bus });
+        // The file's own mask may say more than its format does, such as whether surrounds are side or back.
+        input.content = Some(
+            declared.filter(|content| content.format == from.format && from.room.is_none()).cloned().unwrap_or(from),
+        );
+        Ok(input)
     }
+}
+
+/// The value of `from` or `to` for a format's name.
+pub(super) fn format_value(name: &str) -> f32 {
+    Param::From.parse(name).expect("every input format has a value")
 }
 
 /// Takes over a declared room, and the declared order of the very layout that `--from` names.
@@ -88,32 +138,57 @@ fn in_given_order(format: Format, request: &Request) -> Format {
 /// Whether the output is the input, whichever format that is. The other parameters only shape what these turn on.
 fn leaves_audio_alone(request: &Request) -> bool {
     use Param::*;
-    let switches =
-        [To, FromOrder, Order, FromChannelOrder, ToChannelOrder, HeightExtract, Yaw, Pitch, Roll, OutputGain];
+    let switches = [
+        To,
+        FromOrder,
+        Order,
+        FromChannelOrder,
+        ToChannelOrder,
+        HeightExtract,
+        Yaw,
+        Pitch,
+        Roll,
+        OutputGain,
+        CentreTrim,
+        SurroundTrim,
+        HeightTrim,
+        Fill,
+    ];
     switches.into_iter().all(|param| request.is_default(param))
         && request.settings.get(Distance) == request.settings.get(DistanceReference)
 }
 
-fn mismatch(from: &Content, channels: usize, request: &Request) -> String {
-    let wanted = match from.format {
-        Format::Ambisonic(convention, _) if request.is_default(Param::FromOrder) => {
-            format!("{} has {}", convention.name(), channel_counts(convention))
-        }
-        Format::Ambisonic(convention, _)
-            if convention.order_within(channels) != convention.order_within(channels - 1) =>
-        {
-            let count = from.channel_count();
-            return format!(
-                "it has {channels} channels, but {from} has {count}; leave out --from-order, and use --order to cut or upmix"
-            );
-        }
-        _ => format!("{from} has {}", from.channel_count()),
-    };
-    format!("it has {channels} channel{}, but {wanted}; {}", if channels == 1 { "" } else { "s" }, candidates(channels))
+/// Whether the user has said how much of the file is the scene, or wants no more of it than that.
+fn may_have_spare_channels(format: Format, request: &Request) -> bool {
+    let Format::Ambisonic(_, order) = format else { return false };
+    request.order(Param::FromOrder).is_some() || request.order(Param::Order).is_some_and(|wanted| wanted <= order)
 }
 
-/// What `--from` could be for so many channels.
-pub(crate) fn candidates(channels: usize) -> String {
+fn mismatch(from: &Content, channels: usize, request: &Request) -> String {
+    let besides = if request.is_head_locked { " besides the head-locked pair" } else { "" };
+    let has = format!("it has {channels} channel{}{besides}", if channels == 1 { "" } else { "s" });
+    let others = candidates(channels, request.flag_for_from());
+    let Format::Ambisonic(convention, order) = from.format else {
+        return format!("{has}, but {from} has {}; {others}", from.channel_count());
+    };
+    if !request.is_default(Param::FromOrder) {
+        return format!(
+            "{has}, but {from} has {}; leave out --from-order, and use --order to upmix",
+            from.channel_count()
+        );
+    }
+    let remedy = match channels.checked_sub(from.channel_count()).filter(|_| !request.is_second) {
+        Some(HEAD_LOCKED_CHANNELS) if !request.is_head_locked => {
+            format!("add --head-locked on if the last two are a stereo pair, or --from-order {order} to leave them out")
+        }
+        Some(_) => format!("add --from-order {order} to read only the first {}", from.channel_count()),
+        None => others,
+    };
+    format!("{has}, but {} has {}; {remedy}", convention.name(), channel_counts(convention))
+}
+
+/// What `flag` could be for so many channels.
+pub(crate) fn candidates(channels: usize, flag: &str) -> String {
     let layouts = Layout::all().filter(|layout| layout.channel_count() == channels).map(Layout::name);
     let fits = |convention: &&Convention| {
         convention.order_within(channels).is_some_and(|order| convention.channel_count(order) == channels)
@@ -121,8 +196,8 @@ pub(crate) fn candidates(channels: usize) -> String {
     let names: Vec<&str> =
         layouts.chain(Convention::ALL.iter().filter(fits).map(|convention| convention.name())).collect();
     if names.is_empty() {
-        "give a layout file as --from".into()
+        format!("give a layout file as {flag}")
     } else {
-        format!("use --from {} or a layout file", names.join(", "))
+        format!("use {flag} {} or a layout file", names.join(", "))
     }
 }

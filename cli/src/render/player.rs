@@ -1,25 +1,43 @@
 //! Drives the engine as a host would: in blocks, with each event at its sample.
 
-use periphon_dsp::Engine;
+use std::collections::VecDeque;
+
+use periphon_dsp::{Bus, Engine, Files, Param, Settings};
 
 use crate::audio::Planes;
 use crate::automation::Event;
 use crate::plan::Plan;
 
-pub(super) struct Player<'a> {
-    /// None where channels of unknown meaning are only copied.
+pub(super) struct Player {
+    /// None where channels are only copied.
     engine: Option<Engine>,
+    width: usize,
+    /// Gives the head-locked pair, which follows the engine's channels, the same delay and output gain.
+    head_locked: Option<Engine>,
     /// Those still to come.
-    events: &'a [Event],
+    events: VecDeque<Event>,
     sample_rate: u32,
     block_frames: usize,
     position: u64,
 }
 
-impl<'a> Player<'a> {
-    pub(super) fn new(plan: &'a Plan, sample_rate: u32, block_frames: usize) -> Self {
-        let engine = plan.bus.map(|bus| Engine::offline(sample_rate as f32, bus, &plan.files, &plan.settings));
-        Self { engine, events: &plan.events, sample_rate, block_frames, position: 0 }
+impl Player {
+    pub(super) fn new(plan: &Plan, block_frames: Option<usize>) -> Self {
+        let rate_hz = plan.sample_rate as f32;
+        let head_locked = plan.is_head_locked.then(|| {
+            let mut settings = Settings::default();
+            [Param::OutputGain, Param::Latency].iter().for_each(|&param| settings.set(param, plan.settings.get(param)));
+            Engine::offline(rate_hz, Bus::file(2, None), &Files::default(), &settings)
+        });
+        Self {
+            engine: plan.bus.map(|bus| Engine::offline(rate_hz, bus, &plan.files, &plan.settings)),
+            width: plan.bus.map_or(0, Bus::width).max(plan.output_channels),
+            head_locked,
+            events: plan.events.iter().copied().collect(),
+            sample_rate: plan.sample_rate,
+            block_frames: block_frames.unwrap_or(usize::MAX),
+            position: 0,
+        }
     }
 
     pub(super) fn latency_frames(&self) -> usize {
@@ -30,16 +48,22 @@ impl<'a> Player<'a> {
         let Some(engine) = &mut self.engine else { return };
         let mut start = 0;
         while start < frames {
-            while let [event, later @ ..] = self.events
-                && event.frame(self.sample_rate) <= self.position
-            {
+            while let Some(event) = self.events.pop_front_if(|event| event.frame(self.sample_rate) <= self.position) {
                 engine.set(event.param, event.value);
-                self.events = later;
+                if let (Some(head_locked), Param::OutputGain) = (&mut self.head_locked, event.param) {
+                    head_locked.set(event.param, event.value);
+                }
             }
             let until_event =
-                self.events.first().map_or(u64::MAX, |event| event.frame(self.sample_rate) - self.position);
+                self.events.front().map_or(u64::MAX, |event| event.frame(self.sample_rate) - self.position);
             let length = until_event.min(self.block_frames.min(frames - start) as u64) as usize;
-            engine.process(&mut planes.slices(start..start + length).collect::<Vec<_>>());
+            let mut channels: Vec<_> = planes.slices(start..start + length).collect();
+            let (own, rest) = channels.split_at_mut(self.width);
+            engine.process(own);
+            if let Some(head_locked) = &mut self.head_locked {
+                head_locked.process(&mut rest[..2]);
+                own.iter_mut().zip(&rest[..2]).for_each(|(ear, locked)| super::sum::add(ear, locked));
+            }
             start += length;
             self.position += length as u64;
         }

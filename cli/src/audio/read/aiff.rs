@@ -1,17 +1,15 @@
 //! AIFF and uncompressed AIFF-C.
 
-use periphon_files::FileError;
-
 use super::chunks::{Chunks, Dialect, Fields};
 use super::pcm::{self, PcmFile, Shape};
-use super::{Opened, Source, core_audio, read_up_to, unsupported};
+use super::{Bytes, OpenError, Opened, core_audio, read_up_to, unsupported};
 use crate::audio::interleave::{Encoding, SampleKind};
 use crate::audio::{Declared, Metadata};
 
 /// The samples are preceded by their offset and a block size.
 const SOUND_HEADER_BYTES: u64 = 8;
 
-pub(super) fn open(source: Box<dyn Source>, is_aifc: bool) -> Result<Opened, FileError> {
+pub(super) fn open(source: Box<dyn Bytes>, is_aifc: bool) -> Result<Opened, OpenError> {
     let mut chunks = Chunks::new(source, Dialect::Aiff)?;
     let (mut common, mut samples, mut layout) = (None, None, None);
     let mut warnings = Vec::new();
@@ -27,10 +25,11 @@ pub(super) fn open(source: Box<dyn Source>, is_aifc: bool) -> Result<Opened, Fil
     let mut samples = samples.ok_or_else(|| chunks.missing("SSND"))?;
     samples.start += SOUND_HEADER_BYTES + Fields(&read_up_to(&mut chunks.source, samples.start, 4)?).big(0, 4);
     let declared = layout.map_or(Declared::Nothing, |body| core_audio::declared(&body, shape.channels, &mut warnings));
-    PcmFile { container: "AIFF", shape, samples, declared, metadata: Metadata::default(), warnings }.open(chunks.source)
+    let (source, samples, metadata) = (chunks.source, vec![samples], Metadata::default());
+    Ok(PcmFile { source, container: "AIFF", shape, samples, declared, metadata, adm: None, warnings }.open()?)
 }
 
-fn parse_common(body: &[u8], is_aifc: bool) -> Result<Shape, FileError> {
+fn parse_common(body: &[u8], is_aifc: bool) -> Result<Shape, OpenError> {
     let fields = Fields(body);
     let stated_bytes = fields.big(6, 2).div_ceil(8) as usize;
     let (kind, bytes, big_endian) = match if is_aifc { &body[18..22] } else { b"NONE" } {

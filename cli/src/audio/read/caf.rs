@@ -1,10 +1,8 @@
 //! Apple's Core Audio Format, with uncompressed samples.
 
-use periphon_files::FileError;
-
 use super::chunks::{Chunk, Chunks, Dialect, Fields};
 use super::pcm::{self, PcmFile, Shape};
-use super::{Opened, Source, core_audio, unsupported};
+use super::{Bytes, OpenError, Opened, core_audio, unsupported};
 use crate::audio::interleave::{Encoding, SampleKind};
 use crate::audio::{Declared, Metadata};
 
@@ -12,7 +10,7 @@ const EDIT_COUNT_BYTES: u64 = 4;
 const FLOAT_FLAG: u64 = 1;
 const LITTLE_ENDIAN_FLAG: u64 = 2;
 
-pub(super) fn open(source: Box<dyn Source>) -> Result<Opened, FileError> {
+pub(super) fn open(source: Box<dyn Bytes>) -> Result<Opened, OpenError> {
     let mut chunks = Chunks::new(source, Dialect::Caf)?;
     let (mut shape, mut samples, mut layout) = (None, None, None);
     let mut warnings = Vec::new();
@@ -28,17 +26,20 @@ pub(super) fn open(source: Box<dyn Source>) -> Result<Opened, FileError> {
     let mut samples = samples.ok_or_else(|| chunks.missing("data"))?;
     samples.start += EDIT_COUNT_BYTES;
     let declared = layout.map_or(Declared::Nothing, |body| core_audio::declared(&body, shape.channels, &mut warnings));
-    PcmFile { container: "CAF", shape, samples, declared, metadata: Metadata::default(), warnings }.open(chunks.source)
+    let (source, samples, metadata) = (chunks.source, vec![samples], Metadata::default());
+    Ok(PcmFile { source, container: "CAF", shape, samples, declared, metadata, adm: None, warnings }.open()?)
 }
 
-fn parse_description(chunk: Chunk, body: &[u8]) -> Result<Shape, FileError> {
+fn parse_description(chunk: Chunk, body: &[u8]) -> Result<Shape, OpenError> {
     if &body[8..12] != b"lpcm" {
         return Err(unsupported(&format!("CAF compressed as '{}'", body[8..12].escape_ascii())));
     }
     let fields = Fields(body);
     let (flags, frame_bytes, channels) = (fields.big(12, 4), fields.big(16, 4), fields.big(24, 4));
     if !frame_bytes.is_multiple_of(channels) {
-        return Err(chunk.error(format!("the header is damaged: {channels} channels do not make {frame_bytes} bytes")));
+        return Err(chunk
+            .error(format!("the header is damaged: {channels} channels do not make {frame_bytes} bytes"))
+            .into());
     }
     let encoding = Encoding {
         kind: if flags & FLOAT_FLAG == 0 { SampleKind::Signed } else { SampleKind::Float },

@@ -4,7 +4,7 @@ use std::io::SeekFrom;
 
 use periphon_files::FileError;
 
-use super::{Source, read_up_to};
+use super::{Bytes, read_up_to};
 
 /// No description of audio is larger. Only the samples may be.
 const MAX_BODY_BYTES: u64 = 4 << 20;
@@ -64,24 +64,27 @@ impl Chunk {
 }
 
 pub(super) struct Chunks {
-    pub(super) source: Box<dyn Source>,
+    pub(super) source: Box<dyn Bytes>,
     pub(super) file_bytes: u64,
     dialect: Dialect,
+    /// Where the container starts, after any tags in front of it.
+    origin: u64,
     last: Option<Chunk>,
     count: usize,
 }
 
 impl Chunks {
-    pub(super) fn new(mut source: Box<dyn Source>, dialect: Dialect) -> Result<Self, FileError> {
-        let file_bytes = source.seek(SeekFrom::End(0))?;
-        Ok(Self { source, file_bytes, dialect, last: None, count: 0 })
+    /// `source` stands at the start of the container.
+    pub(super) fn new(mut source: Box<dyn Bytes>, dialect: Dialect) -> Result<Self, FileError> {
+        let (origin, file_bytes) = (source.stream_position()?, source.seek(SeekFrom::End(0))?);
+        Ok(Self { source, file_bytes, dialect, origin, last: None, count: 0 })
     }
 
     /// The next chunk, until the file ends or what follows is no chunk.
     pub(super) fn next(&mut self) -> Result<Option<Chunk>, FileError> {
         let next = match self.last {
             Some(last) => self.chunk_after(last)?,
-            None => self.chunk_at(self.dialect.first_chunk())?,
+            None => self.chunk_at(self.origin + self.dialect.first_chunk())?,
         };
         let Some(chunk) = next else { return Ok(None) };
         self.count += 1;

@@ -1,20 +1,17 @@
 //! The uncompressed samples of WAV, AIFF and CAF files.
 
-use std::io::SeekFrom;
+use std::io::{self, ErrorKind, Read, SeekFrom};
 use std::ops::Range;
 
 use periphon_files::FileError;
 
 use super::chunks::{Chunk, Chunks};
-use super::{Decoder, Header, Opened, Source, check_shape, read_up_to};
+use super::{Bytes, Decoder, Opened, check_shape, read_up_to};
 use crate::audio::interleave::{Encoding, SampleKind, deinterleave, padded_bytes};
-use crate::audio::{Declared, Metadata, Planes};
+use crate::audio::{AdmChunks, Declared, Header, Metadata, Planes};
 
 /// More than any disk holds.
 const ABSURD_BYTES: u64 = 1 << 50;
-/// What writers put down while they do not know the size yet.
-const UNSET_SIZES: [u64; 6] =
-    [0x7FFF_FFFF, 0xFFFF_FFFF, i64::MAX as u64, i64::MAX as u64 - 24, u64::MAX, u64::MAX - 24];
 /// Up to a disk sector of stray bytes after the samples is padding. More is audio that the header does not count.
 const MAX_PADDING_BYTES: u64 = 4096;
 
@@ -25,12 +22,25 @@ pub(super) struct Shape {
     pub(super) sample_rate: u32,
 }
 
+impl Shape {
+    fn frame_bytes(self) -> usize {
+        self.channels * self.encoding.bytes
+    }
+}
+
+/// Whether a writer put this down because it did not know the size yet. Most take the largest number, less their
+/// header and rounded to whole frames. sox takes 0x7F000000 for AIFF, and arecord 2 GiB.
+pub(super) fn is_open_size(bytes: u64) -> bool {
+    const SLACK_BYTES: u64 = 0x1_0400;
+    [0x7F00_0000, 1 << 31, 1 << 32, 1 << 63, u64::MAX].iter().any(|&open| bytes.abs_diff(open) <= SLACK_BYTES)
+}
+
 /// Where the samples of the chunk `data` really lie, whatever a pipe, a crash or a broken copy made of its size.
 /// The walk goes on after them.
 pub(super) fn locate(chunks: &mut Chunks, data: Chunk, warnings: &mut Vec<String>) -> Result<Range<u64>, FileError> {
     let file_bytes = chunks.file_bytes;
     let end = if data.end() > file_bytes {
-        if !UNSET_SIZES.contains(&data.size) {
+        if !is_open_size(data.size) {
             if data.size > ABSURD_BYTES {
                 return Err(data.error(format!("the header is damaged: it claims {} bytes of audio", data.size)));
             }
@@ -40,7 +50,9 @@ pub(super) fn locate(chunks: &mut Chunks, data: Chunk, warnings: &mut Vec<String
         }
         file_bytes
     } else if audio_follows(chunks, data)? {
-        warnings.push("its header was never finished, so the audio is taken to run to the end of the file".into());
+        if !is_open_size(data.size) {
+            warnings.push("its header was never finished, so the audio is taken to run to the end of the file".into());
+        }
         file_bytes
     } else {
         data.end()
@@ -67,49 +79,105 @@ fn audio_follows(chunks: &mut Chunks, data: Chunk) -> Result<bool, FileError> {
 }
 
 pub(super) struct PcmFile {
+    pub(super) source: Box<dyn Bytes>,
     pub(super) container: &'static str,
     pub(super) shape: Shape,
-    pub(super) samples: Range<u64>,
+    /// The stretches of the file that hold samples.
+    pub(super) samples: Vec<Range<u64>>,
     pub(super) declared: Declared,
     pub(super) metadata: Metadata,
+    pub(super) adm: Option<AdmChunks>,
     pub(super) warnings: Vec<String>,
 }
 
 impl PcmFile {
-    pub(super) fn open(self, mut source: Box<dyn Source>) -> Result<Opened, FileError> {
-        let Self { container, shape, samples, declared, metadata, warnings } = self;
+    pub(super) fn open(self) -> Result<Opened, FileError> {
+        let Self { source, container, shape, mut samples, declared, metadata, adm, warnings } = self;
         let Shape { encoding, channels, sample_rate } = shape;
         check_shape(channels, sample_rate)?;
         let kind = if encoding.kind == SampleKind::Float { "float" } else { "integer" };
-        let depth = format!("{}-bit {kind}", 8 * encoding.bytes);
+        let depth = format!("{}-bit {kind}", 8 * encoding.value_bytes());
         if !encoding.is_supported() {
             return Err(FileError::new(format!(
                 "its samples are {depth}, not 8- to 32-bit integer or 32- or 64-bit float"
             )));
         }
-        let frames = samples.end.saturating_sub(samples.start) / (channels * encoding.bytes) as u64;
-        source.seek(SeekFrom::Start(samples.start.min(samples.end)))?;
+        let total_bytes: u64 = samples.iter().map(|range| range.end.saturating_sub(range.start)).sum();
+        let frames = Some(total_bytes / shape.frame_bytes() as u64);
         let encoding = format!("{container}, {depth}");
-        let header = Header { encoding, channels, sample_rate, frames: Some(frames), declared, metadata, warnings };
-        Ok((header, Box::new(PcmDecoder { source, shape, frames_left: frames, bytes: Vec::new() })))
+        let header = Header { encoding, channels, sample_rate, frames, declared, metadata, adm, warnings };
+        samples.reverse();
+        let stretches = Stretches { source: source.take(0), later: samples };
+        Ok((header, Box::new(PcmDecoder { stretches, unpacker: Unpacker::new(shape) })))
+    }
+}
+
+struct Stretches {
+    source: io::Take<Box<dyn Bytes>>,
+    /// The last one first.
+    later: Vec<Range<u64>>,
+}
+
+impl Read for Stretches {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        while self.source.limit() == 0 {
+            let Some(next) = self.later.pop() else { return Ok(0) };
+            self.source.get_mut().seek(SeekFrom::Start(next.start.min(next.end)))?;
+            self.source.set_limit(next.end.saturating_sub(next.start));
+        }
+        match self.source.read(bytes)? {
+            0 => Err(ErrorKind::UnexpectedEof.into()),
+            count => Ok(count),
+        }
     }
 }
 
 struct PcmDecoder {
-    source: Box<dyn Source>,
-    shape: Shape,
-    frames_left: u64,
-    bytes: Vec<u8>,
+    stretches: Stretches,
+    unpacker: Unpacker,
 }
 
 impl Decoder for PcmDecoder {
-    fn read(&mut self, planes: &mut Planes) -> Result<usize, FileError> {
-        let Shape { encoding, channels, .. } = self.shape;
-        let frames = self.frames_left.min(planes.capacity_frames() as u64) as usize;
-        self.bytes.resize(padded_bytes(frames, channels * encoding.bytes), 0);
-        self.source.read_exact(&mut self.bytes[..frames * channels * encoding.bytes])?;
-        deinterleave(encoding, &self.bytes, channels, frames, planes);
-        self.frames_left -= frames as u64;
-        Ok(frames)
+    fn read(&mut self, planes: &mut Planes, frames: Range<usize>) -> Result<usize, FileError> {
+        self.unpacker.read(&mut self.stretches, planes, frames)
+    }
+}
+
+/// From a stream of samples to planes. A part of a frame at the end is dropped.
+pub(super) struct Unpacker {
+    shape: Shape,
+    bytes: Vec<u8>,
+}
+
+impl Unpacker {
+    pub(super) fn new(shape: Shape) -> Self {
+        Self { shape, bytes: Vec::new() }
+    }
+
+    pub(super) fn read(
+        &mut self,
+        from: &mut dyn Read,
+        planes: &mut Planes,
+        frames: Range<usize>,
+    ) -> Result<usize, FileError> {
+        let (frame_bytes, start, frames) = (self.shape.frame_bytes(), frames.start, frames.len());
+        self.bytes.resize(self.bytes.len().max(padded_bytes(frames, frame_bytes)), 0);
+        let mut filled = 0;
+        while filled < frames * frame_bytes {
+            match from.read(&mut self.bytes[filled..frames * frame_bytes]) {
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        deinterleave(
+            self.shape.encoding,
+            &self.bytes,
+            self.shape.channels,
+            start..start + filled / frame_bytes,
+            planes,
+        );
+        Ok(filled / frame_bytes)
     }
 }

@@ -3,6 +3,7 @@
 mod codebooks;
 
 use std::io::{BufReader, ErrorKind, SeekFrom};
+use std::ops::Range;
 
 use lewton::audio::{PreviousWindowRight, read_audio_packet_generic};
 use lewton::header::{IdentHeader, SetupHeader, read_header_ident, read_header_setup};
@@ -11,8 +12,8 @@ use periphon_files::FileError;
 
 use super::chunks::Fields;
 use super::guard::guarded;
-use super::{Decoder, Header, Opened, Source, check_shape, read_up_to, unsupported};
-use crate::audio::{Declared, Metadata, Planes};
+use super::{Bytes, Decoder, OpenError, Opened, check_shape, read_up_to, unsupported};
+use crate::audio::{Declared, Header, Metadata, Planes};
 
 /// The speakers that Vorbis prescribes for 1 to 8 channels (Vorbis I, section 4.3.9).
 const FIXED_ORDERS: [&str; 8] = [
@@ -30,17 +31,18 @@ const PAGE_HEADER_BYTES: usize = 27;
 const MAX_PAGE_BYTES: u64 = 65_307;
 const END_OF_STREAM_FLAG: u8 = 4;
 
-type Packets = PacketReader<BufReader<Box<dyn Source>>>;
+type Packets = PacketReader<BufReader<Box<dyn Bytes>>>;
 
-pub(super) fn open(mut source: Box<dyn Source>) -> Result<Opened, FileError> {
+pub(super) fn open(mut source: Box<dyn Bytes>) -> Result<Opened, OpenError> {
+    let origin = source.stream_position()?;
     let last_page = LastPage::find(&mut source)?.filter(|page| page.ends_stream);
-    source.rewind()?;
+    source.seek(SeekFrom::Start(origin))?;
     let mut packets = PacketReader::new(BufReader::new(source));
-    let stream = packets
-        .read_packet_expected()
-        .map_err(describe)
-        .and_then(|first| Stream::new(&first, &mut packets))
-        .map_err(|error| error.at("Ogg header"))?;
+    let first = packets.read_packet_expected().map_err(|error| describe(error).at("Ogg header"))?;
+    if !first.data.starts_with(b"\x01vorbis") {
+        return Err(unsupported("Ogg with something other than Vorbis"));
+    }
+    let stream = Stream::new(&first, &mut packets).map_err(|error| error.at("Ogg header"))?;
     let (channels, sample_rate) = stream.shape();
     let header = Header {
         encoding: "Ogg Vorbis".into(),
@@ -52,6 +54,7 @@ pub(super) fn open(mut source: Box<dyn Source>) -> Result<Opened, FileError> {
             .get(channels - 1)
             .map_or(Declared::Nothing, |order| Declared::speakers(order.split(' '), channels, "Vorbis's fixed order")),
         metadata: Metadata::default(),
+        adm: None,
         warnings: Vec::new(),
     };
     Ok((header, Box::new(VorbisDecoder { packets, stream, last_page, decoded: vec![Vec::new(); channels], used: 0 })))
@@ -66,7 +69,7 @@ struct LastPage {
 
 impl LastPage {
     /// The last page that is all there.
-    fn find(source: &mut dyn Source) -> Result<Option<Self>, FileError> {
+    fn find(source: &mut dyn Bytes) -> Result<Option<Self>, FileError> {
         let start = source.seek(SeekFrom::End(0))?.saturating_sub(2 * MAX_PAGE_BYTES);
         let tail = read_up_to(source, start, 2 * MAX_PAGE_BYTES)?;
         Ok((0..tail.len()).rev().find_map(|offset| Self::parse(&tail[offset..])))
@@ -95,7 +98,7 @@ struct Stream {
 
 impl Stream {
     fn new(first: &Packet, packets: &mut Packets) -> Result<Self, FileError> {
-        let ident = read_header_ident(&first.data).map_err(|_| unsupported("Ogg with something other than Vorbis"))?;
+        let ident = read_header_ident(&first.data).map_err(damaged)?;
         check_shape(ident.audio_channels.into(), ident.audio_sample_rate)?;
         let _comments = packets.read_packet_expected().map_err(describe)?;
         let setup = packets.read_packet_expected().map_err(describe)?.data;
@@ -149,7 +152,7 @@ struct VorbisDecoder {
 }
 
 impl Decoder for VorbisDecoder {
-    fn read(&mut self, planes: &mut Planes) -> Result<usize, FileError> {
+    fn read(&mut self, planes: &mut Planes, room: Range<usize>) -> Result<usize, FileError> {
         while self.used == self.decoded[0].len() {
             let packet = match self.packets.read_packet() {
                 Ok(Some(packet)) => packet,
@@ -175,8 +178,8 @@ impl Decoder for VorbisDecoder {
                 }
             }
         }
-        let frames = planes.capacity_frames().min(self.decoded[0].len() - self.used);
-        for (plane, channel) in planes.slices(0..frames).zip(&self.decoded) {
+        let frames = room.len().min(self.decoded[0].len() - self.used);
+        for (plane, channel) in planes.slices(room.start..room.start + frames).zip(&self.decoded) {
             plane.copy_from_slice(&channel[self.used..][..frames]);
         }
         self.used += frames;

@@ -1,14 +1,15 @@
 //! WAV and its large forms: RF64, BW64 and Wave64.
 
 use periphon_dsp::Convention;
-use periphon_files::FileError;
 
 use super::chunks::{Chunk, Chunks, Dialect, Fields};
 use super::pcm::{self, PcmFile, Shape};
-use super::{Opened, Source, adm, unsupported};
+use super::{Bytes, OpenError, adm, unsupported};
 use crate::audio::interleave::{Encoding, SampleKind};
 use crate::audio::ixml::Ixml;
-use crate::audio::{AMB_SUBFORMAT, BEXT_TIME_REFERENCE, Declared, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, Metadata};
+use crate::audio::{
+    AMB_SUBFORMAT, AdmChunks, BEXT_TIME_REFERENCE, Declared, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, Metadata,
+};
 
 /// A 32-bit size that says: look in the `ds64` chunk.
 const SIZE_IN_DS64: u64 = 0xFFFF_FFFF;
@@ -19,36 +20,40 @@ struct FormatChunk {
     is_amb: bool,
 }
 
-pub(super) fn open(source: Box<dyn Source>, dialect: Dialect, container: &'static str) -> Result<Opened, FileError> {
+pub(super) fn describe(
+    source: Box<dyn Bytes>,
+    dialect: Dialect,
+    container: &'static str,
+) -> Result<PcmFile, OpenError> {
     let mut chunks = Chunks::new(source, dialect)?;
-    let (mut format, mut samples, mut long_size) = (None, None, None);
-    let (mut bext, mut ixml, mut chna) = (None, None, None);
+    let (mut format, mut samples, mut long_size) = (None, Vec::new(), None);
+    let (mut bext, mut ixml, mut chna, mut axml) = (None, None, None, None);
     let mut warnings = Vec::new();
     while let Some(mut chunk) = chunks.next()? {
         match &chunk.id {
             b"ds64" => long_size = Some(Fields(&chunks.body(chunk, 24)?).little(8, 8)),
             b"fmt " if format.is_none() => format = Some(parse_format(chunk, &chunks.body(chunk, 16)?)?),
-            b"data" if samples.is_none() => {
-                chunk.size = long_size.filter(|_| chunk.size == SIZE_IN_DS64).unwrap_or(chunk.size);
-                samples = Some(pcm::locate(&mut chunks, chunk, &mut warnings)?);
+            b"data" => {
+                chunk.size = long_size.take().filter(|_| chunk.size == SIZE_IN_DS64).unwrap_or(chunk.size);
+                samples.push(pcm::locate(&mut chunks, chunk, &mut warnings)?);
             }
             b"bext" => bext = chunks.optional_body(chunk, BEXT_TIME_REFERENCE.end, &mut warnings),
             b"iXML" => ixml = chunks.optional_body(chunk, 0, &mut warnings),
             b"chna" => chna = chunks.optional_body(chunk, 4, &mut warnings),
+            b"axml" => axml = Some(chunk.start..chunk.end().min(chunks.file_bytes)),
             _ => {}
         }
     }
     let FormatChunk { shape, mask, is_amb } = format.ok_or_else(|| chunks.missing("fmt"))?;
-    let samples = samples.ok_or_else(|| chunks.missing("data"))?;
+    if samples.is_empty() {
+        return Err(chunks.missing("data").into());
+    }
     let channels = shape.channels;
 
-    let adm = chna.map_or(Declared::Nothing, |body| adm::declared(&body, channels));
-    // Object masters are often too wide as well, but that is the lesser reason.
-    if let (Declared::Unplayable(reason), Err(_)) = (&adm, super::check_shape(channels, shape.sample_rate)) {
-        return Err(FileError::new(reason));
-    }
+    super::check_shape(channels, shape.sample_rate)?;
+    let adm = chna.map(|chna| AdmChunks { chna, axml });
     let ixml = ixml.map_or_else(Ixml::default, |body| Ixml::parse(&body, channels, &mut warnings));
-    let declared = adm
+    let declared = (adm.as_ref().map_or(Declared::Nothing, |adm| adm::declared(&adm.chna, channels)))
         .or(|| ixml.content)
         .or(|| {
             if is_amb {
@@ -62,14 +67,14 @@ pub(super) fn open(source: Box<dyn Source>, dialect: Dialect, container: &'stati
         .or(|| ixml.speaker_tracks);
     let time_reference = bext.as_deref().map(|body| Fields(body).little(BEXT_TIME_REFERENCE.start, 8));
     let metadata = Metadata { time_reference, bext, take_notes: ixml.take_notes };
-    PcmFile { container, shape, samples, declared, metadata, warnings }.open(chunks.source)
+    Ok(PcmFile { source: chunks.source, container, shape, samples, declared, metadata, adm, warnings })
 }
 
-fn parse_format(chunk: Chunk, body: &[u8]) -> Result<FormatChunk, FileError> {
+fn parse_format(chunk: Chunk, body: &[u8]) -> Result<FormatChunk, OpenError> {
     let fields = Fields(body);
     let extensible = fields.little(0, 2) == u64::from(EXTENSIBLE_TAG);
     if extensible && body.len() < 40 {
-        return Err(chunk.error("the header is damaged: its extensible part is missing"));
+        return Err(chunk.error("the header is damaged: its extensible part is missing").into());
     }
     let (channels, frame_bytes, bits) = (fields.little(2, 2), fields.little(12, 2), fields.little(14, 2));
     let kind = match fields.little(if extensible { 24 } else { 0 }, 2) as u16 {
@@ -86,10 +91,10 @@ fn parse_format(chunk: Chunk, body: &[u8]) -> Result<FormatChunk, FileError> {
     // A sample may sit in a wider container than its bits need, as 24 bits do in 4 bytes.
     let bytes = frame_bytes.checked_div(channels).unwrap_or(0);
     let consistent = bytes * channels == frame_bytes && bytes >= bits.div_ceil(8);
-    if !consistent && (1..=periphon_dsp::MAX_CHANNELS as u64).contains(&channels) {
+    if !consistent && (1..=super::MAX_TRACKS as u64).contains(&channels) {
         let cause =
             format!("the header is damaged: {channels} channels of {bits} bits do not make {frame_bytes} bytes");
-        return Err(chunk.error(cause));
+        return Err(chunk.error(cause).into());
     }
     let encoding = Encoding { kind, bytes: bytes as usize, big_endian: false };
     Ok(FormatChunk {

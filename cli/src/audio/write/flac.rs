@@ -1,10 +1,9 @@
 //! FLAC, encoded by `flac-codec`.
 
 use std::fs::File;
-use std::io::BufWriter;
+use std::io::{self, BufWriter};
 
 use flac_codec::encode::{FlacSampleWriter, Options};
-use periphon_files::FileError;
 
 use super::quantizer::Quantizer;
 use super::{Encoder, Target};
@@ -13,12 +12,12 @@ use crate::audio::{CONTENT_COMMENT, MASK_COMMENT, TIME_REFERENCE_COMMENT};
 pub(super) const MAX_CHANNELS: usize = 8;
 
 pub(super) struct FlacEncoder {
-    writer: FlacSampleWriter<BufWriter<File>>,
+    writer: Option<FlacSampleWriter<BufWriter<File>>>,
     quantizer: Quantizer,
 }
 
 impl FlacEncoder {
-    pub(super) fn new(file: File, target: &Target, bits: u32) -> Result<Self, FileError> {
+    pub(super) fn new(file: File, target: &Target, bits: u32) -> io::Result<Self> {
         let mut options = Options::default().tag(MASK_COMMENT, format!("0x{:04X}", target.mask()));
         if let Some(content) = &target.content {
             options = options.tag(CONTENT_COMMENT, content.to_text());
@@ -28,24 +27,24 @@ impl FlacEncoder {
         }
         let writer =
             FlacSampleWriter::new(BufWriter::new(file), options, target.sample_rate, bits, target.channels as u8, None);
-        Ok(Self { writer: writer.map_err(describe)?, quantizer: Quantizer::new(bits) })
+        Ok(Self { writer: Some(writer.map_err(describe)?), quantizer: Quantizer::new(bits) })
     }
 }
 
 impl Encoder for FlacEncoder {
-    fn write(&mut self, samples: &[f32]) -> Result<(), FileError> {
-        self.writer.write(self.quantizer.quantize(samples)).map_err(describe)
+    fn write(&mut self, samples: &[f32]) -> io::Result<()> {
+        self.writer.as_mut().map_or(Ok(()), |writer| writer.write(self.quantizer.quantize(samples))).map_err(describe)
     }
 
-    fn finish(self: Box<Self>) -> Result<(), FileError> {
+    fn finish(&mut self) -> io::Result<()> {
         // This flushes the samples, by seeking back to the header.
-        self.writer.finalize().map_err(describe)
+        self.writer.take().map_or(Ok(()), FlacSampleWriter::finalize).map_err(describe)
     }
 }
 
-fn describe(error: flac_codec::Error) -> FileError {
+fn describe(error: flac_codec::Error) -> io::Error {
     match error {
-        flac_codec::Error::Io(error) => error.into(),
-        other => FileError::new(format!("cannot be encoded as FLAC: {other}")),
+        flac_codec::Error::Io(error) => error,
+        other => io::Error::other(format!("cannot be encoded as FLAC: {other}")),
     }
 }

@@ -10,6 +10,10 @@ pub(crate) struct Levels {
 }
 
 impl Levels {
+    pub(crate) fn merge(&mut self, other: Self) {
+        *self = Self { peak: self.peak.max(other.peak), overs: self.overs + other.overs };
+    }
+
     pub(super) fn measure(&mut self, samples: &[f32]) {
         // Magnitudes order as their bits do, and a maximum of integers vectorises.
         let magnitude = |sample: &f32| sample.abs().to_bits() as i32;

@@ -1,9 +1,7 @@
 //! Extensible WAV, which becomes RF64 (EBU Tech 3306) when it outgrows its 32-bit sizes.
 
 use std::fs::File;
-use std::io::{BufWriter, Seek, Write};
-
-use periphon_files::FileError;
+use std::io::{self, BufWriter, Seek, Write};
 
 use super::quantizer::Quantizer;
 use super::{Bits, Container, Encoder, Target};
@@ -13,6 +11,8 @@ use crate::audio::{
 
 /// Large writes at multiples of their own size let the system cache the file in large pages, which is much cheaper.
 const BUFFER_BYTES: usize = 512 << 10;
+/// For a pipe, which holds no more, and for mono files, of which a split set has dozens.
+const SMALL_BUFFER_BYTES: usize = 64 << 10;
 
 const BEXT_FIXED_BYTES: usize = 602;
 const BEXT_VERSION: std::ops::Range<usize> = 346..348;
@@ -26,23 +26,27 @@ pub(super) struct WavEncoder {
     packed: Vec<u8>,
     sample_bytes: usize,
     data_bytes: u64,
+    is_stream: bool,
 }
 
 impl WavEncoder {
-    pub(super) fn new(file: File, target: &Target) -> Result<Self, FileError> {
+    pub(super) fn new(file: File, target: &Target, is_stream: bool) -> io::Result<Self> {
         let (quantizer, sample_bytes) = match target.bits {
             Bits::Integer(bits) => (Some(Quantizer::new(bits)), bits as usize / 8),
             Bits::Float => (None, size_of::<f32>()),
         };
         let header = Header::new(target, sample_bytes);
-        let mut file = BufWriter::with_capacity(BUFFER_BYTES, file);
-        file.write_all(&header.bytes(0))?;
-        Ok(Self { file, header, quantizer, packed: Vec::new(), sample_bytes, data_bytes: 0 })
+        let mut file = BufWriter::with_capacity(
+            if is_stream || target.channels == 1 { SMALL_BUFFER_BYTES } else { BUFFER_BYTES },
+            file,
+        );
+        file.write_all(&if is_stream { header.open_ended() } else { header.bytes(0) })?;
+        Ok(Self { file, header, quantizer, packed: Vec::new(), sample_bytes, data_bytes: 0, is_stream })
     }
 }
 
 impl Encoder for WavEncoder {
-    fn write(&mut self, samples: &[f32]) -> Result<(), FileError> {
+    fn write(&mut self, samples: &[f32]) -> io::Result<()> {
         let bytes = match (&mut self.quantizer, self.sample_bytes) {
             (None, _) if cfg!(target_endian = "little") => bytemuck::cast_slice(samples),
             (None, _) => pack::<4>(bytemuck::cast_slice(samples), &mut self.packed),
@@ -52,16 +56,18 @@ impl Encoder for WavEncoder {
         };
         self.data_bytes += bytes.len() as u64;
         // Topping the buffer up to the brim keeps every write aligned.
-        let (topping, rest) = bytes.split_at(bytes.len().min(BUFFER_BYTES - self.file.buffer().len()));
+        let (topping, rest) = bytes.split_at(bytes.len().min(self.file.capacity() - self.file.buffer().len()));
         self.file.write_all(topping)?;
-        Ok(self.file.write_all(rest)?)
+        self.file.write_all(rest)
     }
 
-    fn finish(mut self: Box<Self>) -> Result<(), FileError> {
-        self.file.write_all(&[0][..self.data_bytes as usize % 2])?;
-        self.file.rewind()?;
-        self.file.write_all(&self.header.bytes(self.data_bytes))?;
-        Ok(self.file.flush()?)
+    fn finish(&mut self) -> io::Result<()> {
+        if !self.is_stream {
+            self.file.write_all(&[0][..self.data_bytes as usize % 2])?;
+            self.file.rewind()?;
+            self.file.write_all(&self.header.bytes(self.data_bytes))?;
+        }
+        self.file.flush()
     }
 }
 
@@ -106,6 +112,15 @@ impl Header {
             ),
         ];
         Self { descriptions: descriptions.concat(), frame_bytes: frame_bytes.into() }
+    }
+
+    /// With the sizes that stand for "until the pipe closes".
+    fn open_ended(&self) -> Vec<u8> {
+        let mut bytes = self.bytes(0);
+        let data_size_at = bytes.len() - 4;
+        bytes[4..8].fill(0xFF);
+        bytes[data_size_at..].fill(0xFF);
+        bytes
     }
 
     fn bytes(&self, data_bytes: u64) -> Vec<u8> {

@@ -1,0 +1,70 @@
+//! Makes a format's channels out of a file's, where they are not the same.
+
+use periphon_files::FileError;
+
+use super::{Planes, Reader, Source};
+
+/// For each channel of the result, the file's channels that it is the sum of, with their gains.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ChannelMap(pub(super) Vec<Vec<(usize, f32)>>);
+
+impl ChannelMap {
+    /// `None` is a silent channel.
+    pub(crate) fn picking(channels: impl IntoIterator<Item = Option<usize>>) -> Self {
+        Self(channels.into_iter().map(|channel| channel.map(|channel| (channel, 1.0)).into_iter().collect()).collect())
+    }
+
+    pub(crate) fn followed_by(self, other: Self) -> Self {
+        Self([self.0, other.0].concat())
+    }
+
+    fn changes_nothing(&self, channels: usize) -> bool {
+        *self == Self::picking((0..channels).map(Some))
+    }
+
+    pub(crate) fn apply(self, reader: Reader) -> Reader {
+        if self.changes_nothing(reader.header.channels) {
+            return reader;
+        }
+        reader.wrap(|header, source| {
+            let read = Planes::new(std::mem::replace(&mut header.channels, self.0.len()), 0);
+            Box::new(Mapped { source, map: self, read })
+        })
+    }
+}
+
+/// Such as `channel 10 is` or `channels 7 and 8 are`, from indices in rising order.
+pub(crate) fn channel_numbers(channels: &[usize]) -> String {
+    let numbers: Vec<String> = channels.iter().map(|channel| (channel + 1).to_string()).collect();
+    match &numbers[..] {
+        [first, _, .., last] if channels.windows(2).all(|pair| pair[1] == pair[0] + 1) => {
+            format!("channels {first} to {last} are")
+        }
+        [others @ .., last] if !others.is_empty() => format!("channels {} and {last} are", others.join(", ")),
+        _ => format!("channel {} is", numbers.concat()),
+    }
+}
+
+struct Mapped {
+    source: Box<dyn Source>,
+    map: ChannelMap,
+    read: Planes,
+}
+
+impl Source for Mapped {
+    fn read(&mut self, planes: &mut Planes, frames: usize) -> Result<usize, FileError> {
+        self.read.reserve(frames);
+        let frames = self.source.read(&mut self.read, frames)?;
+        for (plane, terms) in planes.slices(0..frames).zip(&self.map.0) {
+            plane.fill(0.0);
+            for &(channel, gain) in terms {
+                plane.iter_mut().zip(self.read.channel(channel)).for_each(|(sum, sample)| *sum += gain * sample);
+            }
+        }
+        Ok(frames)
+    }
+
+    fn late_warnings(&self) -> Vec<FileError> {
+        self.source.late_warnings()
+    }
+}

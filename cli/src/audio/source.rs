@@ -1,0 +1,93 @@
+//! Where audio comes from: a file, a pipe, a set of mono files, or a stage that works on one of those.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use periphon_files::FileError;
+
+use super::{Declared, Metadata, Planes};
+
+pub(crate) trait Source {
+    /// Puts the next `frames` frames at the start of the first channels of `planes`, and returns how many there
+    /// were. Fewer means that the audio has ended.
+    fn read(&mut self, planes: &mut Planes, frames: usize) -> Result<usize, FileError>;
+
+    /// What showed only once all of it was read, each with its file's name.
+    fn late_warnings(&self) -> Vec<FileError> {
+        Vec::new()
+    }
+}
+
+/// What is known about audio before its samples are read.
+#[derive(Debug)]
+pub(crate) struct Header {
+    /// Such as `WAV, 24-bit integer`.
+    pub(crate) encoding: String,
+    pub(crate) channels: usize,
+    pub(crate) sample_rate: u32,
+    /// Of a compressed file or a pipe, this is only what it claims.
+    pub(crate) frames: Option<u64>,
+    pub(crate) declared: Declared,
+    pub(crate) metadata: Metadata,
+    #[allow(dead_code, reason = "only the track list is interpreted")]
+    pub(crate) adm: Option<AdmChunks>,
+    /// Damage that does not stop the file from being read.
+    pub(crate) warnings: Vec<String>,
+}
+
+/// The parts of a WAV file that describe an ADM programme (ITU-R BS.2088).
+#[derive(Clone, Debug)]
+#[allow(dead_code, reason = "only the track list is interpreted")]
+pub(crate) struct AdmChunks {
+    pub(crate) chna: Vec<u8>,
+    /// For [`Reader::stream`].
+    pub(crate) axml: Option<Range<u64>>,
+}
+
+/// A source with a name and a declared format.
+pub(crate) struct Reader {
+    pub(crate) header: Header,
+    /// For messages.
+    pub(crate) path: PathBuf,
+    /// The files that are read, which no output may replace.
+    pub(crate) files: Vec<PathBuf>,
+    pub(super) file: Option<File>,
+    source: Box<dyn Source>,
+}
+
+impl Reader {
+    pub(super) fn from_source(header: Header, path: &Path, source: Box<dyn Source>) -> Self {
+        Self { header, path: path.to_owned(), files: Vec::new(), file: None, source }
+    }
+
+    /// Puts a stage behind the source. `stage` corrects the header to what comes out of it.
+    pub(crate) fn wrap(mut self, stage: impl FnOnce(&mut Header, Box<dyn Source>) -> Box<dyn Source>) -> Self {
+        self.source = stage(&mut self.header, self.source);
+        self
+    }
+
+    /// Those bytes of the file. Not for use once samples are being read.
+    #[allow(dead_code, reason = "only the track list is interpreted")]
+    pub(crate) fn stream(&self, bytes: Range<u64>) -> Result<impl Read + use<>, FileError> {
+        let mut file = self.file.as_ref().ok_or_else(|| self.about("this is not a single file"))?.try_clone()?;
+        file.seek(SeekFrom::Start(bytes.start))?;
+        Ok(file.take(bytes.end - bytes.start))
+    }
+
+    /// A message that names the input.
+    pub(crate) fn about(&self, cause: impl std::fmt::Display) -> FileError {
+        FileError::new(cause).in_file(&self.path)
+    }
+}
+
+impl Source for Reader {
+    fn read(&mut self, planes: &mut Planes, frames: usize) -> Result<usize, FileError> {
+        self.source.read(planes, frames)
+    }
+
+    fn late_warnings(&self) -> Vec<FileError> {
+        self.source.late_warnings()
+    }
+}
