@@ -1,0 +1,133 @@
+//! Loudness by ITU-R BS.1770, its range by EBU Tech 3342, and true peak. Measuring never allocates.
+
+mod gates;
+mod peak;
+mod weighting;
+
+use std::ops::Range;
+
+use self::gates::Gates;
+pub use self::peak::ChannelLevel;
+use self::peak::PeakMeter;
+use self::weighting::KWeighting;
+pub(crate) use self::weighting::{Weights, weights_of};
+use crate::format::{Format, Room};
+use crate::kit::Setup;
+use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
+use crate::kit::simd::{Cpu, FlushDenormals};
+
+/// +120 dBFS. Anything larger, and NaN, is no audio and would stay in the filters, so it counts as silence.
+const LARGEST_SAMPLE: f32 = 1e6;
+
+/// What a meter shows. A value is `None` for silence, and until there is enough audio for it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Loudness {
+    /// Of the last 3 s.
+    pub short_term_lufs: Option<f64>,
+    /// Of all the audio, with both gates. It needs 0.4 s above −70 LUFS.
+    pub integrated_lufs: Option<f64>,
+    /// It needs 3 s.
+    pub range_lu: Option<f64>,
+    /// Of all channels, an LFE included.
+    pub true_peak_dbtp: Option<f64>,
+    /// How much audio was measured.
+    pub seconds: f64,
+}
+
+/// Measures audio of any length in constant memory.
+///
+/// ```
+/// use periphon_dsp::{Format, LoudnessMeter};
+///
+/// let tone: Vec<f32> = (0..48_000).map(|frame| (frame as f32 * std::f32::consts::TAU / 48.0).sin() / 10.0).collect();
+/// let mut meter = LoudnessMeter::new(48_000.0, Format::usual(2).unwrap(), None);
+/// meter.process(&[&tone, &tone], 0..48_000);
+/// assert!((meter.finish().integrated_lufs.unwrap() + 20.0).abs() < 0.05);
+/// ```
+pub struct LoudnessMeter {
+    setup: Setup,
+    block: Box<[Channel]>,
+    weighting: KWeighting,
+    gates: Gates,
+    /// Empty where no peaks are wanted.
+    peaks: Box<[PeakMeter]>,
+    frames: u64,
+}
+
+impl LoudnessMeter {
+    /// `room` counts only if `format` is a room. A scene is measured on its W channel.
+    pub fn new(rate_hz: f32, format: Format, room: Option<&Room>) -> Self {
+        let channels = format.channel_count().or(room.map(Room::channel_count)).unwrap_or(0);
+        let mut meter = Self::unweighted(Setup::new(Cpu::detect(), rate_hz), channels.min(MAX_CHANNELS));
+        meter.weigh(&weights_of(format, room));
+        meter
+    }
+
+    /// Looks for peaks in the first `peak_channels`. No channel counts towards the loudness before [`Self::weigh`].
+    pub(crate) fn unweighted(setup: Setup, peak_channels: usize) -> Self {
+        Self {
+            setup,
+            block: Channel::many(MAX_CHANNELS),
+            weighting: KWeighting::new(setup),
+            gates: Gates::new(setup),
+            peaks: vec![PeakMeter::new(); peak_channels].into(),
+            frames: 0,
+        }
+    }
+
+    /// What was measured so far is kept.
+    pub(crate) fn weigh(&mut self, weights: &Weights) {
+        self.weighting.weigh(weights);
+    }
+
+    /// Starts again from silence.
+    pub fn reset(&mut self) {
+        self.weighting.reset();
+        self.gates.reset();
+        self.peaks.iter_mut().for_each(PeakMeter::reset);
+        self.frames = 0;
+    }
+
+    /// Measures these frames of each channel. Channels that are missing are silent.
+    pub fn process(&mut self, channels: &[impl AsRef<[f32]>], frames: Range<usize>) {
+        let _flush = FlushDenormals::new();
+        let mut start = frames.start;
+        while start < frames.end {
+            let count = (frames.end - start).min(BLOCK_FRAMES).min(self.gates.frames_to_step());
+            for (copy, channel) in self.block.iter_mut().zip(channels) {
+                for (copy, &sample) in copy.iter_mut().zip(&channel.as_ref()[start..][..count]) {
+                    *copy = if sample.abs() < LARGEST_SAMPLE { sample } else { 0.0 };
+                }
+            }
+            let block = &self.block[..channels.len().min(MAX_CHANNELS)];
+            for (peak, channel) in self.peaks.iter_mut().zip(block) {
+                peak.process(self.setup.cpu, &channel[..count]);
+            }
+            self.gates.add(self.weighting.energy(block, count), count);
+            self.frames += count as u64;
+            start += count;
+        }
+    }
+
+    /// The values so far.
+    pub fn reading(&self) -> Loudness {
+        let true_peak = self.peaks.iter().map(PeakMeter::true_peak).fold(0.0, f32::max);
+        Loudness {
+            true_peak_dbtp: peak::level_db(true_peak.into()),
+            seconds: self.frames as f64 / f64::from(self.setup.rate_hz),
+            ..self.gates.reading()
+        }
+    }
+
+    /// The values at the end of the audio, with the peaks between its very last samples.
+    pub fn finish(&mut self) -> Loudness {
+        self.peaks.iter_mut().for_each(|peak| peak.finish(self.setup.cpu));
+        self.reading()
+    }
+
+    /// One for each of the format's channels.
+    pub fn channel_levels(&self) -> impl Iterator<Item = ChannelLevel> {
+        self.peaks.iter().map(|peak| peak.level(self.frames))
+    }
+}

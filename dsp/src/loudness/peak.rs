@@ -1,0 +1,161 @@
+//! One channel's level, its highest sample, and its true peak: the highest point of the wave between the samples.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use crate::kit::block::{BLOCK_FRAMES, vectors};
+use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
+
+/// BS.1770 asks for four points a sample, which can miss a peak by 0.7 dB. Eight miss it by 0.17 at most.
+const POINTS: usize = 8;
+/// Samples on each side of a point.
+const REACH: usize = 12;
+const HISTORY: usize = 2 * REACH;
+
+/// A channel's levels since the start. Each is `None` for silence.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ChannelLevel {
+    /// The root of the mean square, unweighted. A full-scale sine is at −3 dB.
+    pub rms_dbfs: Option<f64>,
+    pub sample_peak_dbfs: Option<f64>,
+    pub true_peak_dbtp: Option<f64>,
+}
+
+pub(super) fn level_db(amplitude: f64) -> Option<f64> {
+    (amplitude > 0.0).then(|| 20.0 * amplitude.log10())
+}
+
+/// A windowed sinc. Two points that mirror each other share their taps: one is the sum of an even part and an odd
+/// part, and the other their difference.
+struct Interpolator {
+    /// For each pair of samples from the middle outwards: the middle point's tap, then even and odd taps in turn.
+    taps: [[f32; POINTS - 1]; REACH],
+    /// No point exceeds the highest sample by more than this factor.
+    bound: f32,
+}
+
+static INTERPOLATOR: LazyLock<Interpolator> = LazyLock::new(|| {
+    let kernel = |frames: f64| {
+        let window = (5.0 * ((1.0 - (frames / REACH as f64).powi(2)).sqrt() - 1.0)).exp();
+        (window * (PI * frames).sin() / (PI * frames)) as f32
+    };
+    let taps: [[f32; POINTS - 1]; REACH] = std::array::from_fn(|pair| {
+        std::array::from_fn(|index| {
+            let (distance, offset) = (pair as f64 + 0.5, index.div_ceil(2) as f64 / POINTS as f64);
+            let (near, far) = (kernel(distance - offset), kernel(distance + offset));
+            if index > 0 && index % 2 == 0 { (near - far) / 2.0 } else { (near + far) / 2.0 }
+        })
+    });
+    // The middle point has the largest sum of taps.
+    Interpolator { taps, bound: 2.0 * taps.iter().map(|taps| taps[0].abs()).sum::<f32>() }
+});
+
+#[derive(Clone)]
+pub(super) struct PeakMeter {
+    interpolator: &'static Interpolator,
+    /// The last samples, then the new ones, then room for a whole vector.
+    samples: [f32; HISTORY + BLOCK_FRAMES + WIDTH],
+    squares: f64,
+    sample_peak: f32,
+    true_peak: f32,
+}
+
+impl PeakMeter {
+    pub(super) fn new() -> Self {
+        Self { interpolator: &INTERPOLATOR, samples: [0.0; _], squares: 0.0, sample_peak: 0.0, true_peak: 0.0 }
+    }
+
+    pub(super) fn reset(&mut self) {
+        *self = Self::new();
+    }
+
+    pub(super) fn process(&mut self, cpu: Cpu, samples: &[f32]) {
+        let frames = samples.len();
+        self.samples[HISTORY..][..frames].copy_from_slice(samples);
+        self.samples[HISTORY + frames..][..WIDTH].fill(0.0);
+        vectorised!(cpu, isa => self.measure(isa, frames));
+        self.samples.copy_within(frames..frames + HISTORY, 0);
+    }
+
+    pub(super) fn finish(&mut self, cpu: Cpu) {
+        self.process(cpu, &[0.0; HISTORY]);
+    }
+
+    pub(super) fn true_peak(&self) -> f32 {
+        self.true_peak
+    }
+
+    pub(super) fn level(&self, frames: u64) -> ChannelLevel {
+        ChannelLevel {
+            rms_dbfs: level_db((self.squares / frames.max(1) as f64).sqrt()),
+            sample_peak_dbfs: level_db(self.sample_peak.into()),
+            true_peak_dbtp: level_db(self.true_peak.into()),
+        }
+    }
+
+    #[inline(always)]
+    fn measure<I: Isa>(&mut self, isa: I, frames: usize) {
+        let (mut highest, mut squares) = (isa.splat(0.0), isa.splat(0.0));
+        for samples in self.samples[..HISTORY].chunks_exact(I::LANES) {
+            highest = highest.at_least(isa.load(samples).magnitude());
+        }
+        for samples in vectors::<I>(&self.samples[HISTORY..], frames) {
+            let samples = isa.load(samples);
+            (highest, squares) = (highest.at_least(samples.magnitude()), samples.madd(samples, squares));
+        }
+        let highest = highest.lane_max();
+        self.squares += f64::from(squares.lane_sum());
+        self.sample_peak = self.sample_peak.max(highest);
+        // Most of a programme lies too far below its peak to be worth a closer look.
+        if highest * self.interpolator.bound > self.true_peak {
+            self.true_peak = self.true_peak.max(highest).max(self.highest_point(isa, frames));
+        }
+    }
+
+    #[inline(always)]
+    fn highest_point<I: Isa>(&self, isa: I, frames: usize) -> f32 {
+        const LANE_NUMBERS: [f32; WIDTH] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+        let mut highest = isa.splat(0.0);
+        for start in (0..frames).step_by(I::LANES) {
+            let window = &self.samples[start + 1..][..HISTORY + WIDTH - 1];
+            let mut sums = [isa.splat(0.0); POINTS - 1];
+            for (pair, taps) in self.interpolator.taps.iter().enumerate() {
+                let (before, after) = (isa.load(&window[REACH - 1 - pair..]), isa.load(&window[REACH + pair..]));
+                let (even, odd) = (after + before, after - before);
+                for (index, (sum, &tap)) in sums.iter_mut().zip(taps).enumerate() {
+                    *sum = if index > 0 && index % 2 == 0 { odd } else { even }.madd(isa.splat(tap), *sum);
+                }
+            }
+            let mut points = sums[0].magnitude();
+            for parts in sums[1..].chunks_exact(2) {
+                points = points.at_least(parts[0].magnitude() + parts[1].magnitude());
+            }
+            // Lanes past the end have not seen their samples yet.
+            let left = isa.splat((frames - start) as f32);
+            highest = highest.at_least(isa.load(&LANE_NUMBERS).if_below(left, points, highest));
+        }
+        highest.lane_max()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kit::testing::noisy_channels;
+
+    #[test]
+    fn the_peak_depends_on_neither_the_blocks_nor_the_instruction_set() {
+        let noise = noisy_channels(1)[0];
+        let peak = |cpu, block_frames| {
+            let mut meter = PeakMeter::new();
+            noise.chunks(block_frames).for_each(|block| meter.process(cpu, block));
+            meter.true_peak()
+        };
+        let slow = peak(Cpu::Scalar, 1);
+        assert!(slow > 1.2);
+        for block_frames in [1, 13, 256] {
+            assert!((peak(Cpu::detect(), block_frames) - slow).abs() < 1e-5);
+        }
+    }
+}
