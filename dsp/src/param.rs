@@ -42,6 +42,13 @@ pub struct ParamSpec {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ParamError(String);
 
+impl ParamError {
+    /// Says that there is no `kind` of thing called `text`, and which of `names` are nearest.
+    pub fn unknown<'a>(kind: &str, text: &str, names: impl Iterator<Item = &'a str>) -> Self {
+        Self(format!("there is no {kind} '{}'; {}", shortened(text), suggest(text, &names.collect::<Vec<_>>())))
+    }
+}
+
 impl std::fmt::Display for ParamError {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str(&self.0)
@@ -60,10 +67,8 @@ impl Param {
     /// Finds a parameter by its id or its name, in any letter case.
     pub fn from_id(id: &str) -> Result<Self, ParamError> {
         let spelled = id.trim().to_ascii_lowercase().replace([' ', '_'], "-").replace("center", "centre");
-        Self::ALL.iter().copied().find(|param| param.spec().id == spelled).ok_or_else(|| {
-            let ids: Vec<&str> = table::SPECS.iter().map(|spec| spec.id).collect();
-            ParamError(format!("there is no parameter '{}'; {}", shortened(id), suggest(&spelled, &ids)))
-        })
+        let found = Self::ALL.iter().copied().find(|param| param.spec().id == spelled);
+        found.ok_or_else(|| ParamError::unknown("parameter", id, table::SPECS.iter().map(|spec| spec.id)))
     }
 
     /// Reads a choice's name in any letter case, or a number with or without its unit.
@@ -102,6 +107,14 @@ impl Param {
                 let rounded = ((value * scale).round() / scale + 0.0).max(floor);
                 with_unit(format!("{rounded:.0$}", decimals as usize), unit)
             }
+        }
+    }
+
+    /// Whether `position` is one that a choice keeps free for later releases.
+    pub fn is_spare(self, position: f32) -> bool {
+        match self.spec().kind {
+            ParamKind::Choice { names, positions } => (names.len()..positions).contains(&(position as usize)),
+            _ => false,
         }
     }
 

@@ -1,11 +1,13 @@
 //! The files that Periphon's plugin and command both read.
 
 mod error;
+mod preset;
 mod room;
 mod sofa;
 mod text;
 
 pub use error::FileError;
+pub use preset::{BuiltInPreset, Preset, value_from_text, value_to_text};
 pub use room::{parse_room, read_room, room_to_json};
 pub use sofa::{parse_head, read_head};
 pub use text::{decode_text, read_limited};

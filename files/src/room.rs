@@ -89,7 +89,7 @@ fn parse_named(bytes: &[u8], fallback_name: &str) -> Result<Room, FileError> {
     Room::new(name.unwrap_or(fallback_name), speakers.collect::<Result<_, _>>()?).map_err(FileError::new)
 }
 
-fn parse_json(bytes: &[u8]) -> Result<Value, FileError> {
+pub(crate) fn parse_json(bytes: &[u8]) -> Result<Value, FileError> {
     let text = decode_text(bytes);
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.trim().is_empty() {

@@ -169,7 +169,7 @@ impl Link {
         let state = match State::from_bytes(bytes) {
             Ok(state) => state,
             Err(error) => {
-                self.shown.lock().state_error = Some(error.to_string());
+                self.shown.lock().state_error = Some(error);
                 return false;
             }
         };

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use nice_plug::params::{InternalParamMut, Param as _};
 use nice_plug::prelude::{BoolParam, FloatParam, FloatRange, IntParam, IntRange, ParamPtr, ParamSetter, Params};
 use periphon_dsp::{Param, ParamKind, Settings};
+use periphon_files::{value_from_text as from_text, value_to_text as to_text};
 
 /// Numbers are rounded to this many steps a unit. A trip through the host's 0-to-1 range then gives back exactly what
 /// was typed, so 0 dB is unity and two equal distances are equal.
 const STEPS_PER_UNIT: f32 = 1000.0;
-
-const SPARE_PREFIX: &str = "spare ";
 
 /// One host parameter for each [`Param`]. Values are those of [`Settings`].
 pub(crate) struct HostParams(Vec<HostParam>);
@@ -33,7 +32,7 @@ impl HostParams {
     /// The value to play, with the host's modulation.
     pub(crate) fn get(&self, param: Param) -> f32 {
         match self.host_param(param) {
-            HostParam::Choice(choice) if is_spare(param, choice.value() as f32) => param.spec().default,
+            HostParam::Choice(choice) if param.is_spare(choice.value() as f32) => param.spec().default,
             HostParam::Choice(choice) => choice.value() as f32,
             HostParam::Number(number) => rounded(number.value()),
             HostParam::Switch(switch) => f32::from(switch.value()),
@@ -181,30 +180,6 @@ fn number_range(min: f32, max: f32, logarithmic: bool) -> FloatRange {
 pub(crate) fn rounded(value: f32) -> f32 {
     // Adding zero turns -0 into 0.
     (value * STEPS_PER_UNIT).round() / STEPS_PER_UNIT + 0.0
-}
-
-/// Whether `position` is one that a choice keeps free for later releases.
-fn is_spare(param: Param, position: f32) -> bool {
-    match param.spec().kind {
-        ParamKind::Choice { names, positions } => (names.len()..positions).contains(&(position as usize)),
-        _ => false,
-    }
-}
-
-/// A value as hosts show it. Spare positions have names too, so that a host gets back the position that it saved.
-pub(crate) fn to_text(param: Param, value: f32) -> String {
-    if is_spare(param, value) { format!("{SPARE_PREFIX}{value}") } else { param.display(value) }
-}
-
-pub(crate) fn from_text(param: Param, text: &str) -> Option<f32> {
-    match text.strip_prefix(SPARE_PREFIX) {
-        Some(position) if matches!(param.spec().kind, ParamKind::Choice { .. }) => {
-            // A position that has since been given a meaning keeps the one it had when it was saved.
-            let position = f32::from(position.parse::<u8>().ok()?);
-            Some(if is_spare(param, position) { position } else { param.spec().default })
-        }
-        _ => param.parse(text).ok(),
-    }
 }
 
 #[cfg(test)]

@@ -3,9 +3,9 @@
 use super::{SceneDecoder, VirtualSpeakers};
 use crate::geometry::harmonics::channel_count;
 use crate::geometry::{Rotation, unit_vector};
+use crate::head::Head;
 use crate::head::fir::Tap;
 use crate::head::magls::Targets;
-use crate::head::Head;
 use crate::kit::block::Channel;
 use crate::kit::simd::Cpu;
 use crate::kit::testing;

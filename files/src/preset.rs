@@ -1,0 +1,96 @@
+//! Settings as a JSON document: what a host saves, and what the panel and the command load as a preset.
+
+mod built_in;
+mod command_line;
+mod document;
+mod value;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use periphon_dsp::{Files, Format, Param, Settings};
+
+use crate::{FileError, read_limited};
+pub use built_in::BuiltInPreset;
+pub use value::{value_from_text, value_to_text};
+
+/// These describe the input.
+const INPUT: [Param; 3] = [Param::From, Param::FromOrder, Param::FromChannelOrder];
+/// These describe where the output goes.
+const OUTPUT: [Param; 3] = [Param::To, Param::ToChannelOrder, Param::Latency];
+
+/// Values for some or all of the parameters, with the rooms and the head that go with them.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Preset {
+    /// By place in [`Param::ALL`].
+    values: BTreeMap<usize, f32>,
+    pub files: Files,
+    /// Width and height in logical pixels. Only a host's state has it.
+    pub panel_size: Option<[u32; 2]>,
+}
+
+impl FromIterator<(Param, f32)> for Preset {
+    fn from_iter<I: IntoIterator<Item = (Param, f32)>>(values: I) -> Self {
+        Self { values: values.into_iter().map(|(param, value)| (param as usize, value)).collect(), ..Self::default() }
+    }
+}
+
+impl Preset {
+    /// No document is larger. It leaves ample room for the largest head.
+    pub const MAX_BYTES: usize = 16 << 20;
+
+    /// What a user saves: the sound, and the files that it uses. It names the input only if that was chosen.
+    pub fn of_sound(settings: &Settings, files: &Files) -> Self {
+        let is_chosen = |param: &Param| settings.get(*param) != param.spec().default;
+        let is_named = |param: &&Param| !param.spec().is_plugin_only && (!INPUT.contains(param) || is_chosen(param));
+        let is = |param: Param, format: Format| param.display(settings.get(param)) == format.name();
+        Self {
+            files: Files {
+                from_room: files.from_room.clone().filter(|_| is(Param::From, Format::Room)),
+                to_room: files.to_room.clone().filter(|_| is(Param::To, Format::Room)),
+                head: files.head.clone().filter(|_| is(Param::To, Format::Binaural)),
+            },
+            ..Param::ALL.iter().filter(is_named).map(|&param| (param, settings.get(param))).collect()
+        }
+    }
+
+    /// Reads a preset file or a saved state.
+    pub fn read(path: &Path) -> Result<Self, FileError> {
+        Self::parse(&read_limited(path, Self::MAX_BYTES as u64 >> 20)?).map_err(|error| error.in_file(path))
+    }
+
+    /// `None` if it does not name `param`.
+    pub fn get(&self, param: Param) -> Option<f32> {
+        self.values.get(&(param as usize)).copied()
+    }
+
+    /// Those that it names, in the order of [`Param::ALL`].
+    pub fn values(&self) -> impl Iterator<Item = (Param, f32)> {
+        self.values.iter().map(|(&index, &value)| (Param::ALL[index], value))
+    }
+
+    /// The settings after this preset is loaded over `present`.
+    ///
+    /// What it does not name goes back to its default, so that it always sounds the same. The formats and the latency
+    /// stay as they are unless it names them, and bypass and the tracker stay in any case.
+    pub fn settings_over(&self, present: &Settings) -> Settings {
+        let mut settings = *present;
+        for &param in Param::ALL.iter().filter(|param| !param.spec().is_plugin_only) {
+            let stays = INPUT.contains(&param) || OUTPUT.contains(&param);
+            settings
+                .set(param, self.get(param).unwrap_or(if stays { present.get(param) } else { param.spec().default }));
+        }
+        settings
+    }
+
+    /// The files after this preset is loaded over `present`: its own, and the present ones where it has none.
+    pub fn files_over(&self, present: &Files) -> Files {
+        let (own, present) = (self.files.clone(), present.clone());
+        Files {
+            from_room: own.from_room.or(present.from_room),
+            to_room: own.to_room.or(present.to_room),
+            head: own.head.or(present.head),
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! A preset as the flags of `periphon render`.
+
+use periphon_dsp::{Format, Param, ParamKind};
+
+use super::{Preset, value_to_text};
+
+impl Preset {
+    /// The command that renders `in.wav` with this preset.
+    ///
+    /// A preset holds the content of its rooms and its head, and not their paths. So the line has stand-ins for them,
+    /// as it has for the audio: `from-room.json`, `to-room.json` and `head.sofa`.
+    pub fn render_line(&self) -> String {
+        let head = self.files.head.as_ref().map(|_| "--hrtf head.sofa".to_owned());
+        let words = ["periphon render in.wav out.wav".to_owned()].into_iter().chain(self.flags()).chain(head);
+        words.collect::<Vec<_>>().join(" ")
+    }
+
+    /// Such as `--to stereo`, for each parameter that is not at its default.
+    pub fn flags(&self) -> impl Iterator<Item = String> {
+        let is_moved = |&(param, value): &(Param, f32)| value != param.spec().default && !param.spec().is_plugin_only;
+        self.values().filter(is_moved).map(|(param, value)| {
+            let id = param.spec().id;
+            match (param.spec().kind, value_to_text(param, value)) {
+                // With all its digits, so that the command gives the very same samples.
+                (ParamKind::Number { .. }, text) if text != "off" => format!("--{id} {value}"),
+                (_, text) if text == Format::Room.name() => format!("--{id} {id}-room.json"),
+                (_, text) => format!("--{id} {text}"),
+            }
+        })
+    }
+}

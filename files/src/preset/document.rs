@@ -1,0 +1,154 @@
+//! The JSON of a preset.
+
+use std::fmt;
+use std::sync::Arc;
+
+use base64::prelude::{BASE64_STANDARD, Engine as _};
+use periphon_dsp::{Files, Head, Param, Room};
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
+
+use super::{Preset, value};
+use crate::room::parse_json;
+use crate::text::check_size;
+use crate::{FileError, decode_text, parse_room, room_to_json};
+
+/// Raise this with any change that earlier releases would misread, and keep reading every earlier format.
+///
+/// Format 2 has keys and parameters that format 1 lacks. Whatever both have means the same.
+const FORMAT: u64 = 2;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Document {
+    format: u64,
+    /// These two are for people.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) description: Option<String>,
+    parameters: Entries,
+    /// Each room is the content of a layout file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    from_room: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    to_room: Option<Value>,
+    /// The head's compact form, in Base64.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    head: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    panel_size: Option<[u32; 2]>,
+}
+
+impl Preset {
+    /// Reads a document of any format up to the present one. Anything that is not understood refuses all of it.
+    pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
+        check_size(bytes.len() as u64, Self::MAX_BYTES as u64 >> 20)?;
+        check_format(&parse_json(bytes)?)?;
+        // From the text again, which still shows a key that is there twice.
+        let document = Document::deserialize(&mut serde_json::Deserializer::from_str(&decode_text(bytes)))
+            .map_err(|error| FileError::new(format!("not a preset: {:.200}", error.to_string())))?;
+        let files = Files {
+            from_room: document.from_room.map(|room| load_room(&room, "from_room")).transpose()?,
+            to_room: document.to_room.map(|room| load_room(&room, "to_room")).transpose()?,
+            head: document.head.map(|head| load_head(&head).map_err(|error| error.at("head"))).transpose()?,
+        };
+        Ok(Self { files, panel_size: document.panel_size, ..load_values(document.parameters)? })
+    }
+
+    /// The document that [`Self::parse`] reads back.
+    pub fn to_json(&self) -> String {
+        self.document().to_json()
+    }
+
+    pub(super) fn document(&self) -> Document {
+        let entry = |(param, value): (Param, f32)| (param.spec().id.to_owned(), value::to_json(param, value));
+        Document {
+            format: FORMAT,
+            name: None,
+            description: None,
+            parameters: Entries(self.values().map(entry).collect()),
+            from_room: self.files.from_room.as_deref().map(save_room),
+            to_room: self.files.to_room.as_deref().map(save_room),
+            head: self.files.head.as_ref().map(|head| BASE64_STANDARD.encode(head.to_bytes())),
+            panel_size: self.panel_size,
+        }
+    }
+}
+
+impl Document {
+    pub(super) fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a document with string keys is valid JSON") + "\n"
+    }
+}
+
+/// Comes first, because a newer format may differ in any other way.
+fn check_format(document: &Value) -> Result<(), FileError> {
+    match document.get("format").map(Value::as_u64) {
+        Some(Some(1..=FORMAT)) => Ok(()),
+        Some(Some(format @ 1..)) => Err(FileError::new(format!(
+            "a newer Periphon wrote this (format {format}, and this one reads up to {FORMAT}); update Periphon \
+             before you save over it"
+        ))),
+        Some(_) => Err(FileError::new(format!("\"format\" must be a whole number from 1 to {FORMAT}"))),
+        None => Err(FileError::new(format!(
+            "not a preset: it has no \"format\"; the shortest is {{\"format\": {FORMAT}, \"parameters\": {{}}}}"
+        ))),
+    }
+}
+
+fn load_values(entries: Entries) -> Result<Preset, FileError> {
+    let mut preset = Preset::default();
+    for (id, saved) in entries.0 {
+        let param = Param::from_id(&id).map_err(FileError::new)?;
+        let value = value::from_json(param, &saved).map_err(FileError::new)?;
+        if preset.values.insert(param as usize, value).is_some() {
+            return Err(FileError::new(format!("{} is named twice", param.spec().id)));
+        }
+    }
+    Ok(preset)
+}
+
+fn save_room(room: &Room) -> Value {
+    serde_json::from_str(&room_to_json(room)).expect("a layout file is valid JSON")
+}
+
+fn load_room(saved: &Value, key: &str) -> Result<Arc<Room>, FileError> {
+    parse_room(saved.to_string()).map(Arc::new).map_err(|error| FileError::new(error).at(key))
+}
+
+fn load_head(saved: &str) -> Result<Arc<Head>, FileError> {
+    let bytes = BASE64_STANDARD.decode(saved).map_err(FileError::new)?;
+    Head::from_bytes(&bytes).map(Arc::new).map_err(FileError::new)
+}
+
+/// A JSON object that keeps the order of its keys, and those that repeat.
+struct Entries(Vec<(String, Value)>);
+
+impl Serialize for Entries {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
+    }
+}
+
+impl<'de> Deserialize<'de> for Entries {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Entries {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("an object of parameters and their values")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,121 @@
+//! Presets: what they change, what they leave alone, and what is refused.
+
+use std::sync::Arc;
+
+use periphon_dsp::{Bus, ChannelOrder, Files, Format, Layout, Param, Room, Routing, Settings};
+use periphon_files::{BuiltInPreset, Preset};
+
+fn settings(words: &str) -> Settings {
+    let words: Vec<&str> = words.split_whitespace().collect();
+    words.chunks(2).fold(Settings::default(), |settings, pair| settings.with(pair[0], pair[1]).unwrap())
+}
+
+fn with_parameters(parameters: &str) -> Result<Preset, String> {
+    Preset::parse(format!(r#"{{"format": 2, "parameters": {{{parameters}}}}}"#).as_bytes()).map_err(|e| e.to_string())
+}
+
+fn two_rooms() -> Files {
+    let room = |name| Some(Arc::new(Room::from_layout(Layout::from_name(name).unwrap(), ChannelOrder::Wav)));
+    Files { from_room: room("quad"), to_room: room("5.1"), head: None }
+}
+
+#[test]
+fn a_preset_resets_the_sound_and_leaves_the_wiring() {
+    let present = settings("from 7.1 to 5.1 latency live bypass on yaw 30 centre-trim 6");
+    let preset = with_parameters(r#""rules": "lo-ro", "bypass": "off""#).unwrap();
+    assert_eq!(preset.settings_over(&present), settings("from 7.1 to 5.1 latency live bypass on rules lo-ro"));
+    assert_eq!(preset.files_over(&two_rooms()).to_room, two_rooms().to_room);
+}
+
+#[test]
+fn a_saved_sound_comes_back_with_only_the_files_that_it_uses() {
+    let sound = settings("to custom distance 0.3 lfe-gain off height-mode wide");
+    let loaded = Preset::parse(Preset::of_sound(&sound, &two_rooms()).to_json().as_bytes()).unwrap();
+    assert_eq!(loaded.settings_over(&settings("from 7.1 to mono yaw 9")), sound.with("from", "7.1").unwrap());
+    assert_eq!((loaded.files.from_room, loaded.files.to_room), (None, two_rooms().to_room));
+}
+
+#[test]
+fn a_preset_written_by_hand_is_read_in_any_encoding() {
+    let text = "\u{feff}{\"format\": 1, \"name\": \"Régie\", \"parameters\":\r\n\
+                {\"Centre Trim\": \"3 dB\", \"order\": 3, \"to\": 5.0, \"fill\": true, \"RULES\": \"Lo-Ro\"}}";
+    let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [text.as_bytes(), &utf16] {
+        let found = Preset::parse(bytes).unwrap().settings_over(&Settings::default());
+        assert_eq!(found, settings("centre-trim 3 order 3 to 5.0 fill on rules lo-ro"));
+    }
+}
+
+#[test]
+fn a_refusal_names_its_cause() {
+    for (parameters, clue) in [
+        (r#""centre-trin": 3"#, "'centre-trin'; the nearest are centre-trim"),
+        (r#""yaw": 181"#, "yaw takes a number from -180 to 180°, not '181'"),
+        (r#""yaw": null"#, "not 'null'"),
+        (r#""rules": "dolby""#, "'dolby' is no value of rules"),
+        (r#""yaw": 1, "yaw": 2"#, "yaw is named twice"),
+        (r#""yaw": 1,"#, "line 1"),
+    ] {
+        let error = with_parameters(parameters).unwrap_err();
+        assert!(error.contains(clue), "{error}");
+    }
+    for (document, clue) in [
+        (r#"{"format": 3, "stages": []}"#, "a newer Periphon wrote this (format 3"),
+        (r#"{"format": 0, "parameters": {}}"#, "from 1 to 2"),
+        (r#"{"Loudspeakers": []}"#, "not a preset"),
+        (r#"{"format": 2, "parameters": {}, "rules": "itu"}"#, "`rules`"),
+        (r#"{"format": 2, "parameters": {}, "to_room": {}}"#, "to_room: not a layout file"),
+    ] {
+        let error = Preset::parse(document.as_bytes()).unwrap_err().to_string();
+        assert!(error.contains(clue), "{error}");
+    }
+    assert!(BuiltInPreset::find("loud-dialog").unwrap_err().to_string().contains("nearest are louder-dialogue"));
+}
+
+#[test]
+fn the_first_releases_state_opens_and_is_saved_as_the_present_format() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/states/0.1.0.json");
+    let old = Preset::read(path.as_ref()).unwrap();
+    assert_eq!((old.get(Param::Yaw), old.get(Param::Rules)), (Some(-30.0), None));
+    assert!(old.files.head.is_some() && old.files.from_room.is_some() && old.panel_size.is_some());
+    let saved = old.to_json();
+    assert!(saved.contains("\"format\": 2"));
+    assert_eq!(Preset::parse(saved.as_bytes()).unwrap().to_json(), saved);
+}
+
+#[test]
+fn every_built_in_preset_reads_back_and_moves_no_idle_control() {
+    for &built_in in BuiltInPreset::ALL {
+        assert_eq!(BuiltInPreset::find(&built_in.name().to_uppercase()), Ok(built_in));
+        let settings = Preset::parse(built_in.to_json().as_bytes()).unwrap().settings_over(&Settings::default());
+        assert_eq!(settings, built_in.preset().settings_over(&Settings::default()));
+
+        let channels = match built_in.name() {
+            name if name.starts_with("microphone") => 4,
+            name if name.ends_with("upmix") => 2,
+            _ => 12,
+        };
+        assert_eq!(built_in.preset().get(Param::From).is_some(), channels == 4);
+        let routing = Routing::new(&settings, Bus::file(channels, Format::usual(channels)), &Files::default());
+        for &param in Param::ALL.iter().filter(|&&param| settings.get(param) != param.spec().default) {
+            assert_eq!(routing.idle(param), None, "{}: {param:?}", built_in.name());
+        }
+    }
+}
+
+#[test]
+fn the_render_line_has_what_differs_from_the_defaults() {
+    let sound = settings("to custom lfe-gain off distance 0.125 bypass on");
+    assert_eq!(
+        Preset::of_sound(&sound, &two_rooms()).render_line(),
+        "periphon render in.wav out.wav --to to-room.json --lfe-gain off --distance 0.125"
+    );
+}
+
+#[test]
+fn the_manual_lists_every_built_in_preset() {
+    let manual = include_str!("../../docs/presets.md");
+    for preset in BuiltInPreset::ALL {
+        assert!(manual.contains(&format!("| `{}` | {} |", preset.name(), preset.description())), "{}", preset.name());
+    }
+}
