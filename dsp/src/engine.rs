@@ -1,30 +1,22 @@
 //! The engine: follows the settings, and crossfades between two chains when the plan changes.
 
 mod chain;
-mod headphones;
-mod late_controls;
 mod pass_through;
 mod prepared;
-mod renderer;
 mod snapshot;
-mod span;
-mod spectral;
 
 use self::chain::Chain;
-use self::late_controls::LateControls;
 use self::prepared::FileSlots;
 pub use self::prepared::PreparedFiles;
-pub(crate) use self::renderer::{Renderer, scene_gains};
-pub use self::snapshot::{DownmixBands, Snapshot};
-use self::span::Span;
+pub use self::snapshot::Snapshot;
 use crate::format::Layout;
 use crate::geometry::HarmonicRotation;
 use crate::kit::block::BLOCK_FRAMES;
 use crate::kit::simd::{Cpu, FlushDenormals};
-use crate::kit::{OnDemand, Setup, Write};
-use crate::output::RoomTrims;
+use crate::kit::{OnDemand, Setup, Span};
+use crate::output::{Master, RoomTrims};
 use crate::param::{Latency, Param, Settings};
-use crate::plan::{Bus, Controls, Files, Plan};
+use crate::plan::{Bus, Controls, Files, LateControls, Plan};
 
 /// Takes any spatial format to any other, in place.
 ///
@@ -53,6 +45,7 @@ pub struct Engine {
     leading: usize,
     /// The other chain is fading or ringing out. Until it ends, a further change waits.
     is_other_playing: bool,
+    master: Master,
     is_watched: bool,
     seen: Box<Snapshot>,
 }
@@ -159,6 +152,7 @@ impl Engine {
             ],
             leading: 0,
             is_other_playing: false,
+            master: Master::new(setup),
             is_watched: false,
             seen: Box::default(),
         }
@@ -196,6 +190,7 @@ impl Engine {
         for slot in self.playing() {
             self.chains[slot].get().follow(&self.controls, self.files.of_chain(slot == self.leading));
         }
+        self.master.follow(self.controls.get(self.plan.is_delayed));
     }
 
     fn start_afresh(&mut self) {
@@ -203,6 +198,7 @@ impl Engine {
         self.controls.jump(Controls::new(&self.settings));
         self.replan();
         self.chains[0].get().start(&self.plan, &self.controls, self.files.current(), 0);
+        self.master.start(self.controls.now());
     }
 
     fn replan(&mut self) {
@@ -239,11 +235,9 @@ impl Engine {
         for slot in self.playing() {
             let is_leading = slot == self.leading;
             let seen = (self.is_watched && is_leading).then_some(&mut *self.seen);
-            self.chains[slot].get().process(span, &self.controls, self.files.of_chain(is_leading), seen);
+            self.chains[slot].get().process(span, self.files.of_chain(is_leading), seen);
         }
-        for (slot, write) in self.playing().zip([Write::Replace, Write::Add]) {
-            self.chains[slot].get().emit(span, write);
-        }
+        self.emit(span);
         if self.is_other_playing && self.chains[1 - self.leading].get().has_ended() {
             self.is_other_playing = false;
             self.files.release_outgoing();
@@ -251,5 +245,17 @@ impl Engine {
         if self.is_watched {
             span.raise_peaks(&mut self.seen.output_peaks);
         }
+    }
+
+    /// Sums the chains, and writes the sum through the master section.
+    fn emit(&mut self, span: &mut Span<'_, '_>) {
+        let [first, second] = &mut self.chains;
+        let (leading, other) = if self.leading == 0 { (first, second) } else { (second, first) };
+        let others: &[_] = if self.is_other_playing { other.get().outputs() } else { &[] };
+        let mix = leading.get().mix_with(others, span.frames);
+        self.master.process(mix, span.frames);
+        mix.iter().enumerate().for_each(|(channel, block)| span.write(channel, block));
+        self.playing().for_each(|slot| self.chains[slot].get().emit_passed_through(span));
+        span.silence_unwritten();
     }
 }

@@ -12,6 +12,7 @@ pub(crate) mod fir;
 pub(crate) mod grid;
 pub(crate) mod magls;
 pub(crate) mod partitions;
+mod prepared;
 mod scene_filters;
 mod shape;
 pub(crate) mod table;
@@ -22,6 +23,7 @@ use std::f32::consts::PI;
 pub use analysis::Measurement;
 pub use error::HeadError;
 pub(crate) use filters::HeadFilters;
+pub(crate) use prepared::PreparedHead;
 pub use shape::Head;
 
 /// The lengths that go with a sample rate. They hold up to 48 kHz, and double with each octave above.

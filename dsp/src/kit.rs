@@ -6,8 +6,10 @@ pub(crate) mod block;
 mod delay;
 mod glide;
 mod lanes;
+mod look_ahead;
 mod mixer;
 pub(crate) mod simd;
+mod span;
 mod stft;
 
 use aligned_vec::{ABox, AVec};
@@ -16,8 +18,10 @@ pub(crate) use biquad::{Biquad, Cascade};
 pub(crate) use delay::DelayLines;
 pub(crate) use glide::Glide;
 pub(crate) use lanes::Lanes;
+pub(crate) use look_ahead::{LookAhead, Stft, Synthesis};
 pub(crate) use mixer::{Change, Matrix, Mixer, Write};
-pub(crate) use stft::{History, Overlap, Spectrum, Transform, neighbourhoods, per_hop};
+pub(crate) use span::{Span, raise_peak};
+pub(crate) use stft::{Spectrum, Transform, neighbourhoods, per_hop};
 
 use self::simd::Cpu;
 
@@ -73,6 +77,10 @@ impl<T> OnDemand<T> {
     /// Allocates the first time. A real-time engine calls it once beforehand.
     pub(crate) fn get(&mut self) -> &mut T {
         self.processor.get_or_insert_with(|| boxed(self.build, self.setup))
+    }
+
+    pub(crate) fn built(&self) -> Option<&T> {
+        self.processor.as_deref()
     }
 }
 

@@ -20,7 +20,7 @@ mod routing;
 mod sources;
 
 pub use conversion::equalizer_gain_db;
-pub use engine::{DownmixBands, Engine, PreparedFiles, Snapshot};
+pub use engine::{Engine, PreparedFiles, Snapshot};
 pub use format::{ChannelOrder, Convention, Format, Label, Layer, Layout, Room, RoomError, RoomSpeaker, Speakers};
 pub use geometry::Direction;
 pub use geometry::harmonics::MAX_ORDER;
@@ -29,4 +29,6 @@ pub use kit::block::MAX_CHANNELS;
 pub use loudness::{ChannelLevel, Loudness, LoudnessMeter};
 pub use param::{Param, ParamError, ParamKind, ParamSpec, Settings};
 pub use plan::{Bus, Files, Origin};
-pub use routing::{Notice, NoticeKind, Port, Route, Routing};
+pub use render::Route;
+pub use render::rules::active_downmix::DownmixBands;
+pub use routing::{Notice, NoticeKind, Port, Routing};

@@ -97,7 +97,7 @@ impl Param {
         match self.spec().kind {
             ParamKind::Choice { names, .. } => names[value as usize].to_owned(),
             ParamKind::Switch => SWITCH_NAMES[value as usize].to_owned(),
-            ParamKind::Number { min, .. } if self.spec().is_off_at_min && value == min => "off".to_owned(),
+            ParamKind::Number { .. } if self.is_off(value) => "off".to_owned(),
             ParamKind::Number { unit: "", .. } => value.to_string(),
             ParamKind::Number { unit, logarithmic, .. } => {
                 let decimals = if logarithmic { 2 } else { 1 };
@@ -116,6 +116,10 @@ impl Param {
             ParamKind::Choice { names, positions } => (names.len()..positions).contains(&(position as usize)),
             _ => false,
         }
+    }
+
+    pub(crate) fn is_off(self, value: f32) -> bool {
+        matches!(self.spec().kind, ParamKind::Number { min, .. } if self.spec().is_off_at_min && value <= min)
     }
 
     /// The nearest valid value. Spare positions and NaN become the default.

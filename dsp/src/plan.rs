@@ -5,6 +5,8 @@ mod controls;
 mod derivation;
 mod files;
 mod formats;
+mod late_controls;
+mod levels;
 
 use std::ops::Range;
 
@@ -12,12 +14,14 @@ use arrayvec::ArrayVec;
 
 pub use self::bus::Bus;
 pub(crate) use self::controls::{Controls, DistanceControls, SceneControls};
-pub(crate) use self::derivation::{Derivation, MAJOR, MAX_DERIVED, MINOR, Purpose};
+pub(crate) use self::derivation::{Derivation, MAJOR, MAX_DERIVATIONS, MAX_DERIVED, MINOR, Purpose};
 pub use self::files::Files;
 pub(crate) use self::formats::Formats;
 pub use self::formats::Origin;
+pub(crate) use self::late_controls::LateControls;
+pub(crate) use self::levels::Level;
 use crate::conversion::{Feed, feeds};
-use crate::format::{Format, Rig, Room, Scene};
+use crate::format::{Format, Rig, Room, Scene, Speaker};
 use crate::kit::block::MAX_CHANNELS;
 use crate::param::{Downmix, HeightExtract, HeightMode, Latency, Param, Settings, SurroundDecode, UpmixMethod};
 
@@ -48,6 +52,10 @@ impl Plan {
         }
     }
 
+    pub(crate) fn output_count(&self) -> usize {
+        self.flow.as_ref().map_or(0, |flow| flow.output_count)
+    }
+
     pub(crate) fn uses_files(&self) -> bool {
         self.flow
             .as_ref()
@@ -62,14 +70,7 @@ pub(crate) enum Path {
     Rules,
     /// Ambisonics in, out, or both.
     Scene,
-    SceneToEars,
-    SpeakersToEars,
-}
-
-impl Path {
-    pub(crate) fn mixes_scene(self) -> bool {
-        matches!(self, Self::Scene | Self::SceneToEars)
-    }
+    Ears,
 }
 
 /// The way from one format to another.
@@ -85,10 +86,12 @@ pub(crate) struct Flow {
     /// For Ambisonic input.
     pub(crate) scene: Option<Scene>,
     pub(crate) upmix: Option<UpmixMethod>,
-    pub(crate) derivations: ArrayVec<Derivation, 2>,
+    pub(crate) derivations: ArrayVec<Derivation, MAX_DERIVATIONS>,
     /// `Fold` wherever no other applies.
     pub(crate) height_mode: HeightMode,
     pub(crate) is_downmix_active: bool,
+    /// The output has no LFE for the input's to go to.
+    pub(crate) folds_lfe: bool,
 }
 
 impl Flow {
@@ -104,6 +107,7 @@ impl Flow {
             derivations: ArrayVec::new(),
             height_mode: HeightMode::Fold,
             is_downmix_active: false,
+            folds_lfe: false,
         };
         let looks_ahead = settings.latency() == Latency::Full;
         if let Format::Ambisonic(convention, input_order) = formats.from {
@@ -136,6 +140,7 @@ impl Flow {
         if height_mode_applies(&sources, outputs.as_ref()).is_ok() {
             self.height_mode = settings.height_mode();
         }
+        self.folds_lfe = !outputs.iter().any(|outputs| outputs.speakers.iter().any(Speaker::is_lfe));
         self.is_downmix_active = settings.downmix() == Downmix::Active && looks_ahead && outputs.is_some();
     }
 
@@ -163,8 +168,7 @@ impl Flow {
 
     pub(crate) fn path(&self) -> Path {
         match (self.scene, &self.to) {
-            (Some(_), Format::Binaural) => Path::SceneToEars,
-            (None, Format::Binaural) => Path::SpeakersToEars,
+            (_, Format::Binaural) => Path::Ears,
             (Some(_), _) | (None, Format::Ambisonic(..)) => Path::Scene,
             (None, _) => Path::Rules,
         }
@@ -187,6 +191,16 @@ impl Flow {
         heights.map_or(&[], |derivation| &derivation.channels)
     }
 
+    /// The channels that are derived or upmixed.
+    pub(crate) fn derived_channels(&self) -> impl Iterator<Item = usize> {
+        let derived = self.derivations.iter().flat_map(|derivation| derivation.channels.iter().copied());
+        derived.chain(self.scene.iter().flat_map(Scene::upmixed_channels))
+    }
+
+    pub(crate) fn spectral_derivations(&self) -> impl Iterator<Item = &Derivation> {
+        self.derivations.iter().filter(|derivation| derivation.is_spectral)
+    }
+
     /// How many channels exist as samples before the STFT adds its own.
     pub(crate) fn sampled_count(&self) -> usize {
         let passive = self.derivations.iter().filter(|derivation| !derivation.is_spectral);
@@ -197,11 +211,7 @@ impl Flow {
 
     /// Whether the STFT makes channels, which the others must wait for.
     pub(crate) fn has_spectral_sources(&self) -> bool {
-        self.upmix.is_some() || self.derivations.iter().any(|derivation| derivation.is_spectral)
-    }
-
-    pub(crate) fn uses_spectra(&self) -> bool {
-        self.has_spectral_sources() || self.is_downmix_active
+        self.upmix.is_some() || self.spectral_derivations().next().is_some()
     }
 }
 

@@ -1,5 +1,115 @@
-//! From the sources to the output format.
+//! The second box of a chain: from the sources to the output format, by one of three paths.
 
 pub(crate) mod ears;
+mod route;
 pub(crate) mod rules;
 pub(crate) mod scene;
+
+use self::ears::Ears;
+pub use self::route::Route;
+use self::rules::Rules;
+use self::scene::SceneMixer;
+use crate::head::PreparedHead;
+use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::{LookAhead, OnDemand, Setup};
+use crate::plan::{Controls, Files, Flow, Path};
+
+/// The rate at which gains that depend on one are shown.
+const SHOWN_RATE_HZ: f32 = 48_000.0;
+
+/// What is to be rendered. It stays the same from a path's `start` on.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub(crate) flow: &'a Flow,
+    pub(crate) files: &'a Files,
+    pub(crate) head: &'a PreparedHead,
+}
+
+/// Each path's file also has a function `routes`, which tells what the path does from the gains that it plays.
+pub(crate) trait RenderPath {
+    /// Starts from silence, without a glide.
+    fn start(&mut self, job: Job<'_>, controls: &Controls, look_ahead: &mut LookAhead);
+
+    fn follow(&mut self, job: Job<'_>, controls: &Controls);
+
+    /// How many frames may be processed before `follow` is due again.
+    fn steady_frames(&self) -> usize;
+
+    /// Overwrites the first `flow.output_count` outputs. It may use the others, and the sources, as scratch.
+    fn process(
+        &mut self,
+        job: Job<'_>,
+        sources: &mut [Channel],
+        outputs: &mut [Channel],
+        look_ahead: &mut LookAhead,
+        frames: usize,
+    );
+}
+
+pub(crate) struct Renderer {
+    rules: OnDemand<Rules>,
+    scene: OnDemand<SceneMixer>,
+    ears: OnDemand<Ears>,
+    outputs: Box<[Channel]>,
+}
+
+impl Renderer {
+    pub(crate) fn new(setup: Setup) -> Self {
+        Self {
+            rules: OnDemand::new(setup, Rules::new),
+            scene: OnDemand::new(setup, SceneMixer::new),
+            ears: OnDemand::new(setup, Ears::new),
+            outputs: Channel::many(MAX_CHANNELS),
+        }
+    }
+
+    /// Builds every stage now.
+    pub(crate) fn prepare(&mut self) {
+        self.rules.get().prepare();
+        self.scene.get();
+        self.ears.get();
+    }
+
+    pub(crate) fn path(&mut self, flow: &Flow) -> &mut dyn RenderPath {
+        self.path_and_outputs(flow).0
+    }
+
+    pub(crate) fn process(
+        &mut self,
+        job: Job<'_>,
+        sources: &mut [Channel],
+        look_ahead: &mut LookAhead,
+        frames: usize,
+    ) -> &mut [Channel] {
+        let (path, outputs) = self.path_and_outputs(job.flow);
+        path.process(job, sources, outputs, look_ahead, frames);
+        &mut outputs[..job.flow.output_count]
+    }
+
+    /// The last block, and the unused channels past it.
+    pub(crate) fn outputs(&mut self) -> &mut [Channel] {
+        &mut self.outputs
+    }
+
+    pub(crate) fn rules(&mut self) -> &mut Rules {
+        self.rules.get()
+    }
+
+    fn path_and_outputs(&mut self, flow: &Flow) -> (&mut dyn RenderPath, &mut [Channel]) {
+        let path: &mut dyn RenderPath = match flow.path() {
+            Path::Rules => self.rules.get(),
+            Path::Scene => self.scene.get(),
+            Path::Ears => self.ears.get(),
+        };
+        (path, &mut self.outputs)
+    }
+}
+
+/// From the sources to the outputs, without the sources' levels. Not for the audio thread.
+pub(crate) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
+    match flow.path() {
+        Path::Rules => rules::routes(flow, controls, files),
+        Path::Scene => scene::routes(flow, controls, files),
+        Path::Ears => ears::routes(flow, controls, files),
+    }
+}

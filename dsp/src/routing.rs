@@ -1,21 +1,21 @@
-//! What the engine does under given settings, for people to read. It is worked out by the engine's own geometry.
+//! What the engine does under given settings, for people to read. The stages themselves are asked.
 
 mod idle;
 mod notices;
 mod ports;
-mod routes;
+mod tracing;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 pub use self::notices::{Notice, NoticeKind};
 pub use self::ports::Port;
-pub use self::routes::Route;
 use crate::engine::Snapshot;
 use crate::format::Format;
 use crate::geometry::Direction;
-use crate::param::{HeightMode, Param, Settings};
+use crate::param::{Param, Settings};
 use crate::plan::{Bus, Controls, Files, Flow, Formats, Origin};
+use crate::render::{Route, rules};
 
 /// The formats, channels and gains that settings come to. `bypass` is left out of account. Not for the audio thread.
 pub struct Routing {
@@ -60,7 +60,7 @@ impl Routing {
         self.formats.to
     }
 
-    /// The order at which a scene is turned and decoded or written. `None` where nothing is Ambisonic.
+    /// The order at which a scene is rotated and decoded or written. `None` where nothing is Ambisonic.
     pub fn scene_order(&self) -> Option<usize> {
         let encoded = matches!(self.to(), Format::Ambisonic(..)).then_some(self.formats.order);
         self.flow.scene.map(|scene| scene.order).or(encoded)
@@ -88,28 +88,24 @@ impl Routing {
 
     /// Every gain from a source to an output that is not zero, before the room's trims and `output-gain`.
     pub fn routes(&self) -> &[Route] {
-        self.routes.get_or_init(|| routes::to_outputs(&self.flow, &self.controls(), &self.files))
+        self.routes.get_or_init(|| tracing::to_outputs(&self.flow, &self.controls(), &self.files))
     }
 
     /// How sources are derived from other sources, in the passive form and in the order of the signal flow.
     pub fn derivations(&self) -> Vec<Route> {
-        routes::between_sources(&self.flow)
+        tracing::between_sources(&self.flow)
     }
 
     /// The gains from the inputs themselves to the outputs, with every stage that follows the signal in its passive form.
     pub fn passive_routes(&self) -> Vec<Route> {
         let live = self.settings.with("latency", "live").unwrap_or(self.settings);
         let passive = Self::new(&live, self.bus, &self.files);
-        routes::from_inputs(&passive.flow, passive.routes())
+        tracing::from_inputs(&passive.flow, passive.routes())
     }
 
     /// Each source that a height mode renders, with the direction that it is aimed at.
     pub fn virtual_sources(&self) -> Vec<(usize, Direction)> {
-        if self.flow.height_mode == HeightMode::Fold {
-            return Vec::new();
-        }
-        let aims = routes::aims(&self.flow, &self.controls(), &self.files);
-        aims.into_iter().map(|(source, aim)| (source, aim.direction)).collect()
+        rules::virtual_sources(&self.flow, &self.controls(), &self.files)
     }
 
     /// Whether the output is the input, bit for bit.

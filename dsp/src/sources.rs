@@ -1,5 +1,90 @@
-//! From the input to the channels that are rendered.
+//! The first box of a chain: from the input to the channels that are rendered.
+//!
+//! Those are the input's own, after distance and their levels, followed by whatever is derived or upmixed from them.
 
 pub(crate) mod distance;
+mod levels;
+mod spectral;
 pub(crate) mod surround;
 pub(crate) mod upmix;
+
+use self::distance::Distance;
+use self::levels::Levels;
+use self::spectral::SpectralSources;
+use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::simd::Cpu;
+use crate::kit::{Glide, LookAhead, OnDemand, Setup, Span, raise_peak};
+use crate::plan::{Files, Flow, LateControls};
+
+pub(crate) struct Sources {
+    cpu: Cpu,
+    channels: Box<[Channel]>,
+    distance: Distance,
+    levels: Levels,
+    spectral: OnDemand<SpectralSources>,
+}
+
+impl Sources {
+    pub(crate) fn new(setup: Setup) -> Self {
+        Self {
+            cpu: setup.cpu,
+            channels: Channel::many(MAX_CHANNELS),
+            distance: Distance::new(setup),
+            levels: Levels::new(setup),
+            spectral: OnDemand::new(setup, SpectralSources::new),
+        }
+    }
+
+    /// Builds every stage now.
+    pub(crate) fn prepare(&mut self) {
+        self.spectral.get();
+    }
+
+    pub(crate) fn start(&mut self, flow: &Flow, files: &Files, controls: &LateControls, look_ahead: &mut LookAhead) {
+        match flow.scene {
+            Some(scene) => self.distance.start_scene(scene.convention, scene.own_order, controls.now().distance),
+            None => self.distance.start_speakers(&flow.inputs(files), controls.now().distance),
+        }
+        self.levels.start(flow, files, controls);
+        if flow.has_spectral_sources() {
+            self.spectral.get().start(flow, look_ahead.stft());
+        }
+    }
+
+    pub(crate) fn follow(&mut self, controls: &LateControls) {
+        self.distance.follow(controls.now().distance);
+        self.levels.follow(controls);
+    }
+
+    /// Takes a copy of the input's fade, which the chain advances. Raises the derived channels' `peaks`.
+    pub(crate) fn process(
+        &mut self,
+        flow: &Flow,
+        span: &Span<'_, '_>,
+        mut fade: Glide,
+        look_ahead: &mut LookAhead,
+        peaks: Option<&mut [f32; MAX_CHANNELS]>,
+    ) -> &mut [Channel] {
+        let (channels, frames) = (&mut self.channels[..], span.frames);
+        span.read(0, &mut channels[..flow.input_count]);
+        self.distance.process(channels, frames);
+        fade.scale(self.cpu, &mut channels[..flow.input_count], frames);
+        self.levels.apply(0..flow.input_count, channels, frames);
+        for derivation in flow.derivations.iter().filter(|derivation| !derivation.is_spectral) {
+            surround::derive_passively(derivation, channels, frames);
+            self.levels.apply(derivation.new_channels(), channels, frames);
+        }
+        if flow.has_spectral_sources() {
+            self.spectral.get().process(flow, channels, &mut self.levels, look_ahead, frames);
+        }
+        if let Some(peaks) = peaks {
+            flow.derived_channels().for_each(|each| raise_peak(self.cpu, &mut peaks[each], &channels[each][..frames]));
+        }
+        channels
+    }
+
+    /// The last block.
+    pub(crate) fn channels(&self) -> &[Channel] {
+        &self.channels
+    }
+}

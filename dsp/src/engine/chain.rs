@@ -1,69 +1,58 @@
-//! One plan's whole signal flow.
+//! One plan's whole signal flow: sources, renderer, output.
 //!
 //! To change plans, one chain's input fades out while the other's fades in. Nothing behind the fade ever sees a
 //! step, and the old chain's delays and filters play out what they hold.
 
-use super::late_controls::LateControls;
 use super::pass_through::PassThrough;
-use super::span::Span;
-use super::spectral::Spectral;
-use super::{PreparedFiles, Renderer, Snapshot};
-use crate::kit::block::{Channel, MAX_CHANNELS};
-use crate::kit::{DelayLines, Glide, OnDemand, Setup, Write};
-use crate::plan::{Flow, Plan};
-use crate::sources::distance::Distance;
+use super::{PreparedFiles, Snapshot};
+use crate::kit::block::Channel;
+use crate::kit::{Glide, LookAhead, OnDemand, Setup, Span, Write};
+use crate::output::Output;
+use crate::param::HeightMode;
+use crate::plan::{LateControls, Plan};
+use crate::render::Renderer;
+use crate::sources::Sources;
 
 pub(super) struct Chain {
-    plan: Plan,
-    /// Once it is fading out, until it ends.
-    frames_left: Option<usize>,
-    pass_through: OnDemand<PassThrough>,
-    stages: Stages,
-}
-
-struct Stages {
     setup: Setup,
     /// Which of the engine's two chains this is.
     slot: usize,
-    latency_frames: usize,
-    tail_frames: usize,
-    sources: Box<[Channel]>,
-    outputs: Box<[Channel]>,
-    distance: Distance,
+    plan: Plan,
     input_fade: Glide,
-    spectral: OnDemand<Spectral>,
-    delay: DelayLines,
+    /// How long the output goes on after the input, the latency included.
+    ring_out_frames: usize,
+    /// Once it is fading out, until it ends.
+    frames_left: Option<usize>,
+    pass_through: OnDemand<PassThrough>,
+    look_ahead: LookAhead,
+    sources: Sources,
     renderer: Renderer,
-    output_gain: Glide,
-    /// Takes away what still rings when the chain ends.
-    last_fade: Glide,
+    output: Output,
 }
 
 impl Chain {
     pub(super) fn new(setup: Setup, slot: usize) -> Self {
-        let stages = Stages {
+        Self {
             setup,
             slot,
-            latency_frames: 0,
-            tail_frames: 0,
-            sources: Channel::many(MAX_CHANNELS),
-            outputs: Channel::many(MAX_CHANNELS),
-            distance: Distance::new(setup),
+            plan: Plan::default(),
             input_fade: Glide::eased(setup.glide_frames()),
-            spectral: OnDemand::new(setup, Spectral::new),
-            delay: DelayLines::new(MAX_CHANNELS, setup.window_frames()),
+            ring_out_frames: 0,
+            frames_left: None,
+            pass_through: OnDemand::new(setup, PassThrough::new),
+            look_ahead: LookAhead::new(setup),
+            sources: Sources::new(setup),
             renderer: Renderer::new(setup),
-            output_gain: Glide::linear(setup.glide_frames()),
-            last_fade: Glide::eased(setup.hop_frames()),
-        };
-        Self { plan: Plan::default(), frames_left: None, pass_through: OnDemand::new(setup, PassThrough::new), stages }
+            output: Output::new(setup),
+        }
     }
 
     /// Builds every stage now.
     pub(super) fn prepare(&mut self) {
         self.pass_through.get();
-        self.stages.spectral.get();
-        self.stages.renderer.prepare();
+        self.look_ahead.prepare();
+        self.sources.prepare();
+        self.renderer.prepare();
     }
 
     pub(super) fn plan(&self) -> &Plan {
@@ -77,28 +66,82 @@ impl Chain {
         files: &mut PreparedFiles,
         hop_position: usize,
     ) {
-        (self.plan, self.frames_left) = (plan.clone(), None);
-        let stages = &mut self.stages;
-        stages.latency_frames = if plan.is_delayed { stages.setup.window_frames() } else { 0 };
-        stages.tail_frames = 0;
-        stages.input_fade.jump(1.0);
+        let latency_frames = if plan.is_delayed { self.setup.window_frames() } else { 0 };
+        (self.plan, self.frames_left, self.ring_out_frames) = (plan.clone(), None, latency_frames);
+        self.input_fade.jump(1.0);
         if !plan.passed_through.is_empty() {
-            self.pass_through.get().start(plan.passed_through.clone(), stages.latency_frames);
+            self.pass_through.get().start(plan.passed_through.clone(), latency_frames);
         }
-        if let Some(flow) = &plan.flow {
-            stages.start(flow, controls, files, hop_position);
+        let delayed_count = plan.flow.as_ref().map_or(0, |flow| flow.sampled_count().max(flow.output_count));
+        self.look_ahead.start(latency_frames, delayed_count, hop_position);
+        let Some(flow) = &plan.flow else { return };
+
+        self.sources.start(flow, files.files(), controls, &mut self.look_ahead);
+        self.renderer.path(flow).start(files.job(flow), controls.of_renderer(flow), &mut self.look_ahead);
+        self.output.start(files.trims(flow, self.slot));
+
+        let trims_frames = files.trims(flow, self.slot).map_or(0, |trims| trims.tail_frames());
+        self.ring_out_frames += self.setup.glide_frames() + self.look_ahead.tail_frames() + trims_frames;
+    }
+
+    pub(super) fn follow(&mut self, controls: &LateControls, files: &PreparedFiles) {
+        let Some(flow) = &self.plan.flow else { return };
+        self.sources.follow(controls);
+        self.renderer.path(flow).follow(files.job(flow), controls.of_renderer(flow));
+        if self.frames_left == Some(self.setup.hop_frames()) {
+            self.output.end();
+        }
+    }
+
+    pub(super) fn process(&mut self, span: &Span<'_, '_>, files: &mut PreparedFiles, mut seen: Option<&mut Snapshot>) {
+        let (frames, look_ahead) = (span.frames, &mut self.look_ahead);
+        if let Some(flow) = &self.plan.flow {
+            let peaks = seen.as_mut().map(|seen| &mut seen.source_peaks);
+
+            let sources = self.sources.process(flow, span, self.input_fade, look_ahead, peaks);
+            let outputs = self.renderer.process(files.job(flow), sources, look_ahead, frames);
+            self.output.process(outputs, files.trims(flow, self.slot), look_ahead, frames);
+
+            seen.into_iter().for_each(|seen| seen.watch_scene(flow, self.sources.channels(), outputs, frames));
+        }
+        if !self.plan.passed_through.is_empty() {
+            self.pass_through.get().process(span, self.input_fade);
+        }
+        look_ahead.advance(frames);
+        self.input_fade.advance(frames);
+        self.frames_left = self.frames_left.map(|left| left - frames);
+    }
+
+    /// The last block's outputs.
+    pub(super) fn outputs(&mut self) -> &mut [Channel] {
+        let count = self.plan.output_count();
+        &mut self.renderer.outputs()[..count]
+    }
+
+    /// Adds another chain's outputs to this one's, and returns the sum.
+    pub(super) fn mix_with(&mut self, others: &[Channel], frames: usize) -> &mut [Channel] {
+        let (own_count, outputs) = (self.plan.output_count(), self.renderer.outputs());
+        for (channel, (sum, other)) in outputs.iter_mut().zip(others).enumerate() {
+            let write = if channel < own_count { Write::Add } else { Write::Replace };
+            write.apply(&other[..frames], &mut sum[..frames]);
+        }
+        &mut outputs[..own_count.max(others.len())]
+    }
+
+    pub(super) fn emit_passed_through(&mut self, span: &mut Span<'_, '_>) {
+        for channel in self.plan.passed_through.clone() {
+            span.write(channel, self.pass_through.get().output(channel));
         }
     }
 
     pub(super) fn fade_in(&mut self) {
-        self.stages.input_fade.jump(0.0);
-        self.stages.input_fade.aim(1.0);
+        self.input_fade.jump(0.0);
+        self.input_fade.aim(1.0);
     }
 
     pub(super) fn fade_out(&mut self) {
-        let stages = &mut self.stages;
-        stages.input_fade.aim(0.0);
-        self.frames_left = Some(stages.input_fade.frames_left() + stages.latency_frames + stages.tail_frames);
+        self.input_fade.aim(0.0);
+        self.frames_left = Some(self.input_fade.frames_left() + self.ring_out_frames);
     }
 
     pub(super) fn has_ended(&self) -> bool {
@@ -106,133 +149,28 @@ impl Chain {
     }
 
     pub(super) fn hop_position(&mut self) -> usize {
-        if self.plan.flow.as_ref().is_some_and(Flow::uses_spectra) { self.stages.spectral.get().position() } else { 0 }
-    }
-
-    pub(super) fn follow(&mut self, controls: &LateControls, files: &PreparedFiles) {
-        let Some(flow) = &self.plan.flow else { return };
-        let stages = &mut self.stages;
-        stages.distance.follow(controls.get(false).distance);
-        stages.renderer.follow(flow, controls.get(flow.has_spectral_sources()), files);
-        stages.output_gain.aim(controls.get(self.plan.is_delayed).output_gain);
-        if self.frames_left == Some(stages.setup.hop_frames()) {
-            stages.last_fade.aim(0.0);
-        }
+        self.look_ahead.hop_position()
     }
 
     /// How many frames may be processed before `follow` is due again.
     pub(super) fn steady_frames(&mut self) -> usize {
-        let hop_frames = self.stages.setup.hop_frames();
+        let hop_frames = self.setup.hop_frames();
         let until_end =
             self.frames_left.map_or(usize::MAX, |left| if left > hop_frames { left - hop_frames } else { left });
         let Some(flow) = &self.plan.flow else { return until_end };
-        let until_hop =
-            if flow.uses_spectra() { hop_frames - self.stages.spectral.get().position() } else { usize::MAX };
-        until_end.min(until_hop).min(self.stages.renderer.steady_frames(flow))
-    }
-
-    pub(super) fn process(
-        &mut self,
-        span: &Span<'_, '_>,
-        controls: &LateControls,
-        files: &mut PreparedFiles,
-        seen: Option<&mut Snapshot>,
-    ) {
-        if !self.plan.passed_through.is_empty() {
-            self.pass_through.get().process(span, self.stages.input_fade);
-        }
-        match &self.plan.flow {
-            Some(flow) => self.stages.process(flow, span, controls, files, seen),
-            None => self.stages.input_fade.advance(span.frames),
-        }
-        self.frames_left = self.frames_left.map(|left| left - span.frames);
-    }
-
-    pub(super) fn emit(&mut self, span: &mut Span<'_, '_>, write: Write) {
-        let outputs = &self.stages.outputs[..self.plan.flow.as_ref().map_or(0, |flow| flow.output_count)];
-        for channel in 0..span.channel_count() {
-            let is_passed = self.plan.passed_through.contains(&channel);
-            let block = if is_passed { Some(self.pass_through.get().output(channel)) } else { outputs.get(channel) };
-            span.write(channel, block, write);
-        }
+        until_end.min(self.look_ahead.steady_frames()).min(self.renderer.path(flow).steady_frames())
     }
 
     /// Fills in what the stages that follow the signal are doing.
     pub(super) fn report(&mut self, snapshot: &mut Snapshot) {
         snapshot.clear_stages(self.plan.flow.as_ref());
         let Some(flow) = &self.plan.flow else { return };
-        self.stages.renderer.report(flow, snapshot);
+        if flow.height_mode == HeightMode::Adaptive {
+            let weights = self.renderer.rules().height_weights();
+            weights.for_each(|(source, weights)| snapshot.height_weights[source] = Some(weights));
+        }
         if flow.is_downmix_active {
-            self.stages.spectral.get().report(snapshot);
+            self.renderer.rules().downmix_bands().for_each(|(output, bands)| snapshot.downmix[output] = Some(bands));
         }
-    }
-}
-
-impl Stages {
-    fn start(&mut self, flow: &Flow, controls: &LateControls, files: &mut PreparedFiles, hop_position: usize) {
-        let distance = controls.get(false).distance;
-        match flow.scene {
-            Some(scene) => self.distance.start_scene(scene.convention, scene.own_order, distance),
-            None => self.distance.start_speakers(&flow.inputs(files.files()), distance),
-        }
-        self.delay.reset(flow.sampled_count().max(flow.output_count));
-        self.renderer.start(flow, controls.get(flow.has_spectral_sources()), files);
-        self.output_gain.jump(controls.get(self.latency_frames > 0).output_gain);
-        self.last_fade.jump(1.0);
-        self.tail_frames = self.setup.glide_frames();
-        if flow.uses_spectra() {
-            self.spectral.get().start(flow, self.renderer.feeds(flow), hop_position);
-            self.tail_frames += self.setup.window_frames();
-        }
-        if let Some(trims) = files.trims(self.slot).filter(|_| flow.has_trims()) {
-            trims.reset();
-            self.tail_frames += trims.tail_frames();
-        }
-    }
-
-    fn process(
-        &mut self,
-        flow: &Flow,
-        span: &Span<'_, '_>,
-        controls: &LateControls,
-        files: &mut PreparedFiles,
-        seen: Option<&mut Snapshot>,
-    ) {
-        let (cpu, frames, latency_frames) = (self.setup.cpu, span.frames, self.latency_frames);
-        let (sources, outputs) = (&mut self.sources[..], &mut self.outputs[..flow.output_count]);
-        // The latency is one delay. It goes wherever the STFT's results join the samples.
-        let is_delayed_early = flow.has_spectral_sources();
-
-        span.read(0, &mut sources[..flow.input_count]);
-        self.distance.process(sources, frames);
-        self.input_fade.scale(cpu, &mut sources[..flow.input_count], frames);
-        for derivation in flow.derivations.iter().filter(|derivation| !derivation.is_spectral) {
-            crate::sources::surround::derive_passively(derivation, sources, frames);
-        }
-        if is_delayed_early {
-            self.spectral.get().listen(sources, frames);
-            self.delay.delay(&mut sources[..flow.sampled_count()], frames, |_| latency_frames);
-            self.spectral.get().write_sources(sources, frames);
-        }
-        self.renderer.process(flow, files, sources, outputs, frames);
-        if let Some(seen) = seen {
-            seen.watch(cpu, flow, sources, outputs, frames);
-        }
-        if !is_delayed_early && latency_frames > 0 {
-            self.delay.delay(outputs, frames, |_| latency_frames);
-        }
-        if flow.uses_spectra() {
-            let spectral = self.spectral.get();
-            if !is_delayed_early {
-                spectral.listen(sources, frames);
-            }
-            spectral.add_corrections(outputs, frames);
-            spectral.advance(flow, controls.get(false).height_gain, frames);
-        }
-        if let Some(trims) = files.trims(self.slot).filter(|_| flow.has_trims()) {
-            trims.process(outputs, frames);
-        }
-        self.output_gain.scale(cpu, &mut *outputs, frames);
-        self.last_fade.scale(cpu, outputs, frames);
     }
 }

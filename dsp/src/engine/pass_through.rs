@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::span::Span;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
-use crate::kit::{DelayLines, Glide, Setup};
+use crate::kit::{DelayLines, Glide, Setup, Span};
 
 pub(super) struct PassThrough {
     cpu: Cpu,

@@ -1,20 +1,19 @@
 //! Users' files made ready for the audio thread, and their way through the engine.
 
-use std::sync::{Arc, OnceLock};
-
 use arrayvec::ArrayVec;
 
-use crate::head::{Head, HeadFilters};
+use crate::head::PreparedHead;
 use crate::kit::Setup;
 use crate::kit::simd::Cpu;
 use crate::output::RoomTrims;
-use crate::plan::Files;
+use crate::plan::{Files, Flow};
+use crate::render::Job;
 
 /// [`Files`] with everything that playing them at one sample rate needs. Build and drop it off the audio thread.
 pub struct PreparedFiles {
     files: Files,
     rate_hz: f32,
-    head_filters: OnceLock<Arc<HeadFilters>>,
+    head: PreparedHead,
     /// The output room's, one for each chain.
     trims: Option<[RoomTrims; 2]>,
 }
@@ -26,13 +25,14 @@ impl PreparedFiles {
         prepared
     }
 
-    pub(crate) fn on_demand(setup: Setup, files: &Files) -> Self {
+    pub(super) fn on_demand(setup: Setup, files: &Files) -> Self {
         let trims = files.to_room.as_ref().map(|room| [RoomTrims::new(setup, room), RoomTrims::new(setup, room)]);
-        Self { files: files.clone(), rate_hz: setup.rate_hz, head_filters: OnceLock::new(), trims }
+        let head = PreparedHead::new(files.head.clone(), setup.rate_hz);
+        Self { files: files.clone(), rate_hz: setup.rate_hz, head, trims }
     }
 
     pub(super) fn prepare(&self) {
-        self.head_filters().prepare_all();
+        self.head.filters().prepare_all();
         if let Some(room) = &self.files.to_room {
             room.surface().decoder();
         }
@@ -42,12 +42,13 @@ impl PreparedFiles {
         &self.files
     }
 
-    pub(super) fn head_filters(&self) -> &HeadFilters {
-        self.head_filters.get_or_init(|| self.files.head.clone().unwrap_or_else(Head::built_in).filters(self.rate_hz))
+    pub(super) fn job<'a>(&'a self, flow: &'a Flow) -> Job<'a> {
+        Job { flow, files: &self.files, head: &self.head }
     }
 
-    pub(super) fn trims(&mut self, chain: usize) -> Option<&mut RoomTrims> {
-        self.trims.as_mut().map(|trims| &mut trims[chain])
+    /// The output room's, if the flow plays through them.
+    pub(super) fn trims(&mut self, flow: &Flow, chain: usize) -> Option<&mut RoomTrims> {
+        self.trims.as_mut().filter(|_| flow.has_trims()).map(|trims| &mut trims[chain])
     }
 }
 
@@ -80,8 +81,10 @@ impl FileSlots {
     }
 
     pub(super) fn offer(&mut self, files: Box<PreparedFiles>) -> Result<(), Box<PreparedFiles>> {
-        // Taking them in the end retires what is now in all three other slots.
-        if files.rate_hz != self.current.rate_hz || self.retired.remaining_capacity() < 3 {
+        // Before these play, the incoming, current and outgoing files are all retired. The list cannot grow, so it
+        // must have room for those three now.
+        const DISPLACED_COUNT: usize = 3;
+        if files.rate_hz != self.current.rate_hz || self.retired.remaining_capacity() < DISPLACED_COUNT {
             return Err(files);
         }
         self.retired.extend(self.incoming.replace(files));

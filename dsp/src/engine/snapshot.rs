@@ -1,34 +1,18 @@
 //! What the engine shows of itself. The audio thread only copies; whatever needs working out is done by the viewer.
 
-use super::span::raise_peak;
 use crate::format::Format;
 use crate::format::Scene;
 use crate::geometry::harmonics::{self, order_of};
 use crate::geometry::{Direction, Rotation};
 use crate::kit::block::{Channel, MAX_CHANNELS};
-use crate::kit::simd::Cpu;
 use crate::param::{Decoder, Settings};
 use crate::plan::{Controls, Flow};
+use crate::render::rules::active_downmix::DownmixBands;
 use crate::render::scene::order_weights;
 
 /// The scene map rests on this many single frames of the scene, this far apart.
 const SCENE_FRAMES: usize = 64;
 const SCENE_STRIDE_FRAMES: usize = 37;
-
-/// What the active downmix does to one output, at each of [`Self::CENTRES_HZ`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct DownmixBands {
-    /// Linear, from ¼ to 4.
-    pub gains: [f32; 16],
-    /// The largest phase turn given to any channel before the sum.
-    pub turns_deg: [f32; 16],
-}
-
-impl DownmixBands {
-    pub const CENTRES_HZ: [f32; 16] =
-        [90.0, 140.0, 190.0, 280.0, 380.0, 500.0, 700.0, 1e3, 1.4e3, 2e3, 2.8e3, 4e3, 5.6e3, 8e3, 11e3, 16e3];
-}
 
 /// The engine's state at one moment. Peaks are linear, and cover the time since the previous snapshot.
 #[derive(Clone, Copy, Debug)]
@@ -45,7 +29,7 @@ pub struct Snapshot {
     pub height_weights: [Option<[f32; 3]>; MAX_CHANNELS],
     /// By output, for those that the active downmix corrects.
     pub downmix: [Option<DownmixBands>; MAX_CHANNELS],
-    /// What `scene_frames` holds, and whether it has yet to be turned.
+    /// What `scene_frames` holds, and whether it has yet to be rotated.
     scene: Option<(Scene, bool)>,
     /// By channel.
     scene_frames: [[f32; SCENE_FRAMES]; MAX_CHANNELS],
@@ -72,20 +56,20 @@ impl Snapshot {
     /// The power that came from each direction in about the last 50 ms, as sharp as the scene's order allows.
     /// A lone source shows its own power. `None` unless input or output is Ambisonic.
     pub fn scene_map(&self, directions: &[Direction]) -> Option<Vec<f32>> {
-        let (scene, is_unturned) = self.scene?;
+        let (scene, is_unrotated) = self.scene?;
         let controls = Controls::new(&self.settings).scene;
-        let turn_back = if is_unturned { controls.rotation } else { Rotation::default() }.matrix().inverse();
-        let taps: Vec<_> = scene.reading(controls.upmix.into()).collect();
+        let rotation_back = if is_unrotated { controls.rotation } else { Rotation::default() }.matrix().inverse();
+        let reads: Vec<_> = scene.reading(controls.upmix.into()).collect();
         let mut weights =
             order_weights(Decoder::MaxRe, if controls.upmix > 0.0 { scene.order } else { scene.own_order });
         weights.iter_mut().enumerate().for_each(|(order, weight)| *weight *= (2 * order + 1) as f64);
         let on_axis: f64 = weights.iter().sum();
         let power = |direction: &Direction| {
-            let wave = harmonics::plane_wave(turn_back * direction.vector());
+            let wave = harmonics::plane_wave(rotation_back * direction.vector());
             let mut beam = [0.0f32; SCENE_FRAMES];
-            for (harmonic, tap) in taps.iter().enumerate() {
-                let gain = (tap.gain * wave[harmonic] * weights[order_of(harmonic)] / on_axis) as f32;
-                beam.iter_mut().zip(&self.scene_frames[tap.channel]).for_each(|(sum, sample)| *sum += gain * sample);
+            for (harmonic, read) in reads.iter().enumerate() {
+                let gain = (read.gain * wave[harmonic] * weights[order_of(harmonic)] / on_axis) as f32;
+                beam.iter_mut().zip(&self.scene_frames[read.channel]).for_each(|(sum, sample)| *sum += gain * sample);
             }
             beam.iter().map(|sample| sample * sample).sum::<f32>() / SCENE_FRAMES as f32
         };
@@ -101,11 +85,7 @@ impl Snapshot {
         self.scene = flow.and_then(watched_scene);
     }
 
-    pub(super) fn watch(&mut self, cpu: Cpu, flow: &Flow, sources: &[Channel], outputs: &[Channel], frames: usize) {
-        let derived = flow.derivations.iter().flat_map(|derivation| derivation.channels.iter().copied());
-        for channel in derived.chain(flow.scene.iter().flat_map(Scene::upmixed_channels)) {
-            raise_peak(cpu, &mut self.source_peaks[channel], &sources[channel][..frames]);
-        }
+    pub(super) fn watch_scene(&mut self, flow: &Flow, sources: &[Channel], outputs: &[Channel], frames: usize) {
         if let Some((scene, is_input)) = watched_scene(flow) {
             let channels = &if is_input { sources } else { outputs }[..scene.channel_count()];
             let (start, end) = (self.watched_frames, self.watched_frames + frames);

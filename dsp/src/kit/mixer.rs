@@ -51,6 +51,15 @@ pub(crate) enum Write {
     Add,
 }
 
+impl Write {
+    pub(crate) fn apply(self, samples: &[f32], target: &mut [f32]) {
+        match self {
+            Self::Replace => target.copy_from_slice(samples),
+            Self::Add => target.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 struct Crosspoint {
     input: u32,

@@ -1,10 +1,9 @@
 //! The settings that glide, in the units that the stages use.
 
+use super::levels::LEVEL_PARAMS;
 use crate::geometry::Rotation;
 use crate::kit::db_to_gain;
 use crate::param::{Decoder, Exciter, Param, Settings};
-
-const LFE_OFF_DB: f32 = -60.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct DistanceControls {
@@ -28,8 +27,8 @@ pub(crate) struct Controls {
     pub(crate) distance: DistanceControls,
     pub(crate) scene: SceneControls,
     pub(crate) elevation_deg: f32,
-    pub(crate) lfe_gain: f32,
-    pub(crate) height_gain: f32,
+    /// Linear, in the order of `LEVEL_PARAMS`.
+    pub(super) levels: [f32; LEVEL_PARAMS.len()],
     pub(crate) output_gain: f32,
 }
 
@@ -38,6 +37,7 @@ impl Controls {
         // Hosts keep a value as a position from 0 to 1, from which a zero comes back a little off. It must stay
         // zero for the signal to stay untouched.
         let value = |param: Param| Some(settings.get(param)).filter(|value| value.abs() > 1e-4).unwrap_or(0.0);
+        let gain = |param: Param| if param.is_off(settings.get(param)) { 0.0 } else { db_to_gain(value(param)) };
         Self {
             distance: DistanceControls {
                 distance_m: value(Param::Distance),
@@ -55,9 +55,8 @@ impl Controls {
                 decoder: settings.decoder(),
             },
             elevation_deg: value(Param::Elevation),
-            lfe_gain: if value(Param::LfeGain) > LFE_OFF_DB { db_to_gain(value(Param::LfeGain)) } else { 0.0 },
-            height_gain: db_to_gain(value(Param::HeightLevel)),
-            output_gain: db_to_gain(value(Param::OutputGain)),
+            levels: LEVEL_PARAMS.map(gain),
+            output_gain: gain(Param::OutputGain),
         }
     }
 }

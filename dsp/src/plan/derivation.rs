@@ -1,6 +1,7 @@
 //! Channels that a mix lacks, derived from a pair that it has: surround from stereo, and height from the surrounds.
 
 use std::f32::consts::FRAC_1_SQRT_2;
+use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
@@ -10,6 +11,9 @@ use crate::param::{HeightExtract, HeightSource};
 /// How a matrix encoder puts a surround into a pair: this much in one channel, and the other in anti-phase.
 pub(crate) const MAJOR: f32 = 0.871;
 pub(crate) const MINOR: f32 = 0.49;
+/// Surround, then heights.
+pub(crate) const MAX_DERIVATIONS: usize = 2;
+/// The most channels that one of them writes.
 pub(crate) const MAX_DERIVED: usize = 5;
 
 /// Gains on the pair, for each derived channel.
@@ -95,13 +99,22 @@ impl Derivation {
         }
     }
 
+    /// The channels that it writes and that did not exist before.
+    pub(crate) fn new_channels(&self) -> Range<usize> {
+        let end = self.channels.last().map_or(0, |last| last + 1);
+        end - self.new_labels().len()..end
+    }
+
     /// Adds the new channels to the rig that they are derived from.
     pub(crate) fn extend(&self, inputs: &mut Rig<'_>) {
-        let labels: &[Label] = match self.purpose {
+        let labelled = self.new_channels().zip(self.new_labels());
+        inputs.speakers.extend(labelled.map(|(channel, &label)| Speaker::standard(channel, label)));
+    }
+
+    fn new_labels(&self) -> &'static [Label] {
+        match self.purpose {
             Purpose::Surround => &[Label::M_000, Label::M_L110, Label::M_R110],
             Purpose::Heights => &[Label::U_L030, Label::U_R030],
-        };
-        let channels = &self.channels[self.channels.len() - labels.len()..];
-        inputs.speakers.extend(channels.iter().zip(labels).map(|(&channel, &label)| Speaker::standard(channel, label)));
+        }
     }
 }

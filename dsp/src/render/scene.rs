@@ -1,5 +1,96 @@
-//! Ambisonics in, out, or both.
+//! Ambisonics in, out, or both: one matrix that encodes, converts, rotates and decodes.
 
 mod gains;
 
-pub(crate) use gains::{SceneGains, Sink, Source, order_weights};
+pub(crate) use self::gains::order_weights;
+use self::gains::{SceneGains, Sink, Source};
+use super::{Job, RenderPath, Route};
+use crate::format::{Convention, Format, Rig};
+use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::{Change, LookAhead, Matrix, Mixer, Setup, Write};
+use crate::plan::{Controls, Files, Flow, SceneControls};
+
+/// For headphones, it gives the rotated scene as ACN/SN3D.
+pub(super) struct SceneMixer {
+    mixer: Mixer,
+    /// What the mixer has, or is gliding to.
+    controls: SceneControls,
+}
+
+impl SceneMixer {
+    pub(super) fn new(setup: Setup) -> Self {
+        Self { mixer: Mixer::new(setup, MAX_CHANNELS, MAX_CHANNELS), controls: Controls::default().scene }
+    }
+
+    fn aim(&mut self, change: Change, Job { flow, files, .. }: Job<'_>, controls: SceneControls) {
+        self.controls = controls;
+        let (sources, outputs) = (flow.sources(files), flow.outputs(files));
+        let gains = gains(flow, controls, &sources, outputs.as_ref());
+        let (output_count, input_count) = gains.shape();
+        self.mixer.set(change, output_count, input_count, |matrix| gains.fill(matrix));
+    }
+}
+
+impl RenderPath for SceneMixer {
+    fn start(&mut self, job: Job<'_>, controls: &Controls, _: &mut LookAhead) {
+        self.aim(Change::Jump, job, controls.scene);
+    }
+
+    fn follow(&mut self, job: Job<'_>, controls: &Controls) {
+        if controls.scene != self.controls && self.mixer.glide().is_settled() {
+            self.aim(Change::Glide, job, controls.scene);
+        }
+    }
+
+    fn steady_frames(&self) -> usize {
+        if self.mixer.glide().is_settled() { usize::MAX } else { self.mixer.glide().frames_left() }
+    }
+
+    fn process(
+        &mut self,
+        _: Job<'_>,
+        sources: &mut [Channel],
+        outputs: &mut [Channel],
+        _: &mut LookAhead,
+        frames: usize,
+    ) {
+        self.mixer.process(|_, input| &sources[input], outputs, frames, Write::Replace);
+    }
+}
+
+pub(super) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
+    let (sources, outputs) = (flow.sources(files), flow.outputs(files));
+    let gains = gains(flow, controls.scene, &sources, outputs.as_ref());
+    let (output_count, input_count) = gains.shape();
+    let mut matrix = Matrix::zeros(output_count, input_count);
+    gains.fill(&mut matrix);
+    let is_rotated = controls.scene.rotation != Default::default();
+    let reason = match (flow.scene, flow.to) {
+        (None, _) => "Encoded as a plane wave from the speaker's direction. An LFE goes to W alone.",
+        (_, Format::Ambisonic(..)) if is_rotated => "Rotating the scene mixes the channels of each order.",
+        (_, Format::Ambisonic(..)) => "The same harmonic, at the weight of the output's convention.",
+        _ if output_count == 1 => "Mono is W.",
+        _ => "Decoded by AllRAD: to an even sphere of virtual speakers, each panned onto the real ones.",
+    };
+    let cells = (0..output_count).flat_map(|output| (0..input_count).map(move |input| (output, input)));
+    let used = cells.filter(|&cell| matrix[cell].abs() >= Mixer::NEGLIGIBLE_GAIN);
+    used.map(|(output, input)| Route::flat(input, output, matrix[(output, input)], reason)).collect()
+}
+
+fn gains<'a>(
+    flow: &Flow,
+    mut controls: SceneControls,
+    sources: &'a Rig<'a>,
+    outputs: Option<&'a Rig<'a>>,
+) -> SceneGains<'a> {
+    let sink = match (outputs, flow.to) {
+        (Some(outputs), _) => Sink::Speakers(outputs),
+        (_, Format::Ambisonic(convention, order)) => Sink::Scene(convention, order),
+        _ => {
+            // The head's decoders apply `upmix` themselves.
+            controls.upmix = 1.0;
+            Sink::Scene(Convention::Ambix, flow.scene.map_or(1, |scene| scene.order))
+        }
+    };
+    SceneGains { source: flow.scene.map_or(Source::Speakers(sources), Source::Scene), sink, controls }
+}

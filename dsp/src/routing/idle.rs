@@ -89,9 +89,7 @@ fn has_channel_orders(format: Format) -> bool {
 
 fn folds_lfe(routing: &Routing) -> Result<(), Obstacle> {
     require(routing.sources.iter().any(|port| port.layer == Some(Layer::Lfe)), "the input has no LFE")?;
-    let (sources, outputs) = (routing.flow.sources(&routing.files), routing.flow.outputs(&routing.files));
-    let is_folded = outputs.is_none_or(|outputs| routing.flow.feeds(&sources, &outputs).any(|feed| feed.is_folded_lfe));
-    require(is_folded, "the output has an LFE of its own")
+    require(routing.flow.folds_lfe, "the output has an LFE of its own")
 }
 
 fn sums_channels(routing: &Routing) -> Result<(), Obstacle> {

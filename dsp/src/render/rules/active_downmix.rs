@@ -1,41 +1,51 @@
 //! The active downmix: what must be added to a passive mix for each band to have the sum of its parts' energies.
 
-use std::f32::consts::{FRAC_PI_4, TAU};
+mod averages;
 
-use num_complex::{Complex32, Complex64};
+use std::ops::Range;
 
+use num_complex::Complex64;
+
+use self::averages::{Alignment, EnergyGain};
 use crate::conversion::{EQUALIZER_COUNT, Feed, equalizer_biquads};
-use crate::kit::block::MAX_CHANNELS;
+use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, Isa, Real, vectorised};
-use crate::kit::{BandValues, Bands, Biquad, Buffer, Setup, Spectrum, filled, per_hop, ramp, reserved};
+use crate::kit::{
+    BandValues, Bands, Biquad, Buffer, LookAhead, Setup, Spectrum, Stft, Synthesis, Write, filled, reserved,
+};
 
 /// Bounds memory and time. Named layouts need under 100; outputs past the limit stay passive.
 const MAX_CONTRIBUTIONS: usize = 512;
-const TINY_POWER: f32 = 1e-20;
-const SLOW_SECONDS: f32 = 0.15;
-const FAST_SECONDS: f32 = 0.02;
-const MAX_GAIN: f32 = 4.0;
-/// From "unrelated, never turned" to "turned all the way".
-const LIKENESS: (f32, f32) = (0.5, 0.8);
 
-/// How one contribution relates to the sum of those before it, in each band.
-#[derive(Clone, Copy)]
-struct Alignment {
-    power: BandValues,
-    likeness: [BandValues; 2],
+/// What the active downmix does to one output, at each of [`Self::CENTRES_HZ`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DownmixBands {
+    /// Linear, from ¼ to 4.
+    pub gains: [f32; 16],
+    /// The largest phase shift given to any channel before the sum.
+    pub turns_deg: [f32; 16],
+}
+
+impl DownmixBands {
+    pub const CENTRES_HZ: [f32; 16] =
+        [90.0, 140.0, 190.0, 280.0, 380.0, 500.0, 700.0, 1e3, 1.4e3, 2e3, 2.8e3, 4e3, 5.6e3, 8e3, 11e3, 16e3];
 }
 
 /// One output that has something to correct.
 #[derive(Clone)]
-pub(crate) struct Sum {
-    pub(crate) output: usize,
-    contributions: std::ops::Range<usize>,
-    /// Slow and fast averages of the wanted energy and of the aligned sum's.
-    wanted: [BandValues; 2],
-    summed: [BandValues; 2],
-    pub(crate) gains: BandValues,
-    /// The largest turn of any contribution.
-    pub(crate) turns_rad: BandValues,
+struct Sum {
+    output: usize,
+    contributions: Range<usize>,
+    energy: EnergyGain,
+    /// The largest phase shift of any contribution.
+    shifts_rad: BandValues,
+}
+
+impl Default for Sum {
+    fn default() -> Self {
+        Self { output: 0, contributions: 0..0, energy: EnergyGain::default(), shifts_rad: [0.0; _] }
+    }
 }
 
 pub(crate) struct ActiveDownmix {
@@ -47,10 +57,14 @@ pub(crate) struct ActiveDownmix {
     sums: Vec<Sum>,
     contribution: Spectrum,
     aligned: Spectrum,
-    /// By bin: a complex product or turn, a power, and the energy of all contributions.
+    /// By bin: a complex product or phase shift, a power, and the energy of all contributions.
     product: Spectrum,
     power: Buffer<f32>,
     energy: Buffer<f32>,
+    correction: Spectrum,
+    corrections: Synthesis,
+    /// The band at each of [`DownmixBands::CENTRES_HZ`].
+    shown_bands: [usize; DownmixBands::CENTRES_HZ.len()],
 }
 
 impl ActiveDownmix {
@@ -65,6 +79,7 @@ impl ActiveDownmix {
             }
             spectrum
         };
+        let (bands, bin_hz) = (Bands::new(setup), setup.rate_hz / setup.fft_length() as f32);
         Self {
             cpu: setup.cpu,
             equalizers: std::array::from_fn(response),
@@ -76,11 +91,19 @@ impl ActiveDownmix {
             product: Spectrum::new(setup),
             power: filled(0.0, setup.padded_bin_count()),
             energy: filled(0.0, setup.padded_bin_count()),
+            correction: Spectrum::new(setup),
+            corrections: Synthesis::new(setup, MAX_CHANNELS),
+            shown_bands: DownmixBands::CENTRES_HZ.map(|centre_hz| bands.at_bin((centre_hz / bin_hz).round() as usize)),
         }
     }
 
     /// Takes the feeds that may be corrected, in the order in which they are to be aligned.
-    pub(crate) fn start<'a>(&mut self, feeds: impl Iterator<Item = &'a Feed> + Clone, output_count: usize) {
+    pub(crate) fn start<'a>(
+        &mut self,
+        feeds: impl Iterator<Item = &'a Feed> + Clone,
+        output_count: usize,
+        stft: &mut Stft,
+    ) {
         self.contributions.clear();
         self.sums.clear();
         for output in 0..output_count {
@@ -92,40 +115,60 @@ impl ActiveDownmix {
             }
         }
         self.alignments[..self.contributions.len()].fill(Alignment::FRESH);
+        self.contributions.iter().for_each(|feed| stft.request(feed.input));
+        self.corrections.start(self.sums.iter().map(|sum| sum.output));
     }
 
-    pub(crate) fn inputs(&self) -> impl Iterator<Item = usize> {
-        self.contributions.iter().map(|feed| feed.input)
+    /// Adds what each sum lacks to the passive mix in `outputs`.
+    pub(super) fn process(
+        &mut self,
+        sources: &[Channel],
+        outputs: &mut [Channel],
+        look_ahead: &mut LookAhead,
+        frames: usize,
+    ) {
+        let ends_hop = look_ahead.stft().listen(sources, frames);
+        look_ahead.delay(outputs, frames);
+        let stft = look_ahead.stft();
+        self.corrections.play(stft, outputs, frames, Write::Add);
+        for index in (0..self.sums.len()).filter(|_| ends_hop) {
+            self.correct(index, &stft.bands, &stft.spectra);
+            self.corrections.synthesise(index, &mut stft.transform, &self.correction);
+        }
     }
 
-    pub(crate) fn sums(&self) -> &[Sum] {
-        &self.sums
+    pub(super) fn shown_bands(&self) -> impl Iterator<Item = (usize, DownmixBands)> {
+        self.sums.iter().map(|sum| {
+            let gains = self.shown_bands.map(|band| sum.energy.gains[band]);
+            let turns_deg = self.shown_bands.map(|band| sum.shifts_rad[band].to_degrees());
+            (sum.output, DownmixBands { gains, turns_deg })
+        })
     }
 
-    /// Writes what the sum at `index` lacks, given the inputs' spectra.
-    pub(crate) fn correct(&mut self, index: usize, bands: &Bands, spectra: &[Spectrum], correction: &mut Spectrum) {
+    /// Leaves in `correction` what the sum at `index` lacks, given the inputs' spectra.
+    pub(crate) fn correct(&mut self, index: usize, bands: &Bands, spectra: &[Spectrum]) {
         vectorised!(self.cpu, isa => {
             // Until the end, `correction` holds the passive sum.
-            correction.clear();
+            self.correction.clear();
             self.aligned.clear();
             self.energy.fill(0.0);
-            self.sums[index].turns_rad = [0.0; _];
+            self.sums[index].shifts_rad = [0.0; _];
             let contributions = self.sums[index].contributions.clone();
             for position in contributions.clone() {
-                self.contribute(isa, self.contributions[position], spectra, correction);
-                let is_turned = position > contributions.start && self.find_turn(isa, bands, index, position);
-                self.add_aligned(isa, is_turned);
+                self.contribute(isa, self.contributions[position], spectra);
+                let is_shifted = position > contributions.start && self.find_shift(isa, bands, index, position);
+                self.add_aligned(isa, is_shifted);
             }
-            self.restore_energy(isa, bands, index, correction);
+            self.restore_energy(isa, bands, index);
         });
     }
 
     /// Works out one contribution, and how it compares with the aligned sum so far.
     #[inline(always)]
-    fn contribute<I: Isa>(&mut self, isa: I, feed: Feed, spectra: &[Spectrum], passive: &mut Spectrum) {
+    fn contribute<I: Isa>(&mut self, isa: I, feed: Feed, spectra: &[Spectrum]) {
         let equalizer = self.equalizers.get(usize::from(feed.equalizer).wrapping_sub(1));
         let (filtered, plain) = (feed.gain * feed.filtered_share, feed.gain * (1.0 - feed.filtered_share));
-        for bin in (0..passive.len()).step_by(I::LANES) {
+        for bin in (0..self.correction.len()).step_by(I::LANES) {
             let input = spectra[feed.input].load(isa, bin);
             let own = match equalizer {
                 Some(response) => {
@@ -134,112 +177,57 @@ impl ActiveDownmix {
                 }
                 None => (input.0 * plain, input.1 * plain),
             };
-            let (sum, unturned) = (self.aligned.load(isa, bin), passive.load(isa, bin));
+            let (sum, passive) = (self.aligned.load(isa, bin), self.correction.load(isa, bin));
             self.contribution.store(bin, own);
-            passive.store(bin, (unturned.0 + own.0, unturned.1 + own.1));
+            self.correction.store(bin, (passive.0 + own.0, passive.1 + own.1));
             self.product.store(bin, times(sum, (own.0, -own.1)));
             (power(sum) + power(own)).store(&mut self.power[bin..]);
             (isa.load(&self.energy[bin..]) + power(own)).store(&mut self.energy[bin..]);
         }
     }
 
-    /// Leaves the contribution's turn in `product`, unless there is none in any band.
+    /// Leaves the contribution's phase shift in `product`, unless there is none in any band.
     #[inline(always)]
-    fn find_turn<I: Isa>(&mut self, isa: I, bands: &Bands, index: usize, position: usize) -> bool {
+    fn find_shift<I: Isa>(&mut self, isa: I, bands: &Bands, index: usize, position: usize) -> bool {
         let products = [bands.sum(isa, &self.product.re), bands.sum(isa, &self.product.im)];
         let alignment = &mut self.alignments[position];
         alignment.update(&bands.sum(isa, &self.power), &products, bands.count());
-        let (mut cosines, mut sines, mut is_turned) = ([1.0; _], [0.0; _], false);
+        let (mut cosines, mut sines, mut is_shifted) = ([1.0; _], [0.0; _], false);
         for band in 0..bands.count() {
-            let likeness = Complex32::new(alignment.likeness[0][band], alignment.likeness[1][band]);
-            if likeness.norm_sqr() > LIKENESS.0 * LIKENESS.0 {
-                // The seam lies away from anti-phase, so that opposed channels always turn the same way.
-                let angle = likeness.arg() + if likeness.arg() < -3.0 * FRAC_PI_4 { TAU } else { 0.0 };
-                let turn_rad = angle * ramp(likeness.norm_sqr().sqrt(), LIKENESS.0, LIKENESS.1);
-                (sines[band], cosines[band]) = turn_rad.sin_cos();
-                self.sums[index].turns_rad[band] = self.sums[index].turns_rad[band].max(turn_rad.abs());
-                is_turned = true;
+            if let Some(shift_rad) = alignment.shift_rad(band) {
+                (sines[band], cosines[band]) = shift_rad.sin_cos();
+                self.sums[index].shifts_rad[band] = self.sums[index].shifts_rad[band].max(shift_rad.abs());
+                is_shifted = true;
             }
         }
-        if is_turned {
+        if is_shifted {
             bands.spread(isa, &cosines, &mut self.product.re);
             bands.spread(isa, &sines, &mut self.product.im);
         }
-        is_turned
+        is_shifted
     }
 
     #[inline(always)]
-    fn add_aligned<I: Isa>(&mut self, isa: I, is_turned: bool) {
+    fn add_aligned<I: Isa>(&mut self, isa: I, is_shifted: bool) {
         for bin in (0..self.aligned.len()).step_by(I::LANES) {
             let (own, sum) = (self.contribution.load(isa, bin), self.aligned.load(isa, bin));
-            let own = if is_turned { times(own, self.product.load(isa, bin)) } else { own };
+            let own = if is_shifted { times(own, self.product.load(isa, bin)) } else { own };
             self.aligned.store(bin, (sum.0 + own.0, sum.1 + own.1));
         }
     }
 
     #[inline(always)]
-    fn restore_energy<I: Isa>(&mut self, isa: I, bands: &Bands, index: usize, passive: &mut Spectrum) {
-        for bin in (0..passive.len()).step_by(I::LANES) {
+    fn restore_energy<I: Isa>(&mut self, isa: I, bands: &Bands, index: usize) {
+        for bin in (0..self.correction.len()).step_by(I::LANES) {
             power(self.aligned.load(isa, bin)).store(&mut self.power[bin..]);
         }
         let sum = &mut self.sums[index];
-        sum.update_gains(&bands.sum(isa, &self.energy), &bands.sum(isa, &self.power));
-        bands.spread(isa, &sum.gains, &mut self.power);
-        for bin in (0..passive.len()).step_by(I::LANES) {
-            let (aligned, unturned) = (self.aligned.load(isa, bin), passive.load(isa, bin));
+        sum.energy.update(&bands.sum(isa, &self.energy), &bands.sum(isa, &self.power));
+        bands.spread(isa, &sum.energy.gains, &mut self.power);
+        for bin in (0..self.correction.len()).step_by(I::LANES) {
+            let (aligned, passive) = (self.aligned.load(isa, bin), self.correction.load(isa, bin));
             let gain = isa.load(&self.power[bin..]);
-            passive.store(bin, (aligned.0.madd(gain, -unturned.0), aligned.1.madd(gain, -unturned.1)));
-        }
-    }
-}
-
-impl Alignment {
-    const FRESH: Self = Self { power: [0.0; _], likeness: [[0.0; _]; 2] };
-
-    #[inline(always)]
-    fn update(&mut self, powers: &BandValues, products: &[BandValues; 2], band_count: usize) {
-        let step = per_hop(SLOW_SECONDS);
-        for band in 0..band_count.min(powers.len()) {
-            let power = powers[band] + TINY_POWER;
-            let now = Complex32::new(products[0][band], products[1][band]) * (2.0 / power);
-            self.power[band] += step * (power - self.power[band]);
-            let rise = power / (self.power[band] + 1e-12);
-            let old = Complex32::new(self.likeness[0][band], self.likeness[1][band]);
-            // A new sound must not be cancelled by the turn that suited the old one.
-            let old = if (rise > 3.0) & ((now * old.conj()).re < 0.0) { Complex32::ZERO } else { old };
-            // It holds through pauses, and no single loud hop sways it.
-            let new = old + (now - old) * (step * (10.0 * rise).min(1.0));
-            (self.likeness[0][band], self.likeness[1][band]) = (new.re, new.im);
-        }
-    }
-}
-
-impl Default for Sum {
-    fn default() -> Self {
-        let zeros = [0.0; _];
-        Self {
-            output: 0,
-            contributions: 0..0,
-            wanted: [zeros; 2],
-            summed: [zeros; 2],
-            gains: [1.0; _],
-            turns_rad: zeros,
-        }
-    }
-}
-
-impl Sum {
-    #[inline(always)]
-    fn update_gains(&mut self, wanted: &BandValues, summed: &BandValues) {
-        let steps = [per_hop(SLOW_SECONDS), per_hop(FAST_SECONDS)];
-        for band in 0..self.gains.len() {
-            let [slow, fast] = std::array::from_fn(|speed| {
-                self.wanted[speed][band] += steps[speed] * (wanted[band] - self.wanted[speed][band]);
-                self.summed[speed][band] += steps[speed] * (summed[band] - self.summed[speed][band]);
-                ((self.wanted[speed][band] + TINY_POWER) / (self.summed[speed][band] + TINY_POWER)).sqrt()
-            });
-            // The fast average ends a boost as soon as its cause ends.
-            self.gains[band] = slow.max(1.0 / MAX_GAIN).min(fast.clamp(1.0, MAX_GAIN));
+            self.correction.store(bin, (aligned.0.madd(gain, -passive.0), aligned.1.madd(gain, -passive.1)));
         }
     }
 }

@@ -7,7 +7,7 @@ mod timbre;
 use arrayvec::ArrayVec;
 
 use self::adaptive::Adaptive;
-pub(crate) use self::aim::{Aim, Target};
+pub(crate) use self::aim::{Aim, Share, Target};
 pub(crate) use self::timbre::Timbre;
 use self::timbre::{PEAK_COUNT, PeakGains};
 use crate::format::Rig;

@@ -14,6 +14,17 @@ pub(super) type Shares = [f32; SOURCE_COUNT + 1];
 const ANGLES_DEG: [f32; SOURCE_COUNT + 1] = [-29.4, 0.0, 45.0, 90.0, 119.4, 150.6];
 const TOP_HZ: f32 = 16_000.0;
 pub(super) const TINY_POWER: f32 = 1e-20;
+/// How long a bin's products are averaged, and how long the votes.
+const BIN_SECONDS: f32 = 0.01;
+const VOTE_SECONDS: f32 = 0.3;
+/// A bin whose channels are this coherent begins to count as one source. At 1 it surely is one.
+const LEAST_COHERENCE: f32 = 0.9;
+/// What a bin that holds no single source gives to the ambience, where a sure one gives 1 to its source.
+const AMBIENCE_VOTE: f32 = 0.03;
+/// What every bin gives to the ambience, so that silence counts as that.
+const LEAST_AMBIENCE_VOTE: f32 = 1e-4;
+/// The share of the ambience's vote that every source keeps, so that it can be found as soon as it starts.
+const RESTING_SHARE: f32 = 0.05;
 
 /// Each bin's |a|², |b|² and Re(a·b*). Bin 0 is at index 1, between zeros.
 pub(super) type Products = [Buffer<f32>; 3];
@@ -40,7 +51,7 @@ impl Vote {
 
     #[inline(always)]
     pub(super) fn update<I: Isa>(&mut self, isa: I, products: &Products) -> Shares {
-        let (zero, one, step) = (isa.splat(0.0), isa.splat(1.0), isa.splat(per_hop(0.01)));
+        let (zero, one, step) = (isa.splat(0.0), isa.splat(1.0), isa.splat(per_hop(BIN_SECONDS)));
         for (averages, product) in self.averages.iter_mut().zip(products) {
             for (average, [below, own, above]) in
                 averages.chunks_exact_mut(I::LANES).zip(neighbourhoods(product, I::LANES))
@@ -55,7 +66,9 @@ impl Vote {
             let means = [isa.load(&first[bin..]), isa.load(&second[bin..]), isa.load(&cross[bin..])];
             let power = means[0] + means[1] + TINY_POWER;
             let (x, y) = ((means[0] - means[1]) / power, (means[2] + means[2]) / power);
-            let sureness = ((x.madd(x, y * y).root() - 0.9) * 10.0).at_least(zero).at_most(one);
+            let sureness = ((x.madd(x, y * y).root() - LEAST_COHERENCE) * (1.0 / (1.0 - LEAST_COHERENCE)))
+                .at_least(zero)
+                .at_most(one);
             let (sureness, weight) = (sureness * sureness, power.root().root() * isa.load(&self.voters[bin..]));
 
             let angle_deg = angle(isa, x, y) * (90.0 / PI);
@@ -70,13 +83,13 @@ impl Vote {
                 let nearness = progress[source] - onward;
                 totals[source] = (nearness * nearness).madd(sureness * weight, totals[source]);
             }
-            totals[SOURCE_COUNT] = ((one - sureness) * 0.03 + 1e-4).madd(weight, totals[SOURCE_COUNT]);
+            totals[SOURCE_COUNT] =
+                ((one - sureness) * AMBIENCE_VOTE + LEAST_AMBIENCE_VOTE).madd(weight, totals[SOURCE_COUNT]);
         }
         let ambience = totals[SOURCE_COUNT].lane_sum();
         for (part, (share, total)) in self.shares.iter_mut().zip(totals).enumerate() {
-            // Every source keeps a small share, so that it can be found as soon as it starts.
-            let votes = total.lane_sum() + if part < SOURCE_COUNT { 0.05 * ambience } else { 0.0 };
-            *share += per_hop(0.3) * (votes - *share);
+            let votes = total.lane_sum() + if part < SOURCE_COUNT { RESTING_SHARE * ambience } else { 0.0 };
+            *share += per_hop(VOTE_SECONDS) * (votes - *share);
         }
         self.shares
     }

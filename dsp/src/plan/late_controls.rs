@@ -5,10 +5,10 @@
 
 use std::collections::VecDeque;
 
+use super::{Controls, Flow};
 use crate::kit::reserved;
-use crate::plan::Controls;
 
-pub(super) struct LateControls {
+pub(crate) struct LateControls {
     now: Controls,
     late: Controls,
     delay_frames: usize,
@@ -18,33 +18,42 @@ pub(super) struct LateControls {
 }
 
 impl LateControls {
-    pub(super) fn new(delay_frames: usize) -> Self {
+    pub(crate) fn new(delay_frames: usize) -> Self {
         let (now, waiting) = (Controls::default(), reserved(delay_frames + 1).into());
         Self { now, late: now, delay_frames, clock_frames: 0, waiting }
     }
 
-    pub(super) fn get(&self, is_late: bool) -> &Controls {
+    pub(crate) fn get(&self, is_late: bool) -> &Controls {
         if is_late { &self.late } else { &self.now }
     }
 
-    pub(super) fn jump(&mut self, controls: Controls) {
+    pub(crate) fn now(&self) -> &Controls {
+        &self.now
+    }
+
+    /// The renderer is behind the delay if its sources have waited for the STFT.
+    pub(crate) fn of_renderer(&self, flow: &Flow) -> &Controls {
+        self.get(flow.has_spectral_sources())
+    }
+
+    pub(crate) fn jump(&mut self, controls: Controls) {
         (self.now, self.late) = (controls, controls);
         self.waiting.clear();
     }
 
     /// At most once between two calls of `advance`.
-    pub(super) fn set(&mut self, controls: Controls) {
+    pub(crate) fn set(&mut self, controls: Controls) {
         if controls != self.now {
             self.now = controls;
             self.waiting.push_back((self.clock_frames + self.delay_frames as u64, controls));
         }
     }
 
-    pub(super) fn steady_frames(&self) -> usize {
+    pub(crate) fn steady_frames(&self) -> usize {
         self.waiting.front().map_or(usize::MAX, |(due, _)| (due - self.clock_frames) as usize)
     }
 
-    pub(super) fn advance(&mut self, frames: usize) {
+    pub(crate) fn advance(&mut self, frames: usize) {
         self.clock_frames += frames as u64;
         if let Some((_, controls)) = self.waiting.pop_front_if(|(due, _)| *due <= self.clock_frames) {
             self.late = controls;

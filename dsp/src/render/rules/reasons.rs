@@ -1,0 +1,55 @@
+//! Why a source plays from a speaker, in words.
+
+use super::virtual_height::Share;
+use crate::conversion::{Basis, Feed};
+use crate::format::{Layer, Rig, Speaker};
+use crate::geometry::Direction;
+use crate::param::HeightMode;
+
+/// `siblings` are all the feeds of `source`.
+pub(super) fn of_feed(source: &Speaker, feed: &Feed, siblings: &[Feed], outputs: &Rig<'_>) -> String {
+    let name = |speaker: &Speaker| {
+        speaker.label.map_or(format!("speaker {}", speaker.channel + 1), |label| label.short().into())
+    };
+    let speaker_of = |feed: &Feed| outputs.speakers.iter().find(|speaker| speaker.channel == feed.output);
+    let destinations: Vec<String> = siblings.iter().filter_map(speaker_of).map(name).collect();
+    let mut reason = match (feed.basis, destinations.as_slice()) {
+        (Basis::SameChannel, _) => format!("The output has {} too.", name(source)),
+        (Basis::MonoSum, _) => "Mono is the stereo downmix, summed and lowered by 3 dB.".to_owned(),
+        (Basis::Panned, [only]) => format!("No rule applies, and {only} is the speaker nearest to {}.", name(source)),
+        (Basis::Panned, several) => {
+            format!("No rule applies, so {} is panned onto {}.", name(source), several.join(", "))
+        }
+        (Basis::Rule { is_published }, destinations) => {
+            let action = match destinations {
+                [only] => format!("sends it to {only}"),
+                [first, second] if source.layer != Layer::Top => format!("pans it between {first} and {second}"),
+                all => format!("shares it equally among {} speakers", all.len()),
+            };
+            let origin = if is_published { "the published rule" } else { "a rule added for studio layouts" };
+            format!("The output has no {}, so {origin} {action}.", name(source))
+        }
+    };
+    if feed.equalizer != 0 {
+        reason += &format!(" Equalizer {} keeps its timbre at the speaker's height.", feed.equalizer);
+    }
+    if feed.is_folded_lfe {
+        reason += " LFE Gain scales it.";
+    }
+    reason
+}
+
+pub(super) fn of_share(share: &Share, aim: Direction, mode: HeightMode) -> String {
+    let mut reason = format!("Coloured to sound {:.0}° high. This is the treble's gain", aim.elevation_deg);
+    reason += &match share.bass {
+        0.0 => "; the bass plays elsewhere.".to_owned(),
+        bass => format!("; the bass has {:.1} dB.", 20.0 * bass.abs().log10()),
+    };
+    if share.delay_seconds > 1e-5 {
+        reason += &format!(" It waits {:.1} ms for the wavefront.", 1e3 * share.delay_seconds);
+    }
+    if mode == HeightMode::Adaptive {
+        reason += " Diffuse applause is folded instead.";
+    }
+    reason
+}

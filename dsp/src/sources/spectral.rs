@@ -1,0 +1,70 @@
+//! The sources that are made from spectra. The other channels wait a window for them.
+
+use super::levels::Levels;
+use super::surround::Separator;
+use super::upmix::Upmix;
+use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::{LookAhead, Setup, Stft, Synthesis, Write};
+use crate::plan::{Flow, MAX_DERIVATIONS, MAX_DERIVED};
+
+pub(super) struct SpectralSources {
+    upmix: Upmix,
+    upmixed: Synthesis,
+    /// One for each spectral derivation.
+    separators: [(Separator, Synthesis); MAX_DERIVATIONS],
+}
+
+impl SpectralSources {
+    pub(super) fn new(setup: Setup) -> Self {
+        Self {
+            upmix: Upmix::new(setup),
+            upmixed: Synthesis::new(setup, MAX_CHANNELS),
+            separators: std::array::from_fn(|_| (Separator::new(setup), Synthesis::new(setup, MAX_DERIVED))),
+        }
+    }
+
+    pub(super) fn start(&mut self, flow: &Flow, stft: &mut Stft) {
+        if let Some(scene) = flow.scene {
+            for (harmonic, read) in scene.convention.reading(1).enumerate() {
+                stft.request_as(harmonic, read.channel, read.gain as f32);
+            }
+            self.upmix.start(scene, &mut stft.spectra);
+            self.upmixed.start(scene.upmixed_channels());
+        }
+        for (derivation, (separator, derived)) in flow.spectral_derivations().zip(&mut self.separators) {
+            derivation.pair.into_iter().for_each(|channel| stft.request(channel));
+            stft.provide(derivation.channels.iter().copied());
+            separator.reset();
+            derived.start(derivation.channels.iter().copied());
+        }
+    }
+
+    pub(super) fn process(
+        &mut self,
+        flow: &Flow,
+        channels: &mut [Channel],
+        levels: &mut Levels,
+        look_ahead: &mut LookAhead,
+        frames: usize,
+    ) {
+        let ends_hop = look_ahead.stft().listen(channels, frames);
+        look_ahead.delay(&mut channels[..flow.sampled_count()], frames);
+        let stft = look_ahead.stft();
+        if let (Some(method), Some(scene)) = (flow.upmix, flow.scene) {
+            self.upmixed.play(stft, channels, frames, Write::Replace);
+            if ends_hop {
+                self.upmix.process(method, scene, &mut stft.spectra);
+                self.upmixed.synthesise_shared(stft);
+            }
+        }
+        for (derivation, (separator, derived)) in flow.spectral_derivations().zip(&mut self.separators) {
+            derived.play(stft, channels, frames, Write::Replace);
+            levels.apply(derivation.new_channels(), channels, frames);
+            if ends_hop {
+                separator.process(derivation, &stft.bands, &mut stft.spectra);
+                derived.synthesise_shared(stft);
+                levels.apply_to_spectra(derivation.new_channels(), &mut stft.spectra);
+            }
+        }
+    }
+}
