@@ -1,12 +1,13 @@
 //! Parameters: their descriptions, and their values as text.
 
+mod format_choice;
 mod settings;
 mod table;
 
+pub(crate) use format_choice::FormatChoice;
 pub use settings::Settings;
 pub(crate) use settings::{
-    Decoder, Downmix, Exciter, FormatChoice, HeightExtract, HeightMode, HeightSource, Latency, SurroundDecode,
-    UpmixMethod,
+    Decoder, Downmix, Exciter, HeightExtract, HeightMode, HeightSource, Latency, SurroundDecode, UpmixMethod,
 };
 pub use table::Param;
 
@@ -190,6 +191,7 @@ mod tests {
         let position = |name| Param::To.parse(name).unwrap();
         let names = ["same", "mono", "7.1.4", "mpegh-15.1", "custom", "ambix", "circular", "binaural"];
         assert_eq!(names.map(position), [0.0, 1.0, 21.0, 41.0, 42.0, 43.0, 46.0, 47.0]);
+        assert_eq!([Param::From, Param::To].map(|param| param.parse("3.1").unwrap()), [47.0, 48.0]);
     }
 
     #[test]

@@ -82,6 +82,11 @@ labels! {
     L_R045  Lower   at(-45.0, -15.0),  "Rb",    "Right bottom";
     LFE1    Lfe     None,              "LFE",   "Low-frequency effects";
     LFE2    Lfe     None,              "LFE2",  "Second low-frequency effects";
+    L_L090  Lower   at(90.0, -15.0),   "Lbs",   "Left bottom side";
+    L_R090  Lower   at(-90.0, -15.0),  "Rbs",   "Right bottom side";
+    L_L135  Lower   at(135.0, -15.0),  "Lbr",   "Left bottom rear";
+    L_R135  Lower   at(-135.0, -15.0), "Rbr",   "Right bottom rear";
+    L_180   Lower   at(180.0, -15.0),  "Cbr",   "Centre bottom rear";
 }
 
 impl Label {

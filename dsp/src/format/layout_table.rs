@@ -1,4 +1,4 @@
-//! The named loudspeaker layouts, in the sequence in which `from` and `to` list them.
+//! The named loudspeaker layouts, in the sequence in which `from` and `to` list them. New ones go at the end.
 
 use super::Label::{self, *};
 
@@ -147,4 +147,53 @@ layouts! {
     "mpegh-15.1" 0x0 reference
         wav  [M_L030 M_R030 M_000 M_L060 M_R060 M_L110 M_R110 M_L135 M_R135 U_L030 U_R030 U_L045 U_R045 U_L110
               U_R110 LFE1];
+    "3.1" 0xF studio
+        wav  [M_L030 M_R030 M_000 LFE1]
+        film [M_L030 M_000 M_R030 LFE1];
+    "4.1" 0x3B studio
+        wav  [M_L030 M_R030 LFE1 M_L110 M_R110]
+        film [M_L030 M_R030 M_L110 M_R110 LFE1];
+    "4.1-lcrs" 0x10F studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_180]
+        film [M_L030 M_000 M_R030 M_180 LFE1];
+    "7.0-sdds" 0xF7 studio
+        wav  [M_L030 M_R030 M_000 M_L110 M_R110 M_L015 M_R015]
+        film [M_L030 M_L015 M_000 M_R015 M_R030 M_L110 M_R110];
+    "5.0.2" 0x5037 studio
+        wav  [M_L030 M_R030 M_000 M_L110 M_R110 U_L030 U_R030]
+        film [M_L030 M_000 M_R030 M_L110 M_R110 U_L030 U_R030];
+    "5.0.2-middle" 0x37 studio
+        wav  [M_L030 M_R030 M_000 M_L110 M_R110 U_L090 U_R090]
+        film [M_L030 M_000 M_R030 M_L110 M_R110 U_L090 U_R090];
+    "7.0.2-front" 0x5637 studio
+        wav  [M_L030 M_R030 M_000 M_L135 M_R135 M_L090 M_R090 U_L045 U_R045]
+        itu  [M_L030 M_R030 M_000 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045]
+        film [M_L030 M_000 M_R030 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045];
+    "7.0.4" 0x2D637 studio
+        wav  [M_L030 M_R030 M_000 M_L135 M_R135 M_L090 M_R090 U_L045 U_R045 U_L135 U_R135]
+        itu  [M_L030 M_R030 M_000 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045 U_L135 U_R135]
+        film [M_L030 M_000 M_R030 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045 U_L135 U_R135];
+    "7.0.6" 0x2D637 studio
+        wav  [M_L030 M_R030 M_000 M_L135 M_R135 M_L090 M_R090 U_L045 U_R045 U_L135 U_R135 U_L090 U_R090]
+        itu  [M_L030 M_R030 M_000 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045 U_L090 U_R090 U_L135 U_R135]
+        film [M_L030 M_000 M_R030 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045 U_L090 U_R090 U_L135 U_R135];
+    "9.0.4" 0x2D6F7 studio
+        wav  [M_L030 M_R030 M_000 M_L135 M_R135 M_L060 M_R060 M_L090 M_R090 U_L045 U_R045 U_L135 U_R135]
+        itu  [M_L030 M_R030 M_000 M_L090 M_R090 M_L135 M_R135 M_L060 M_R060 U_L045 U_R045 U_L135 U_R135]
+        film [M_L030 M_000 M_R030 M_L060 M_R060 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045 U_L135 U_R135];
+    "9.0.6" 0x2D6F7 studio
+        wav  [M_L030 M_R030 M_000 M_L135 M_R135 M_L060 M_R060 M_L090 M_R090 U_L045 U_R045 U_L135 U_R135 U_L090
+              U_R090]
+        itu  [M_L030 M_R030 M_000 M_L090 M_R090 M_L135 M_R135 M_L060 M_R060 U_L045 U_R045 U_L090 U_R090 U_L135
+              U_R135]
+        film [M_L030 M_000 M_R030 M_L060 M_R060 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045 U_L090 U_R090 U_L135
+              U_R135];
+    "4+5+1" 0x0 studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L110 M_R110 U_L030 U_R030 U_L110 U_R110 L_000];
+    "3+7+0" 0x0 studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L135 M_R135 M_L090 M_R090 U_L045 U_R045 U_180 LFE2]
+        itu  [M_000 M_L030 M_R030 U_L045 U_R045 M_L090 M_R090 M_L135 M_R135 U_180 LFE1 LFE2];
+    "4+9+0" 0x0 studio
+        wav  [M_L030 M_R030 M_000 LFE1 M_L135 M_R135 M_L015 M_R015 M_L090 M_R090 U_L045 U_R045 U_L135 U_R135]
+        itu  [M_L030 M_R030 M_000 LFE1 M_L090 M_R090 M_L135 M_R135 U_L045 U_R045 U_L135 U_R135 M_L015 M_R015];
 }

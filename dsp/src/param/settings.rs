@@ -1,8 +1,7 @@
 //! A value for every parameter, and the typed views of them that the engine reads.
 
-use super::table::{BINAURAL, CUSTOM};
-use super::{Param, ParamError};
-use crate::format::{ChannelOrder, Convention, Layout};
+use super::{FormatChoice, Param, ParamError};
+use crate::format::ChannelOrder;
 
 /// A valid value for every parameter.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,13 +38,7 @@ impl Settings {
 
     /// For `from` and `to`.
     pub(crate) fn format(&self, param: Param) -> FormatChoice {
-        match self.index(param) {
-            0 => FormatChoice::Default,
-            index @ ..CUSTOM => FormatChoice::Layout(Layout::at(index - 1)),
-            CUSTOM => FormatChoice::Custom,
-            BINAURAL => FormatChoice::Binaural,
-            index => FormatChoice::Ambisonic(Convention::ALL[index - CUSTOM - 1]),
-        }
+        FormatChoice::at(self.index(param), param == Param::To)
     }
 
     /// For `from-order` and `order`. `None` is `auto`.
@@ -68,16 +61,6 @@ impl std::fmt::Debug for Settings {
         let changed = Param::ALL.iter().filter(|&&param| !self.is_default(param));
         formatter.debug_map().entries(changed.map(|&param| (param.spec().id, param.display(self.get(param))))).finish()
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum FormatChoice {
-    /// `auto` or `same`.
-    Default,
-    Layout(Layout),
-    Custom,
-    Ambisonic(Convention),
-    Binaural,
 }
 
 /// An enum for each plain choice, with its variants in the order of the table's names, and a method that reads it.

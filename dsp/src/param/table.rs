@@ -3,33 +3,12 @@
 //! Hosts store a choice's automation as a position in its list. So names are only ever appended, into the spare
 //! positions, and the number of positions never changes.
 
+use super::format_choice::{FROM_NAMES, TO_NAMES};
 use super::{ParamKind, ParamSpec};
-use crate::format::{ChannelOrder, Convention, Layout};
+use crate::format::ChannelOrder;
 
 const FORMAT_POSITIONS: usize = 128;
-/// Where `custom` stands in `from` and `to`. The named layouts come before it, the Ambisonic conventions after.
-/// A layout that is added later must therefore take a spare position, and not the next one here.
-pub(super) const CUSTOM: usize = 1 + Layout::COUNT;
-pub(super) const BINAURAL: usize = CUSTOM + 1 + Convention::ALL.len();
-
-const FROM_NAMES: [&str; BINAURAL] = format_names("auto");
-const TO_NAMES: [&str; BINAURAL + 1] = format_names("same");
 const ORDER_NAMES: &[&str] = &["auto", "1", "2", "3", "4", "5", "6", "7"];
-
-const fn format_names<const COUNT: usize>(default: &'static str) -> [&'static str; COUNT] {
-    let mut names = [default; COUNT];
-    let mut index = 1;
-    while index < COUNT {
-        names[index] = match index {
-            ..CUSTOM => Layout::at(index - 1).name(),
-            CUSTOM => "custom",
-            BINAURAL => "binaural",
-            _ => Convention::ALL[index - CUSTOM - 1].name(),
-        };
-        index += 1;
-    }
-    names
-}
 
 /// The kind, the default, and whether the lowest value is off.
 type Values = (ParamKind, f32, bool);

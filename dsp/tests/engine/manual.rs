@@ -7,9 +7,9 @@ fn row(param: Param) -> String {
     let values = match spec.kind {
         ParamKind::Choice { names, .. } => {
             let is_layout = |name: &str| [Param::From, Param::To].contains(&param) && Layout::from_name(name).is_some();
-            let shown = names.iter().map(|name| if is_layout(name) { "a layout".into() } else { format!("`{name}`") });
-            let mut shown: Vec<String> = shown.collect();
-            shown.dedup();
+            let is_shown = |name: &&&str| **name == "mono" || !is_layout(name);
+            let show = |name: &&str| if is_layout(name) { "a layout".into() } else { format!("`{name}`") };
+            let shown: Vec<String> = names.iter().filter(is_shown).map(show).collect();
             shown.join(", ")
         }
         ParamKind::Number { min, max, unit, .. } => format!("{min} to {max} {unit}").trim().replace(" °", "°"),
