@@ -50,9 +50,16 @@ pub(crate) fn command() -> Command {
         .about("Print the gains from each input channel to each output channel")
         .after_help(MATRIX_EXAMPLES)
         .arg(json())
+        .arg(parameters::preset())
         .args(parameters::flags())
-        .mut_arg("from", |flag| flag.required(true))
-        .mut_arg("to", |flag| flag.required(true));
+        .mut_arg("from", |flag| flag.required_unless_present("preset"))
+        .mut_arg("to", |flag| flag.required_unless_present("preset"));
+    let measure = Command::new("measure")
+        .about("Measure loudness, its range and true peak")
+        .arg(path("FILE", "An audio file, or - for standard input"))
+        .arg(json())
+        .args(parameters::flags().filter(|flag| flag.get_id().as_str().starts_with("from")));
+    let presets = Command::new("presets").about("List the built-in presets").arg(json());
     let info =
         Command::new("info").about("Tell what an audio file holds").arg(path("FILE", "An audio file")).arg(json());
     let layouts = Command::new("layouts").about("List the formats and their channels").arg(json());
@@ -67,7 +74,7 @@ pub(crate) fn command() -> Command {
         .max_term_width(110)
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([render(), matrix, info, layouts, completions])
+        .subcommands([render(), matrix, info, measure, layouts, presets, completions])
 }
 
 fn render() -> Command {
@@ -113,6 +120,7 @@ fn render() -> Command {
         )
         .arg(switch("force", "Replace OUT if it exists").short('f'))
         .arg(switch("quiet", "Print only warnings and errors").short('q'))
+        .arg(parameters::preset())
         .args(parameters::flags())
 }
 

@@ -10,8 +10,10 @@ mod info;
 mod input;
 mod layouts;
 mod matrix;
+mod measure;
 mod output;
 mod plan;
+mod presets;
 mod render;
 
 use std::process::ExitCode;
@@ -27,6 +29,8 @@ pub fn run() -> ExitCode {
         Some(("render", arguments)) => render::run(arguments).map(|()| String::new()),
         Some(("matrix", arguments)) => matrix::run(arguments),
         Some(("info", arguments)) => info::run(arguments),
+        Some(("measure", arguments)) => measure::run(arguments),
+        Some(("presets", arguments)) => Ok(presets::run(arguments)),
         Some(("layouts", arguments)) => Ok(layouts::run(arguments)),
         Some(("completions", arguments)) => Ok(arguments::completions(arguments)),
         _ => unreachable!("clap requires one of the subcommands"),

@@ -40,12 +40,17 @@ pub(crate) struct Plan {
 }
 
 /// What an input is under these flags, and a reader of just that format's channels. Says what had to be assumed.
-#[allow(dead_code, reason = "for commands that only read")]
 pub(crate) fn identify(request: &mut Request, reader: Reader) -> Result<(Reader, Content), Refusal> {
     let (input, reader) = Input::identify(request, reader, false)?;
     input.warnings.iter().for_each(crate::console::warn);
     input.assumption.iter().for_each(crate::console::note);
     Ok((reader, input.content.expect("only a copy leaves the format open")))
+}
+
+pub(crate) fn check_sample_rate(reader: &Reader) -> Result<(), Refusal> {
+    let rate = reader.header.sample_rate;
+    let cause = format!("its sample rate is {rate} Hz, and Periphon takes 8 to 384 kHz; resample it first");
+    if SAMPLE_RATES.contains(&rate) { Ok(()) } else { Err(reader.about(cause).into()) }
 }
 
 impl Plan {
@@ -55,11 +60,8 @@ impl Plan {
         reader: Reader,
         automation: &Automation,
     ) -> Result<(Self, Reader), Refusal> {
+        check_sample_rate(&reader)?;
         let rate = reader.header.sample_rate;
-        if !SAMPLE_RATES.contains(&rate) {
-            let cause = format!("its sample rate is {rate} Hz, and Periphon takes 8 to 384 kHz; resample it first");
-            return Err(reader.about(cause).into());
-        }
         // Rows at the very start are the starting state, so that the first sound does not glide in from another.
         let (at_start, events) = automation.within(reader.header.frames.filter(|_| !request.has_second), rate);
         for event in at_start {

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command};
 use periphon_dsp::{Files, Format, Param, ParamKind, Settings};
-use periphon_files::{FileError, read_room};
+use periphon_files::{BuiltInPreset, FileError, Preset, read_room};
 
 /// What the flags ask of the engine.
 #[derive(Default)]
@@ -30,8 +30,29 @@ pub(crate) struct Request {
 impl Request {
     pub(crate) fn new(arguments: &ArgMatches) -> Result<Self, FileError> {
         let mut request = Self::default();
+        if let Ok(Some(name)) = arguments.try_get_one::<PathBuf>("preset") {
+            request.take_preset(name)?;
+        }
         params().try_for_each(|param| request.take_flag(arguments, param.spec().id, param))?;
         Ok(request)
+    }
+
+    fn take_preset(&mut self, name: &Path) -> Result<(), FileError> {
+        let preset = match BuiltInPreset::find(&name.to_string_lossy()) {
+            Ok(built_in) => built_in.preset(),
+            Err(error) if !names_a_file(name) => {
+                return Err(FileError::new(format!("{error}; see `periphon presets`")));
+            }
+            Err(_) => {
+                self.paths.push(name.to_owned());
+                Preset::read(name)?
+            }
+        };
+        self.settings = preset.settings_over(&self.settings);
+        // A saved state also holds files that it does not use.
+        self.files = Preset::of_sound(&self.settings, &preset.files).files;
+        self.given = params().filter(|&param| !self.is_default(param)).collect();
+        Ok(())
     }
 
     /// Sets `param` as the flag `name` says, if that was given.
@@ -84,6 +105,17 @@ fn params() -> impl Iterator<Item = Param> {
 
 fn takes_a_room(param: Param) -> bool {
     matches!(param, Param::From | Param::To)
+}
+
+/// For a flag that takes a name or a JSON file.
+fn names_a_file(path: &Path) -> bool {
+    let is_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    is_json || path.components().count() > 1 || path.is_file()
+}
+
+pub(super) fn preset() -> Arg {
+    let help = "Settings to start from, which flags override: a name from `periphon presets`, or a preset file";
+    super::file_flag("preset", "NAME", help).help_heading("Parameters")
 }
 
 pub(super) fn flags() -> impl Iterator<Item = Arg> {
@@ -144,12 +176,9 @@ impl TypedValueParser for ValueParser {
 
     fn parse_ref(&self, command: &Command, _: Option<&Arg>, text: &OsStr) -> Result<Value, clap::Error> {
         let path = Path::new(text);
-        let is_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
         match self.0.parse(&text.to_string_lossy()) {
             Ok(value) => Ok(Value::Plain(value)),
-            Err(_) if takes_a_room(self.0) && (is_json || path.components().count() > 1 || path.is_file()) => {
-                Ok(Value::Room(path.to_owned()))
-            }
+            Err(_) if takes_a_room(self.0) && names_a_file(path) => Ok(Value::Room(path.to_owned())),
             Err(error) => Err(command.clone().error(ErrorKind::InvalidValue, error)),
         }
     }

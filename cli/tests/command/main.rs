@@ -3,7 +3,9 @@
 mod automation;
 mod damaged;
 mod formats;
+mod measure;
 mod output;
+mod presets;
 mod reading;
 mod reports;
 mod support;
