@@ -1,11 +1,13 @@
 //! The engine: follows the settings, and crossfades between two chains when the plan changes.
 
 mod chain;
+mod meters;
 mod pass_through;
 mod prepared;
 mod snapshot;
 
 use self::chain::Chain;
+use self::meters::Meters;
 use self::prepared::FileSlots;
 pub use self::prepared::PreparedFiles;
 pub use self::snapshot::Snapshot;
@@ -46,6 +48,8 @@ pub struct Engine {
     /// The other chain is fading or ringing out. Until it ends, a further change waits.
     is_other_playing: bool,
     master: Master,
+    meters: OnDemand<Meters>,
+    is_metering: bool,
     is_watched: bool,
     seen: Box<Snapshot>,
 }
@@ -110,9 +114,17 @@ impl Engine {
         self.is_watched = is_watched;
     }
 
+    /// Starts [`Snapshot::loudness`] from nothing. It then goes on, watched or not, and through [`Self::reset`].
+    pub fn restart_loudness(&mut self) {
+        self.is_metering = true;
+        self.meters.get().reset();
+        self.meters.get().follow(self.plan.flow.as_ref(), self.files.current().files());
+    }
+
     /// Reports the present state, and the peaks since the last call.
     pub fn observe(&mut self, snapshot: &mut Snapshot) {
         self.seen.settings = self.settings;
+        self.seen.loudness = self.is_metering.then(|| self.meters.get().readings());
         if !self.is_fresh {
             self.chains[self.leading].get().report(&mut self.seen);
         }
@@ -153,6 +165,8 @@ impl Engine {
             leading: 0,
             is_other_playing: false,
             master: Master::new(setup),
+            meters: OnDemand::new(setup, Meters::new),
+            is_metering: false,
             is_watched: false,
             seen: Box::default(),
         }
@@ -165,6 +179,7 @@ impl Engine {
         }
         let mut engine = Self::unprepared(setup, bus, files, settings);
         engine.files.current().prepare();
+        engine.meters.get();
         engine.chains.iter_mut().for_each(|chain| chain.get().prepare());
         engine
     }
@@ -203,6 +218,9 @@ impl Engine {
 
     fn replan(&mut self) {
         self.plan = Plan::new(&self.settings, self.bus, self.files.current().files());
+        if self.is_metering {
+            self.meters.get().follow(self.plan.flow.as_ref(), self.files.current().files());
+        }
     }
 
     fn crossfade(&mut self) {
@@ -254,6 +272,9 @@ impl Engine {
         let others: &[_] = if self.is_other_playing { other.get().outputs() } else { &[] };
         let mix = leading.get().mix_with(others, span.frames);
         self.master.process(mix, span.frames);
+        if self.is_metering {
+            self.meters.get().process(span, mix);
+        }
         mix.iter().enumerate().for_each(|(channel, block)| span.write(channel, block));
         self.playing().for_each(|slot| self.chains[slot].get().emit_passed_through(span));
         span.silence_unwritten();

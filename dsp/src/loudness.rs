@@ -10,8 +10,7 @@ use self::gates::Gates;
 pub use self::peak::ChannelLevel;
 use self::peak::PeakMeter;
 use self::weighting::KWeighting;
-pub(crate) use self::weighting::{Weights, weights_of};
-use crate::format::{Format, Room};
+use crate::format::{Format, Rig, Room};
 use crate::kit::Setup;
 use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, FlushDenormals};
@@ -60,7 +59,11 @@ impl LoudnessMeter {
     pub fn new(rate_hz: f32, format: Format, room: Option<&Room>) -> Self {
         let channels = format.channel_count().or(room.map(Room::channel_count)).unwrap_or(0);
         let mut meter = Self::unweighted(Setup::new(Cpu::detect(), rate_hz), channels.min(MAX_CHANNELS));
-        meter.weigh(&weights_of(format, room));
+        let rig = match &format {
+            Format::Speakers(speakers) => Rig::of_speakers(speakers),
+            _ => room.map(Rig::of_room).unwrap_or_default(),
+        };
+        meter.weigh(format, &rig);
         meter
     }
 
@@ -76,9 +79,9 @@ impl LoudnessMeter {
         }
     }
 
-    /// What was measured so far is kept.
-    pub(crate) fn weigh(&mut self, weights: &Weights) {
-        self.weighting.weigh(weights);
+    /// `rig` has the speakers, if `format` has any. What was measured so far is kept.
+    pub(crate) fn weigh(&mut self, format: Format, rig: &Rig<'_>) {
+        self.weighting.weigh(format, rig);
     }
 
     /// Starts again from silence.

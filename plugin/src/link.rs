@@ -153,6 +153,12 @@ impl Link {
         self.exchange.set_watching(watching);
     }
 
+    /// Starts the snapshots' loudness from nothing. It goes on when nobody watches.
+    #[allow(dead_code, reason = "for the panel's meters")]
+    pub(crate) fn restart_loudness(&self) {
+        self.exchange.restart_loudness();
+    }
+
     /// `None` if no audio has played since the last one.
     pub(crate) fn take_snapshot(&self) -> Option<Snapshot> {
         self.exchange.take_snapshot()

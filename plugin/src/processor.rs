@@ -13,6 +13,7 @@ pub(crate) struct Processor {
     waiting_files: Option<Box<PreparedFiles>>,
     /// How many state loads the engine has followed. Each starts it afresh.
     loads: u32,
+    loudness_restarts: u32,
 }
 
 impl Processor {
@@ -20,7 +21,7 @@ impl Processor {
     pub(crate) fn start(link: Arc<Link>, rate_hz: f32) -> Self {
         let engine = link.start_engine(rate_hz);
         link.exchange().report_delays(&engine);
-        Self { link, engine, waiting_files: None, loads: 0 }
+        Self { link, engine, waiting_files: None, loads: 0, loudness_restarts: 0 }
     }
 
     pub(crate) fn reset(&mut self) {
@@ -32,6 +33,10 @@ impl Processor {
         let exchange = self.link.exchange();
         let is_watched = exchange.is_watched();
         self.engine.set_watching(is_watched);
+        let restarts = exchange.loudness_restarts();
+        if std::mem::replace(&mut self.loudness_restarts, restarts) != restarts {
+            self.engine.restart_loudness();
+        }
         self.engine.process(channels);
 
         exchange.retire_files(&mut self.engine);
@@ -82,6 +87,18 @@ mod tests {
         let mut audio = [0.0, 0.0, 0.0, 0.5, 0.0].map(|level| vec![level; 24_000]);
         processor.process(&mut audio.each_mut().map(Vec::as_mut_slice));
         (0..audio.len()).filter(|&channel| audio[channel][23_999].abs() > 1e-3).collect()
+    }
+
+    #[test]
+    fn loudness_goes_on_with_the_panel_closed() {
+        let link = Arc::new(Link::new());
+        link.set_bus(Bus::host(5, None));
+        let mut processor = Processor::start(link.clone(), 48_000.0);
+        link.restart_loudness();
+        sounding(&mut processor);
+        link.set_watching(true);
+        sounding(&mut processor);
+        assert_eq!(link.take_snapshot().unwrap().loudness.unwrap().map(|side| side.seconds), [1.0; 2]);
     }
 
     #[test]

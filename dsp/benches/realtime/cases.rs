@@ -15,10 +15,12 @@ pub struct Case {
     pub automation: &'static [Automation],
     /// Silence follows one loud second.
     pub falls_silent: bool,
+    /// The loudness meters run.
+    pub is_metered: bool,
 }
 
 const fn case(name: &'static str, bus_width: usize, settings: &'static str) -> Case {
-    Case { name, bus_width, settings, automation: &[], falls_silent: false }
+    Case { name, bus_width, settings, automation: &[], falls_silent: false, is_metered: false }
 }
 
 const fn every(period_blocks: usize, id: &'static str, values: &'static [&'static str]) -> Automation {
@@ -41,6 +43,7 @@ const BIG_DOWNMIX: &str = "from=22.2 to=stereo downmix=active height-mode=adapti
 #[rustfmt::skip]
 pub const CASES: &[Case] = &[
     case("7.1.4, all defaults", 12, ""),
+    Case { is_metered: true, ..case("7.1.4, loudness metered in and out", 12, "") },
     case("5.1→stereo", 6, "to=stereo"),
     case("7.1.4→5.1", 12, "to=5.1"),
     case("22.2→5.1", 24, "to=5.1"),

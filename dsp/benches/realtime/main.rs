@@ -89,6 +89,9 @@ fn engine_load(case: &Case, build: Build) -> Load {
     let pairs = case.settings.split_whitespace().filter_map(|pair| pair.split_once('='));
     let settings = pairs.fold(Settings::default(), |settings, (id, value)| settings.with(id, value).expect(case.name));
     let mut engine = build(RATE_HZ, Bus::host(case.bus_width, None), &Files::default(), &settings);
+    if case.is_metered {
+        engine.restart_loudness();
+    }
     let lanes: Vec<(Param, Vec<f32>, usize)> = (case.automation.iter())
         .map(|lane| {
             let param = Param::from_id(lane.id).expect(case.name);

@@ -5,6 +5,7 @@ use crate::format::Scene;
 use crate::geometry::harmonics::{self, order_of};
 use crate::geometry::{Direction, Rotation};
 use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::loudness::Loudness;
 use crate::param::{Decoder, Settings};
 use crate::plan::{Controls, Flow};
 use crate::render::rules::active_downmix::DownmixBands;
@@ -29,6 +30,9 @@ pub struct Snapshot {
     pub height_weights: [Option<[f32; 3]>; MAX_CHANNELS],
     /// By output, for those that the active downmix corrects.
     pub downmix: [Option<DownmixBands>; MAX_CHANNELS],
+    /// Of the input and of the output, since [`Engine::restart_loudness`](crate::Engine::restart_loudness). Only the
+    /// output has a true peak. Both pause under bypass.
+    pub loudness: Option<[Loudness; 2]>,
     /// What `scene_frames` holds, and whether it has yet to be rotated.
     scene: Option<(Scene, bool)>,
     /// By channel.
@@ -45,6 +49,7 @@ impl Default for Snapshot {
             output_peaks: [0.0; _],
             height_weights: [None; _],
             downmix: [None; _],
+            loudness: None,
             scene: None,
             scene_frames: [[0.0; _]; _],
             watched_frames: 0,

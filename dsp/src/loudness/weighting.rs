@@ -4,23 +4,23 @@ use std::f64::consts::PI;
 
 use arrayvec::ArrayVec;
 
-use crate::format::{Format, Layer, Rig, Room, Speaker};
+use crate::format::{Format, Layer, Rig, Speaker};
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{Biquad, Cascade, Lanes, Setup};
 
 /// What each channel's power is multiplied by.
-pub(crate) type Weights = [f32; MAX_CHANNELS];
+type Weights = [f32; MAX_CHANNELS];
 
 /// +1.5 dB: a head hears more of what is beside it.
 const SIDE_WEIGHT: f32 = 1.41;
 
-pub(crate) fn weights_of(format: Format, room: Option<&Room>) -> Weights {
+fn weights_of(format: Format, rig: &Rig<'_>) -> Weights {
     let mut weights = [0.0; _];
-    let mut weigh = |rig: Rig<'_>| rig.mains().for_each(|speaker| weights[speaker.channel] = weight_of(speaker));
     match format {
-        Format::Speakers(speakers) => weigh(Rig::of_speakers(&speakers)),
-        Format::Room => room.map(Rig::of_room).into_iter().for_each(weigh),
+        Format::Speakers(_) | Format::Room => {
+            rig.mains().for_each(|speaker| weights[speaker.channel] = weight_of(speaker));
+        }
         Format::Binaural => weights[..2].fill(1.0),
         Format::Ambisonic(convention, _) => {
             if let Some(w) = convention.reading(1).next() {
@@ -58,9 +58,10 @@ impl KWeighting {
         }
     }
 
-    pub(super) fn weigh(&mut self, weights: &Weights) {
-        if self.weights != *weights {
-            self.weights = *weights;
+    pub(super) fn weigh(&mut self, format: Format, rig: &Rig<'_>) {
+        let weights = weights_of(format, rig);
+        if self.weights != weights {
+            self.weights = weights;
             self.members = (0..MAX_CHANNELS).filter(|&channel| weights[channel] > 0.0).collect();
             self.reset();
         }

@@ -7,6 +7,7 @@ mod conversion;
 mod distance;
 mod formats;
 mod manual;
+mod meters;
 mod realtime;
 mod rooms;
 mod routing;

@@ -14,6 +14,7 @@ pub(crate) struct Exchange {
     /// Counts the starts and ends of state loads, so it is odd during one.
     load_edges: AtomicU32,
     watching: AtomicBool,
+    loudness_restarts: AtomicU32,
     is_bouncing: AtomicBool,
     snapshot: ArrayQueue<Snapshot>,
     latency_frames: AtomicU32,
@@ -28,6 +29,7 @@ impl Exchange {
             retired: ArrayQueue::new(RETIRED_CAPACITY),
             load_edges: AtomicU32::new(0),
             watching: AtomicBool::new(false),
+            loudness_restarts: AtomicU32::new(0),
             is_bouncing: AtomicBool::new(false),
             snapshot: ArrayQueue::new(1),
             latency_frames: AtomicU32::new(0),
@@ -65,6 +67,11 @@ impl Exchange {
 
     pub(crate) fn set_watching(&self, watching: bool) {
         self.watching.store(watching, Ordering::Relaxed);
+        self.snapshot.pop();
+    }
+
+    pub(crate) fn restart_loudness(&self) {
+        self.loudness_restarts.fetch_add(1, Ordering::Relaxed);
         self.snapshot.pop();
     }
 
@@ -120,6 +127,10 @@ impl Exchange {
     #[allow(dead_code, reason = "for what only a listener wants")]
     pub(crate) fn is_bouncing(&self) -> bool {
         self.is_bouncing.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn loudness_restarts(&self) -> u32 {
+        self.loudness_restarts.load(Ordering::Relaxed)
     }
 
     pub(crate) fn is_watched(&self) -> bool {

@@ -1,0 +1,44 @@
+//! The engine's loudness meters.
+
+use periphon_dsp::{Bus, Engine, Files, Loudness, Param, Settings, Snapshot};
+
+/// Plays a second of 1 kHz at −20 dBFS in one channel of 5.1, and then looks.
+fn play(engine: &mut Engine, channel: usize) -> Option<[Loudness; 2]> {
+    let mut audio: [Vec<f32>; 6] = std::array::from_fn(|_| vec![0.0; 48_000]);
+    audio[channel] =
+        (0..48_000).map(|frame| 0.1 * ((frame % 48) as f32 * std::f32::consts::TAU / 48.0).sin()).collect();
+    let mut snapshot = Snapshot::default();
+    let allocations = allocation_counter::measure(|| {
+        engine.process(&mut audio.each_mut().map(Vec::as_mut_slice));
+        engine.observe(&mut snapshot);
+    });
+    assert_eq!(allocations.count_total, 0);
+    snapshot.loudness
+}
+
+fn is_near(found: Option<f64>, expected: f64) -> bool {
+    found.is_some_and(|found| (found - expected).abs() < 0.1)
+}
+
+#[test]
+fn once_started_they_weigh_each_side_by_its_own_format() {
+    let settings = Settings::default().with("to", "stereo").unwrap().with("output-gain", "-3").unwrap();
+    let mut engine = Engine::realtime(48_000.0, Bus::host(6, None), &Files::default(), &settings);
+    assert_eq!(play(&mut engine, 4), None);
+
+    // A surround counts 1.5 dB more than the front that it is folded into, at 0.8 of its level.
+    assert_eq!(allocation_counter::measure(|| engine.restart_loudness()).count_total, 0);
+    let [input, output] = play(&mut engine, 4).unwrap();
+    assert!(is_near(input.integrated_lufs, -21.5) && is_near(output.integrated_lufs, -27.94), "{input:?} {output:?}");
+    assert!(output.true_peak_dbtp.is_some_and(|peak| (-25.0..-24.5).contains(&peak)), "{output:?}");
+
+    engine.set(Param::To, Param::To.parse("same").unwrap());
+    engine.reset();
+    assert_eq!(play(&mut engine, 4).unwrap()[0].seconds, 2.0);
+    engine.restart_loudness();
+    let [input, output] = play(&mut engine, 4).unwrap();
+    assert!(input.seconds == 1.0 && is_near(output.integrated_lufs, -24.5), "{output:?}");
+
+    engine.set(Param::Bypass, 1.0);
+    assert_eq!(play(&mut engine, 0), Some([input, output]));
+}
