@@ -1,5 +1,6 @@
 //! The command line: subcommands, their flags and their help.
 
+mod loudness;
 mod parameters;
 
 use std::path::PathBuf;
@@ -9,6 +10,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 
 use crate::audio::{Bits, is_standard};
+pub(crate) use loudness::LoudnessGoal;
 pub(crate) use parameters::Request;
 
 const NAME: &str = "periphon";
@@ -25,6 +27,8 @@ const RENDER_EXAMPLES: &str = "\
 Examples:
   Fold a surround mix to stereo, without its LFE, as 24-bit FLAC:
     periphon render film.wav stereo.flac --to stereo --lfe-gain off
+  Deliver a Lo/Ro downmix at -23 LUFS:
+    periphon render film.wav stereo.wav --to stereo --rules lo-ro --loudness -23 --true-peak -1
   Sharpen a first-order recording to fifth order:
     periphon render field.wav sharp.wav --from ambix --order 5
   Play a mix on the speakers of a real room:
@@ -60,8 +64,11 @@ pub(crate) fn command() -> Command {
         .arg(json())
         .args(parameters::flags().filter(|flag| flag.get_id().as_str().starts_with("from")));
     let presets = Command::new("presets").about("List the built-in presets").arg(json());
-    let info =
-        Command::new("info").about("Tell what an audio file holds").arg(path("FILE", "An audio file")).arg(json());
+    let info = Command::new("info")
+        .about("Tell what an audio file holds")
+        .arg(path("FILE", "An audio file"))
+        .arg(split_in())
+        .arg(json());
     let layouts = Command::new("layouts").about("List the formats and their channels").arg(json());
     let completions = Command::new("completions")
         .about("Print a shell's completion script")
@@ -92,6 +99,8 @@ fn render() -> Command {
                 .value_name("FILE"),
         )
         .arg(parameters::add_from())
+        .arg(split_in())
+        .arg(switch("split-out", "Write one mono file for each channel, such as OUT.L.wav"))
         .arg(
             Arg::new("head-locked")
                 .long("head-locked")
@@ -101,6 +110,7 @@ fn render() -> Command {
                 .value_parser(PossibleValuesParser::new(["off", "on"]).map(|text| text.eq_ignore_ascii_case("on")))
                 .help("on adds the two channels after a scene to a stereo or binaural output as they are"),
         )
+        .args(loudness::flags())
         .arg(file_flag("hrtf", "FILE.sofa", "The head for --to binaural, in place of the built-in one"))
         .arg(file_flag("automation", "FILE.csv", "Changes over time, as rows of seconds,parameter,value"))
         .arg(
@@ -134,6 +144,10 @@ fn file_flag(name: &'static str, value_name: &'static str, help: &'static str) -
         if is_standard(&path) { Err("Periphon needs a file here, not standard input") } else { Ok(path) }
     });
     path(name, help).required(false).long(name).value_name(value_name).value_parser(parser)
+}
+
+fn split_in() -> Arg {
+    switch("split-in", "Read a set of mono files, such as reel.L.wav and reel.R.wav, given any one of them")
 }
 
 fn switch(name: &'static str, help: &'static str) -> Arg {

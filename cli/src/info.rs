@@ -6,19 +6,24 @@ use clap::ArgMatches;
 use periphon_dsp::Format;
 use serde_json::json;
 
-use crate::arguments::required;
+use crate::arguments::{Request, required};
 use crate::audio::{Content, Declared, Header, Planes, Reader, Source};
-use crate::{Refusal, console, plan};
+use crate::{Refusal, console, input, plan};
 
 const CHUNK_FRAMES: usize = 4096;
+const START_FRAMES: u64 = 65_536;
 
 pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     let path: &PathBuf = required(arguments, "FILE");
-    let mut reader = Reader::open(path)?;
+    let mut reader = input::open_files(path, arguments, &Request::default())?;
     reader.header.warnings.iter().for_each(|text| console::warn(reader.about(text)));
     let frames = match reader.header.frames {
-        Some(frames) => frames,
-        None => count_frames(&mut reader)?,
+        Some(frames) => {
+            // The start shows whether the samples are really a compressed stream.
+            count_frames(&mut reader, START_FRAMES).err().iter().for_each(console::warn);
+            frames
+        }
+        None => count_frames(&mut reader, u64::MAX)?,
     };
     reader.late_warnings().iter().for_each(console::warn);
     let header = &reader.header;
@@ -30,10 +35,12 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     })
 }
 
-fn count_frames(reader: &mut Reader) -> Result<u64, Refusal> {
+fn count_frames(reader: &mut Reader, enough: u64) -> Result<u64, Refusal> {
     let mut planes = Planes::new(reader.header.channels, CHUNK_FRAMES);
     let mut total = 0;
-    while let frames @ 1.. = reader.read(&mut planes, CHUNK_FRAMES)? {
+    while total < enough
+        && let frames @ 1.. = reader.read(&mut planes, CHUNK_FRAMES)?
+    {
         total += frames as u64;
     }
     Ok(total)
@@ -44,6 +51,10 @@ fn identify(header: &Header) -> (Option<Content>, String) {
     let channels = header.channels;
     match (&header.declared, Format::usual(channels)) {
         (Declared::Content { content, by }, _) => (Some(content.clone()), format!("declared by {by}")),
+        (Declared::Mapped { content, by, mapping }, _) => {
+            let remarks = mapping.remarks(content, 0).map(|remark| format!("; {remark}")).collect::<String>();
+            (Some(content.clone()), format!("declared by {by}{remarks}"))
+        }
         (Declared::Unplayable(reason), _) => (None, reason.clone()),
         (Declared::Nothing, Some(format)) => {
             (Some(Content::new(format, None)), "assumed from the number of channels".into())
@@ -54,18 +65,25 @@ fn identify(header: &Header) -> (Option<Content>, String) {
 
 fn as_json(header: &Header, content: Option<Content>, reason: &str, frames: u64) -> String {
     let numbers = || (1..=header.channels).map(|number| number.to_string()).collect();
+    let channels = match &header.declared {
+        Declared::Mapped { mapping, .. } => mapping.names.clone(),
+        _ => content.as_ref().map_or_else(numbers, Content::names),
+    };
     let mut value = json!({
         // Where nothing is known, `from` is still open.
         "format": content.as_ref().map_or("auto", |content| content.format.name()),
-        "declared": header.declared.as_content().is_some(),
+        "declared": matches!(header.declared, Declared::Content { .. } | Declared::Mapped { .. }),
         "reason": reason,
-        "channels": content.as_ref().map_or_else(numbers, Content::names),
+        "channels": channels,
         "sample_rate": header.sample_rate,
         "frames": frames,
         "encoding": header.encoding,
     });
     if let Some(Content { format: Format::Ambisonic(_, order), .. }) = content {
         value["order"] = order.into();
+    }
+    if let Some(names) = header.metadata.track_names() {
+        value["track_names"] = names.into();
     }
     if let Some(time_reference) = header.metadata.time_reference {
         value["time_reference"] = time_reference.into();
@@ -76,13 +94,24 @@ fn as_json(header: &Header, content: Option<Content>, reason: &str, frames: u64)
 fn as_text(header: &Header, content: Option<Content>, reason: &str, frames: u64) -> String {
     let (channels, rate) = (header.channels, header.sample_rate);
     let (format, names) = match content {
-        Some(content) => (format!("{content}, {reason}"), format!("{channels}: {}", content.short_names().join(" "))),
+        Some(content) => {
+            let names = if let Declared::Mapped { mapping, .. } = &header.declared {
+                mapping.short_names()
+            } else {
+                content.short_names()
+            };
+            (format!("{content}, {reason}"), format!("{channels}: {}", names.join(" ")))
+        }
         None => (format!("unknown: {reason}"), channels.to_string()),
     };
+    // They come from the file, whose control characters must not reach the terminal.
+    let tracks = header.metadata.track_names().map(|tracks| tracks.join(" ").replace(char::is_control, "\u{fffd}"));
+    let tracks = tracks.filter(|tracks| !names.ends_with(tracks));
     let time = |frames| format!("{} ({frames} frames)", console::clock(frames, rate));
     let rows = [
         ("Format", Some(format)),
         ("Channels", Some(names)),
+        ("Track names", tracks),
         ("Encoding", Some(header.encoding.clone())),
         ("Sample rate", Some(format!("{rate} Hz"))),
         ("Length", Some(time(frames))),

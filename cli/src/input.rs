@@ -3,15 +3,25 @@
 use std::path::Path;
 
 use clap::ArgMatches;
+use periphon_dsp::{Convention, Param};
 use periphon_files::FileError;
 
 use crate::arguments::Request;
-use crate::audio::Reader;
+use crate::audio::{Reader, split};
 use crate::console;
 
 /// Says at once what the header's reader noticed, because that may be why the command goes on to refuse.
-pub(crate) fn open(path: &Path, _arguments: &ArgMatches, _request: &Request) -> Result<Reader, FileError> {
-    let reader = Reader::open(path)?;
+pub(crate) fn open(path: &Path, arguments: &ArgMatches, request: &Request) -> Result<Reader, FileError> {
+    let reader = open_files(path, arguments, request)?;
     reader.header.warnings.iter().for_each(|text| console::warn(reader.about(text)));
     Ok(reader)
+}
+
+/// One file or pipe, or under `--split-in` a set of files.
+pub(crate) fn open_files(path: &Path, arguments: &ArgMatches, request: &Request) -> Result<Reader, FileError> {
+    if request.is_second || !matches!(arguments.try_get_one("split-in"), Ok(Some(true))) {
+        return Reader::open(path);
+    }
+    let from = Param::From.display(request.settings.get(Param::From));
+    split::open(path, Convention::ALL.iter().copied().find(|convention| convention.name() == from))
 }

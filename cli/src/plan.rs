@@ -27,11 +27,15 @@ pub(crate) struct Plan {
     pub(crate) is_head_locked: bool,
     /// Those after the start.
     pub(crate) events: Vec<Event>,
+    /// None for a copy of channels that nothing declares.
+    pub(crate) input: Option<Content>,
     /// Such as `5.1 + stereo`.
     pub(crate) inputs_name: String,
     /// None where no one format describes the whole output.
     pub(crate) output: Option<Content>,
-    /// The output has the input's channels, and nothing but their number says what those are.
+    /// Each of the output's channels is the same one of the input.
+    pub(crate) keeps_channels: bool,
+    /// It keeps the channels, and nothing but their number says what those are.
     pub(crate) is_output_assumed: bool,
     pub(crate) output_channels: usize,
     pub(crate) notes: Vec<String>,
@@ -43,7 +47,7 @@ pub(crate) struct Plan {
 pub(crate) fn identify(request: &mut Request, reader: Reader) -> Result<(Reader, Content), Refusal> {
     let (input, reader) = Input::identify(request, reader, false)?;
     input.warnings.iter().for_each(crate::console::warn);
-    input.assumption.iter().for_each(crate::console::note);
+    input.notes.iter().for_each(crate::console::note);
     Ok((reader, input.content.expect("only a copy leaves the format open")))
 }
 
@@ -68,7 +72,7 @@ impl Plan {
             request.settings.set(event.param, event.value);
             request.given.push(event.param);
         }
-        let may_copy = events.is_empty() && !request.has_second;
+        let may_copy = events.is_empty() && !request.has_second && !request.is_measured;
         let (input, reader) = Input::identify(&mut request, reader, may_copy)?;
         request.check_rooms()?;
         for event in events {
@@ -91,18 +95,22 @@ impl Plan {
             is_head_locked: request.is_head_locked,
             events: events.to_vec(),
             inputs_name: input.content.as_ref().map(ToString::to_string).unwrap_or_default(),
-            output: input.content.clone(),
+            input: input.content.clone(),
+            output: input.content,
+            keeps_channels: false,
             is_output_assumed: false,
             output_channels: reader.header.channels,
-            notes: input.assumption.iter().cloned().collect(),
+            notes: input.notes,
             warnings: input.warnings,
             advice: Advice::new(request, events),
         };
         if let Some(bus) = plan.bus {
             plan.follow_events(bus);
         }
+        plan.keeps_channels =
+            plan.output == plan.input && plan.output_channels == reader.header.channels && !input.is_mapped;
         let is_named = [Param::To, Param::FromChannelOrder].iter().any(|&param| !request.is_default(param));
-        plan.is_output_assumed = input.assumption.is_some() && !is_named && plan.output == input.content;
+        plan.is_output_assumed = input.is_assumed && !is_named && plan.keeps_channels;
         plan
     }
 

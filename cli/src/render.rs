@@ -1,6 +1,7 @@
 //! `periphon render`: input, engine, the sum with a second input, and the sink.
 
 mod conversion;
+mod loudness;
 mod player;
 mod report;
 mod sink;
@@ -15,11 +16,12 @@ use periphon_dsp::Param;
 use periphon_files::{FileError, read_head};
 
 use crate::arguments::{Request, required};
-use crate::audio::{Container, Header, Planes, Source, Target, is_standard};
+use crate::audio::{Container, Header, Planes, Source, Target, is_standard, split};
 use crate::automation::Automation;
 use crate::plan::Plan;
 use crate::{Refusal, console, input};
 use conversion::Conversion;
+use loudness::Normalizer;
 use sink::Sink;
 use sum::Sum;
 
@@ -38,7 +40,8 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
 
     let mut request = Request::new(arguments)?;
     request.is_head_locked = *required(arguments, "head-locked");
-    request.has_second = add_path.is_some();
+    let mut normalizer = Normalizer::new(arguments);
+    (request.has_second, request.is_measured) = (add_path.is_some(), normalizer.is_some());
     if let Some(path) = arguments.get_one::<PathBuf>("hrtf") {
         request.files.head = Some(Arc::new(read_head(path)?));
         request.paths.push(path.clone());
@@ -47,7 +50,10 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
     let automation = automation_path.map_or(Ok(Automation::default()), |path| Automation::read(path))?;
     let reader = input::open(in_path, arguments, &request)?;
     let mut sources: Vec<PathBuf> = request.paths.iter().chain(&reader.files).chain(automation_path).cloned().collect();
-    let (mut plan, reader) = Plan::new(request, reader, &automation)?;
+    let (mut plan, mut reader) = Plan::new(request, reader, &automation)?;
+    if let Some(normalizer) = &mut normalizer {
+        reader = normalizer.attach(reader, &plan)?;
+    }
     let mut frames = reader.header.frames;
     let mut second = None;
     if let Some(path) = add_path {
@@ -61,7 +67,7 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
     let target = target(arguments, container, &plan, &reader.header);
     let mut sink = open_sink(arguments, out_path, &target, &sources)?;
     plan.warnings().for_each(console::warn);
-    plan.notes.iter().filter(|_| !quiet).for_each(console::note);
+    plan.notes.iter().chain(&report::left_behind(&target)).filter(|_| !quiet).for_each(console::note);
 
     let block_frames = arguments.get_one::<u32>("block").map(|&frames| frames as usize);
     let first = Conversion::new(reader, &plan, block_frames);
@@ -73,37 +79,61 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
         }
         None => Box::new(first),
     };
-    let frames = pour(&mut *mix, &mut planes, &mut sink, console::progress(frames, quiet))?;
+    let progress = || console::progress(frames, quiet);
+    let mut levelled =
+        normalizer.map(|it| it.first_pass(&mut *mix, &mut planes, &plan, out_path, progress())).transpose()?;
+    let source = levelled.as_mut().map_or(&mut *mix, |(spool, _)| spool);
+    let frames = pour(source, &mut planes, &mut sink, progress())?;
 
     let name = sink.name();
     let Some(levels) = sink.finish()? else { return Ok(()) };
     mix.late_warnings().iter().for_each(console::warn);
     automation.beyond(frames, plan.sample_rate).iter().for_each(console::warn);
-    if let Some(text) = report::clipping(levels, target.bits, &plan) {
+    if let Some(text) = report::clipping(levels, target.bits, &plan, levelled.is_some()) {
         console::warn(format!("{name}: {text}"));
     }
     if !quiet {
-        console::note(format!("Wrote {name}: {}", report::summary(&plan, &target, frames, levels)));
+        let loudness = levelled.map(|(_, text)| text).unwrap_or_default();
+        console::note(format!("Wrote {name}: {}{loudness}", report::summary(&plan, &target, frames, levels)));
     }
     Ok(())
 }
 
 fn target(arguments: &ArgMatches, container: Container, plan: &Plan, input: &Header) -> Target {
+    let is_copy = plan.bus.is_none();
+    let mut metadata = if is_copy { input.metadata_of_a_copy() } else { input.metadata.clone() };
+    if !plan.keeps_channels {
+        metadata.drop_tracks();
+    }
+    if !is_copy {
+        metadata.drop_loudness();
+    }
+    let content = plan.output.clone().filter(|_| !plan.is_output_assumed);
     Target {
         container,
         bits: arguments.get_one("bits").copied().unwrap_or(container.default_bits()),
         channels: plan.output_channels,
         sample_rate: input.sample_rate,
-        content: plan.output.clone().filter(|_| !plan.is_output_assumed),
-        metadata: input.metadata.clone(),
+        mask: content.as_ref().map_or(0, |content| content.mask),
+        // A copy must not turn a doubtful mask into a certainty.
+        content: content.filter(|_| !(is_copy && input.declared.may_hide_a_scene())),
+        metadata,
     }
 }
 
 fn open_sink(arguments: &ArgMatches, path: &Path, target: &Target, sources: &[PathBuf]) -> Result<Sink, FileError> {
-    if is_standard(path) {
-        return Sink::standard_output(target, sources);
+    let force = arguments.get_flag("force");
+    match (is_standard(path), arguments.get_flag("split-out")) {
+        (true, true) => Err(FileError::new("--split-out writes several files; name one in place of -")),
+        (true, false) => Sink::standard_output(target, sources),
+        (false, false) => Sink::files(&[(path.to_owned(), target.clone())], force, sources),
+        (false, true) => {
+            let targets = split::targets(path, target).map_err(|error| error.in_file(path))?;
+            let sink = Sink::files(&targets, force, sources)?;
+            split::strays(&targets).iter().for_each(console::warn);
+            Ok(sink)
+        }
     }
-    Sink::files(&[(path.to_owned(), target.clone())], arguments.get_flag("force"), sources)
 }
 
 /// Returns how many frames there were.

@@ -18,14 +18,31 @@ impl ChannelMap {
         Self([self.0, other.0].concat())
     }
 
-    fn changes_nothing(&self, channels: usize) -> bool {
+    /// Those of a file's first `channels` that go nowhere.
+    pub(super) fn left_out(&self, channels: usize) -> Vec<usize> {
+        (0..channels).filter(|channel| self.0.iter().flatten().all(|(used, _)| used != channel)).collect()
+    }
+
+    /// The channels of the result that nothing goes to.
+    pub(super) fn silent(&self) -> Vec<usize> {
+        (0..self.0.len()).filter(|&channel| self.0[channel].is_empty()).collect()
+    }
+
+    /// Whether it needs none but a file's first `channels`.
+    pub(crate) fn reads_only(&self, channels: usize) -> bool {
+        self.0.iter().flatten().all(|&(channel, _)| channel < channels)
+    }
+
+    pub(crate) fn first(mut self, channels: usize) -> Self {
+        self.0.truncate(channels);
+        self
+    }
+
+    pub(crate) fn changes_nothing(&self, channels: usize) -> bool {
         *self == Self::picking((0..channels).map(Some))
     }
 
     pub(crate) fn apply(self, reader: Reader) -> Reader {
-        if self.changes_nothing(reader.header.channels) {
-            return reader;
-        }
         reader.wrap(|header, source| {
             let read = Planes::new(std::mem::replace(&mut header.channels, self.0.len()), 0);
             Box::new(Mapped { source, map: self, read })

@@ -2,115 +2,31 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{ChannelOrder, Convention, Format, Label, Layout, Room};
-use periphon_files::{parse_room, room_to_json};
-use serde_json::{Value, json};
+use periphon_dsp::{Convention, Format, Label, Room, RoomSpeaker};
+
+use super::roles::{Role, settled, shortened};
+use super::{ChannelMap, Content, channel_numbers};
 
 const OWN_TAG: &str = "Periphon's own tag";
-const STEREO_MASK: u32 = 0x3;
+const MASK: &str = "its channel mask";
+pub(super) const FIXED_ORDER: &str = "its format's fixed order";
 /// "Plays on every speaker", which names none.
 const ALL_SPEAKERS_MASK: u32 = 0x8000_0000;
 
-/// A format with all that is needed to name its channels and to declare it in a file.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Content {
-    pub(crate) format: Format,
-    /// Present exactly if `format` is [`Format::Room`].
-    pub(crate) room: Option<Arc<Room>>,
-    /// The WAV channel mask, or 0 if none describes these channels in this order.
-    pub(crate) mask: u32,
-}
-
-impl Content {
-    /// `room` counts only if `format` is a room.
-    pub(crate) fn new(format: Format, room: Option<&Arc<Room>>) -> Self {
-        let mask = match format {
-            Format::Speakers(speakers) => speakers
-                .layout()
-                .filter(|layout| layout.labels(ChannelOrder::Wav) == speakers.labels())
-                .map_or(0, Layout::wav_mask),
-            Format::Binaural => STEREO_MASK,
-            _ => 0,
-        };
-        Self { format, room: room.filter(|_| format == Format::Room).cloned(), mask }
-    }
-
-    pub(crate) fn channel_count(&self) -> usize {
-        self.format.channel_count().or(self.room.as_deref().map(Room::channel_count)).unwrap_or(0)
-    }
-
-    /// Such as `M_L030` or `ACN2`. A room's channel without a label goes by its number.
-    pub(crate) fn names(&self) -> Vec<String> {
-        let Some(room) = &self.room else { return self.format.channel_names() };
-        let name = |channel| {
-            let label = room
-                .speakers()
-                .iter()
-                .find(|speaker| speaker.channel == Some(channel))
-                .and_then(|speaker| speaker.label);
-            label.map_or_else(|| (channel + 1).to_string(), |label| label.name().to_owned())
-        };
-        (0..room.channel_count()).map(name).collect()
-    }
-
-    /// Such as `L`, where a channel has such a name.
-    pub(crate) fn short_names(&self) -> Vec<String> {
-        if matches!(self.format, Format::Ambisonic(..)) {
-            // FuMa's L, R and T are no speakers.
-            return self.names();
-        }
-        self.names()
-            .into_iter()
-            .map(|name| Label::parse(&name).map_or(name, |label| label.short().to_owned()))
-            .collect()
-    }
-
-    /// One line of JSON that [`Declared::content`] reads back, in this and every later release.
-    pub(super) fn to_text(&self) -> String {
-        let mut value = json!({"format": self.format.name(), "channels": self.names(), "mask": self.mask});
-        if let Some(room) = &self.room {
-            value["room"] = serde_json::from_str(&room_to_json(room)).unwrap_or_default();
-        }
-        value.to_string()
-    }
-
-    fn from_text(text: &str) -> Option<Self> {
-        let value: Value = serde_json::from_str(text).ok()?;
-        if let Some(room) = value.get("room") {
-            return Some(Self::new(Format::Room, Some(&Arc::new(parse_room(room.to_string()).ok()?))));
-        }
-        let (name, channels) = (value["format"].as_str()?, value["channels"].as_array()?);
-        let format = if let Some(&convention) = Convention::ALL.iter().find(|convention| convention.name() == name) {
-            Format::Ambisonic(convention, convention.order_within(channels.len())?)
-        } else if name == Format::Binaural.name() {
-            // Nothing can be made of two ear signals but stereo.
-            Format::usual(2)?
-        } else {
-            let labels: Vec<Label> = channels.iter().map(|name| Label::parse(name.as_str()?)).collect::<Option<_>>()?;
-            // Two layouts can have the same channels and yet convert differently, so the name counts.
-            let named = Layout::from_name(name).and_then(|layout| {
-                ChannelOrder::ALL
-                    .iter()
-                    .find(|&&order| layout.labels(order) == labels)
-                    .map(|&order| Format::layout(layout, order))
-            });
-            named.or_else(|| Format::from_labels(&labels))?
-        };
-        Some(Self { format, room: None, mask: value["mask"].as_u64()?.try_into().ok()? })
-    }
-}
-
-impl std::fmt::Display for Content {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match (&self.room, self.format) {
-            (Some(room), _) => write!(out, "the room {:?}", room.name()),
-            (None, Format::Speakers(speakers)) if speakers.layout().is_none() => {
-                write!(out, "custom ({})", self.short_names().join(" "))
-            }
-            (None, format) => format.fmt(out),
-        }
-    }
-}
+/// The channels of an `.amb` file by their number. The height has a lower order than the plane in some.
+const AMB_LETTERS: [&str; 11] = [
+    "W",
+    "WY",
+    "WXY",
+    "WXYZ",
+    "WXYUV",
+    "WXYZUV",
+    "WXYUVPQ",
+    "WXYZUVPQ",
+    "WXYZRSTUV",
+    "WXYZRSTUVPQ",
+    "WXYZRSTUVKLMNOPQ",
+];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Declared {
@@ -118,11 +34,21 @@ pub(crate) enum Declared {
     Nothing,
     /// `by` is the part of the file that says so.
     Content { content: Content, by: &'static str },
+    /// The format's channels have to be made from the file's.
+    Mapped { content: Content, by: &'static str, mapping: Mapping },
     /// Channels that are none of Periphon's formats, and why.
     Unplayable(String),
 }
 
+#[derive(Clone, Debug)]
+pub(crate) struct Mapping {
+    pub(crate) map: ChannelMap,
+    /// One for each of the file's channels.
+    pub(crate) names: Vec<String>,
+}
+
 impl Declared {
+    /// The format, if the file's channels are just its own.
     pub(crate) fn as_content(&self) -> Option<&Content> {
         match self {
             Self::Content { content, .. } => Some(content),
@@ -132,7 +58,17 @@ impl Declared {
 
     /// Whether a copy of the channels, in their order, can be declared as clearly as they are here.
     pub(crate) fn survives_a_copy(&self) -> bool {
-        matches!(self, Self::Content { content, by } if content.mask != 0 || *by == OWN_TAG)
+        match self {
+            Self::Content { content, by } => content.mask != 0 || *by == OWN_TAG,
+            // Their names say it.
+            Self::Mapped { content, .. } => matches!(content.format, Format::Speakers(_)),
+            _ => false,
+        }
+    }
+
+    /// Converters give any four channels a speaker mask or a fixed order, also those of a scene.
+    pub(crate) fn may_hide_a_scene(&self) -> bool {
+        matches!(self, Self::Content { content, by } if content.channel_count() == 4 && [MASK, FIXED_ORDER].contains(by))
     }
 
     pub(super) fn or(self, other: impl FnOnce() -> Self) -> Self {
@@ -143,9 +79,26 @@ impl Declared {
         if let Self::Content { content, .. } = self { Self::Content { content, by } } else { self }
     }
 
-    /// What [`Content::to_text`] wrote.
-    pub(super) fn content(text: &str, channels: usize) -> Self {
-        Self::fitting(Content::from_text(text), channels, OWN_TAG)
+    /// What [`Content::to_text`] wrote, or else `others`. A tool that rewrites a file copies the tag along even where
+    /// it changes the channels, so the tag counts only in a file that `is_own` and has the tag's `mask`.
+    pub(super) fn tagged(
+        tag: &str,
+        is_own: bool,
+        mask: u32,
+        channels: usize,
+        others: Self,
+        warnings: &mut Vec<String>,
+    ) -> Self {
+        let why = match Content::from_text(tag) {
+            Some(content) if is_own && (content.mask, content.channel_count()) == (mask, channels) => {
+                return Self::Content { content, by: OWN_TAG };
+            }
+            Some(content) if others.as_content().is_some_and(|other| other.format == content.format) => return others,
+            Some(content) => format!("says {content}, because another program has written the file since"),
+            None => "cannot be read".to_owned(),
+        };
+        warnings.push(format!("ignored Periphon's tag in it, which {why}"));
+        others
     }
 
     pub(super) fn mask(mask: u32, channels: usize, warnings: &mut Vec<String>) -> Self {
@@ -153,7 +106,7 @@ impl Declared {
         if content.is_none() && mask != 0 && mask != ALL_SPEAKERS_MASK {
             warnings.push(format!("ignored its channel mask {mask:#X}, which does not name all {channels} channels"));
         }
-        Self::fitting(content, channels, "its channel mask")
+        Self::fitting(content, channels, MASK)
     }
 
     /// Nothing, unless every name is a label or a short name.
@@ -164,6 +117,10 @@ impl Declared {
     }
 
     pub(super) fn ambisonic(convention: Convention, channels: usize, by: &'static str) -> Self {
+        let letters = AMB_LETTERS.iter().find(|letters| convention == Convention::Fuma && letters.len() == channels);
+        if let Some(letters) = letters {
+            return Self::named(&letters.chars().map(String::from).collect::<Vec<_>>(), by);
+        }
         let content =
             convention.order_within(channels).map(|order| Content::new(Format::Ambisonic(convention, order), None));
         Self::fitting(content, channels, by).or(|| {
@@ -175,12 +132,97 @@ impl Declared {
         })
     }
 
+    /// One name for each channel. Nothing, unless all of them fit one format.
+    pub(super) fn named(names: &[impl AsRef<str>], by: &'static str) -> Self {
+        let capsules = names.iter().filter(|name| Role::parse(name.as_ref()) == Some(Role::Capsule));
+        if capsules.count() >= 4 {
+            return Self::Unplayable(format!(
+                "by {by} it holds A-format, the raw capsules of a microphone, which needs its maker's converter to \
+                 B-format first"
+            ));
+        }
+        Role::parse_all(names).map_or(Self::Nothing, |roles| Self::roles(&roles, by))
+    }
+
+    /// One role for each channel. Nothing, unless they make one format.
+    pub(crate) fn roles(roles: &[Role], by: &'static str) -> Self {
+        let roles = settled(roles);
+        if roles.iter().filter(|&&role| role == Role::MidOrSide).count() > 1 {
+            return Self::Unplayable(format!(
+                "by {by} it holds mid and side, not speaker signals; decode it to stereo first"
+            ));
+        }
+        let Some((content, picks)) = scene_of(&roles).or_else(|| speakers_of(&roles)) else { return Self::Nothing };
+        let map = ChannelMap::picking(picks);
+        if map.changes_nothing(roles.len()) {
+            return Self::fitting(Some(content), roles.len(), by);
+        }
+        let names = roles.iter().zip(1..).map(|(role, number)| role.name().unwrap_or_else(|| number.to_string()));
+        Self::Mapped { content, by, mapping: Mapping { map, names: names.collect() } }
+    }
+
     /// An editor may keep a description while it changes the channels, and then the description is stale.
     fn fitting(content: Option<Content>, channels: usize, by: &'static str) -> Self {
-        content
-            .filter(|content| content.channel_count() == channels)
-            .map_or(Self::Nothing, |content| Self::Content { content, by })
+        let Some(content) = content.filter(|content| content.channel_count() == channels) else { return Self::Nothing };
+        // Many writers call a file's first channel left, even its only one.
+        let is_lone_left = matches!(content.format, Format::Speakers(speakers) if speakers.labels() == [Label::M_L030]);
+        let mono = Format::usual(1).filter(|_| is_lone_left).map(|mono| Content::new(mono, None));
+        Self::Content { content: mono.unwrap_or(content), by }
     }
+}
+
+impl Mapping {
+    pub(crate) fn short_names(&self) -> Vec<String> {
+        shortened(&self.names)
+    }
+
+    /// Says which of the file's channels are not played, apart from the last `locked`, and which of `content`'s are silent.
+    pub(crate) fn remarks(&self, content: &Content, locked: usize) -> impl Iterator<Item = String> {
+        let (left_out, silent) = (self.map.left_out(self.names.len() - locked), self.map.silent());
+        let listed = |channels: &[usize], names: &[String]| {
+            channels.iter().map(|&channel| names[channel].as_str()).collect::<Vec<_>>().join(" ")
+        };
+        let left_out = (!left_out.is_empty()).then(|| {
+            let names = listed(&left_out, &self.names);
+            let names = if names.starts_with(char::is_numeric) { String::new() } else { format!(" ({names})") };
+            format!("{} left out{names}, as no part of its {content}", channel_numbers(&left_out))
+        });
+        let silent = (!silent.is_empty())
+            .then(|| format!("its {content} has silence for {}", listed(&silent, &content.names())));
+        left_out.into_iter().chain(silent)
+    }
+}
+
+/// The smallest scene that holds these harmonics, and which channel each of its own is. Anything else is left out.
+fn scene_of(roles: &[Role]) -> Option<(Content, Vec<Option<usize>>)> {
+    let harmonic =
+        |role: &Role| if let Role::Harmonic(convention, index) = *role { Some((convention, index)) } else { None };
+    let (convention, highest) = roles.iter().filter_map(harmonic).max_by_key(|&(_, index)| index)?;
+    let order = (1..=convention.max_order()).find(|&order| convention.channel_count(order) > highest)?;
+    let place = |index| roles.iter().position(|&role| role == Role::Harmonic(convention, index));
+    let picks: Vec<_> = (0..convention.channel_count(order)).map(place).collect();
+    let is_whole = picks[0].is_some() && picks.iter().flatten().count() == roles.iter().filter_map(harmonic).count();
+    is_whole.then(|| (Content::new(Format::Ambisonic(convention, order), None), picks))
+}
+
+/// The speakers, and which channel each is. Where one has no label, all are a room.
+fn speakers_of(roles: &[Role]) -> Option<(Content, Vec<Option<usize>>)> {
+    let (mut picks, mut speakers) = (Vec::new(), Vec::new());
+    for (index, role) in roles.iter().enumerate() {
+        let (direction, label) = match *role {
+            Role::Speaker(label) => (label.direction().unwrap_or_default(), Some(label)),
+            Role::Placed(direction) => (direction, None),
+            Role::Aside(_) => continue,
+            _ => return None,
+        };
+        speakers.push(RoomSpeaker { direction, radius_m: 1.0, gain: 1.0, channel: Some(picks.len()), label });
+        picks.push(Some(index));
+    }
+    let content = match speakers.iter().map(|speaker| speaker.label).collect::<Option<Vec<_>>>() {
+        Some(labels) => Content::new(Format::from_labels(&labels)?, None),
+        None => Content::new(Format::Room, Some(&Arc::new(Room::new("as the file places it", speakers).ok()?))),
+    };
+    Some((content, picks))
 }
 
 /// Such as `4, 9 or 16 channels`.

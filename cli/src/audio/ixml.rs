@@ -1,53 +1,83 @@
 //! The iXML chunk of a WAV file: its track list, and Periphon's own exact description of the channels.
 
+mod escape;
+
 use std::fmt::Write;
 
 use periphon_dsp::{Convention, Format};
 use periphon_files::decode_text;
 use quick_xml::Reader;
-use quick_xml::escape::{partial_escape, unescape};
 use quick_xml::events::Event;
 
-use super::{CONTENT_COMMENT, Content, Declared};
-
-const BY: &str = "its iXML track list";
+use super::metadata::Track;
+use super::{Content, Declared, OWN_TAG_NAME, Target};
+use escape::{escaped, mended, unescaped};
 
 /// What stays true of a take when its channels change.
-const TAKE_ELEMENTS: [&str; 8] = ["PROJECT", "SCENE", "TAKE", "TAPE", "CIRCLED", "UBITS", "NOTE", "SPEED"];
+const TAKE_ELEMENTS: &str = "PROJECT SCENE TAKE TAPE TAKE_TYPE CIRCLED NO_GOOD FALSE_START WILD_TRACK UBITS NOTE SPEED \
+                             SYNC_POINT_LIST PRE_RECORD_SAMPLECOUNT LOCATION";
 
 #[derive(Default)]
 pub(super) struct Ixml {
-    /// What Periphon wrote.
-    pub(super) content: Declared,
-    pub(super) ambisonic_tracks: Declared,
-    pub(super) speaker_tracks: Declared,
+    pub(super) own_tag: Option<String>,
+    /// In the order of the samples. A stale list may have more or fewer than the file has channels.
+    pub(super) tracks: Vec<Track>,
     pub(super) take_notes: String,
 }
 
 impl Ixml {
-    pub(super) fn parse(body: &[u8], channels: usize, warnings: &mut Vec<String>) -> Self {
+    pub(super) fn parse(body: &[u8], warnings: &mut Vec<String>) -> Self {
         // Recorders pad the chunk with zeros, so that they can rewrite it in place.
-        Self::from_text(decode_text(body).split('\0').next().unwrap_or_default(), channels).unwrap_or_else(|error| {
+        Self::from_text(&mended(decode_text(body).split('\0').next().unwrap_or_default())).unwrap_or_else(|error| {
             warnings.push(format!("ignored its damaged iXML chunk: {error}"));
             Self::default()
         })
     }
 
-    fn from_text(text: &str, channels: usize) -> quick_xml::Result<Self> {
+    fn from_text(text: &str) -> quick_xml::Result<Self> {
         let root = Elements::of(Elements::of(text)?.get("BWFXML"))?;
-        let functions = track_functions(root.get("TRACK_LIST"))?;
-        let is_acn = functions.iter().cloned().eq((0..channels).map(|index| format!("ACN{index}")));
-        let notes = TAKE_ELEMENTS.iter().map(|name| (name, root.get(name))).filter(|(_, inner)| !inner.is_empty());
+        let mut tracks =
+            Elements::of(root.get("TRACK_LIST"))?.all("TRACK").map(Elements::of).collect::<Result<Vec<_>, _>>()?;
+        tracks.sort_by_key(|track| {
+            ["INTERLEAVE_INDEX", "CHANNEL_INDEX"].iter().find_map(|name| track.get(name).parse::<usize>().ok())
+        });
+        let track =
+            |track: &Elements| Track { name: unescaped(track.get("NAME")), function: unescaped(track.get("FUNCTION")) };
+        let notes = TAKE_ELEMENTS.split(' ').map(|name| (name, root.get(name))).filter(|(_, inner)| !inner.is_empty());
         Ok(Self {
-            content: Declared::content(&unescape(root.get(CONTENT_COMMENT))?, channels),
-            ambisonic_tracks: if is_acn {
-                Declared::ambisonic(Convention::Ambix, channels, BY)
-            } else {
-                Declared::Nothing
-            },
-            speaker_tracks: Declared::speakers(functions.iter().map(String::as_str), channels, BY),
+            own_tag: root.all(OWN_TAG_NAME).next().map(unescaped),
+            tracks: tracks.iter().map(track).collect(),
             take_notes: notes.map(|(name, inner)| format!("<{name}>{inner}</{name}>\n")).collect(),
         })
+    }
+}
+
+/// What the tracks' functions say, or else their names. A lone track is mono, whichever channel of a mix it once was.
+pub(super) fn declared(tracks: &[Track]) -> Declared {
+    if tracks.len() < 2 {
+        return Declared::Nothing;
+    }
+    let functions: Vec<&str> = tracks.iter().map(|track| function_as_name(&track.function)).collect();
+    let names: Vec<&str> = tracks.iter().map(|track| function_as_name(&track.name)).collect();
+    Declared::named(&functions, "its track functions").or(|| Declared::named(&names, "its track names"))
+}
+
+/// `ACN1` of `ACN1-FOA`, and `Ls` of `Ls-5.1`. Some of the dictionary's names mean another speaker everywhere else.
+fn function_as_name(function: &str) -> &str {
+    const KINDS: [&str; 12] =
+        ["GENERIC", "FOA", "SOA", "TOA", "SOUNDFIELD", "MID_SIDE", "X_Y", "MIX", "LCR", "LCRS", "5.1", "7.1"];
+    match function.trim().split_once('-') {
+        Some((_, "DMS")) => "Mid",
+        Some(("Tl", "GENERIC")) => "Ltf",
+        Some(("Tc", "GENERIC")) => "Ch",
+        Some(("Tr", "GENERIC")) => "Rtf",
+        Some(("Bl", "GENERIC")) => "L_L045",
+        Some(("Bc", "GENERIC")) => "L_000",
+        Some(("Br", "GENERIC")) => "L_R045",
+        Some(("Lcs", "GENERIC")) => "Lrs",
+        Some(("Rcs", "GENERIC")) => "Rrs",
+        Some((name, kind)) if KINDS.iter().any(|known| known.eq_ignore_ascii_case(kind)) => name,
+        _ => function,
     }
 }
 
@@ -59,8 +89,6 @@ impl<'a> Elements<'a> {
         // The reader would skip a byte-order mark without counting it.
         let xml = xml.trim_start_matches('\u{feff}');
         let mut reader = Reader::from_str(xml);
-        // Recorders copy an ampersand from a note as it was typed.
-        reader.config_mut().allow_dangling_amp = true;
         let mut elements = Vec::new();
         loop {
             match reader.read_event()? {
@@ -85,37 +113,41 @@ impl<'a> Elements<'a> {
     }
 }
 
-/// Each track's function without its suffix (`ACN1` of `ACN1-FOA`, `LS` of `Ls-5.1`), in the order of the samples.
-fn track_functions(list: &str) -> quick_xml::Result<Vec<String>> {
-    let mut tracks = Elements::of(list)?.all("TRACK").map(Elements::of).collect::<Result<Vec<_>, _>>()?;
-    tracks.sort_by_key(|track| {
-        ["INTERLEAVE_INDEX", "CHANNEL_INDEX"].iter().find_map(|name| track.get(name).parse::<usize>().ok())
-    });
-    Ok(tracks.iter().map(|track| track.get("FUNCTION").split('-').next().unwrap_or_default().to_uppercase()).collect())
-}
-
-/// The chunk for a file that holds `content`. Other programs find the track names in it.
-pub(super) fn compose(content: Option<&Content>, take_notes: &str) -> String {
+/// Other programs find the track names in this chunk.
+pub(super) fn compose(target: &Target) -> String {
     let mut xml = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<BWFXML>\n<IXML_VERSION>2.10</IXML_VERSION>\n{take_notes}"
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<BWFXML>\n<IXML_VERSION>2.10</IXML_VERSION>\n{}",
+        target.metadata.take_notes
     );
-    if let Some(content) = content {
-        let names = content.short_names();
-        let _ = writeln!(xml, "<TRACK_LIST>\n<TRACK_COUNT>{}</TRACK_COUNT>", names.len());
-        for (number, name) in (1..).zip(&names) {
-            let function =
-                track_function(content, number - 1, name).map(|function| format!("<FUNCTION>{function}</FUNCTION>"));
+    let element = |name: &str, text: &str| {
+        if text.is_empty() { String::new() } else { format!("<{name}>{}</{name}>", escaped(text)) }
+    };
+    let tracks = tracks(target);
+    if !tracks.is_empty() {
+        let _ = writeln!(xml, "<TRACK_LIST>\n<TRACK_COUNT>{}</TRACK_COUNT>", tracks.len());
+        for (number, Track { name, function }) in (1..).zip(&tracks) {
             let _ = writeln!(
                 xml,
-                "<TRACK><CHANNEL_INDEX>{number}</CHANNEL_INDEX><INTERLEAVE_INDEX>{number}</INTERLEAVE_INDEX>\
-                 <NAME>{name}</NAME>{}</TRACK>",
-                function.unwrap_or_default()
+                "<TRACK><CHANNEL_INDEX>{number}</CHANNEL_INDEX><INTERLEAVE_INDEX>{number}</INTERLEAVE_INDEX>{}{}</TRACK>",
+                element("NAME", name),
+                element("FUNCTION", function)
             );
         }
-        let escaped = partial_escape(content.to_text());
-        let _ = writeln!(xml, "</TRACK_LIST>\n<{CONTENT_COMMENT}>{escaped}</{CONTENT_COMMENT}>");
+        xml += "</TRACK_LIST>\n";
     }
+    xml.extend(target.content.iter().map(|content| element(OWN_TAG_NAME, &content.to_text()) + "\n"));
     xml + "</BWFXML>\n"
+}
+
+/// The format gives the functions, and the names where the input had none.
+fn tracks(target: &Target) -> Vec<Track> {
+    let kept = &target.metadata.tracks;
+    let Some(content) = &target.content else { return kept.clone() };
+    let track = |(channel, short): (usize, String)| Track {
+        function: track_function(content, channel, &short).unwrap_or_default(),
+        name: kept.get(channel).map(|track| track.name.clone()).filter(|name| !name.is_empty()).unwrap_or(short),
+    };
+    content.short_names().into_iter().enumerate().map(track).collect()
 }
 
 /// The track's entry in iXML's dictionary of functions, where it has one.

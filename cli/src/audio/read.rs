@@ -2,6 +2,8 @@
 
 mod adm;
 mod aiff;
+mod ambix;
+mod bitstream;
 mod caf;
 mod chunks;
 mod core_audio;
@@ -22,6 +24,7 @@ use periphon_files::FileError;
 
 use super::standard::{self, is_standard};
 use super::{Header, Planes, Reader, Source};
+use bitstream::Watch;
 use chunks::Dialect;
 use foreign::{OpenError, unsupported};
 use pipe::Piped;
@@ -53,7 +56,7 @@ impl Reader {
     /// `-` is standard input.
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
         let named = Some(path).filter(|path| !is_standard(path));
-        let name = named.unwrap_or(Path::new("standard input"));
+        let name = named.unwrap_or(Path::new(standard::INPUT_NAME));
         let open = || -> Result<_, OpenError> {
             let mut file = match named {
                 Some(path) if path.is_dir() => {
@@ -89,6 +92,7 @@ impl Reader {
             sample_rate: header.sample_rate,
             frames_read: 0,
             has_ended: false,
+            watch: Watch::new(header.channels),
         };
         Self::from_source(header, path, Box::new(source))
     }
@@ -101,6 +105,7 @@ struct Decoded {
     sample_rate: u32,
     frames_read: u64,
     has_ended: bool,
+    watch: Watch,
 }
 
 impl Decoded {
@@ -119,7 +124,10 @@ impl Source for Decoded {
             self.has_ended = count == 0;
             filled += count;
         }
-        Ok(filled)
+        match self.watch.objection(planes, filled) {
+            Some(cause) => Err(foreign::in_disguise(&cause, &self.path)),
+            None => Ok(filled),
+        }
     }
 
     fn late_warnings(&self) -> Vec<FileError> {

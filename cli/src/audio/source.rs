@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use periphon_files::FileError;
 
-use super::{Declared, Metadata, Planes};
+use super::metadata::Track;
+use super::{Declared, Metadata, Planes, ixml};
 
 pub(crate) trait Source {
     /// Puts the next `frames` frames at the start of the first channels of `planes`, and returns how many there
@@ -35,6 +36,22 @@ pub(crate) struct Header {
     pub(crate) adm: Option<AdmChunks>,
     /// Damage that does not stop the file from being read.
     pub(crate) warnings: Vec<String>,
+}
+
+impl Header {
+    /// Whether the track names say what the channels are, or what keeps them from being played.
+    pub(crate) fn is_named_by_tracks(&self) -> bool {
+        self.adm.is_none() && !matches!(ixml::declared(&self.metadata.tracks), Declared::Nothing)
+    }
+
+    /// What a copy of the channels carries. Where only some are the format's, track names say which.
+    pub(crate) fn metadata_of_a_copy(&self) -> Metadata {
+        let mut metadata = self.metadata.clone();
+        if let (Declared::Mapped { mapping, .. }, false) = (&self.declared, self.is_named_by_tracks()) {
+            metadata.tracks = mapping.short_names().into_iter().map(Track::named).collect();
+        }
+        metadata
+    }
 }
 
 /// The parts of a WAV file that describe an ADM programme (ITU-R BS.2088).

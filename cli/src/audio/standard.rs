@@ -10,6 +10,9 @@ use std::path::Path;
 
 use periphon_files::FileError;
 
+/// For messages.
+pub(super) const INPUT_NAME: &str = "standard input";
+
 /// Whether the path stands for standard input or output.
 pub(crate) fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"

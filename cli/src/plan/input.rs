@@ -14,8 +14,11 @@ pub(super) struct Input {
     pub(super) bus: Option<Bus>,
     /// None for a copy of channels that nothing declares.
     pub(super) content: Option<Content>,
-    /// Says that the format is only taken from the number of channels.
-    pub(super) assumption: Option<String>,
+    /// The format is only taken from the number of channels.
+    pub(super) is_assumed: bool,
+    /// The bus's channels are not just the file's.
+    pub(super) is_mapped: bool,
+    pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
     /// How the bus's channels, and a head-locked pair after them, are made of the file's.
     map: Option<ChannelMap>,
@@ -25,47 +28,58 @@ impl Input {
     /// Adds to `request` what only the file knows. The reader that comes back gives the bus's channels.
     pub(super) fn identify(request: &mut Request, reader: Reader, may_copy: bool) -> Result<(Self, Reader), FileError> {
         let mut input = Self::of_header(request, &reader.header, may_copy).map_err(|cause| reader.about(cause))?;
-        for text in input.warnings.iter_mut().chain(&mut input.assumption) {
+        for text in input.warnings.iter_mut().chain(&mut input.notes) {
             *text = reader.about(&text).to_string();
         }
-        let reader = match input.map.take() {
-            Some(map) => map.apply(reader),
-            None => reader,
-        };
-        Ok((input, reader))
+        let map = input.map.take().filter(|map| !map.changes_nothing(reader.header.channels));
+        input.is_mapped = map.is_some();
+        Ok((input, map.into_iter().fold(reader, |reader, map| map.apply(reader))))
     }
 
     fn of_header(request: &mut Request, header: &Header, may_copy: bool) -> Result<Self, String> {
         let (mut input, flag) = (Self::default(), request.flag_for_from());
         let is_auto = request.is_default(Param::From);
-        if let Declared::Unplayable(reason) = &header.declared {
-            if is_auto {
-                return Err(reason.clone());
+        let may_copy = may_copy && !request.is_head_locked && request.files.head.is_none();
+        let locked = if request.is_head_locked { HEAD_LOCKED_CHANNELS } else { 0 };
+        let own_channels = header.channels.saturating_sub(locked);
+        let (declared, mapping) = match &header.declared {
+            // The track names go along, and say the same of the copy.
+            Declared::Unplayable(_) if may_copy && request.given.is_empty() && header.is_named_by_tracks() => {
+                return Ok(input);
             }
-            input.warnings.push(format!("following {flag}, although {reason}"));
-        }
-        let declared = header.declared.as_content().filter(|_| !request.is_head_locked);
-        if let Some(content) = declared {
-            adopt(content, request);
-        } else if request.is_head_locked && is_auto {
+            Declared::Unplayable(reason) if is_auto => return Err(reason.clone()),
+            Declared::Unplayable(reason) => {
+                input.warnings.push(format!("following {flag}, although {reason}"));
+                (None, None)
+            }
+            Declared::Content { content, .. } if locked == 0 => {
+                adopt(content, request);
+                (Some(content), None)
+            }
+            Declared::Mapped { content, mapping, .. }
+                if mapping.map.reads_only(own_channels) && adopt(content, request) =>
+            {
+                (Some(content), Some(mapping))
+            }
+            _ => (None, None),
+        };
+        let is_taken_for_a_scene = request.is_head_locked && is_auto && declared.is_none();
+        if is_taken_for_a_scene {
             request.settings.set(Param::From, format_value(Convention::Ambix.name()));
         }
-        let locked = if request.is_head_locked { HEAD_LOCKED_CHANNELS } else { 0 };
-        let channels = header.channels.saturating_sub(locked);
+        let channels = declared.map_or(own_channels, Content::channel_count);
         if channels > MAX_CHANNELS {
             return Err(too_wide(header.channels));
         }
         let bus = Bus::file(channels, declared.map(|content| in_given_order(content.format, request)));
         let routing = Routing::new(&request.settings, bus, &request.files);
-
-        let may_copy = may_copy && !request.is_head_locked && request.files.head.is_none();
         let is_copy = match routing.origin() {
             Origin::Guessed => leaves_audio_alone(request),
             // With no flags the output is the input, even in an order that `to-channel-order` does not offer.
             _ => request.given.is_empty() && (declared.is_none() || header.declared.survives_a_copy()),
         };
         if may_copy && is_copy {
-            return Ok(Self { content: declared.cloned(), ..input });
+            return Ok(Self { content: header.declared.as_content().cloned(), ..input });
         }
         if routing.origin() == Origin::Guessed {
             return Err(format!("it does not say what its {channels} channels are; {}", candidates(channels, flag)));
@@ -73,56 +87,80 @@ impl Input {
 
         let from = Content::new(routing.from(), request.files.from_room.as_ref());
         let used = from.channel_count();
-        if request.is_head_locked && !matches!(from.format, Format::Ambisonic(..)) {
-            return Err(format!("--head-locked on is for a stereo pair after a scene, and {from} is no scene"));
+        input.warnings.extend(check_width(&from, channels, request)?);
+        input
+            .warnings
+            .extend(declared.zip(mapping).into_iter().flat_map(|(content, mapping)| mapping.remarks(content, locked)));
+        if is_auto && header.declared.may_hide_a_scene() {
+            input.warnings.push(format!(
+                "it is read as {from}, but converters mark any four channels so; if they are Ambisonics, give {flag} \
+                 ambix, and if not, {flag} {} ends this warning",
+                from.format.name()
+            ));
         }
-        if used != channels && !(used < channels && may_have_spare_channels(from.format, request)) {
-            return Err(mismatch(&from, channels, request));
+        if routing.origin() == Origin::Usual || is_taken_for_a_scene {
+            input.assume(&from, header, flag);
         }
-        if used < channels {
-            let spare = channel_numbers(&Vec::from_iter(used..channels));
-            let hint = if channels - used == HEAD_LOCKED_CHANNELS && locked == 0 && !request.is_second {
-                "; if they are a head-locked pair, add --head-locked on"
-            } else {
-                ""
-            };
-            input.warnings.push(format!("{from} has {used} channels, so {spare} left out{hint}"));
-        }
-        if routing.origin() == Origin::Usual || is_auto && request.is_head_locked {
-            let names = match from.format {
-                Format::Speakers(_) => format!(" ({})", from.short_names().join(" ")),
-                _ => String::new(),
-            };
-            input.assumption =
-                Some(format!("no format is declared, so it is taken as {from}{names}; {flag} says otherwise"));
-        }
-        let pair = ChannelMap::picking((channels..header.channels).map(Some));
-        input.map = Some(ChannelMap::picking((0..used).map(Some)).followed_by(pair));
+        let own = mapping.map_or_else(|| ChannelMap::picking((0..channels).map(Some)), |mapping| mapping.map.clone());
+        input.map = Some(own.first(used).followed_by(ChannelMap::picking((own_channels..header.channels).map(Some))));
         input.bus = Some(if used < channels { Bus::file(used, Some(from.format)) } else { bus });
         // The file's own mask may say more than its format does, such as whether surrounds are side or back.
-        input.content = Some(
-            declared.filter(|content| content.format == from.format && from.room.is_none()).cloned().unwrap_or(from),
-        );
+        let own = declared.filter(|content| content.format == from.format && from.room.is_none());
+        input.content = Some(own.cloned().unwrap_or(from));
         Ok(input)
     }
-}
 
-/// The value of `from` or `to` for a format's name.
-pub(super) fn format_value(name: &str) -> f32 {
-    Param::From.parse(name).expect("every input format has a value")
-}
-
-/// Takes over a declared room, and the declared order of the very layout that `--from` names.
-fn adopt(content: &Content, request: &mut Request) {
-    let Ok(declared) = Param::From.parse(content.format.name()) else { return };
-    if request.is_default(Param::From) || request.settings.get(Param::From) == declared {
-        if let Some(room) = &content.room {
-            request.files.from_room.get_or_insert_with(|| room.clone());
-            request.settings.set(Param::From, declared);
-        } else if request.files.from_room.is_none() {
-            request.settings.set(Param::From, Param::From.spec().default);
+    /// Names that fit no format make it likely that the tracks are a recorder's microphones, and no mix.
+    fn assume(&mut self, from: &Content, header: &Header, flag: &str) {
+        let speakers = match from.format {
+            Format::Speakers(_) => format!(" ({})", from.short_names().join(" ")),
+            _ => String::new(),
+        };
+        let taken = format!("so it is taken as {from}{speakers}; {flag} says otherwise");
+        self.is_assumed = true;
+        match header.metadata.track_names().filter(|_| header.channels > 2) {
+            Some(names) => self.warnings.push(format!("its track names ({}) are no format, {taken}", names.join(" "))),
+            None => self.notes.push(format!("no format is declared, {taken}")),
         }
     }
+}
+
+/// Refuses a format of another width than the file's. A warning if a scene leaves channels to spare.
+fn check_width(from: &Content, channels: usize, request: &Request) -> Result<Option<String>, String> {
+    let used = from.channel_count();
+    if request.is_head_locked && !matches!(from.format, Format::Ambisonic(..)) {
+        return Err(format!("--head-locked on is for a stereo pair after a scene, and {from} is no scene"));
+    }
+    if used == channels {
+        return Ok(None);
+    }
+    if used > channels || !may_have_spare_channels(from.format, request) {
+        return Err(mismatch(from, channels, request));
+    }
+    let may_be_pair = channels - used == HEAD_LOCKED_CHANNELS && !request.is_head_locked && !request.is_second;
+    let hint = if may_be_pair { "; if they are a head-locked pair, add --head-locked on" } else { "" };
+    Ok(Some(format!(
+        "{from} has {used} channels, so {} left out{hint}",
+        channel_numbers(&Vec::from_iter(used..channels))
+    )))
+}
+
+/// The value of `from` for a format's name.
+fn format_value(name: &str) -> f32 {
+    Param::From.parse(name).unwrap_or(Param::From.spec().default)
+}
+
+/// Takes over a declared room, and the declared order of the very layout that `--from` names. False if `--from` names
+/// another format.
+fn adopt(content: &Content, request: &mut Request) -> bool {
+    let declared = format_value(content.format.name());
+    let is_named = request.settings.get(Param::From) == declared && request.files.from_room.is_none();
+    if !request.is_default(Param::From) && !is_named {
+        return false;
+    }
+    request.files.from_room = content.room.clone();
+    request.settings.set(Param::From, if content.room.is_some() { declared } else { Param::From.spec().default });
+    true
 }
 
 /// The engine cannot tell `--from-channel-order wav` from no such flag, and would keep the declared order.

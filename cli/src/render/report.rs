@@ -10,7 +10,7 @@ fn peak_db(levels: Levels) -> f32 {
     20.0 * levels.peak.log10()
 }
 
-pub(super) fn clipping(levels: Levels, bits: Bits, plan: &Plan) -> Option<String> {
+pub(super) fn clipping(levels: Levels, bits: Bits, plan: &Plan, is_levelled: bool) -> Option<String> {
     if levels.overs == 0 || !levels.peak.is_finite() {
         return None;
     }
@@ -19,7 +19,9 @@ pub(super) fn clipping(levels: Levels, bits: Bits, plan: &Plan) -> Option<String
         Bits::Integer(_) => "were clipped",
         Bits::Float => "are beyond full scale, which float keeps but playback will clip",
     };
-    let remedy = if plan.events.iter().any(|event| event.param == Param::OutputGain) {
+    let remedy = if is_levelled {
+        "--true-peak -1".to_owned()
+    } else if plan.events.iter().any(|event| event.param == Param::OutputGain) {
         format!("lowering the automated output-gain by {excess_db:.1} dB")
     } else {
         format!(
@@ -28,6 +30,11 @@ pub(super) fn clipping(levels: Levels, bits: Bits, plan: &Plan) -> Option<String
         )
     };
     Some(format!("{overs} samples {what}; the peak is +{:.2} dBFS, and {remedy} would avoid it", peak_db(levels)))
+}
+
+pub(super) fn left_behind(target: &Target) -> Option<String> {
+    let parts = target.left_behind();
+    (!parts.is_empty()).then(|| format!("The output's format has no place for {}.", parts.join(", ")))
 }
 
 pub(super) fn summary(plan: &Plan, target: &Target, frames: u64, levels: Levels) -> String {

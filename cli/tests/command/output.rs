@@ -71,11 +71,11 @@ fn inputs_are_never_replaced_and_other_files_only_with_force() {
     let folder = surround();
     let input = folder.load("in.wav");
     folder.save("old.wav", "keep");
-    folder.save("moves.csv", "seconds,parameter,value");
+    folder.save("moves", "seconds,parameter,value");
     std::fs::hard_link(folder.path("in.wav"), folder.path("link.wav")).unwrap();
     folder.refuses("render in.wav old.wav", 1, "--force");
-    for output in ["in.wav", "./in.wav", "link.wav", "moves.csv"] {
-        folder.refuses(&format!("render in.wav {output} --force --automation moves.csv"), 1, "also an input");
+    for output in ["in.wav", "./in.wav", "link.wav", "moves"] {
+        folder.refuses(&format!("render in.wav {output} --force --automation moves"), 1, "also an input");
     }
     folder.refuses("render in.wav . --force", 1, "folder");
     assert!(folder.load("in.wav") == input && folder.load("old.wav") == b"keep");

@@ -48,7 +48,11 @@ fn help_and_completions_know_every_parameter() {
     for words in ["render --help", "matrix --help", "completions bash", "completions zsh"] {
         let text = Folder::new().run(words).stdout;
         for param in Param::ALL {
-            assert_eq!(text.contains(&format!("--{}", param.spec().id)), *param != Param::Bypass, "{words}: {param:?}");
+            assert_eq!(
+                text.contains(&format!("--{}", param.spec().id)),
+                !param.spec().is_plugin_only,
+                "{words}: {param:?}"
+            );
         }
     }
 }

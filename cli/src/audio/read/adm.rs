@@ -2,8 +2,8 @@
 
 use periphon_dsp::Convention;
 
-use super::chunks::Fields;
 use crate::audio::Declared;
+use crate::audio::fields::Fields;
 
 const BY: &str = "its ADM track list";
 const ENTRY_BYTES: usize = 40;

@@ -1,32 +1,61 @@
 //! AIFF and uncompressed AIFF-C.
 
-use super::chunks::{Chunks, Dialect, Fields};
+use super::chunks::{Chunks, Dialect};
 use super::pcm::{self, PcmFile, Shape};
 use super::{Bytes, OpenError, Opened, core_audio, read_up_to, unsupported};
+use crate::audio::fields::Fields;
 use crate::audio::interleave::{Encoding, SampleKind};
+use crate::audio::metadata::{Marker, text};
 use crate::audio::{Declared, Metadata};
 
 /// The samples are preceded by their offset and a block size.
 const SOUND_HEADER_BYTES: u64 = 8;
+const TAG_NAMES: [(&[u8; 4], &str); 4] =
+    [(b"NAME", "TITLE"), (b"AUTH", "ARTIST"), (b"(c) ", "COPYRIGHT"), (b"ANNO", "COMMENT")];
+const MAX_TAG_BYTES: u64 = 4096;
 
 pub(super) fn open(source: Box<dyn Bytes>, is_aifc: bool) -> Result<Opened, OpenError> {
     let mut chunks = Chunks::new(source, Dialect::Aiff)?;
     let (mut common, mut samples, mut layout) = (None, None, None);
-    let mut warnings = Vec::new();
+    let (mut metadata, mut warnings) = (Metadata::default(), Vec::new());
     while let Some(chunk) = chunks.next()? {
         match &chunk.id {
             b"COMM" => common = Some(chunks.body(chunk, if is_aifc { 22 } else { 18 })?),
-            b"SSND" if samples.is_none() => samples = Some(pcm::locate(&mut chunks, chunk, &mut warnings)?),
+            b"SSND" if samples.is_none() => {
+                let offset = Fields(&read_up_to(&mut chunks.source, chunk.start, 4)?).big(0, 4);
+                samples = Some(pcm::locate(&mut chunks, chunk, SOUND_HEADER_BYTES + offset, &mut warnings)?);
+            }
+            b"MARK" => {
+                metadata.markers =
+                    chunks.optional_body(chunk, 2, &mut warnings).map_or(Vec::new(), |body| parse_markers(&body))
+            }
             b"CHAN" => layout = chunks.optional_body(chunk, core_audio::HEADER_BYTES, &mut warnings),
-            _ => {}
+            id => {
+                if let Some((_, name)) = TAG_NAMES.iter().find(|(known, _)| *known == id && chunk.size <= MAX_TAG_BYTES)
+                {
+                    metadata.add_tag(name, text(&chunks.optional_body(chunk, 0, &mut warnings).unwrap_or_default()));
+                }
+            }
         }
     }
     let shape = parse_common(&common.ok_or_else(|| chunks.missing("COMM"))?, is_aifc)?;
-    let mut samples = samples.ok_or_else(|| chunks.missing("SSND"))?;
-    samples.start += SOUND_HEADER_BYTES + Fields(&read_up_to(&mut chunks.source, samples.start, 4)?).big(0, 4);
+    let samples = vec![samples.ok_or_else(|| chunks.missing("SSND"))?];
+    super::check_shape(shape.channels, shape.sample_rate)?;
     let declared = layout.map_or(Declared::Nothing, |body| core_audio::declared(&body, shape.channels, &mut warnings));
-    let (source, samples, metadata) = (chunks.source, vec![samples], Metadata::default());
-    Ok(PcmFile { source, container: "AIFF", shape, samples, declared, metadata, adm: None, warnings }.open()?)
+    Ok(PcmFile { source: chunks.source, container: "AIFF", shape, samples, declared, metadata, adm: None, warnings }
+        .open()?)
+}
+
+/// Each is an id, a position and a counted string that is padded to an even length.
+fn parse_markers(body: &[u8]) -> Vec<Marker> {
+    let mut rest = &body[2..];
+    let next = || {
+        let (frame, length) = (Fields(rest).big(2, 4), usize::from(*rest.get(6)?));
+        let label = text(rest.get(7..7 + length)?);
+        rest = rest.get((7 + length).next_multiple_of(2)..).unwrap_or_default();
+        Some(Marker { frame, label, ..Marker::default() })
+    };
+    std::iter::from_fn(next).take(Fields(body).big(0, 2) as usize).collect()
 }
 
 fn parse_common(body: &[u8], is_aifc: bool) -> Result<Shape, OpenError> {

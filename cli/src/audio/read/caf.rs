@@ -1,33 +1,78 @@
 //! Apple's Core Audio Format, with uncompressed samples.
 
-use super::chunks::{Chunk, Chunks, Dialect, Fields};
+use std::collections::HashMap;
+
+use super::chunks::{Chunk, Chunks, Dialect};
 use super::pcm::{self, PcmFile, Shape};
-use super::{Bytes, OpenError, Opened, core_audio, unsupported};
+use super::{Bytes, OpenError, Opened, ambix, core_audio, read_up_to, unsupported};
+use crate::audio::fields::Fields;
 use crate::audio::interleave::{Encoding, SampleKind};
+use crate::audio::metadata::{Marker, text};
 use crate::audio::{Declared, Metadata};
 
 const EDIT_COUNT_BYTES: u64 = 4;
 const FLOAT_FLAG: u64 = 1;
 const LITTLE_ENDIAN_FLAG: u64 = 2;
+const MARKER_BYTES: usize = 28;
+const STRING_ID_BYTES: usize = 12;
+const MAX_LABEL_BYTES: usize = 256;
 
 pub(super) fn open(source: Box<dyn Bytes>) -> Result<Opened, OpenError> {
     let mut chunks = Chunks::new(source, Dialect::Caf)?;
-    let (mut shape, mut samples, mut layout) = (None, None, None);
+    let (mut shape, mut samples, mut layout, mut adaptor) = (None, None, None, None);
+    let (mut markers, mut strings, mut information) = (None, None, None);
     let mut warnings = Vec::new();
     while let Some(chunk) = chunks.next()? {
         match &chunk.id {
             b"desc" => shape = Some(parse_description(chunk, &chunks.body(chunk, 32)?)?),
-            b"data" if samples.is_none() => samples = Some(pcm::locate(&mut chunks, chunk, &mut warnings)?),
+            b"data" if samples.is_none() => {
+                samples = Some(pcm::locate(&mut chunks, chunk, EDIT_COUNT_BYTES, &mut warnings)?)
+            }
             b"chan" => layout = chunks.optional_body(chunk, core_audio::HEADER_BYTES, &mut warnings),
+            b"uuid" if ambix::is_adaptor(&read_up_to(&mut chunks.source, chunk.start, ambix::UUID_BYTES as u64)?) => {
+                adaptor = Some(chunks.body(chunk, ambix::UUID_BYTES)?);
+            }
+            b"mark" => markers = chunks.optional_body(chunk, 8, &mut warnings),
+            b"strg" => strings = chunks.optional_body(chunk, 4, &mut warnings),
+            b"info" => information = chunks.optional_body(chunk, 4, &mut warnings),
             _ => {}
         }
     }
     let shape = shape.ok_or_else(|| chunks.missing("desc"))?;
-    let mut samples = samples.ok_or_else(|| chunks.missing("data"))?;
-    samples.start += EDIT_COUNT_BYTES;
-    let declared = layout.map_or(Declared::Nothing, |body| core_audio::declared(&body, shape.channels, &mut warnings));
-    let (source, samples, metadata) = (chunks.source, vec![samples], Metadata::default());
-    Ok(PcmFile { source, container: "CAF", shape, samples, declared, metadata, adm: None, warnings }.open()?)
+    let samples = vec![samples.ok_or_else(|| chunks.missing("data"))?];
+    super::check_shape(shape.channels, shape.sample_rate)?;
+    let declared = (adaptor.map_or(Declared::Nothing, |body| ambix::declared(&body, shape.channels)))
+        .or(|| layout.map_or(Declared::Nothing, |body| core_audio::declared(&body, shape.channels, &mut warnings)));
+    let markers = markers.map_or(Vec::new(), |body| parse_markers(&body, &strings.unwrap_or_default()));
+    let mut metadata = Metadata { markers, ..Metadata::default() };
+    let mut words = information.iter().flat_map(|body| body[4..].split(|&byte| byte == 0)).map(text);
+    while let Some((name, value)) = words.next().zip(words.next()) {
+        let name = match name.as_str() {
+            "comments" => "COMMENT",
+            "year" | "recorded date" => "DATE",
+            "track number" => "TRACKNUMBER",
+            "encoding application" => "ENCODER",
+            other => other,
+        };
+        metadata.add_tag(name, value);
+    }
+    Ok(PcmFile { source: chunks.source, container: "CAF", shape, samples, declared, metadata, adm: None, warnings }
+        .open()?)
+}
+
+/// A marker names its label by an id, for which the strings' chunk has an offset.
+fn parse_markers(body: &[u8], strings: &[u8]) -> Vec<Marker> {
+    let ids_bytes = (Fields(strings).big(0, 4) as usize).saturating_mul(STRING_ID_BYTES);
+    let (ids, texts) = strings.get(4..).and_then(|rest| rest.split_at_checked(ids_bytes)).unwrap_or_default();
+    let offsets: HashMap<u64, u64> =
+        ids.chunks(STRING_ID_BYTES).map(Fields).map(|id| (id.big(0, 4), id.big(4, 8))).collect();
+    let marker = |fields: Fields| {
+        let label =
+            offsets.get(&fields.big(12, 4)).and_then(|&offset| texts.get(offset as usize..)).unwrap_or_default();
+        let label = text(&label[..label.len().min(MAX_LABEL_BYTES)]);
+        Marker { frame: f64::from_bits(fields.big(4, 8)).round() as u64, label, ..Marker::default() }
+    };
+    body[8..].chunks_exact(MARKER_BYTES).map(Fields).map(marker).collect()
 }
 
 fn parse_description(chunk: Chunk, body: &[u8]) -> Result<Shape, OpenError> {

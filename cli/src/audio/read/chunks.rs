@@ -1,10 +1,12 @@
 //! Walks the chunks of WAV, Wave64, AIFF and CAF files, which differ only in how a chunk's header is spelled.
 
 use std::io::SeekFrom;
+use std::ops::Range;
 
 use periphon_files::FileError;
 
 use super::{Bytes, read_up_to};
+use crate::audio::fields::Fields;
 
 /// No description of audio is larger. Only the samples may be.
 const MAX_BODY_BYTES: u64 = 4 << 20;
@@ -100,6 +102,23 @@ impl Chunks {
         self.last = self.last.map(|chunk| Chunk { size: end - chunk.start, ..chunk });
     }
 
+    /// The samples of a file that libsndfile wrote to a pipe, as it does for sox. Unable to seek, it has written its
+    /// header again before the samples and after them. The first header ends at `header_end`.
+    pub(super) fn between_repeated_headers(&mut self, header_end: u64) -> Result<Option<Range<u64>>, FileError> {
+        const SIGNATURE_BYTES: u64 = 4;
+        let header_bytes = header_end - self.origin;
+        let signature = read_up_to(&mut self.source, self.origin, SIGNATURE_BYTES)?;
+        let mut is_header =
+            |position| read_up_to(&mut self.source, position, SIGNATURE_BYTES).map(|found| found == signature);
+        let (start, last) = (header_end + header_bytes, self.file_bytes.saturating_sub(header_bytes));
+        if start > self.file_bytes || !is_header(header_end)? {
+            return Ok(None);
+        }
+        let end = if last >= start && is_header(last)? { last } else { self.file_bytes };
+        self.correct_end(self.file_bytes);
+        Ok(Some(start..end))
+    }
+
     pub(super) fn chunk_after(&mut self, chunk: Chunk) -> Result<Option<Chunk>, FileError> {
         if chunk.end() >= self.file_bytes {
             return Ok(None);
@@ -167,19 +186,5 @@ impl Chunks {
     fn overrun(&self, chunk: Chunk) -> FileError {
         let left = self.file_bytes - chunk.start;
         chunk.error(format!("it claims {} bytes and only {left} follow, so the file is cut off or damaged", chunk.size))
-    }
-}
-
-/// Whole numbers at fixed places in a chunk. Bytes past the end are left out.
-#[derive(Clone, Copy)]
-pub(super) struct Fields<'a>(pub(super) &'a [u8]);
-
-impl Fields<'_> {
-    pub(super) fn little(self, offset: usize, bytes: usize) -> u64 {
-        self.0.iter().skip(offset).take(bytes).rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
-    }
-
-    pub(super) fn big(self, offset: usize, bytes: usize) -> u64 {
-        self.0.iter().skip(offset).take(bytes).fold(0, |value, &byte| value << 8 | u64::from(byte))
     }
 }

@@ -5,6 +5,8 @@ use std::path::Path;
 use periphon_dsp::Convention;
 use periphon_files::FileError;
 
+use crate::audio::standard;
+
 pub(super) enum OpenError {
     /// What the file is, and the flags that its channels need.
     Foreign(String, &'static str),
@@ -41,14 +43,24 @@ impl OpenError {
             Self::Other(error) => error,
             Self::Foreign(what, flags) => {
                 let hint = if flags.is_empty() { " (for Ambisonics, add --from ambix)" } else { "" };
+                let line = pipeline(file);
                 FileError::new(format!(
-                    "this is {what}, which Periphon does not decode; let ffmpeg do that{hint}: ffmpeg -v error \
-                     -guess_layout_max 0 -i {} -c:a pcm_f32le -f wav - | periphon render - out.wav{flags}",
-                    file.map_or_else(|| "-".to_owned(), quoted)
+                    "this is {what}, which Periphon does not decode; let ffmpeg do that{hint}: {line}{flags}"
                 ))
             }
         }
     }
+}
+
+/// A compressed stream in place of samples. ffmpeg finds those in a WAV file, and decodes them.
+pub(super) fn in_disguise(cause: &str, path: &Path) -> FileError {
+    let file = Some(path).filter(|&path| path != Path::new(standard::INPUT_NAME));
+    FileError::new(format!("{cause}; decode it first, as with: {}", pipeline(file))).in_file(path)
+}
+
+fn pipeline(file: Option<&Path>) -> String {
+    let input = file.map_or_else(|| "-".to_owned(), quoted);
+    format!("ffmpeg -v error -guess_layout_max 0 -i {input} -c:a pcm_f32le -f wav - | periphon render - out.wav")
 }
 
 /// As one word of a shell, which ffmpeg takes for a file and not for a protocol.

@@ -1,4 +1,4 @@
-//! The FLAC and Vorbis crates panic on some damaged data. Here that becomes a refusal like any other.
+//! The Vorbis crate panics on some damaged data. Here that becomes a refusal like any other.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};

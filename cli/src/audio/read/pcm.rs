@@ -36,8 +36,16 @@ pub(super) fn is_open_size(bytes: u64) -> bool {
 }
 
 /// Where the samples of the chunk `data` really lie, whatever a pipe, a crash or a broken copy made of its size.
-/// The walk goes on after them.
-pub(super) fn locate(chunks: &mut Chunks, data: Chunk, warnings: &mut Vec<String>) -> Result<Range<u64>, FileError> {
+/// The chunk has `own_bytes` before them. The walk goes on after them.
+pub(super) fn locate(
+    chunks: &mut Chunks,
+    data: Chunk,
+    own_bytes: u64,
+    warnings: &mut Vec<String>,
+) -> Result<Range<u64>, FileError> {
+    if let Some(samples) = chunks.between_repeated_headers(data.start + own_bytes)? {
+        return Ok(samples);
+    }
     let file_bytes = chunks.file_bytes;
     let end = if data.end() > file_bytes {
         if !is_open_size(data.size) {
@@ -58,7 +66,7 @@ pub(super) fn locate(chunks: &mut Chunks, data: Chunk, warnings: &mut Vec<String
         data.end()
     };
     chunks.correct_end(end);
-    Ok(data.start..end)
+    Ok(data.start + own_bytes..end)
 }
 
 fn audio_follows(chunks: &mut Chunks, data: Chunk) -> Result<bool, FileError> {

@@ -6,10 +6,11 @@ use std::ops::Range;
 
 use periphon_files::FileError;
 
-use super::chunks::{Dialect, Fields};
+use super::chunks::Dialect;
 use super::pcm::{self, Shape, Unpacker};
 use super::{Decoder, OpenError, Opened, SIGNATURE_BYTES, recognise, wav};
 use crate::audio::Planes;
+use crate::audio::fields::Fields;
 
 /// No header is longer, unless it holds an ADM programme.
 const MAX_HEAD_BYTES: u64 = 16 << 20;

@@ -10,10 +10,12 @@ use lewton::header::{IdentHeader, SetupHeader, read_header_ident, read_header_se
 use ogg::{OggReadError, Packet, PacketReader};
 use periphon_files::FileError;
 
-use super::chunks::Fields;
 use super::guard::guarded;
 use super::{Bytes, Decoder, OpenError, Opened, check_shape, read_up_to, unsupported};
-use crate::audio::{Declared, Header, Metadata, Planes};
+use crate::audio::comments::Comments;
+use crate::audio::declared::FIXED_ORDER;
+use crate::audio::fields::Fields;
+use crate::audio::{Declared, Header, Planes};
 
 /// The speakers that Vorbis prescribes for 1 to 8 channels (Vorbis I, section 4.3.9).
 const FIXED_ORDERS: [&str; 8] = [
@@ -27,6 +29,8 @@ const FIXED_ORDERS: [&str; 8] = [
     "L C R Lss Rss Lrs Rrs LFE",
 ];
 
+/// The packet's type, and the word `vorbis`.
+const PACKET_HEADER_BYTES: usize = 7;
 const PAGE_HEADER_BYTES: usize = 27;
 const MAX_PAGE_BYTES: u64 = 65_307;
 const END_OF_STREAM_FLAG: u8 = 4;
@@ -52,8 +56,13 @@ pub(super) fn open(mut source: Box<dyn Bytes>) -> Result<Opened, OpenError> {
         frames: last_page.filter(|page| page.serial == stream.serial).map(|page| page.frames),
         declared: FIXED_ORDERS
             .get(channels - 1)
-            .map_or(Declared::Nothing, |order| Declared::speakers(order.split(' '), channels, "Vorbis's fixed order")),
-        metadata: Metadata::default(),
+            .map_or(Declared::Nothing, |order| Declared::speakers(order.split(' '), channels, FIXED_ORDER)),
+        metadata: Comments::parse(
+            stream.comments.get(PACKET_HEADER_BYTES..).unwrap_or_default(),
+            channels,
+            sample_rate,
+        )
+        .metadata,
         adm: None,
         warnings: Vec::new(),
     };
@@ -90,6 +99,7 @@ impl LastPage {
 struct Stream {
     serial: u32,
     ident: IdentHeader,
+    comments: Vec<u8>,
     setup: SetupHeader,
     overlap: PreviousWindowRight,
     position_frames: u64,
@@ -100,7 +110,7 @@ impl Stream {
     fn new(first: &Packet, packets: &mut Packets) -> Result<Self, FileError> {
         let ident = read_header_ident(&first.data).map_err(damaged)?;
         check_shape(ident.audio_channels.into(), ident.audio_sample_rate)?;
-        let _comments = packets.read_packet_expected().map_err(describe)?;
+        let comments = packets.read_packet_expected().map_err(describe)?.data;
         let setup = packets.read_packet_expected().map_err(describe)?.data;
         if !codebooks::are_of_sane_size(&setup).unwrap_or(false) {
             return Err(damaged("its codebooks claim impossible sizes"));
@@ -111,6 +121,7 @@ impl Stream {
         Ok(Self {
             serial: first.stream_serial(),
             ident,
+            comments,
             setup,
             overlap: PreviousWindowRight::new(),
             position_frames: 0,

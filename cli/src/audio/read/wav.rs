@@ -1,23 +1,44 @@
 //! WAV and its large forms: RF64, BW64 and Wave64.
 
-use periphon_dsp::Convention;
+use std::ops::Range;
 
-use super::chunks::{Chunk, Chunks, Dialect, Fields};
+use periphon_dsp::{Convention, Format};
+
+use super::chunks::{Chunk, Chunks, Dialect};
 use super::pcm::{self, PcmFile, Shape};
-use super::{Bytes, OpenError, adm, unsupported};
+use super::{Bytes, OpenError, adm, read_up_to, unsupported};
+use crate::audio::fields::Fields;
 use crate::audio::interleave::{Encoding, SampleKind};
-use crate::audio::ixml::Ixml;
-use crate::audio::{
-    AMB_SUBFORMAT, AdmChunks, BEXT_TIME_REFERENCE, Declared, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, Metadata,
-};
+use crate::audio::ixml::{self, Ixml};
+use crate::audio::metadata::{BEXT_TIME_REFERENCE, Track};
+use crate::audio::{AMB_SUBFORMAT, AdmChunks, Declared, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, Metadata, riff_lists};
 
 /// A 32-bit size that says: look in the `ds64` chunk.
 const SIZE_IN_DS64: u64 = 0xFFFF_FFFF;
+/// Of all the chunks that a render hands on, together.
+const MAX_KEPT_BYTES: u64 = 16 << 20;
 
+#[derive(Clone, Copy)]
 struct FormatChunk {
     shape: Shape,
     mask: u32,
     is_amb: bool,
+}
+
+/// What the walk through the chunks has found.
+#[derive(Default)]
+struct Found {
+    format: Option<FormatChunk>,
+    samples: Vec<Range<u64>>,
+    /// The ids up to the first samples.
+    leading_ids: Vec<[u8; 4]>,
+    ixml: Ixml,
+    chna: Option<Vec<u8>>,
+    axml: Option<Range<u64>>,
+    cue: Vec<u8>,
+    lists: Vec<Vec<u8>>,
+    metadata: Metadata,
+    warnings: Vec<String>,
 }
 
 pub(super) fn describe(
@@ -26,48 +47,122 @@ pub(super) fn describe(
     container: &'static str,
 ) -> Result<PcmFile, OpenError> {
     let mut chunks = Chunks::new(source, dialect)?;
-    let (mut format, mut samples, mut long_size) = (None, Vec::new(), None);
-    let (mut bext, mut ixml, mut chna, mut axml) = (None, None, None, None);
-    let mut warnings = Vec::new();
+    let mut found = walk(&mut chunks)?;
+    let format = found.format.ok_or_else(|| chunks.missing("fmt"))?;
+    let first_samples = found.samples.first().ok_or_else(|| chunks.missing("data"))?;
+    let mut shape = format.shape;
+    super::check_shape(shape.channels, shape.sample_rate)?;
+    if shape.encoding.kind == SampleKind::SignedLow && fills_top_bytes(&mut chunks.source, first_samples)? {
+        shape.encoding.kind = SampleKind::Signed;
+    }
+    let adm = found.chna.take().map(|chna| AdmChunks { chna, axml: found.axml.take() });
+    let declared = (adm.as_ref().map_or(Declared::Nothing, |adm| adm::declared(&adm.chna, shape.channels)))
+        .or(|| found.declared(format));
+    let Found { mut metadata, samples, warnings, .. } = found;
+    riff_lists::read(&found.cue, &found.lists, &mut metadata);
+    metadata.time_reference = metadata.bext.as_deref().map(|body| Fields(body).little(BEXT_TIME_REFERENCE.start, 8));
+    metadata.take_notes = found.ixml.take_notes;
+    Ok(PcmFile { source: chunks.source, container, shape, samples, declared, metadata, adm, warnings })
+}
+
+fn walk(chunks: &mut Chunks) -> Result<Found, OpenError> {
+    let (mut found, mut long_size, mut kept_bytes) = (Found::default(), None, 0);
     while let Some(mut chunk) = chunks.next()? {
+        if found.samples.is_empty() {
+            found.leading_ids.push(chunk.id);
+        }
+        let warnings = &mut found.warnings;
         match &chunk.id {
             b"ds64" => long_size = Some(Fields(&chunks.body(chunk, 24)?).little(8, 8)),
-            b"fmt " if format.is_none() => format = Some(parse_format(chunk, &chunks.body(chunk, 16)?)?),
+            b"fmt " if found.format.is_none() => found.format = Some(parse_format(chunk, &chunks.body(chunk, 16)?)?),
             b"data" => {
                 chunk.size = long_size.take().filter(|_| chunk.size == SIZE_IN_DS64).unwrap_or(chunk.size);
-                samples.push(pcm::locate(&mut chunks, chunk, &mut warnings)?);
+                found.samples.push(pcm::locate(chunks, chunk, 0, warnings)?);
             }
-            b"bext" => bext = chunks.optional_body(chunk, BEXT_TIME_REFERENCE.end, &mut warnings),
-            b"iXML" => ixml = chunks.optional_body(chunk, 0, &mut warnings),
-            b"chna" => chna = chunks.optional_body(chunk, 4, &mut warnings),
-            b"axml" => axml = Some(chunk.start..chunk.end().min(chunks.file_bytes)),
+            b"bext" => found.metadata.bext = chunks.optional_body(chunk, BEXT_TIME_REFERENCE.end, warnings),
+            b"iXML" => {
+                let body = chunks.optional_body(chunk, 0, warnings);
+                found.ixml = body.map_or_else(Ixml::default, |body| Ixml::parse(&body, warnings));
+            }
+            b"chna" => found.chna = chunks.optional_body(chunk, 4, warnings),
+            b"axml" => found.axml = Some(chunk.start..chunk.end().min(chunks.file_bytes)),
+            b"cue " => found.cue = chunks.optional_body(chunk, 0, warnings).unwrap_or_default(),
+            b"LIST" | b"list" | b"smpl" | b"inst" | b"acid" | b"cart" | b"id3 " | b"ID3 "
+                if kept_bytes < MAX_KEPT_BYTES =>
+            {
+                let Some(body) = chunks.optional_body(chunk, 0, warnings) else { continue };
+                kept_bytes += chunk.size;
+                match &chunk.id {
+                    b"LIST" | b"list" => found.lists.push(body),
+                    _ => found.metadata.wav_chunks.push((chunk.id, body)),
+                }
+            }
             _ => {}
         }
     }
-    let FormatChunk { shape, mask, is_amb } = format.ok_or_else(|| chunks.missing("fmt"))?;
-    if samples.is_empty() {
-        return Err(chunks.missing("data").into());
-    }
-    let channels = shape.channels;
+    Ok(found)
+}
 
-    super::check_shape(channels, shape.sample_rate)?;
-    let adm = chna.map(|chna| AdmChunks { chna, axml });
-    let ixml = ixml.map_or_else(Ixml::default, |body| Ixml::parse(&body, channels, &mut warnings));
-    let declared = (adm.as_ref().map_or(Declared::Nothing, |adm| adm::declared(&adm.chna, channels)))
-        .or(|| ixml.content)
-        .or(|| {
-            if is_amb {
-                Declared::ambisonic(Convention::Fuma, channels, "its .amb subformat")
-            } else {
-                Declared::Nothing
+impl Found {
+    /// Also settles which track names are the file's.
+    fn declared(&mut self, FormatChunk { shape: Shape { channels, .. }, mask, is_amb }: FormatChunk) -> Declared {
+        // No other program starts and ends its header as Periphon does, with iXML in between.
+        let ids: Vec<&[u8; 4]> = self.leading_ids.iter().collect();
+        let is_own = matches!(ids[..], [b"JUNK" | b"ds64", b"fmt ", .., b"fact", b"data"])
+            && self.leading_ids.contains(b"iXML")
+            && !riff_lists::name_a_program(&self.lists);
+        let in_bext = self.metadata.bext_track_names().into_iter().map(Track::named).collect();
+        let lists = [std::mem::take(&mut self.ixml.tracks), in_bext];
+        if lists[0].len() != channels && !matches!(ixml::declared(&lists[0]), Declared::Nothing) {
+            self.warnings
+                .push(format!("ignored its track list, which has {} tracks for {channels} channels", lists[0].len()));
+        }
+        let lists: Vec<Vec<Track>> = lists.into_iter().filter(|tracks| tracks.len() == channels).collect();
+        let by_format = |warnings: &mut Vec<String>| match is_amb {
+            true => Declared::ambisonic(Convention::Fuma, channels, "its .amb subformat"),
+            false => Declared::mask(mask, channels, warnings),
+        };
+        if let Some(tag) = &self.ixml.own_tag {
+            // The track list came with the tag, and is as stale as that is.
+            let others = by_format(&mut Vec::new());
+            self.metadata.tracks = lists.into_iter().next().filter(|_| is_own).unwrap_or_default();
+            return Declared::tagged(tag, is_own, mask, channels, others, &mut self.warnings);
+        }
+        let by_names = lists.iter().fold(Declared::Nothing, |declared, tracks| declared.or(|| ixml::declared(tracks)));
+        self.metadata.tracks = lists.into_iter().next().unwrap_or_default();
+        if is_amb || matches!(by_names, Declared::Nothing) {
+            return by_format(&mut self.warnings);
+        }
+        // Writers put down a mask by habit, and names on purpose.
+        let by_mask = by_format(&mut Vec::new());
+        match (by_names.as_content(), by_mask.as_content()) {
+            (Some(named), Some(masked)) if named.format == masked.format => {
+                return by_mask.by("its channel mask and track names");
             }
-        })
-        .or(|| ixml.ambisonic_tracks)
-        .or(|| Declared::mask(mask, channels, &mut warnings))
-        .or(|| ixml.speaker_tracks);
-    let time_reference = bext.as_deref().map(|body| Fields(body).little(BEXT_TIME_REFERENCE.start, 8));
-    let metadata = Metadata { time_reference, bext, take_notes: ixml.take_notes };
-    Ok(PcmFile { source: chunks.source, container, shape, samples, declared, metadata, adm, warnings })
+            (Some(named), Some(masked)) if matches!(named.format, Format::Speakers(_)) => {
+                let [named, masked] = [named, masked].map(|content| content.short_names().join(" "));
+                self.warnings
+                    .push(format!("following its track names ({named}), although its channel mask says {masked}"));
+            }
+            _ => {}
+        }
+        by_names
+    }
+}
+
+/// Whether 24-bit samples in four bytes stand at the top after all, as a few writers have them. At the bottom, the
+/// fourth byte is zero or repeats the sign.
+fn fills_top_bytes(source: &mut dyn Bytes, samples: &Range<u64>) -> std::io::Result<bool> {
+    const PROBES: u64 = 64;
+    const PROBE_BYTES: u64 = 4096;
+    for probe in 0..PROBES {
+        let start = samples.start + (samples.end - samples.start) / PROBES / 4 * 4 * probe;
+        let bytes = read_up_to(source, start, PROBE_BYTES.min(samples.end - start))?;
+        if bytes.chunks_exact(4).any(|sample| !matches!(sample, [.., 0] | [_, _, 0x80..=0xFF, 0xFF])) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 fn parse_format(chunk: Chunk, body: &[u8]) -> Result<FormatChunk, OpenError> {
@@ -96,6 +191,12 @@ fn parse_format(chunk: Chunk, body: &[u8]) -> Result<FormatChunk, OpenError> {
             format!("the header is damaged: {channels} channels of {bits} bits do not make {frame_bytes} bytes");
         return Err(chunk.error(cause).into());
     }
+    // Only the extensible header says that they stand at the top. ALSA, which writes the plain one, has them at the bottom.
+    let kind = if (kind, extensible, bits, bytes) == (SampleKind::Signed, false, 24, 4) {
+        SampleKind::SignedLow
+    } else {
+        kind
+    };
     let encoding = Encoding { kind, bytes: bytes as usize, big_endian: false };
     Ok(FormatChunk {
         shape: Shape { encoding, channels: channels as usize, sample_rate: fields.little(4, 4) as u32 },

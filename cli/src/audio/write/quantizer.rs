@@ -73,6 +73,22 @@ fn triangular_noise(index: u32) -> f64 {
     f64::from((hash >> 16) as i32 - (hash & 0xFFFF) as i32) / 65536.0
 }
 
+/// The low 16, 24 or 32 bits of each, in little-endian order. `packed` holds the result.
+pub(super) fn pack<'a>(integers: &[i32], bits: u32, packed: &'a mut Vec<u8>) -> &'a [u8] {
+    fn low_bytes<const BYTES: usize>(integers: &[i32], packed: &mut [u8]) {
+        for (bytes, integer) in packed.as_chunks_mut::<BYTES>().0.iter_mut().zip(integers) {
+            bytes.copy_from_slice(&integer.to_le_bytes()[..BYTES]);
+        }
+    }
+    packed.resize(integers.len() * bits as usize / 8, 0);
+    match bits {
+        16 => low_bytes::<2>(integers, packed),
+        24 => low_bytes::<3>(integers, packed),
+        _ => low_bytes::<4>(integers, packed),
+    }
+    packed
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 
-use super::quantizer::Quantizer;
+use super::quantizer::{Quantizer, pack};
 use super::{Bits, Container, Encoder, Target};
-use crate::audio::{
-    AMB_SUBFORMAT, BEXT_TIME_REFERENCE, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, Metadata, PLAIN_SUBFORMAT, ixml,
-};
+use crate::audio::metadata::BEXT_TIME_REFERENCE;
+use crate::audio::riff_lists::{self, chunk};
+use crate::audio::{AMB_SUBFORMAT, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, Metadata, PLAIN_SUBFORMAT, ixml};
 
 /// Large writes at multiples of their own size let the system cache the file in large pages, which is much cheaper.
 const BUFFER_BYTES: usize = 512 << 10;
@@ -24,7 +24,7 @@ pub(super) struct WavEncoder {
     header: Header,
     quantizer: Option<Quantizer>,
     packed: Vec<u8>,
-    sample_bytes: usize,
+    bits: u32,
     data_bytes: u64,
     is_stream: bool,
 }
@@ -41,18 +41,24 @@ impl WavEncoder {
             file,
         );
         file.write_all(&if is_stream { header.open_ended() } else { header.bytes(0) })?;
-        Ok(Self { file, header, quantizer, packed: Vec::new(), sample_bytes, data_bytes: 0, is_stream })
+        Ok(Self {
+            file,
+            header,
+            quantizer,
+            packed: Vec::new(),
+            bits: 8 * sample_bytes as u32,
+            data_bytes: 0,
+            is_stream,
+        })
     }
 }
 
 impl Encoder for WavEncoder {
     fn write(&mut self, samples: &[f32]) -> io::Result<()> {
-        let bytes = match (&mut self.quantizer, self.sample_bytes) {
-            (None, _) if cfg!(target_endian = "little") => bytemuck::cast_slice(samples),
-            (None, _) => pack::<4>(bytemuck::cast_slice(samples), &mut self.packed),
-            (Some(quantizer), 2) => pack::<2>(quantizer.quantize(samples), &mut self.packed),
-            (Some(quantizer), 3) => pack::<3>(quantizer.quantize(samples), &mut self.packed),
-            (Some(quantizer), _) => pack::<4>(quantizer.quantize(samples), &mut self.packed),
+        let bytes = match &mut self.quantizer {
+            None if cfg!(target_endian = "little") => bytemuck::cast_slice(samples),
+            None => pack(bytemuck::cast_slice(samples), self.bits, &mut self.packed),
+            Some(quantizer) => pack(quantizer.quantize(samples), self.bits, &mut self.packed),
         };
         self.data_bytes += bytes.len() as u64;
         // Topping the buffer up to the brim keeps every write aligned.
@@ -69,14 +75,6 @@ impl Encoder for WavEncoder {
         }
         self.file.flush()
     }
-}
-
-fn pack<'a, const BYTES: usize>(integers: &[i32], packed: &'a mut Vec<u8>) -> &'a [u8] {
-    packed.resize(integers.len() * BYTES, 0);
-    for (bytes, integer) in packed.as_chunks_mut::<BYTES>().0.iter_mut().zip(integers) {
-        bytes.copy_from_slice(&integer.to_le_bytes()[..BYTES]);
-    }
-    packed
 }
 
 /// Everything before the samples. It is as long for any amount of audio, so it can be written again at the end.
@@ -99,17 +97,16 @@ impl Header {
             &bits.to_le_bytes(),
             &22u16.to_le_bytes(),
             &bits.to_le_bytes(),
-            &target.mask().to_le_bytes(),
+            &target.mask.to_le_bytes(),
             &u32::from(if target.bits == Bits::Float { FLOAT_TAG } else { INTEGER_TAG }).to_le_bytes(),
             if target.container == Container::Amb { &AMB_SUBFORMAT } else { &PLAIN_SUBFORMAT },
         ];
         let descriptions = [
             chunk(b"fmt ", &format.concat()),
             bext(&target.metadata).map_or(Vec::new(), |body| chunk(b"bext", &body)),
-            chunk(
-                b"iXML",
-                &padded(ixml::compose(target.content.as_ref(), &target.metadata.take_notes).into_bytes(), b' '),
-            ),
+            chunk(b"iXML", &padded(ixml::compose(target).into_bytes(), b' ')),
+            riff_lists::compose(&target.metadata),
+            target.metadata.wav_chunks.iter().flat_map(|(id, body)| chunk(id, body)).collect(),
         ];
         Self { descriptions: descriptions.concat(), frame_bytes: frame_bytes.into() }
     }
@@ -146,11 +143,7 @@ impl Header {
     }
 }
 
-/// `body` has an even length, so that no reader trips over a padding byte.
-fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [id, &(body.len() as u32).to_le_bytes(), body].concat()
-}
-
+/// So that no reader trips over a padding byte.
 fn padded(mut body: Vec<u8>, filler: u8) -> Vec<u8> {
     body.resize(body.len().next_multiple_of(4), filler);
     body
@@ -185,6 +178,7 @@ mod tests {
             channels: 2,
             sample_rate: 48_000,
             content: None,
+            mask: 0,
             metadata,
         };
         let header = Header::new(&target, 4);

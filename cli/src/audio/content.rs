@@ -1,0 +1,110 @@
+//! A format as a file holds it, and Periphon's own tag for that.
+
+use std::sync::Arc;
+
+use periphon_dsp::{ChannelOrder, Convention, Format, Label, Layout, Room};
+use periphon_files::{parse_room, room_to_json};
+use serde_json::{Value, json};
+
+const STEREO_MASK: u32 = 0x3;
+
+/// A format with all that is needed to name its channels and to declare it in a file.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Content {
+    pub(crate) format: Format,
+    /// Present exactly if `format` is [`Format::Room`].
+    pub(crate) room: Option<Arc<Room>>,
+    /// The WAV channel mask, or 0 if none describes these channels in this order.
+    pub(crate) mask: u32,
+}
+
+impl Content {
+    /// `room` counts only if `format` is a room.
+    pub(crate) fn new(format: Format, room: Option<&Arc<Room>>) -> Self {
+        let mask = match format {
+            Format::Speakers(speakers) => speakers
+                .layout()
+                .filter(|layout| layout.labels(ChannelOrder::Wav) == speakers.labels())
+                .map_or(0, Layout::wav_mask),
+            Format::Binaural => STEREO_MASK,
+            _ => 0,
+        };
+        Self { format, room: room.filter(|_| format == Format::Room).cloned(), mask }
+    }
+
+    pub(crate) fn channel_count(&self) -> usize {
+        self.format.channel_count().or(self.room.as_deref().map(Room::channel_count)).unwrap_or(0)
+    }
+
+    /// Such as `M_L030` or `ACN2`. A room's channel without a label goes by its number.
+    pub(crate) fn names(&self) -> Vec<String> {
+        let Some(room) = &self.room else { return self.format.channel_names() };
+        let name = |channel| {
+            let label = room
+                .speakers()
+                .iter()
+                .find(|speaker| speaker.channel == Some(channel))
+                .and_then(|speaker| speaker.label);
+            label.map_or_else(|| (channel + 1).to_string(), |label| label.name().to_owned())
+        };
+        (0..room.channel_count()).map(name).collect()
+    }
+
+    /// Such as `L`, where a channel has such a name.
+    pub(crate) fn short_names(&self) -> Vec<String> {
+        if matches!(self.format, Format::Ambisonic(..)) {
+            // FuMa's L, R and T are no speakers.
+            return self.names();
+        }
+        self.names()
+            .into_iter()
+            .map(|name| Label::parse(&name).map_or(name, |label| label.short().to_owned()))
+            .collect()
+    }
+
+    /// One line of JSON that [`Self::from_text`] reads back, in this and every later release.
+    pub(super) fn to_text(&self) -> String {
+        let mut value = json!({"format": self.format.name(), "channels": self.names(), "mask": self.mask});
+        if let Some(room) = &self.room {
+            value["room"] = serde_json::from_str(&room_to_json(room)).unwrap_or_default();
+        }
+        value.to_string()
+    }
+
+    pub(super) fn from_text(text: &str) -> Option<Self> {
+        let value: Value = serde_json::from_str(text).ok()?;
+        if let Some(room) = value.get("room") {
+            return Some(Self::new(Format::Room, Some(&Arc::new(parse_room(room.to_string()).ok()?))));
+        }
+        let (name, channels) = (value["format"].as_str()?, value["channels"].as_array()?);
+        let format = if let Some(&convention) = Convention::ALL.iter().find(|convention| convention.name() == name) {
+            Format::Ambisonic(convention, convention.order_within(channels.len())?)
+        } else if name == Format::Binaural.name() {
+            // Nothing can be made of two ear signals but stereo.
+            Format::usual(2)?
+        } else {
+            let labels: Vec<Label> = channels.iter().map(|name| Label::parse(name.as_str()?)).collect::<Option<_>>()?;
+            // Two layouts can have the same channels and yet convert differently, so the name counts.
+            let named = Layout::from_name(name).and_then(|layout| {
+                ChannelOrder::ALL
+                    .iter()
+                    .find(|&&order| layout.labels(order) == labels)
+                    .map(|&order| Format::layout(layout, order))
+            });
+            named.or_else(|| Format::from_labels(&labels))?
+        };
+        Some(Self { format, room: None, mask: value["mask"].as_u64()?.try_into().ok()? })
+    }
+}
+
+impl std::fmt::Display for Content {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match (&self.room, self.format) {
+            (Some(room), _) => write!(out, "the room {:?}", room.name()),
+            (None, Format::Speakers(speakers)) if speakers.layout().is_none() => {
+                write!(out, "custom ({})", self.short_names().join(" "))
+            }
+            (None, format) => format.fmt(out),
+        }
+    }
+}
