@@ -118,16 +118,26 @@ impl<'a> Table<'a> {
     }
 
     fn rows(&self) -> Result<Vec<Row>, FileError> {
-        let mut rows = Vec::new();
-        for record in records(self.text, self.separator) {
+        // A quote that is never closed draws this last line into its cell.
+        const END: &str = "\n\0";
+        let (text, mut rows) = (format!("{}{END}", self.text), Vec::new());
+        for record in records(&text, self.separator) {
             let record = record.map_err(FileError::new)?;
             // A record's position is where the previous one ended, before any blank lines.
             let (line, byte) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
-            let line =
-                self.first_line + line - 1 + self.text.bytes().skip(byte).take_while(|&byte| byte == b'\n').count();
-            let cells = self.columns.map(|column| clean(record.get(column).unwrap_or_default()).to_owned());
+            let line = self.first_line + line - 1 + text.bytes().skip(byte).take_while(|&byte| byte == b'\n').count();
+            if text.get(byte..).is_some_and(|rest| rest.trim_start() == END.trim_start()) {
+                break;
+            }
+            if record.iter().any(|cell| cell.ends_with(END.trim_start()) || self.hides_a_row(cell)) {
+                return Err(at_line(
+                    line,
+                    "a quote opens here and is not closed in this row, which would hide the rows below",
+                ));
+            }
+            let cells = self.cells(&record);
             let is_header = cells.iter().zip(COLUMNS).all(|(cell, name)| cell.eq_ignore_ascii_case(name));
-            if is_header || cells.iter().all(String::is_empty) || is_comment(&record[0]) {
+            if is_header || cells.iter().all(String::is_empty) || is_comment(&record[0], &cells) {
                 continue;
             }
             if record.iter().skip(self.width).any(|cell| !cell.is_empty()) {
@@ -136,6 +146,19 @@ impl<'a> Table<'a> {
             rows.push(Row { line, cells });
         }
         Ok(rows)
+    }
+
+    fn cells(&self, record: &StringRecord) -> [String; 3] {
+        self.columns.map(|column| clean(record.get(column).unwrap_or_default()).to_owned())
+    }
+
+    /// A note may run over several lines. But between two stray quotes, those lines are rows.
+    fn hides_a_row(&self, cell: &str) -> bool {
+        let is_row = |line: &str| {
+            let cells: Vec<&str> = line.split(char::from(self.separator)).map(clean).collect();
+            cells.get(self.columns[1]).is_some_and(|parameter| Param::from_id(parameter).is_ok()) && cells.len() > 1
+        };
+        cell.split('\n').skip(1).any(is_row)
     }
 }
 
@@ -151,9 +174,14 @@ fn clean(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '=' | '\u{feff}' | '\u{200b}'))
 }
 
-/// A letter straight after the `#` is a spreadsheet's error, such as `#REF!`, and must not hide its row.
-fn is_comment(first_cell: &str) -> bool {
-    first_cell.strip_prefix('#').is_some_and(|rest| rest.starts_with(|c: char| c == ' ' || c.is_ascii_digit()))
+/// A `#` hides no row that has a time, as after a cue's number, nor one with a spreadsheet's error such as `#REF!`.
+fn is_comment(first_cell: &str, cells: &[String; 3]) -> bool {
+    let Some(rest) = first_cell.strip_prefix('#') else { return false };
+    let is_error = rest.starts_with(|c: char| c.is_uppercase() || "¡¿#".contains(c))
+        && !rest.contains(|c: char| c.is_lowercase() || c == ' ');
+    let has_time =
+        [DecimalMark::Point, DecimalMark::Comma].iter().any(|&mark| number::seconds(&cells[0], mark).is_ok());
+    cells.iter().any(String::is_empty) || !(is_error || has_time)
 }
 
 struct Row {

@@ -44,7 +44,7 @@ fn rows_at_zero_set_the_start_and_the_widest_format_sets_the_channels() {
 fn every_way_of_saving_gives_the_same_samples() {
     let folder = Folder::with_input(wav::file(2, 3, &noise(2 * 9600)));
     let expected = render(&folder, CLEAN, "").0.samples();
-    let spellings: [Vec<u8>; 8] = [
+    let spellings: [Vec<u8>; 10] = [
         format!("\u{feff}{}", CLEAN.replace('\n', "\r\n,,\r\n\r\n")).into(),
         CLEAN.replace('\n', "\r").into(),
         "sep=;\nSeconds;Parameter;Value\n0,05;Output Gain;\u{2212}6,50\n0,1;to;5".into(),
@@ -54,6 +54,8 @@ fn every_way_of_saving_gives_the_same_samples() {
             .into(),
         "\"seconds\",\"parameter\",\"value\"\n\"0,05\",\"output-gain\",\"-6,5\"\n\"0,1\",\"to\",\"5,0\"".into(),
         CLEAN.repeat(2).into(),
+        "cue,seconds,parameter,value\n#1,0.05,output-gain,-6.5\n#todo\n# or, perhaps, yaw, 30\n# 2,0.1,to,5.0".into(),
+        format!("{CLEAN}#0.01,yaw,30\n####").into(),
     ];
     for rows in spellings {
         assert!(render(&folder, &rows, "").0.samples() == expected, "{}", String::from_utf8_lossy(&rows));
@@ -74,6 +76,9 @@ fn a_bad_row_is_refused_with_its_line() {
         ("\"1,500\",yaw,3", "the time '1,500' may have a decimal mark or a thousands separator"),
         ("0.1,latency,live", "latency cannot be automated"),
         ("0.1,to,custom", "custom"),
+        ("0.1,yaw,\"3\n0.2,yaw,4", "a quote opens here"),
+        ("0.1,yaw,\"3\n0.2,yaw,4\"\n0.3,yaw,5", "a quote opens here"),
+        ("0.1,yaw,\"", "a quote opens here"),
     ];
     for (row, clue) in cases {
         folder.save("moves.csv", format!("Title\n{CLEAN}\n{row}\n"));

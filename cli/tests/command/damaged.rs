@@ -80,9 +80,47 @@ fn a_damaged_description_is_ignored_with_a_warning() {
     }
 }
 
-/// Found by fuzzing: a block with more residual partitions than samples, on which the FLAC crate panics.
 #[test]
-fn a_panic_in_a_decoder_is_a_plain_refusal() {
+fn a_compressed_stream_in_place_of_samples_is_refused() {
+    let with_checksum = |mut words: Vec<u16>| {
+        let shift = |crc: u16, _| crc << 1 ^ if crc >> 15 == 1 { 0x8005 } else { 0 };
+        words.push(words[1..].iter().fold(0, |crc, word| (0..16).fold(crc ^ word, shift)));
+        words
+    };
+    let frame =
+        |start: &[u16]| start.iter().copied().chain(noise(1000).iter().map(|&word| word as u16)).take(511).collect();
+    let streams = [
+        (&[0x7FFE, 0x8001, 0xFC3C][..], "DTS"),
+        (&[0x1FFF, 0xE800, 0x07F1], "DTS"),
+        (&[0xF872, 0x4E1F, 0x0001], "AC-3"),
+        (&[0xF872, 0x4E1F, 0x001C], "a compressed stream"),
+        (&[0x0B77], "AC-3"),
+    ];
+    for (start, name) in streams {
+        let stream = |frames| {
+            [vec![0; 100_000], with_checksum(frame(start)).repeat(frames)].concat().into_iter().map(|word| word as i16)
+        };
+        let folder = Folder::with_input(wav::file(2, 3, &stream(4).collect::<Vec<_>>()));
+        folder.refuses(RENDER, 1, &format!("in.wav: it holds {name}"));
+        assert!(folder.run("info in.wav").stderr.contains(name));
+        // One sync word is chance.
+        Folder::with_input(wav::file(2, 3, &stream(1).collect::<Vec<_>>())).render("");
+    }
+    Folder::with_input(wav::file(2, 3, &[32_766, -32_767].repeat(5000))).render("");
+}
+
+#[test]
+fn a_codec_that_is_not_built_in_comes_with_the_line_to_type() {
+    let opus = |channels, family| [&b"OggS"[..], &[0; 24], b"OpusHead\x01", &[channels], &[0; 8], &[family]].concat();
+    let line = "-i in.wav -c:a pcm_f32le -f wav - | periphon render - out.wav";
+    Folder::with_input(opus(2, 0)).refuses(RENDER, 1, &format!("{line}\n"));
+    Folder::with_input(opus(9, 2)).refuses(RENDER, 1, &format!("{line} --from ambix\n"));
+    Folder::with_input(opus(6, 2)).refuses(RENDER, 1, &format!("{line} --from ambix --head-locked on\n"));
+}
+
+/// Found by fuzzing.
+#[test]
+fn a_flac_block_with_more_partitions_than_samples_is_a_plain_refusal() {
     let outcome = Folder::with_input(include_bytes!("data/empty-partition.flac")).attempt("render in.wav out.wav");
     assert!(outcome.code == Some(1) && outcome.stderr.contains("is damaged"), "{}", outcome.stderr);
     assert!(!outcome.stderr.contains("panic"));

@@ -11,14 +11,6 @@ fn undeclared(channels: u16, last_chunk: &[u8]) -> Folder {
     Folder::with_input(wav::file_with(channels, 0, &noise(100 * usize::from(channels)), last_chunk))
 }
 
-fn track_list(functions: &[&str]) -> Vec<u8> {
-    let track = |(function, number)| {
-        format!("<TRACK><CHANNEL_INDEX>{number}</CHANNEL_INDEX><FUNCTION>{function}</FUNCTION></TRACK>")
-    };
-    let tracks: String = functions.iter().zip(1..).map(track).collect();
-    chunk(b"iXML", format!("<BWFXML><TRACK_LIST>{tracks}</TRACK_LIST></BWFXML>\0\0\0").as_bytes())
-}
-
 fn adm_tracks(formats: &[u32]) -> Vec<u8> {
     let entry = |(format, number): (&u32, u8)| {
         [&[number, 0], format!("ATU_{number:08}AT_{format:08x}_01AP_{format:08x}\0").as_bytes()].concat()
@@ -68,9 +60,9 @@ fn the_example_rooms_play_and_travel_with_their_audio() {
 #[test]
 fn descriptions_from_other_programs() {
     let cases = [
-        (track_list(&["ACN0-FOA", "ACN1-FOA", "ACN2-FOA", "ACN3-FOA"]), "ambix", "ACN0 ACN1 ACN2 ACN3"),
-        (track_list(&["L-LCRS", "C-LCRS", "R-LCRS", "Cs-GENERIC"]), "lcrs", "M_L030 M_000 M_R030 M_180"),
-        (track_list(&["ACN0-FOA", "ACN1-FOA"]), "auto", "1 2 3 4"),
+        (wav::track_list("FUNCTION", "ACN0-FOA ACN1-FOA ACN2-FOA ACN3-FOA"), "ambix", "ACN0 ACN1 ACN2 ACN3"),
+        (wav::track_list("FUNCTION", "L-LCRS C-LCRS R-LCRS Cs-GENERIC"), "lcrs", "M_L030 M_000 M_R030 M_180"),
+        (wav::track_list("FUNCTION", "ACN0-FOA ACN1-FOA"), "auto", "1 2 3 4"),
         (adm_tracks(&[0x1_0001, 0x1_0002, 0x1_0005, 0x1_0006]), "quad", "M_L030 M_R030 M_L110 M_R110"),
         (adm_tracks(&[0x4_0101, 0x4_0102, 0x4_0103, 0x4_0104]), "n3d", "ACN0 ACN1 ACN2 ACN3"),
     ];

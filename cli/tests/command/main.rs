@@ -1,12 +1,19 @@
 //! Runs the built command on files that the tests put together byte by byte.
 
 mod automation;
+mod caf;
 mod damaged;
+mod declarations;
 mod formats;
+mod loudness;
 mod measure;
+mod metadata;
+mod mixing;
 mod output;
+mod pipes;
 mod presets;
 mod reading;
 mod reports;
+mod split;
 mod support;
 mod wav;

@@ -62,6 +62,7 @@ fn a_container_refuses_what_it_cannot_hold() {
     folder.refuses("render in.wav out.flac --bits float", 1, "--bits 24");
     folder.refuses("render in.wav out.amb --to ambix", 1, "--to fuma");
     folder.refuses("render in.wav out.MP3", 1, "does not write .mp3");
+    folder.refuses("render in.wav out.mov", 1, "does not write .mov");
     folder.refuses("render in.wav out.wav --automation -", 2, "needs a file");
     folder.refuses("render in.wav nowhere/out.wav", 1, "its folder does not exist");
 }

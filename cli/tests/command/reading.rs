@@ -1,5 +1,6 @@
 //! The same audio, however it was saved, gives the same samples.
 
+use crate::caf;
 use crate::support::{Folder, as_floats, joined, noise};
 use crate::wav::{self, DATA_SIZE, PLAIN_GUID, RATE, chunk, riff};
 
@@ -44,12 +45,38 @@ fn chunks_in_any_place_padded_or_not() {
 
 #[test]
 fn sizes_left_by_a_pipe_or_a_crash() {
-    for (size, warns) in [(u32::MAX, false), (0, true), (1200, true)] {
+    for (size, warns) in [(u32::MAX, false), (0x7FFF_EFFC, false), (1 << 31, false), (0, true), (1200, true)] {
         let mut bytes = wav::file(6, 0x3F, &noise(SAMPLES));
         bytes[4..8].copy_from_slice(&size.to_le_bytes());
         bytes[DATA_SIZE].copy_from_slice(&size.to_le_bytes());
         assert_reads(&format!("size {size}"), &bytes, warns);
     }
+}
+
+#[test]
+fn every_data_chunk_counts() {
+    let (format, samples) = (wav::format(6, 0x3F, PLAIN_GUID), noise(SAMPLES));
+    let [first, second, third] = [&samples[..600], &samples[600..6000], &samples[6000..]].map(wav::data);
+    assert_reads("three", &riff(&[&format, &wav::data(&[]), &first, &chunk(b"JUNK", &[0; 9]), &second, &third]), false);
+}
+
+#[test]
+fn twenty_four_bits_in_four_bytes_are_the_low_three_unless_the_fourth_is_in_use() {
+    let mut format = wav::plain_format(1, 6, 32);
+    format[14] = 24;
+    for (name, shift, mask) in [("with their sign", 8, -1), ("with a zero", 8, 0xFF_FFFF), ("at the top", 16, -1)] {
+        let data = encoded(|sample| (i32::from(sample) << shift & mask).to_le_bytes());
+        assert_reads(name, &riff(&[&chunk(b"fmt ", &format), &chunk(b"data", &data)]), false);
+    }
+}
+
+#[test]
+fn any_container_may_stand_behind_id3_tags() {
+    let tags = [&b"ID3\x03\0\0\0\0\0\x03abc\0\0"[..], b"ID3\x04\0\x10\0\0\0\x01x3DI\x04\0\x10\0\0\0\x01"].concat();
+    let files =
+        [wav::file(6, 0x3F, &noise(SAMPLES)), aiff(b"", 16, &encoded(i16::to_be_bytes)), caf(&[1 << 16, 0x3F, 0])];
+    files.iter().for_each(|file| assert_reads("tagged", &[&tags[..], file].concat(), false));
+    assert_eq!(Folder::with_input([&tags, VORBIS].concat()).render("").0.channel(0).len(), 4000);
 }
 
 #[test]
@@ -78,6 +105,9 @@ fn the_large_forms_of_wav() {
     let long = |id: &[u8], body: &[u8]| [id, &[0xF3; 12], &(body.len() as u64 + 24).to_le_bytes(), body].concat();
     let body = [&b"wave"[..], &[0xF3; 12], &long(b"fmt ", &format[8..]), &long(b"data", &samples)].concat();
     assert_reads("Wave64", &long(b"riff", &body), false);
+    // sox, writing to a pipe, repeats the header.
+    let header = &long(b"riff", &body)[..body.len() + 24 - samples.len()];
+    assert_reads("piped Wave64", &[header, header, &samples, header].concat(), false);
 }
 
 fn aiff(compression: &[u8], bits: u8, samples: &[u8]) -> Vec<u8> {
@@ -97,12 +127,7 @@ fn aiff_in_both_byte_orders() {
 }
 
 fn caf(layout: &[u32]) -> Vec<u8> {
-    let words = |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<_>>();
-    let chunk = |id: &[u8], body: &[u8]| [id, &(body.len() as u64).to_be_bytes(), body].concat();
-    let description = [&f64::from(RATE).to_be_bytes()[..], b"lpcm", &words(&[0, 12, 1, 6, 16])].concat();
-    // A size of −1 runs to the end of the file.
-    let data = [&b"data"[..], &[0xFF; 8], &[0; 4], &encoded(i16::to_be_bytes)].concat();
-    [&b"caff\0\x01\0\0"[..], &chunk(b"desc", &description), &chunk(b"chan", &words(layout)), &data].concat()
+    caf::file(6, &noise(SAMPLES), &caf::chunk(b"chan", &caf::words(layout)))
 }
 
 #[test]
@@ -139,6 +164,11 @@ fn vorbis_channels_land_in_their_places() {
             assert!(((2.0 * power).sqrt() * 10.0 - (channel + 1) as f32).abs() < 0.3, "{flags}: channel {channel}");
         }
     }
+}
+
+#[test]
+fn info_finds_no_fault_with_an_intact_ogg_file() {
+    assert_eq!(Folder::with_input(VORBIS).run("info in.wav").stderr, "");
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! A scratch folder to run the command in.
 
 use std::fs;
+use std::io::Write;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -58,6 +59,20 @@ impl Folder {
         let output = self.command(words).output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Outcome { code: output.status.code(), stdout, stderr }
+    }
+
+    /// Runs the command between two pipes.
+    pub fn piped(&self, words: &str, input: &[u8]) -> (Outcome, Vec<u8>) {
+        let mut command = self.command(words);
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        let output = std::thread::scope(|scope| {
+            // A command that refuses stops reading.
+            scope.spawn(move || stdin.write_all(input).ok());
+            child.wait_with_output().unwrap()
+        });
+        let stderr = String::from_utf8(output.stderr).unwrap();
+        (Outcome { code: output.status.code(), stdout: String::new(), stderr }, output.stdout)
     }
 
     #[track_caller]

@@ -87,3 +87,15 @@ impl Wav {
         self.samples().into_iter().skip(index).step_by(self.channels()).collect()
     }
 }
+
+/// An `iXML` chunk whose tracks have these texts as their `NAME` or their `FUNCTION`.
+pub fn track_list(element: &str, texts: &str) -> Vec<u8> {
+    let track =
+        |(text, number)| format!("<TRACK><CHANNEL_INDEX>{number}</CHANNEL_INDEX><{element}>{text}</{element}></TRACK>");
+    let tracks: String = texts.split(' ').zip(1..).map(track).collect();
+    chunk(b"iXML", format!("<BWFXML><TRACK_LIST>{tracks}</TRACK_LIST></BWFXML>\0\0\0").as_bytes())
+}
+
+pub fn bext(description: &str) -> Vec<u8> {
+    chunk(b"bext", &[description.as_bytes(), &vec![0; 602 - description.len()]].concat())
+}
