@@ -13,7 +13,7 @@ use std::sync::Arc;
 use clap::ArgMatches;
 use indicatif::ProgressBar;
 use periphon_dsp::Param;
-use periphon_files::{FileError, read_head};
+use periphon_files::{FileError, read_head_with_warning};
 
 use crate::arguments::{Request, required};
 use crate::audio::{Container, Header, Planes, Source, Target, is_standard, split};
@@ -43,7 +43,9 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
     let mut normalizer = Normalizer::new(arguments);
     (request.has_second, request.is_measured) = (add_path.is_some(), normalizer.is_some());
     if let Some(path) = arguments.get_one::<PathBuf>("hrtf") {
-        request.files.head = Some(Arc::new(read_head(path)?));
+        let (head, warning) = read_head_with_warning(path)?;
+        warning.iter().for_each(console::warn);
+        request.files.head = Some(Arc::new(head));
         request.paths.push(path.clone());
     }
     let automation_path = arguments.get_one::<PathBuf>("automation");

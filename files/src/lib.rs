@@ -9,5 +9,5 @@ mod text;
 pub use error::FileError;
 pub use preset::{BuiltInPreset, Preset, value_from_text, value_to_text};
 pub use room::{parse_room, read_room, room_to_json};
-pub use sofa::{parse_head, read_head};
+pub use sofa::{parse_head, read_head, read_head_with_warning};
 pub use text::{decode_text, read_limited};

@@ -1,26 +1,38 @@
-//! Heads from SOFA files (AES69) of the SimpleFreeFieldHRIR convention.
+//! Heads from SOFA files (AES69) that hold impulse responses at two ears.
 
 mod container;
+mod places;
 
 use std::path::Path;
 
-use periphon_dsp::{Head, Measurement};
+use periphon_dsp::{Head, HeadError, Measurement};
 
 use crate::{FileError, read_limited};
 use container::{Array, Container};
 
 /// For the file, and for each array in it once unpacked.
 const LIMIT_MIB: u64 = 256;
-const CONVENTION: &str = "SimpleFreeFieldHRIR";
+const CONVENTIONS: [&str; 2] = ["SimpleFreeFieldHRIR", "GeneralFIR"];
+const MOST_SILENT_ONE_IN: usize = 10;
 
 /// Reads a SOFA file. The head is named after the file.
 pub fn read_head(path: &Path) -> Result<Head, FileError> {
+    read_head_with_warning(path).map(|(head, _)| head)
+}
+
+/// As [`read_head`], with what the user should be told: that silent measurements were skipped.
+pub fn read_head_with_warning(path: &Path) -> Result<(Head, Option<FileError>), FileError> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    parse_head(&name, read_limited(path, LIMIT_MIB)?).map_err(|error| error.in_file(path))
+    let (head, warning) = parse(&name, read_limited(path, LIMIT_MIB)?).map_err(|error| error.in_file(path))?;
+    Ok((head, warning.map(|text| FileError::new(text).in_file(path))))
 }
 
 /// Reads the content of a SOFA file.
 pub fn parse_head(name: &str, bytes: Vec<u8>) -> Result<Head, FileError> {
+    parse(name, bytes).map(|(head, _)| head)
+}
+
+fn parse(name: &str, bytes: Vec<u8>) -> Result<(Head, Option<String>), FileError> {
     let file = Container::open(bytes)?;
     check_convention(&file)?;
     let responses = required(&file, "Data.IR")?;
@@ -33,14 +45,14 @@ pub fn parse_head(name: &str, bytes: Vec<u8>) -> Result<Head, FileError> {
     if responses.values.is_empty() {
         return Err(FileError::new("there are no samples").at(responses.name));
     }
-    let (positions_m, delays_frames) = (positions_m(&file, count)?, delays_frames(&file, count)?);
+    let (positions_m, delays_frames) = (places::positions_m(&file, count)?, delays_frames(&file, count)?);
     let measurements = responses.values.chunks_exact(2 * length).zip(positions_m).zip(delays_frames.iter().cycle());
     let measurements = measurements.map(|((pair, position_m), &delays_frames)| Measurement {
         position_m,
         responses: pair.split_at(length).into(),
         delays_frames,
     });
-    Head::from_measurements(name, rate_hz(&file)?, &measurements.collect::<Vec<_>>()).map_err(FileError::new)
+    head(name, rate_hz(&file)?, &measurements.collect::<Vec<_>>())
 }
 
 fn required(file: &Container, name: &'static str) -> Result<Array, FileError> {
@@ -49,8 +61,10 @@ fn required(file: &Container, name: &'static str) -> Result<Array, FileError> {
 
 fn check_convention(file: &Container) -> Result<(), FileError> {
     match file.text("SOFAConventions")? {
-        Some(convention) if convention.eq_ignore_ascii_case(CONVENTION) => Ok(()),
-        Some(other) => Err(FileError::new(format!("its convention is {other:?}, and a head must be {CONVENTION}"))),
+        Some(convention) if CONVENTIONS.iter().any(|known| convention.eq_ignore_ascii_case(known)) => Ok(()),
+        Some(other) => {
+            Err(FileError::new(format!("its convention is {other:?}, and a head must be {}", CONVENTIONS.join(" or "))))
+        }
         None => Err(FileError::new("not a SOFA file: it is HDF5, but has no SOFAConventions attribute")),
     }
 }
@@ -75,25 +89,42 @@ fn delays_frames(file: &Container, count: usize) -> Result<Vec<[f32; 2]>, FileEr
     Ok(delays.values.as_chunks().0.to_vec())
 }
 
-fn positions_m(file: &Container, count: usize) -> Result<Vec<[f64; 3]>, FileError> {
-    let positions = required(file, "SourcePosition")?;
-    if positions.shape != [count, 3] {
-        return Err(positions.misshapen(&format!("{count} × 3")));
-    }
-    let rows = positions.values.as_chunks::<3>().0.iter().map(|row| row.map(f64::from));
-    let [kind, units] = ["Type", "Units"].map(|attribute| positions.text(attribute).map(|text| text.to_lowercase()));
-    match kind.as_deref() {
-        Some("cartesian") => Ok(rows.collect()),
-        Some("spherical") => Ok(rows.map(from_spherical).collect()),
-        None if units.is_some_and(|units| units.starts_with("deg")) => Ok(rows.map(from_spherical).collect()),
-        _ => Err(FileError::new("its Type must be \"spherical\" or \"cartesian\"").at(positions.name)),
-    }
+/// The measurements in which an ear hears next to nothing, as where a cable came loose.
+fn silent(measurements: &[Measurement]) -> Vec<usize> {
+    /// −80 dB: far below the shadowed ear of any head.
+    const SILENT_SHARE: f32 = 1e-4;
+    let peak = |response: &[f32]| response.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+    let peaks: Vec<f32> =
+        measurements.iter().map(|each| peak(each.responses[0]).min(peak(each.responses[1]))).collect();
+    let mut sorted = peaks.clone();
+    let median = *sorted.select_nth_unstable_by(peaks.len() / 2, f32::total_cmp).1;
+    let is_finite = |index: usize| measurements[index].responses.into_iter().flatten().all(|sample| sample.is_finite());
+    (0..peaks.len()).filter(|&index| peaks[index] <= SILENT_SHARE * median && is_finite(index)).collect()
 }
 
-fn from_spherical([azimuth_deg, elevation_deg, radius_m]: [f64; 3]) -> [f64; 3] {
-    // The angles still give a direction where the distance was left at 0.
-    let radius_m = if radius_m <= 0.0 { 1.0 } else { radius_m };
-    let (left, front) = azimuth_deg.to_radians().sin_cos();
-    let (up, level) = elevation_deg.to_radians().sin_cos();
-    [front * level, left * level, up].map(|part| part * radius_m)
+/// Without a few silent measurements, and with a warning that says so.
+fn head(name: &str, rate_hz: f32, all: &[Measurement]) -> Result<(Head, Option<String>), FileError> {
+    let silent = silent(all);
+    let (count, first) = (silent.len(), silent.first().map_or(0, |index| index + 1));
+    if count > all.len().div_ceil(MOST_SILENT_ONE_IN) {
+        return Err(FileError::new(format!(
+            "{count} of its {} measurements have a silent response, from measurement {first} on; at most one in \
+             {MOST_SILENT_ONE_IN} can be skipped",
+            all.len()
+        )));
+    }
+    let kept: Vec<usize> = (0..all.len()).filter(|index| silent.binary_search(index).is_err()).collect();
+    let measurements: Vec<Measurement> = kept.iter().map(|&index| all[index]).collect();
+    let head = Head::from_measurements(name, rate_hz, &measurements).map_err(|error| match error {
+        HeadError::NotFinite(index) => HeadError::NotFinite(kept[index]),
+        HeadError::NoDirection(index) => HeadError::NoDirection(kept[index]),
+        HeadError::Silent(index) => HeadError::Silent(kept[index]),
+        other => other,
+    });
+    let warning = match count {
+        0 => None,
+        1 => Some(format!("skipped measurement {first}, which has a silent response")),
+        _ => Some(format!("skipped {count} measurements that have a silent response, from measurement {first} on")),
+    };
+    Ok((head.map_err(FileError::new)?, warning))
 }

@@ -8,7 +8,7 @@ use hdf5_writer::{
     Hdf5Builder, WriteOptions,
 };
 use periphon_dsp::{Head, Measurement};
-use periphon_files::{parse_head, read_head};
+use periphon_files::{parse_head, read_head, read_head_with_warning};
 
 const COUNT: u64 = 72;
 const LENGTH: u64 = 64;
@@ -67,6 +67,7 @@ struct Sofa {
     positions: Option<DatasetBuilder>,
     rate: Option<DatasetBuilder>,
     delays: Option<DatasetBuilder>,
+    listener: Vec<DatasetBuilder>,
 }
 
 impl Sofa {
@@ -77,12 +78,14 @@ impl Sofa {
             positions: Some(positions(&spherical(), "Type", "spherical")),
             rate: Some(doubles("Data.SamplingRate", &[1], &[48_000.0])),
             delays: Some(doubles("Data.Delay", &[1, 2], &[0.0; 2])),
+            listener: Vec::new(),
         }
     }
 
     fn bytes(self) -> Vec<u8> {
         let file = self.convention.into_iter().fold(Hdf5Builder::new(), Hdf5Builder::attribute);
-        let datasets = [self.responses, self.positions, self.rate, self.delays].into_iter().flatten();
+        let datasets =
+            [self.responses, self.positions, self.rate, self.delays].into_iter().flatten().chain(self.listener);
         datasets.fold(file, Hdf5Builder::dataset).into_plan().unwrap().encode(WriteOptions::default()).unwrap()
     }
 }
@@ -111,6 +114,7 @@ fn every_way_to_write_a_head_down_gives_the_same_head() {
         ("no distance", with!(positions: positions(&no_distance, "Type", "spherical"))),
         ("only units", with!(positions: positions(&spherical(), "Units", "degree, degree, metre"))),
         ("string attribute", with!(convention: convention)),
+        ("general", with!(convention: AttributeBuilder::fixed_string("SOFAConventions", "GeneralFIR"))),
         ("floats", with!(responses: DatasetBuilder::typed_data("Data.IR", [COUNT, 2, LENGTH], &responses()).unwrap())),
         ("integer rate", with!(rate: DatasetBuilder::typed_data("Data.SamplingRate", [1], &[48_000i64]).unwrap())),
         ("repeated rate", with!(rate: doubles("Data.SamplingRate", &[COUNT], &[48_000.0; COUNT as usize]))),
@@ -124,6 +128,46 @@ fn every_way_to_write_a_head_down_gives_the_same_head() {
     for (case, bytes) in files {
         assert_eq!(parse_head("ring", bytes).as_ref(), Ok(&expected), "{case}");
     }
+}
+
+#[test]
+fn sources_are_where_the_listener_sees_them() {
+    let array = |name, rows: &[[f64; 3]], kind| {
+        doubles(name, &[rows.len() as u64, 3], rows.as_flattened())
+            .attribute(AttributeBuilder::fixed_string("Type", kind))
+    };
+    let moved = |change: fn([f64; 3]) -> [f64; 3]| cartesian().into_iter().map(change).collect::<Vec<_>>();
+    let turning: Vec<_> = spherical().iter().map(|&[azimuth_deg, ..]| [-azimuth_deg, 0.0, 1.0]).collect();
+    let cases = [
+        (moved(|[x, y, z]| [-y, x, z]), vec![array("ListenerView", &[[0.0, 3.0, 0.0]], "cartesian")]),
+        (moved(|[x, y, z]| [x, z, -y]), vec![doubles("ListenerUp", &[1, 3], &[0.0, 1.0, 0.0])]),
+        (moved(|[x, y, z]| [x + 4.0, y, z + 1.5]), vec![array("ListenerPosition", &[[4.0, 0.0, 1.5]], "cartesian")]),
+        // A head on a turntable, in front of one loudspeaker.
+        (
+            vec![[2.0, 0.0, 0.0]],
+            vec![array("ListenerView", &turning, "spherical"), doubles("ListenerUp", &[1, 3], &[0.0, 0.0, 1.0])],
+        ),
+    ];
+    for (case, (sources, listener)) in cases.into_iter().enumerate() {
+        let file = Sofa { positions: Some(positions(&sources, "Type", "cartesian")), listener, ..Sofa::usual() };
+        assert!(parse_head("ring", file.bytes()) == Ok(expected(|_| [0.0; 2])), "case {case}");
+    }
+    let upward = with!(listener: [array("ListenerView", &[[0.0, 0.0, 1.0]], "cartesian")]);
+    assert!(parse_head("ring", upward).unwrap_err().to_string().contains("point the same way"));
+}
+
+#[test]
+fn a_few_silent_measurements_are_skipped_with_a_warning() {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("gaps.sofa");
+    let read = |silent_ears: usize| {
+        let mut values: Vec<f64> = responses().into_iter().map(f64::from).collect();
+        values[5 * LENGTH as usize..][..silent_ears * LENGTH as usize].fill(1e-9);
+        std::fs::write(&path, with!(responses: doubles("Data.IR", &[COUNT, 2, LENGTH], &values))).unwrap();
+        read_head_with_warning(&path).map(|(_, warning)| warning.map(|warning| warning.to_string()))
+    };
+    assert_eq!(read(0), Ok(None));
+    assert!(read(1).unwrap().unwrap().contains("gaps.sofa: skipped measurement 3"));
+    assert!(read(39).unwrap_err().to_string().contains("20 of its 72 measurements"));
 }
 
 #[test]
@@ -145,7 +189,7 @@ fn a_refusal_names_its_cause() {
         (b"no head here\n".to_vec(), "not a SOFA file"),
         (Sofa::usual().bytes()[..5000].to_vec(), "cut short"),
         (with!(convention: None), "no SOFAConventions"),
-        (with!(convention: AttributeBuilder::fixed_string("SOFAConventions", "GeneralFIR")), "\"GeneralFIR\""),
+        (with!(convention: AttributeBuilder::fixed_string("SOFAConventions", "GeneralTF")), "\"GeneralTF\""),
         (with!(responses: None), "Data.IR is missing"),
         (with!(responses: impulse_responses(&[COUNT, 4, LENGTH / 2])), "this file has 4"),
         (with!(responses: impulse_responses(&[COUNT, 2 * LENGTH])), "Data.IR: its size is 72 × 128"),
