@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use clap::ArgMatches;
-use periphon_dsp::{Bus, Convention, Format, Layout, Param, Port, Routing, equalizer_gain_db};
+use periphon_dsp::{Bus, Convention, Format, Layout, Param, Port, Route, Routing, equalizer_gain_db};
 use serde_json::{Value, json};
 
 use crate::arguments::Request;
@@ -18,6 +18,7 @@ const LEGEND_HZ: [f32; 5] = [100.0, 1000.0, 4000.0, 8000.0, 12_000.0];
 struct Cell {
     gain: f32,
     equalizer: u8,
+    equalizer_share: f32,
 }
 
 pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
@@ -31,7 +32,8 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     let output_gain = 10f32.powf(request.settings.get(Param::OutputGain) / 20.0);
     let mut rows = vec![vec![Cell::default(); routing.inputs().len()]; routing.outputs().len()];
     for route in routing.passive_routes() {
-        rows[route.output][route.input] = Cell { gain: route.gain * output_gain, equalizer: route.equalizer };
+        let Route { equalizer, equalizer_share, .. } = route;
+        rows[route.output][route.input] = Cell { gain: route.gain * output_gain, equalizer, equalizer_share };
     }
     Ok(if arguments.get_flag("json") { as_json(&routing, &rows) } else { as_table(&request, &routing, &rows) })
 }
@@ -55,11 +57,16 @@ fn as_json(routing: &Routing, rows: &[Vec<Cell>]) -> String {
     let value = json!({
         "from": names(routing.inputs()),
         "to": names(routing.outputs()),
-        // Through text, because widening 0.8 would print 0.800000011920929.
-        "gains": table(|cell| cell.gain.to_string().parse::<f64>().ok().into()),
+        "gains": table(|cell| number(cell.gain)),
         "equalizers": table(|cell| cell.equalizer.into()),
+        "equalizer_shares": table(|cell| number(cell.equalizer_share)),
     });
     format!("{value}\n")
+}
+
+/// Through text, because widening 0.8 would print 0.800000011920929.
+fn number(value: f32) -> Value {
+    value.to_string().parse::<f64>().ok().into()
 }
 
 fn as_table(request: &Request, routing: &Routing, rows: &[Vec<Cell>]) -> String {
@@ -76,7 +83,11 @@ fn as_table(request: &Request, routing: &Routing, rows: &[Vec<Cell>]) -> String 
             } else {
                 format!("{:.1}", (200.0 * gain.log10()).round() / 10.0 + 0.0)
             };
-            if cell.equalizer == 0 { level } else { format!("{level} e{}", cell.equalizer) }
+            match cell.equalizer {
+                0 => level,
+                equalizer if cell.equalizer_share == 1.0 => format!("{level} e{equalizer}"),
+                equalizer => format!("{level} e{equalizer}:{:.0}%", 100.0 * cell.equalizer_share),
+            }
         }
     };
     let names = |content: &Content, ports: &[Port]| -> Vec<String> {
@@ -104,6 +115,9 @@ fn as_table(request: &Request, routing: &Routing, rows: &[Vec<Cell>]) -> String 
             text.extend(LEGEND_HZ.map(|hz| format!("{:>10.1}", equalizer_gain_db(equalizer, hz))));
         }
         text += "\n";
+    }
+    if cells().any(|cell| cell.equalizer != 0 && cell.equalizer_share < 1.0) {
+        text += "On a raised speaker, only the share after the colon passes the equalizer.\n";
     }
     if to.room.is_some() {
         text += "\nThe room's delay and gain trims follow these gains.\n";

@@ -28,6 +28,11 @@ pub fn scalar_engine(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings)
     Engine::prepared(Setup::new(Cpu::Scalar, rate_hz), bus, files, settings)
 }
 
+/// As [`Engine::realtime`], with the kernels of a machine without AVX2.
+pub fn baseline_engine(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Engine {
+    Engine::prepared(Setup::new(Cpu::baseline(), rate_hz), bus, files, settings)
+}
+
 /// Each vector kernel or its scalar twin by name, with inputs drawn from `noise`.
 pub fn kernels(is_scalar: bool, mut noise: impl FnMut() -> f32) -> Vec<(&'static str, Kernel)> {
     let setup = Setup::new(if is_scalar { Cpu::Scalar } else { Cpu::detect() }, 48_000.0);

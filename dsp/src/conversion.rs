@@ -5,5 +5,5 @@ mod feeds;
 mod mpeg_h;
 
 pub use equalizer::equalizer_gain_db;
-pub(crate) use equalizer::{EQUALIZER_COUNT, MAX_PEAKS, equalizer_biquads};
+pub(crate) use equalizer::{EQUALIZER_COUNT, MAX_PEAKS, equalizer_biquads, partly_equalized};
 pub(crate) use feeds::{Basis, Feed, feeds};

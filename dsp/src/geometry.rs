@@ -6,7 +6,7 @@ mod panner;
 mod surface;
 
 pub(crate) use harmonic_rotation::HarmonicRotation;
-pub(crate) use panner::Gains;
+pub(crate) use panner::{Gains, nearest};
 pub(crate) use surface::Surface;
 
 /// x points to the front, y to the left, z up.

@@ -28,7 +28,6 @@ pub use head::{Head, HeadError, Measurement};
 pub use kit::block::MAX_CHANNELS;
 pub use loudness::{ChannelLevel, Loudness, LoudnessMeter};
 pub use param::{Param, ParamError, ParamKind, ParamSpec, Settings};
-pub use plan::{Bus, Files, Origin};
-pub use render::Route;
+pub use plan::{Bus, Files, Origin, Route};
 pub use render::rules::active_downmix::DownmixBands;
 pub use routing::{Notice, NoticeKind, Port, Routing};

@@ -7,6 +7,7 @@ mod files;
 mod formats;
 mod late_controls;
 mod levels;
+mod route;
 
 use std::ops::Range;
 
@@ -14,12 +15,13 @@ use arrayvec::ArrayVec;
 
 pub use self::bus::Bus;
 pub(crate) use self::controls::{Controls, DistanceControls, SceneControls};
-pub(crate) use self::derivation::{Derivation, MAJOR, MAX_DERIVATIONS, MAX_DERIVED, MINOR, Purpose};
+pub(crate) use self::derivation::{Derivation, MAJOR, MAX_DERIVATIONS, MAX_DERIVED, MINOR, Phase, Purpose};
 pub use self::files::Files;
 pub(crate) use self::formats::Formats;
 pub use self::formats::Origin;
 pub(crate) use self::late_controls::LateControls;
 pub(crate) use self::levels::Level;
+pub use self::route::Route;
 use crate::conversion::{Feed, feeds};
 use crate::format::{Format, Rig, Room, Scene, Speaker};
 use crate::kit::block::MAX_CHANNELS;
@@ -129,13 +131,11 @@ impl Flow {
         if let (Ok(pair), false) = (pair_to_decode(&sources), decode == SurroundDecode::Off) {
             self.derive(Derivation::surround(pair, sources.channel_count(), is_decode_active), &mut sources);
         }
-        let form = match settings.height_extract() {
-            HeightExtract::Active if !looks_ahead => HeightExtract::Passive,
-            form => form,
-        };
+        let form = settings.height_extract();
         if let (Ok(pair), false) = (pair_to_extract(&sources, outputs.as_ref(), settings), form == HeightExtract::Off) {
             let follows_spectral = self.has_spectral_sources();
-            self.derive(Derivation::heights(pair, sources.channel_count(), form, follows_spectral), &mut sources);
+            let heights = Derivation::heights(pair, sources.channel_count(), form, looks_ahead, follows_spectral);
+            self.derive(heights, &mut sources);
         }
         if height_mode_applies(&sources, outputs.as_ref()).is_ok() {
             self.height_mode = settings.height_mode();

@@ -1,18 +1,16 @@
 //! The second box of a chain: from the sources to the output format, by one of three paths.
 
 pub(crate) mod ears;
-mod route;
 pub(crate) mod rules;
 pub(crate) mod scene;
 
 use self::ears::Ears;
-pub use self::route::Route;
 use self::rules::Rules;
 use self::scene::SceneMixer;
 use crate::head::PreparedHead;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{LookAhead, OnDemand, Setup};
-use crate::plan::{Controls, Files, Flow, Path};
+use crate::plan::{Controls, Files, Flow, Path, Route};
 
 /// The rate at which gains that depend on one are shown.
 const SHOWN_RATE_HZ: f32 = 48_000.0;

@@ -14,8 +14,9 @@ use crate::engine::Snapshot;
 use crate::format::Format;
 use crate::geometry::Direction;
 use crate::param::{Param, Settings};
-use crate::plan::{Bus, Controls, Files, Flow, Formats, Origin};
-use crate::render::{Route, rules};
+use crate::plan::{Bus, Controls, Files, Flow, Formats, Origin, Route};
+use crate::render::rules;
+use crate::sources;
 
 /// The formats, channels and gains that settings come to. `bypass` is left out of account. Not for the audio thread.
 pub struct Routing {
@@ -93,14 +94,14 @@ impl Routing {
 
     /// How sources are derived from other sources, in the passive form and in the order of the signal flow.
     pub fn derivations(&self) -> Vec<Route> {
-        tracing::between_sources(&self.flow)
+        sources::routes(&self.flow, &self.controls(), &self.files)
     }
 
     /// The gains from the inputs themselves to the outputs, with every stage that follows the signal in its passive form.
     pub fn passive_routes(&self) -> Vec<Route> {
         let live = self.settings.with("latency", "live").unwrap_or(self.settings);
         let passive = Self::new(&live, self.bus, &self.files);
-        tracing::from_inputs(&passive.flow, passive.routes())
+        tracing::from_inputs(&passive.flow, &self.controls(), &self.files, passive.routes())
     }
 
     /// Each source that a height mode renders, with the direction that it is aimed at.

@@ -3,7 +3,7 @@
 //! Those are the input's own, after distance and their levels, followed by whatever is derived or upmixed from them.
 
 pub(crate) mod distance;
-mod levels;
+pub(crate) mod levels;
 mod spectral;
 pub(crate) mod surround;
 pub(crate) mod upmix;
@@ -11,16 +11,18 @@ pub(crate) mod upmix;
 use self::distance::Distance;
 use self::levels::Levels;
 use self::spectral::SpectralSources;
+use self::surround::PassiveMatrix;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
 use crate::kit::{Glide, LookAhead, OnDemand, Setup, Span, raise_peak};
-use crate::plan::{Files, Flow, LateControls};
+use crate::plan::{Controls, Derivation, Files, Flow, LateControls, Route};
 
 pub(crate) struct Sources {
     cpu: Cpu,
     channels: Box<[Channel]>,
     distance: Distance,
     levels: Levels,
+    passive_matrix: PassiveMatrix,
     spectral: OnDemand<SpectralSources>,
 }
 
@@ -31,6 +33,7 @@ impl Sources {
             channels: Channel::many(MAX_CHANNELS),
             distance: Distance::new(setup),
             levels: Levels::new(setup),
+            passive_matrix: PassiveMatrix::new(setup),
             spectral: OnDemand::new(setup, SpectralSources::new),
         }
     }
@@ -46,6 +49,7 @@ impl Sources {
             None => self.distance.start_speakers(&flow.inputs(files), controls.now().distance),
         }
         self.levels.start(flow, files, controls);
+        self.passive_matrix.reset();
         if flow.has_spectral_sources() {
             self.spectral.get().start(flow, look_ahead.stft());
         }
@@ -71,7 +75,7 @@ impl Sources {
         fade.scale(self.cpu, &mut channels[..flow.input_count], frames);
         self.levels.apply(0..flow.input_count, channels, frames);
         for derivation in flow.derivations.iter().filter(|derivation| !derivation.is_spectral) {
-            surround::derive_passively(derivation, channels, frames);
+            self.passive_matrix.process(derivation, channels, frames);
             self.levels.apply(derivation.new_channels(), channels, frames);
         }
         if flow.has_spectral_sources() {
@@ -87,4 +91,22 @@ impl Sources {
     pub(crate) fn channels(&self) -> &[Channel] {
         &self.channels
     }
+}
+
+/// How sources are made from other sources, in the order of the signal flow. Not for the audio thread.
+pub(crate) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
+    flow.derivations.iter().flat_map(|derivation| derivation_routes(derivation, flow, controls, files)).collect()
+}
+
+pub(crate) fn derivation_routes(
+    derivation: &Derivation,
+    flow: &Flow,
+    controls: &Controls,
+    files: &Files,
+) -> Vec<Route> {
+    // The decoder writes over its own pair, whose level is shown on the way on from there.
+    let (mut in_place, onward): (Vec<_>, _) =
+        surround::routes(derivation).into_iter().partition(|route| route.input == route.output);
+    in_place.extend(levels::scaled(onward, flow, controls, files));
+    in_place
 }

@@ -77,3 +77,14 @@ fn a_setting_that_cannot_apply_is_said_so_even_when_quiet() {
     assert!(folder.render("--to 5.1 --height-mode virtual").1.contains("--height-mode has no effect"));
     assert_eq!(folder.render("--to 5.1").1, "");
 }
+
+#[test]
+fn the_matrix_says_how_much_of_an_equalizer_a_raised_speaker_gets() {
+    let folder = Folder::new();
+    folder.write("room.json", include_bytes!("../../../assets/rooms/living-room.json"));
+    let matrix = folder.json("matrix --from 5.1.4 --to room.json");
+    // Ls stands 25° high, of the 35° at which it would count as an upper speaker.
+    let shares = [4, 8].map(|input| matrix["equalizer_shares"][4][input].as_f64().unwrap());
+    assert!((shares[0] - 25.0 / 35.0).abs() < 1e-5 && (shares[1] - 10.0 / 35.0).abs() < 1e-5, "{shares:?}");
+    assert!(folder.run("matrix --from 5.1.4 --to room.json").stdout.contains("e2:29%"));
+}

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::kit::Biquad;
+use crate::kit::{Biquad, db_to_gain};
 
 pub(crate) const EQUALIZER_COUNT: usize = 5;
 pub(crate) const MAX_PEAKS: usize = 3;
@@ -33,6 +33,11 @@ pub fn equalizer_gain_db(equalizer: u8, frequency_hz: f32) -> f32 {
     let (overall_db, peaks) = EQUALIZERS.get(usize::from(equalizer)).unwrap_or(&EQUALIZERS[0]);
     let peak_db = |peak: &Peak| (10.0 * peak.boost_power(frequency_hz.into()).log10()).copysign(peak.gain_db);
     (overall_db + peaks.iter().map(peak_db).sum::<f64>()) as f32
+}
+
+/// The linear gain when `share` of a signal passes an equalizer, and the rest goes round it.
+pub(crate) fn partly_equalized(equalizer: u8, share: f32, frequency_hz: f32) -> f32 {
+    1.0 + share * (db_to_gain(equalizer_gain_db(equalizer, frequency_hz)) - 1.0)
 }
 
 /// One biquad for each peak. The first carries the overall gain.

@@ -4,12 +4,12 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use arrayvec::ArrayVec;
 
-use super::equalizer_gain_db;
 use super::mpeg_h::{Destination, RULES, Rule};
+use super::partly_equalized;
 use crate::format::{Layer, Layout, Rig, Speaker};
-use crate::geometry::wrap_deg;
+use crate::geometry::{nearest, wrap_deg};
 use crate::kit::block::MAX_CHANNELS;
-use crate::kit::{db_to_gain, ramp};
+use crate::kit::ramp;
 
 /// An ear-level speaker raised this far counts as an upper one.
 const UPPER_ELEVATION_DEG: f32 = 35.0;
@@ -46,7 +46,7 @@ pub(crate) struct Feed {
 
 impl Feed {
     pub(crate) fn magnitude(&self, frequency_hz: f32) -> f32 {
-        self.gain * (1.0 + self.filtered_share * (db_to_gain(equalizer_gain_db(self.equalizer, frequency_hz)) - 1.0))
+        self.gain * partly_equalized(self.equalizer, self.filtered_share, frequency_hz)
     }
 
     fn new(source: &Speaker, speaker: &Speaker, gain: f32, equalizer: u8, basis: Basis) -> Self {
@@ -139,9 +139,12 @@ fn tangent_law(source_deg: f32, pair_deg: [f32; 2]) -> [f32; 2] {
 fn panned(source: &Speaker, outputs: &Rig<'_>) -> Feeds {
     let feed = |speaker: &Speaker, gain: f64| Feed::new(source, speaker, gain as f32, 0, Basis::Panned);
     let Some(surface) = outputs.surface() else {
-        let offset_deg = |speaker: &Speaker| speaker.direction.angle_to_deg(source.direction);
-        let nearest = outputs.mains().min_by(|first, second| offset_deg(first).total_cmp(&offset_deg(second)));
-        return nearest.or(outputs.speakers.first()).map(|speaker| feed(speaker, 1.0)).into_iter().collect();
+        let places = outputs.mains().map(|speaker| (speaker.channel, speaker.direction.vector()));
+        let (gains, _) = nearest(source.direction.vector(), places);
+        let playing = outputs.mains().filter(|speaker| gains[speaker.channel] > 0.0);
+        let only_lfe = outputs.speakers.first().filter(|_| outputs.mains().next().is_none());
+        let feeds = playing.map(|speaker| feed(speaker, gains[speaker.channel]));
+        return feeds.chain(only_lfe.map(|lfe| feed(lfe, 1.0))).collect();
     };
     let gains = surface.panner.place(source.direction.vector());
     let playing = outputs.on_surface().filter(|&(index, _)| gains[index] > 1e-6);

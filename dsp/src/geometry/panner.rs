@@ -64,31 +64,35 @@ impl Panner {
             }
         }
         let level = gains.iter().map(|gain| gain * gain).sum::<f64>().sqrt();
-        if level > 0.0 { gains.map(|gain| gain / level) } else { self.nearest_alone(source).0 }
+        if level > 0.0 { gains.map(|gain| gain / level) } else { nearest(source, self.real()).0 }
     }
 
     /// As `pan`, except that the nearest speaker plays alone where a wide gap would pull the source farther off.
     pub(crate) fn place(&self, source: Vector) -> Gains {
         let gains = self.pan(source);
         let heard: Vector = self.real().map(|(channel, position)| position * gains[channel]).sum();
-        let (alone, nearest_cosine) = self.nearest_alone(source);
+        let (alone, nearest_cosine) = nearest(source, self.real());
         let is_better = heard.dot(&source) > (nearest_cosine - 1e-9) * heard.norm() && heard.norm() > 1e-6;
         if is_better { gains } else { alone }
     }
 
-    /// Gains that play only the speaker nearest to `source`, and the cosine of the angle to it.
-    fn nearest_alone(&self, source: Vector) -> (Gains, f64) {
-        let cosines = self.real().map(|(channel, position)| (channel, position.dot(&source)));
-        let (channel, cosine) = cosines.max_by(|first, second| first.1.total_cmp(&second.1)).unwrap_or_default();
-        let mut gains = [0.0; _];
-        gains[channel] = 1.0;
-        (gains, cosine)
-    }
-
-    fn real(&self) -> impl Iterator<Item = (usize, Vector)> {
+    fn real(&self) -> impl Iterator<Item = (usize, Vector)> + Clone {
         let real = self.corners.iter().filter(|corner| corner.is_real);
         real.map(|corner| (corner.channels.trailing_zeros() as usize, corner.position))
     }
+}
+
+/// Gains that play only the speaker nearest to `source`, and the cosine of the angle to it. Speakers that tie share
+/// the power, so that left mirrors right.
+pub(crate) fn nearest(source: Vector, speakers: impl Iterator<Item = (usize, Vector)> + Clone) -> (Gains, f64) {
+    // Directions come as 32-bit degrees.
+    const ROUNDING: f64 = 1e-6;
+    let cosines = speakers.map(|(channel, position)| (channel, position.dot(&source)));
+    let cosine = cosines.clone().map(|(_, cosine)| cosine).fold(-1.0, f64::max);
+    let tied = cosines.filter(|&(_, own)| own > cosine - ROUNDING);
+    let (mut gains, gain) = ([0.0; _], (tied.clone().count() as f64).powf(-0.5));
+    tied.for_each(|(channel, _)| gains[channel] = gain);
+    (gains, cosine)
 }
 
 impl Corner {

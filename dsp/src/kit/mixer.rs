@@ -41,7 +41,7 @@ impl IndexMut<(usize, usize)> for Matrix {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Change {
     Jump,
-    /// Only from a matrix of the same size, and once the last glide has ended.
+    /// From wherever it is. Only between matrices of the same size, and when the mixer is ready.
     Glide,
 }
 
@@ -71,17 +71,23 @@ struct Crosspoint {
 pub(crate) struct Mixer {
     cpu: Cpu,
     matrix: Matrix,
+    /// The gains that the glide started from.
     previous: Matrix,
     /// Output by output. Each output's points run from its start to the next one's.
     points: Vec<Crosspoint>,
     starts: [usize; MAX_CHANNELS + 1],
     /// Falls from 1 to 0: how much of each point's excess is left.
     remainder: Glide,
+    glide_frames: usize,
+    hold_frames: usize,
 }
 
 impl Mixer {
     /// −140 dB. Rounding leaves such gains where the geometry has zeros.
     pub(crate) const NEGLIGIBLE_GAIN: f32 = 1e-7;
+    /// A glide runs this long before it takes a new target, which bounds the cost of dense automation. The next glide
+    /// is shorter by as much, so that no target arrives late.
+    const HOLD_SECONDS: f64 = 0.008;
 
     pub(crate) fn new(setup: Setup, max_outputs: usize, max_inputs: usize) -> Self {
         let matrix = Matrix::zeros(max_outputs, max_inputs);
@@ -92,12 +98,18 @@ impl Mixer {
             points: reserved(max_outputs * max_inputs),
             starts: [0; _],
             remainder: Glide::linear(setup.glide_frames()),
+            glide_frames: setup.glide_frames(),
+            hold_frames: setup.frames(Self::HOLD_SECONDS),
         }
     }
 
     /// `fill` writes the new gains into a matrix of zeros.
     pub(crate) fn set(&mut self, change: Change, outputs: usize, inputs: usize, fill: impl FnOnce(&mut Matrix)) {
-        std::mem::swap(&mut self.matrix, &mut self.previous);
+        let left = self.remainder.after(0);
+        for (from, to) in self.previous.gains[..outputs * inputs].iter_mut().zip(self.matrix.gains.iter()) {
+            *from = to + left * (*from - to);
+        }
+        (self.previous.outputs, self.previous.inputs) = (outputs, inputs);
         (self.matrix.outputs, self.matrix.inputs) = (outputs, inputs);
         self.matrix.gains[..outputs * inputs].fill(0.0);
         fill(&mut self.matrix);
@@ -114,8 +126,24 @@ impl Mixer {
             }
             *end = self.points.len();
         }
+        let waited_frames = if self.remainder.is_settled() { 0 } else { self.hold_frames };
+        self.remainder = Glide::linear(self.glide_frames - waited_frames);
         self.remainder.jump(f32::from(change == Change::Glide));
         self.remainder.aim(0.0);
+    }
+
+    /// Whether it can take a new target now.
+    pub(crate) fn is_ready(&self) -> bool {
+        self.remainder.elapsed_frames() >= self.hold_frames
+    }
+
+    /// Until it becomes ready, or its glide ends.
+    pub(crate) fn steady_frames(&self) -> usize {
+        match self.remainder {
+            glide if glide.is_settled() => usize::MAX,
+            glide if self.is_ready() => glide.frames_left(),
+            glide => self.hold_frames - glide.elapsed_frames(),
+        }
     }
 
     pub(crate) fn glide(&self) -> &Glide {

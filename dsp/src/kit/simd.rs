@@ -42,6 +42,15 @@ impl Cpu {
         }
         Self::Scalar
     }
+
+    /// What a machine without AVX2 runs.
+    pub(crate) fn baseline() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sse2) = Level::new().as_sse2() {
+            return Self::Sse2(sse2);
+        }
+        Self::detect()
+    }
 }
 
 /// `vectorised!(cpu, isa => kernel(isa, …))` runs a kernel on the instruction set `cpu`.

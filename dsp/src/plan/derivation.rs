@@ -38,7 +38,20 @@ pub(crate) enum Purpose {
     Heights,
 }
 
-/// One step that turns a pair of channels into others.
+/// What is done to derived channels after their gains.
+///
+/// Heights that are in phase with each other have opposite signs against their two surrounds. Left so, a downmix
+/// would add them on the left and cancel them on the right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Phase {
+    Unchanged,
+    /// Shifted by 90° in the spectra, so that they add to their surrounds by power at every frequency.
+    Quadrature,
+    /// Without look-ahead, a short delay does the same on average.
+    Delayed,
+}
+
+/// One step that makes other channels from a pair.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Derivation {
     pub(crate) purpose: Purpose,
@@ -48,7 +61,8 @@ pub(crate) struct Derivation {
     pub(crate) passive_gains: PairGains,
     /// Steered band by band, in place of the passive gains.
     pub(crate) is_active: bool,
-    /// Worked out in the STFT, as it is active or follows a step that is.
+    pub(crate) phase: Phase,
+    /// Worked out in the STFT, as it needs spectra or follows a step that does.
     pub(crate) is_spectral: bool,
 }
 
@@ -79,23 +93,35 @@ impl Derivation {
 
     pub(crate) fn surround(pair: [usize; 2], first_free: usize, is_active: bool) -> Self {
         let channels = pair.into_iter().chain(first_free..first_free + 3).collect();
-        Self { purpose: Purpose::Surround, pair, channels, passive_gains: DECODE, is_active, is_spectral: is_active }
+        let (purpose, phase) = (Purpose::Surround, Phase::Unchanged);
+        Self { purpose, pair, channels, passive_gains: DECODE, is_active, phase, is_spectral: is_active }
     }
 
-    pub(crate) fn heights(pair: [usize; 2], first_free: usize, form: HeightExtract, follows_spectral: bool) -> Self {
+    pub(crate) fn heights(
+        pair: [usize; 2],
+        first_free: usize,
+        form: HeightExtract,
+        looks_ahead: bool,
+        follows_spectral: bool,
+    ) -> Self {
         let passive_gains = match form {
             HeightExtract::Classic => CLASSIC_HEIGHTS,
             HeightExtract::Mono => MONO_HEIGHTS,
             _ => HEIGHTS,
         };
-        let (is_active, channels) = (form == HeightExtract::Active, (first_free..first_free + 2).collect());
+        let phase = match form {
+            HeightExtract::Classic => Phase::Unchanged,
+            _ if looks_ahead => Phase::Quadrature,
+            _ => Phase::Delayed,
+        };
         Self {
             purpose: Purpose::Heights,
             pair,
-            channels,
+            channels: (first_free..first_free + 2).collect(),
             passive_gains,
-            is_active,
-            is_spectral: is_active || follows_spectral,
+            is_active: form == HeightExtract::Active && looks_ahead,
+            phase,
+            is_spectral: phase == Phase::Quadrature || follows_spectral,
         }
     }
 

@@ -37,13 +37,13 @@ impl RenderPath for SceneMixer {
     }
 
     fn follow(&mut self, job: Job<'_>, controls: &Controls) {
-        if controls.scene != self.controls && self.mixer.glide().is_settled() {
+        if controls.scene != self.controls && self.mixer.is_ready() {
             self.aim(Change::Glide, job, controls.scene);
         }
     }
 
     fn steady_frames(&self) -> usize {
-        if self.mixer.glide().is_settled() { usize::MAX } else { self.mixer.glide().frames_left() }
+        self.mixer.steady_frames()
     }
 
     fn process(

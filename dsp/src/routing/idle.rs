@@ -73,7 +73,8 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
             require(!outputs.is_mono(), "mono is W alone")
         }
         Param::Yaw | Param::Pitch | Param::Roll => {
-            require(flow.path() != Path::Rules, "neither input nor output is Ambisonic or binaural")
+            require(flow.path() != Path::Rules, "neither input nor output is Ambisonic or binaural")?;
+            require(!flow.outputs(files).is_some_and(|outputs| outputs.is_mono()), "mono is W alone")
         }
         _ => Ok(()),
     }

@@ -3,55 +3,57 @@
 use std::collections::BTreeMap;
 
 use crate::kit::Mixer;
-use crate::plan::{Controls, Files, Flow, Purpose};
-use crate::render::{self, Route};
+use crate::plan::{Controls, Files, Flow, Route};
+use crate::render;
+use crate::sources::{self, levels};
 
 /// The renderer's routes, each times its source's level.
 pub(super) fn to_outputs(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
-    let mut routes = render::routes(flow, controls, files);
-    for (source, level) in flow.levels(files) {
-        routes.iter_mut().filter(|route| route.input == source).for_each(|route| route.gain *= level.gain(controls));
-    }
-    routes.retain(|route| route.gain.abs() >= Mixer::NEGLIGIBLE_GAIN);
-    routes
+    merged(levels::scaled(render::routes(flow, controls, files), flow, controls, files))
 }
 
-pub(super) fn between_sources(flow: &Flow) -> Vec<Route> {
-    let mut routes = Vec::new();
-    for derivation in &flow.derivations {
-        let reason = match (derivation.purpose, derivation.is_active) {
-            (Purpose::Surround, false) => "Decoded from the stereo pair's sum and difference.",
-            (Purpose::Surround, true) => "Steered out of the stereo pair, band by band. This is the passive gain.",
-            (Purpose::Heights, false) => "Derived from what is out of phase in the surrounds.",
-            (Purpose::Heights, true) => {
-                "Steered out of the surrounds' ambience, band by band. This is the passive gain."
-            }
-        };
-        for (&output, gains) in derivation.channels.iter().zip(derivation.passive_gains) {
-            let used = derivation.pair.into_iter().zip(gains).filter(|(_, gain)| **gain != 0.0);
-            routes.extend(used.map(|(input, &gain)| Route::flat(input, output, gain, reason)));
-        }
-    }
-    routes
-}
-
-/// Traces routes from derived channels back to the inputs. Where several meet, the strongest gives the equalizer.
-pub(super) fn from_inputs(flow: &Flow, routes: &[Route]) -> Vec<Route> {
+/// Traces routes from derived channels back to the inputs.
+pub(super) fn from_inputs(flow: &Flow, controls: &Controls, files: &Files, routes: &[Route]) -> Vec<Route> {
     let mut routes = routes.to_vec();
     for derivation in flow.derivations.iter().rev() {
-        let trace = |route: Route| match derivation.channels.iter().position(|&channel| channel == route.input) {
-            Some(row) => {
-                let parts = derivation.pair.into_iter().zip(derivation.passive_gains[row]);
-                parts.map(|(input, gain)| Route { input, gain: gain * route.gain, ..route.clone() }).collect()
+        let steps = sources::derivation_routes(derivation, flow, controls, files);
+        let trace = |route: Route| {
+            let through = |step: &Route| Route {
+                input: step.input,
+                gain: step.gain * route.gain,
+                is_quadrature: step.is_quadrature != route.is_quadrature,
+                ..route.clone()
+            };
+            let is_derived = derivation.channels.contains(&route.input);
+            if is_derived {
+                steps.iter().filter(|step| step.output == route.input).map(through).collect()
+            } else {
+                vec![route]
             }
-            None => vec![route],
         };
         routes = routes.into_iter().flat_map(trace).collect();
     }
-    routes.sort_by(|first, second| second.gain.abs().total_cmp(&first.gain.abs()));
-    let mut cells = BTreeMap::<(usize, usize), Route>::new();
+    let mut routes = merged(routes);
+    routes.sort_by_key(|route| (route.output, route.input));
+    routes
+}
+
+/// One audible route for each input and output. Where several meet, the strongest gives the equalizer and the reason.
+fn merged(routes: Vec<Route>) -> Vec<Route> {
+    // For each cell: its place in the result, and its gains in phase and in quadrature.
+    let (mut cells, mut result) = (BTreeMap::<(usize, usize), (usize, [f32; 2])>::new(), Vec::<Route>::new());
     for route in routes {
-        cells.entry((route.output, route.input)).and_modify(|cell| cell.gain += route.gain).or_insert(route);
+        let (index, gains) = cells.entry((route.output, route.input)).or_insert((result.len(), [0.0; 2]));
+        gains[usize::from(route.is_quadrature)] += route.gain;
+        match result.get_mut(*index) {
+            Some(strongest) if route.gain.abs() > strongest.gain.abs() => *strongest = route,
+            Some(_) => {}
+            None => result.push(route),
+        }
     }
-    cells.into_values().filter(|route| route.gain.abs() >= Mixer::NEGLIGIBLE_GAIN).collect()
+    for (index, [plain, shifted]) in cells.into_values() {
+        result[index].gain = plain.hypot(shifted).copysign(if plain.abs() >= shifted.abs() { plain } else { shifted });
+    }
+    result.retain(|route| route.gain.abs() >= Mixer::NEGLIGIBLE_GAIN);
+    result
 }

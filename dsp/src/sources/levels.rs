@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{Glide, Setup, Spectrum};
-use crate::plan::{Files, Flow, LateControls, Level};
+use crate::plan::{Controls, Files, Flow, LateControls, Level, Route};
 
 struct Fader {
     channel: usize,
@@ -56,4 +56,12 @@ impl Levels {
             spectra[fader.channel].scale(fader.present_gain);
         }
     }
+}
+
+/// A source is shown as it is before its level, so every route that leaves it includes that.
+pub(crate) fn scaled(mut routes: Vec<Route>, flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
+    for (source, level) in flow.levels(files) {
+        routes.iter_mut().filter(|route| route.input == source).for_each(|route| route.gain *= level.gain(controls));
+    }
+    routes
 }

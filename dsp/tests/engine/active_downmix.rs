@@ -1,3 +1,4 @@
+use crate::mirror::ring;
 use crate::run::run;
 use crate::signal::*;
 
@@ -45,4 +46,17 @@ fn a_centred_hit_over_an_opposed_bed_is_not_cancelled() {
     let input = sum(&spread(&noise(4, 1, 1.0)[0], &[0.05, -0.05]), &spread(&hit, &[1.0, 1.0]));
     let output = run("to=mono downmix=active").play(&input);
     assert!(db(power(&part(&output, 0.8, 0.805)) / power(&part(&[hit], 0.8, 0.805))).abs() < 2.0);
+}
+
+#[test]
+fn every_speaker_of_the_largest_room_is_corrected() {
+    let gains: Vec<f32> = (0..24).map(|channel| f32::from(channel != 3 && channel != 9)).collect();
+    let input = spread(&noise(5, 1, 0.5)[0], &gains);
+    let [active, independent] = [("active", input), ("passive", noise(5, 24, 0.5))].map(|(mode, input)| {
+        part(&run(&format!("downmix={mode} lfe-gain=off")).into_room(ring(64)).play(&input), 0.3, 0.5)
+    });
+    for speaker in 0..64 {
+        let error_db = db(power(&active[speaker..=speaker]) / power(&independent[speaker..=speaker]));
+        assert!(error_db.abs() < 2.0, "speaker {speaker}: {error_db}");
+    }
 }

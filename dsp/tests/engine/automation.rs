@@ -82,3 +82,24 @@ fn bypass_lines_up_with_the_processed_signal() {
     assert!(error_db(&toggled.play(&input), &input) < -120.0);
     assert_eq!(run("to=quad distance=1 output-gain=-9 bypass=on").play(&input)[..2], input);
 }
+
+#[test]
+fn a_change_during_a_glide_arrives_as_soon_as_any_other() {
+    for (width, text, id, first, second) in [
+        (4, "from=ambix", "yaw", "1", "90"),
+        (6, "to=ambix", "pitch", "-10", "60"),
+        (4, "from=ambix order=1 to=5.1", "decoder", "basic", "max-re"),
+        (12, "to=5.1 height-mode=virtual", "elevation", "36", "60"),
+        (2, "", "output-gain", "-1", "-20"),
+    ] {
+        let input = chord(width, 0.2);
+        let settled = run(&format!("{text} {id}={second}")).play(&input);
+        for seconds in [0.101, 0.107, 0.115] {
+            let output = run(text).at(0.1, id, first).at(seconds, id, second).play(&input);
+            let [output_end, settled_end] =
+                [&output, &settled].map(|each| part(each, seconds + 0.021, seconds + 0.024));
+            assert!(error_db(&output_end, &settled_end) < -45.0, "{id} at {seconds} s");
+            assert!(click_db(&part(&output, 0.05, 0.18)) < -50.0, "{id} at {seconds} s");
+        }
+    }
+}

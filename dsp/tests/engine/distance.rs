@@ -24,7 +24,8 @@ fn every_step_closer_is_brighter() {
     for exciter in ["soft", "hard"] {
         let treble =
             |metres: f32| power(&band(&run(&format!("distance={metres} exciter={exciter}")).play(&input), 3e3, 12e3));
-        assert!([10.0, 8.0, 5.0, 2.0, 0.5].map(treble).is_sorted(), "{exciter}");
+        let steps = [10.0, 8.0, 5.0, 2.0, 0.5].map(treble);
+        assert!(steps.is_sorted_by(|farther, nearer| db(nearer / farther) > 0.2), "{exciter}: {steps:?}");
     }
 }
 

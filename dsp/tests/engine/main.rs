@@ -8,6 +8,7 @@ mod distance;
 mod formats;
 mod manual;
 mod meters;
+mod mirror;
 mod realtime;
 mod rooms;
 mod routing;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{Bus, Engine, Files, Param, ParamKind, PreparedFiles, Snapshot};
+use periphon_dsp::{Bus, Engine, Files, Param, ParamKind, PreparedFiles, Snapshot, bench};
 
 use crate::rooms::dome;
 use crate::run::{Run, run, settings};
@@ -93,11 +93,11 @@ fn neither_block_size_nor_preparation_changes_a_sample() {
 fn the_vector_kernels_agree_with_their_scalar_twins() {
     for (width, text) in HEAVY {
         let input = noise(1, width, 0.2);
-        let error_db = error_db(
-            &run(text).play(&input),
-            &Run { build: periphon_dsp::bench::scalar_engine, ..run(text) }.play(&input),
-        );
-        assert!(error_db < -70.0, "{text}: {error_db}");
+        let scalar = Run { build: bench::scalar_engine, ..run(text) }.play(&input);
+        for build in [Engine::offline, bench::baseline_engine] {
+            let error_db = error_db(&Run { build, ..run(text) }.play(&input), &scalar);
+            assert!(error_db < -70.0, "{text}: {error_db}");
+        }
     }
 }
 

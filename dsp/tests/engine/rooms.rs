@@ -5,7 +5,7 @@ use periphon_dsp::{ChannelOrder, Direction, Label, Layout, Room, RoomError, Room
 use crate::run::{Run, run};
 use crate::signal::*;
 
-fn edited(layout: &str, edit: impl FnOnce(&mut [RoomSpeaker])) -> Result<Room, RoomError> {
+pub fn edited(layout: &str, edit: impl FnOnce(&mut [RoomSpeaker])) -> Result<Room, RoomError> {
     let mut speakers = Room::from_layout(Layout::from_name(layout).unwrap(), ChannelOrder::Wav).speakers().to_vec();
     edit(&mut speakers);
     Room::new("Studio", speakers)
@@ -24,9 +24,7 @@ pub fn dome(count: usize) -> Room {
 }
 
 fn into(room: Room, text: &str) -> Run {
-    let mut run = run(&format!("to=custom {text}"));
-    run.files.to_room = Some(Arc::new(room));
-    run
+    run(text).into_room(room)
 }
 
 #[test]

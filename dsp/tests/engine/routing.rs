@@ -1,7 +1,8 @@
 //! What is shown must be what is heard.
 
-use periphon_dsp::{Param, ParamKind, equalizer_gain_db};
+use periphon_dsp::{Bus, Engine, Param, ParamKind, RoomSpeaker, Snapshot};
 
+use crate::rooms::edited;
 use crate::run::{Run, run};
 use crate::signal::*;
 
@@ -19,8 +20,7 @@ fn the_shown_gains_are_the_engines() {
         for (input, outputs) in run(&format!("{text} latency=live")).impulse_responses(width, 2048).iter().enumerate() {
             for (output, response) in outputs.iter().enumerate() {
                 let route = routes.iter().find(|route| (route.input, route.output) == (input, output));
-                let shown =
-                    route.map_or(0.0, |route| route.gain * 10f32.powf(equalizer_gain_db(route.equalizer, 0.0) / 20.0));
+                let shown = route.map_or(0.0, |route| route.gain_at(0.0));
                 assert_close(&[response.iter().sum()], &[shown], 1e-3);
             }
         }
@@ -49,6 +49,7 @@ fn a_control_is_called_idle_exactly_when_moving_it_changes_nothing() {
         (8, "to=stereo height-extract=passive height-mode=wide distance=3"),
         (2, "to=binaural distance=20"),
         (4, "from=ambix from-order=1 to=7.1.4"),
+        (4, "from=ambix from-order=1 to=mono"),
     ] {
         let (before, input) = (run(text), noise(1, width, 0.05));
         let (routing, sound) = (before.routing(width), before.play(&input));
@@ -64,6 +65,42 @@ fn a_control_is_called_idle_exactly_when_moving_it_changes_nothing() {
                 after.play(&input) != sound
             });
             assert_eq!(routing.idle(param).is_none(), has_effect, "{param:?} under {text}");
+        }
+    }
+}
+
+#[test]
+fn derived_heights_are_metered_under_every_height_mode() {
+    for mode in ["virtual", "wide", "adaptive"] {
+        let run = run(&format!("to=5.1 height-extract=passive height-mode={mode}"));
+        let (mut engine, mut snapshot) =
+            (Engine::offline(RATE_HZ, Bus::file(6, None), &run.files, &run.settings), Snapshot::default());
+        engine.set_watching(true);
+        let mut channels = spread(&tone(500.0, 0.1), &[0.0, 0.0, 0.0, 0.0, 1.0, 0.0]);
+        engine.process(&mut channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
+        engine.observe(&mut snapshot);
+        assert_close(&snapshot.source_peaks[6..8], &[0.25 * 0.871, 0.25 * 0.49], 0.05);
+    }
+}
+
+#[test]
+fn the_shown_response_is_the_measured_one_at_every_frequency_and_in_rooms() {
+    let raised = |elevation_deg: f32| {
+        let raise = |speakers: &mut [RoomSpeaker]| {
+            speakers[3..].iter_mut().for_each(|each| each.direction.elevation_deg = elevation_deg)
+        };
+        run("").into_room(edited("5.0", raise).unwrap())
+    };
+    for run in [run("to=5.1"), run("to=mono"), raised(10.0), raised(25.0), raised(50.0)] {
+        let routes = run.routing(24).passive_routes();
+        for (input, outputs) in run.impulse_responses(24, 4096).iter().enumerate() {
+            for (output, response) in outputs.iter().enumerate() {
+                let route = routes.iter().find(|route| (route.input, route.output) == (input, output));
+                for hz in [60.0, 250.0, 1_000.0, 4_000.0, 12_000.0] {
+                    let shown = route.map_or(0.0, |route| route.gain_at(hz));
+                    assert_close(&[magnitude(response, hz)], &[shown], 0.025 * shown + 1e-5);
+                }
+            }
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Plays signals through an engine, as a renderer of files would.
 
-use periphon_dsp::{Bus, Engine, Files, Param, Routing, Settings};
+use std::sync::Arc;
+
+use periphon_dsp::{Bus, Engine, Files, Param, Room, Routing, Settings};
 
 use crate::signal::{Channels, RATE_HZ, frames};
 
@@ -36,6 +38,11 @@ impl Run {
     pub fn at(mut self, seconds: f32, id: &str, value: &str) -> Self {
         let param = Param::from_id(id).unwrap();
         self.events.push((frames(seconds), param, param.parse(value).unwrap()));
+        self
+    }
+
+    pub fn into_room(mut self, room: Room) -> Self {
+        (self.settings, self.files.to_room) = (self.settings.with("to", "custom").unwrap(), Some(Arc::new(room)));
         self
     }
 

@@ -25,14 +25,20 @@ fn passive_heights_are_the_surrounds_difference() {
         ("mono", [FRAC_1_SQRT_2, FRAC_1_SQRT_2, -FRAC_1_SQRT_2, -FRAC_1_SQRT_2]),
     ] {
         for (source, pair) in [("side", 6), ("rear", 4)] {
-            let gains =
-                run(&format!("to=7.1.4 height-extract={form} height-source={source} height-level=-20")).gains(8);
-            assert_close(
-                &[&gains[pair][8..10], &gains[pair + 1][8..10]].concat(),
-                &expected.map(|gain| 0.1 * gain),
-                1e-6,
-            );
-            assert_eq!(gains[pair][10..], [0.0; 2]);
+            let text = format!("to=7.1.4 height-extract={form} height-source={source} height-level=-20");
+            let responses = run(&format!("{text} latency=live")).impulse_responses(8, 600);
+            let late_frames = if form == "classic" { 0 } else { frames(0.012) };
+            let gains = [(0, 8), (0, 9), (1, 8), (1, 9)].map(|(side, top)| responses[pair + side][top][late_frames]);
+            assert_close(&gains, &expected.map(|gain| 0.1 * gain), 1e-6);
+            assert_eq!(peak(&responses[pair][10..]), 0.0);
+
+            // With look-ahead, a quarter of a period late in place of the delay.
+            let (hz, mut input) = (1_000.0, vec![vec![0.0; frames(0.1)]; 8]);
+            input[pair] = tone(hz, 0.1);
+            let late_seconds = if form == "classic" { 0.0 } else { 0.25 / hz };
+            let heights = part(&run(&text).play(&input)[8..10], 0.03 + late_seconds, 0.07 + late_seconds);
+            let wanted = part(&spread(&input[pair], &[0.1 * expected[0], 0.1 * expected[1]]), 0.03, 0.07);
+            assert!(error_db(&heights, &wanted) < -50.0, "{text}");
         }
     }
 }
@@ -100,4 +106,17 @@ fn with_every_stage_on_dialogue_stays_in_front_and_on_time() {
     let text = "to=quad surround-decode=active height-extract=active downmix=active height-mode=adaptive";
     let output = run(text).play(&spread(&voice, &ENCODED[2]));
     assert!(error_db(&output, &spread(&voice, &[FRAC_1_SQRT_2, FRAC_1_SQRT_2, 0.0, 0.0])) < -30.0);
+}
+
+#[test]
+fn derived_heights_fold_down_evenly() {
+    let bed = [vec![vec![0.0; frames(0.5)]; 4], noise(6, 2, 0.5)].concat();
+    for form in ["passive", "active", "mono", "classic"] {
+        for latency in ["full", "live"] {
+            let tall = run(&format!("to=5.1.2 height-extract={form} latency={latency}")).play(&bed);
+            let folded = run("from=5.1.2 to=stereo").play(&tall);
+            let lean_db = db(power(&folded[..1]) / power(&folded[1..]));
+            assert!(lean_db.abs() < 0.5, "{form}, {latency}: {lean_db}");
+        }
+    }
 }

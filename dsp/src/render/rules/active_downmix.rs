@@ -14,8 +14,10 @@ use crate::kit::{
     BandValues, Bands, Biquad, Buffer, LookAhead, Setup, Spectrum, Stft, Synthesis, Write, filled, reserved,
 };
 
-/// Bounds memory and time. Named layouts need under 100; outputs past the limit stay passive.
-const MAX_CONTRIBUTIONS: usize = 512;
+/// Every source on every speaker. Only rooms come near it.
+const MAX_CONTRIBUTIONS: usize = MAX_CHANNELS * MAX_CHANNELS;
+/// More than any two named layouts need.
+const USUAL_CONTRIBUTIONS: usize = 512;
 
 /// What the active downmix does to one output, at each of [`Self::CENTRES_HZ`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,7 +55,7 @@ pub(crate) struct ActiveDownmix {
     /// By number, from 1.
     equalizers: [Spectrum; EQUALIZER_COUNT],
     contributions: Vec<Feed>,
-    alignments: Buffer<Alignment>,
+    alignments: Vec<Alignment>,
     sums: Vec<Sum>,
     contribution: Spectrum,
     aligned: Spectrum,
@@ -79,12 +81,15 @@ impl ActiveDownmix {
             }
             spectrum
         };
+        // The rest is several megabytes that few will use, so its pages are left for the system to map on first use.
+        let mut alignments = Vec::with_capacity(MAX_CONTRIBUTIONS);
+        alignments.resize(USUAL_CONTRIBUTIONS, Alignment::FRESH);
         let (bands, bin_hz) = (Bands::new(setup), setup.rate_hz / setup.fft_length() as f32);
         Self {
             cpu: setup.cpu,
             equalizers: std::array::from_fn(response),
             contributions: reserved(MAX_CONTRIBUTIONS),
-            alignments: filled(Alignment::FRESH, MAX_CONTRIBUTIONS),
+            alignments,
             sums: reserved(MAX_CHANNELS),
             contribution: Spectrum::new(setup),
             aligned: Spectrum::new(setup),
@@ -109,12 +114,13 @@ impl ActiveDownmix {
         for output in 0..output_count {
             let own = feeds.clone().filter(|feed| feed.output == output);
             let contributions = self.contributions.len()..self.contributions.len() + own.clone().count();
-            if contributions.len() >= 2 && contributions.end <= MAX_CONTRIBUTIONS {
+            if contributions.len() >= 2 {
                 self.contributions.extend(own);
                 self.sums.push(Sum { output, contributions, ..Sum::default() });
             }
         }
-        self.alignments[..self.contributions.len()].fill(Alignment::FRESH);
+        self.alignments.clear();
+        self.alignments.resize(self.contributions.len(), Alignment::FRESH);
         self.contributions.iter().for_each(|feed| stft.request(feed.input));
         self.corrections.start(self.sums.iter().map(|sum| sum.output));
     }

@@ -91,16 +91,17 @@ impl VirtualHeight {
 
     /// Whether a glide to this elevation is needed and can begin.
     pub(crate) fn wants(&self, elevation_deg: f32) -> bool {
-        elevation_deg != self.elevation_deg && self.mixer.glide().is_settled()
+        elevation_deg != self.elevation_deg && self.mixer.is_ready()
     }
 
     pub(crate) fn aim(&mut self, change: Change, elevation_deg: f32, inputs: &Rig<'_>, outputs: &Rig<'_>) {
         (self.elevation_deg, self.is_tuned) = (elevation_deg, false);
         let target = Target { mode: self.mode, elevation_deg, inputs, outputs };
+        let remainder = self.mixer.glide().after(0);
         self.mixer.set(change, outputs.channel_count(), PARTS * self.voices.len(), |matrix| {
             for (voice, source) in inputs.heights().enumerate() {
                 let aim = Aim::new(source, &target, &self.timbre);
-                self.peak_gains[voice] = [self.peak_gains[voice][1], aim.peak_gains];
+                self.peak_gains[voice] = [on_the_way(&self.peak_gains[voice], remainder), aim.peak_gains];
                 for share in &aim.shares {
                     matrix[(share.output, PARTS * voice + LOW)] = share.bass;
                     let part = if share.is_far { HIGHER } else { HIGH };
@@ -114,7 +115,7 @@ impl VirtualHeight {
     /// How many frames may pass before something has to be worked out again.
     pub(crate) fn steady_frames(&self) -> usize {
         let glide = self.mixer.glide();
-        let until_retune = (RETUNE_FRAMES - glide.elapsed_frames() % RETUNE_FRAMES).min(glide.frames_left());
+        let until_retune = (RETUNE_FRAMES - glide.elapsed_frames() % RETUNE_FRAMES).min(self.mixer.steady_frames());
         let until_tick = if self.mode == HeightMode::Adaptive { self.adaptive.frames_until_tick() } else { usize::MAX };
         if glide.is_settled() { until_tick } else { until_tick.min(until_retune) }
     }
@@ -167,9 +168,14 @@ impl VirtualHeight {
         }
         self.is_tuned = glide.is_settled();
         let remainder = glide.after(RETUNE_FRAMES / 2);
-        for (voice, [from, to]) in self.peak_gains[..self.voices.len()].iter().enumerate() {
-            let gains_db = std::array::from_fn(|peak| to[peak] + remainder * (from[peak] - to[peak]));
+        for (voice, ends) in self.peak_gains[..self.voices.len()].iter().enumerate() {
+            let gains_db = on_the_way(ends, remainder);
             self.filters[voice / WIDTH].timbre.tune(voice % WIDTH, self.timbre.biquads(&gains_db));
         }
     }
+}
+
+/// The gains when `remainder` of a glide is left.
+fn on_the_way([from, to]: &[PeakGains; 2], remainder: f32) -> PeakGains {
+    std::array::from_fn(|peak| to[peak] + remainder * (from[peak] - to[peak]))
 }

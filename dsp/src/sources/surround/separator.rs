@@ -4,7 +4,10 @@ use super::fit;
 use super::vote::{Products, Vote};
 use crate::kit::simd::{Cpu, Isa, Real, vectorised};
 use crate::kit::{BandValues, Bands, Buffer, Setup, Spectrum, filled, per_hop};
-use crate::plan::{Derivation, MAX_DERIVED};
+use crate::plan::{Derivation, MAX_DERIVED, Phase};
+
+/// How long a band's products are averaged.
+const BAND_SECONDS: f32 = 0.02;
 
 pub(crate) struct Separator {
     cpu: Cpu,
@@ -47,7 +50,7 @@ impl Separator {
                         None => bin_gains.fill(fixed[side]),
                     }
                 }
-                self.mix(isa, &mut spectra[channel]);
+                self.mix(isa, derivation.phase, &mut spectra[channel]);
             }
         });
     }
@@ -62,7 +65,7 @@ impl Separator {
             }
         }
         let votes = self.vote.update(isa, &self.products);
-        let step = per_hop(0.02);
+        let step = per_hop(BAND_SECONDS);
         for (averages, product) in self.band_products.iter_mut().zip(&self.products) {
             let sums = bands.sum(isa, &product[1..]);
             averages.iter_mut().zip(sums).for_each(|(average, sum)| *average += step * (sum - *average));
@@ -81,11 +84,12 @@ impl Separator {
     }
 
     #[inline(always)]
-    fn mix<I: Isa>(&self, isa: I, output: &mut Spectrum) {
+    fn mix<I: Isa>(&self, isa: I, phase: Phase, output: &mut Spectrum) {
         for bin in (0..output.len()).step_by(I::LANES) {
             let (first, second) = (self.pair[0].load(isa, bin), self.pair[1].load(isa, bin));
             let gains = (isa.load(&self.bin_gains[0][bin..]), isa.load(&self.bin_gains[1][bin..]));
-            output.store(bin, (first.0.madd(gains.0, second.0 * gains.1), first.1.madd(gains.0, second.1 * gains.1)));
+            let (re, im) = (first.0.madd(gains.0, second.0 * gains.1), first.1.madd(gains.0, second.1 * gains.1));
+            output.store(bin, if phase == Phase::Quadrature { (im, -re) } else { (re, im) });
         }
     }
 }
