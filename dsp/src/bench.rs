@@ -9,7 +9,7 @@ use crate::head::Head;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
 use crate::kit::{Bands, Biquad, Cascade, Change, Lanes, LookAhead, Mixer, Setup, Spectrum, Write};
-use crate::param::{Settings, UpmixMethod};
+use crate::param::{Rules, Settings, UpmixMethod};
 use crate::plan::{Bus, Controls, Files};
 use crate::plan::{Derivation, DistanceControls};
 use crate::render::ears::{SceneDecoder, VirtualSpeakers};
@@ -90,7 +90,8 @@ fn separator(setup: Setup, mut spectra: Vec<Spectrum>) -> Kernel {
 
 fn downmix(setup: Setup, rig: &Rig<'_>, spectra: Vec<Spectrum>) -> Kernel {
     let (mut downmix, bands) = (ActiveDownmix::new(setup), Bands::new(setup));
-    let feeds: Vec<Feed> = rig.mains().flat_map(|source| feeds(source, rig, &Rig::of_layout(Layout::STEREO))).collect();
+    let feeds: Vec<Feed> =
+        rig.mains().flat_map(|source| feeds(source, rig, &Rig::of_layout(Layout::STEREO), Rules::MpegH)).collect();
     downmix.start(feeds.iter(), 2, LookAhead::new(setup).stft());
     Box::new(move || (0..2).for_each(|output| downmix.correct(output, &bands, &spectra)))
 }

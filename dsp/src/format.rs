@@ -10,6 +10,7 @@ mod rig;
 mod room;
 mod room_limits;
 mod scene;
+mod symmetry;
 
 pub(crate) use convention::ChannelGain;
 pub use convention::Convention;

@@ -7,7 +7,8 @@ mod table;
 pub(crate) use format_choice::FormatChoice;
 pub use settings::Settings;
 pub(crate) use settings::{
-    Decoder, Downmix, Exciter, HeightExtract, HeightMode, HeightSource, Latency, SurroundDecode, UpmixMethod,
+    Decoder, Downmix, Exciter, HeightExtract, HeightMode, HeightSource, Latency, LfeFold, Rules, SurroundDecode,
+    UpmixMethod,
 };
 pub use table::Param;
 

@@ -15,17 +15,19 @@ use arrayvec::ArrayVec;
 
 pub use self::bus::Bus;
 pub(crate) use self::controls::{Controls, DistanceControls, SceneControls};
-pub(crate) use self::derivation::{Derivation, MAJOR, MAX_DERIVATIONS, MAX_DERIVED, MINOR, Phase, Purpose};
+pub(crate) use self::derivation::{Derivation, MAX_DERIVATIONS, MAX_DERIVED, Phase, Purpose};
 pub use self::files::Files;
 pub(crate) use self::formats::Formats;
 pub use self::formats::Origin;
 pub(crate) use self::late_controls::LateControls;
 pub(crate) use self::levels::Level;
 pub use self::route::Route;
-use crate::conversion::{Feed, feeds};
+use crate::conversion::{Feed, feeds, is_matrix_encoded};
 use crate::format::{Format, Rig, Room, Scene, Speaker};
 use crate::kit::block::MAX_CHANNELS;
-use crate::param::{Downmix, HeightExtract, HeightMode, Latency, Param, Settings, SurroundDecode, UpmixMethod};
+use crate::param::{
+    Downmix, HeightExtract, HeightMode, Latency, LfeFold, Param, Rules, Settings, SurroundDecode, UpmixMethod,
+};
 
 /// Why a stage cannot run, as the end of a sentence.
 pub(crate) type Obstacle = &'static str;
@@ -75,6 +77,28 @@ pub(crate) enum Path {
     Ears,
 }
 
+/// What becomes of an LFE among the sources.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LfeWay {
+    /// The output has one, or the sources have none.
+    Kept,
+    Dropped,
+    Folded,
+    FoldedLow,
+}
+
+impl LfeWay {
+    fn new(settings: &Settings, sources: &Rig<'_>, outputs: Option<&Rig<'_>>) -> Self {
+        let has_lfe = |rig: &Rig<'_>| rig.speakers.iter().any(Speaker::is_lfe);
+        match settings.lfe_fold() {
+            _ if !has_lfe(sources) || outputs.is_some_and(has_lfe) => Self::Kept,
+            LfeFold::Auto if settings.rules() != Rules::MpegH => Self::Dropped,
+            LfeFold::Auto | LfeFold::Full => Self::Folded,
+            LfeFold::Low => Self::FoldedLow,
+        }
+    }
+}
+
 /// The way from one format to another.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Flow {
@@ -92,8 +116,9 @@ pub(crate) struct Flow {
     /// `Fold` wherever no other applies.
     pub(crate) height_mode: HeightMode,
     pub(crate) is_downmix_active: bool,
-    /// The output has no LFE for the input's to go to.
-    pub(crate) folds_lfe: bool,
+    /// `MpegH` wherever no rules apply.
+    pub(crate) rules: Rules,
+    pub(crate) lfe: LfeWay,
 }
 
 impl Flow {
@@ -109,7 +134,8 @@ impl Flow {
             derivations: ArrayVec::new(),
             height_mode: HeightMode::Fold,
             is_downmix_active: false,
-            folds_lfe: false,
+            rules: Rules::MpegH,
+            lfe: LfeWay::Kept,
         };
         let looks_ahead = settings.latency() == Latency::Full;
         if let Format::Ambisonic(convention, input_order) = formats.from {
@@ -126,6 +152,9 @@ impl Flow {
 
     fn add_speaker_stages(&mut self, settings: &Settings, files: &Files, looks_ahead: bool) {
         let (mut sources, outputs) = (self.inputs(files), self.outputs(files));
+        if outputs.is_some() {
+            self.rules = settings.rules();
+        }
         let decode = settings.surround_decode();
         let is_decode_active = decode == SurroundDecode::Active && looks_ahead;
         if let (Ok(pair), false) = (pair_to_decode(&sources), decode == SurroundDecode::Off) {
@@ -140,8 +169,10 @@ impl Flow {
         if height_mode_applies(&sources, outputs.as_ref()).is_ok() {
             self.height_mode = settings.height_mode();
         }
-        self.folds_lfe = !outputs.iter().any(|outputs| outputs.speakers.iter().any(Speaker::is_lfe));
-        self.is_downmix_active = settings.downmix() == Downmix::Active && looks_ahead && outputs.is_some();
+        self.lfe = LfeWay::new(settings, &sources, outputs.as_ref());
+        // The active downmix would undo the phases that Lt/Rt carries its surrounds in.
+        let may_correct = outputs.is_some_and(|outputs| !is_matrix_encoded(self.rules, &outputs));
+        self.is_downmix_active = settings.downmix() == Downmix::Active && looks_ahead && may_correct;
     }
 
     fn derive(&mut self, derivation: Derivation, sources: &mut Rig<'_>) {
@@ -178,7 +209,7 @@ impl Flow {
     pub(crate) fn feeds(&self, sources: &Rig<'_>, outputs: &Rig<'_>) -> impl Iterator<Item = Feed> {
         let may_fold_heights = matches!(self.height_mode, HeightMode::Fold | HeightMode::Adaptive);
         let folded = sources.speakers.iter().filter(move |source| may_fold_heights || !source.is_height());
-        folded.flat_map(|source| feeds(source, sources, outputs))
+        folded.flat_map(|source| feeds(source, sources, outputs, self.rules))
     }
 
     pub(crate) fn has_trims(&self) -> bool {

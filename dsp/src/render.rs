@@ -5,7 +5,7 @@ pub(crate) mod rules;
 pub(crate) mod scene;
 
 use self::ears::Ears;
-use self::rules::Rules;
+use self::rules::RuleMixer;
 use self::scene::SceneMixer;
 use crate::head::PreparedHead;
 use crate::kit::block::{Channel, MAX_CHANNELS};
@@ -45,7 +45,7 @@ pub(crate) trait RenderPath {
 }
 
 pub(crate) struct Renderer {
-    rules: OnDemand<Rules>,
+    rules: OnDemand<RuleMixer>,
     scene: OnDemand<SceneMixer>,
     ears: OnDemand<Ears>,
     outputs: Box<[Channel]>,
@@ -54,7 +54,7 @@ pub(crate) struct Renderer {
 impl Renderer {
     pub(crate) fn new(setup: Setup) -> Self {
         Self {
-            rules: OnDemand::new(setup, Rules::new),
+            rules: OnDemand::new(setup, RuleMixer::new),
             scene: OnDemand::new(setup, SceneMixer::new),
             ears: OnDemand::new(setup, Ears::new),
             outputs: Channel::many(MAX_CHANNELS),
@@ -89,7 +89,7 @@ impl Renderer {
         &mut self.outputs
     }
 
-    pub(crate) fn rules(&mut self) -> &mut Rules {
+    pub(crate) fn rules(&mut self) -> &mut RuleMixer {
         self.rules.get()
     }
 

@@ -4,18 +4,20 @@
 
 pub(crate) mod distance;
 pub(crate) mod levels;
+mod lfe_filter;
 mod spectral;
 pub(crate) mod surround;
 pub(crate) mod upmix;
 
 use self::distance::Distance;
 use self::levels::Levels;
+use self::lfe_filter::LfeFilter;
 use self::spectral::SpectralSources;
 use self::surround::PassiveMatrix;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
 use crate::kit::{Glide, LookAhead, OnDemand, Setup, Span, raise_peak};
-use crate::plan::{Controls, Derivation, Files, Flow, LateControls, Route};
+use crate::plan::{Controls, Derivation, Files, Flow, LateControls, LfeWay, Route};
 
 pub(crate) struct Sources {
     cpu: Cpu,
@@ -24,6 +26,7 @@ pub(crate) struct Sources {
     levels: Levels,
     passive_matrix: PassiveMatrix,
     spectral: OnDemand<SpectralSources>,
+    lfe_filter: LfeFilter,
 }
 
 impl Sources {
@@ -35,6 +38,7 @@ impl Sources {
             levels: Levels::new(setup),
             passive_matrix: PassiveMatrix::new(setup),
             spectral: OnDemand::new(setup, SpectralSources::new),
+            lfe_filter: LfeFilter::new(setup),
         }
     }
 
@@ -53,6 +57,9 @@ impl Sources {
         if flow.has_spectral_sources() {
             self.spectral.get().start(flow, look_ahead.stft());
         }
+        let low_lfes =
+            flow.sources(files).speakers.into_iter().filter(|each| each.is_lfe() && flow.lfe == LfeWay::FoldedLow);
+        self.lfe_filter.start(low_lfes.map(|lfe| lfe.channel));
     }
 
     pub(crate) fn follow(&mut self, controls: &LateControls) {
@@ -81,6 +88,7 @@ impl Sources {
         if flow.has_spectral_sources() {
             self.spectral.get().process(flow, channels, &mut self.levels, look_ahead, frames);
         }
+        self.lfe_filter.process(channels, frames);
         if let Some(peaks) = peaks {
             flow.derived_channels().for_each(|each| raise_peak(self.cpu, &mut peaks[each], &channels[each][..frames]));
         }

@@ -81,7 +81,7 @@ fn a_setting_that_cannot_apply_is_said_so_even_when_quiet() {
 #[test]
 fn the_matrix_says_how_much_of_an_equalizer_a_raised_speaker_gets() {
     let folder = Folder::new();
-    folder.write("room.json", include_bytes!("../../../assets/rooms/living-room.json"));
+    folder.save("room.json", include_bytes!("../../../assets/rooms/living-room.json"));
     let matrix = folder.json("matrix --from 5.1.4 --to room.json");
     // Ls stands 25° high, of the 35° at which it would count as an upper speaker.
     let shares = [4, 8].map(|input| matrix["equalizer_shares"][4][input].as_f64().unwrap());

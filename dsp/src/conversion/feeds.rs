@@ -5,11 +5,13 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use arrayvec::ArrayVec;
 
 use super::mpeg_h::{Destination, RULES, Rule};
-use super::partly_equalized;
-use crate::format::{Layer, Layout, Rig, Speaker};
+use super::standard::{self, Conditions};
+use super::{lt_rt, partly_equalized};
+use crate::format::{Label, Layer, Layout, Rig, Speaker};
 use crate::geometry::{nearest, wrap_deg};
 use crate::kit::block::MAX_CHANNELS;
 use crate::kit::ramp;
+use crate::param::Rules;
 
 /// An ear-level speaker raised this far counts as an upper one.
 const UPPER_ELEVATION_DEG: f32 = 35.0;
@@ -28,6 +30,7 @@ pub(crate) enum Basis {
     },
     Panned,
     MonoSum,
+    MatrixEncoded,
 }
 
 /// One input's way to one output. Its response is `gain · (1 − filtered_share + filtered_share · equalizer)`.
@@ -42,6 +45,8 @@ pub(crate) struct Feed {
     pub(crate) basis: Basis,
     /// An LFE that plays from main speakers.
     pub(crate) is_folded_lfe: bool,
+    /// It plays 90° from the other feeds.
+    pub(crate) is_quadrature: bool,
 }
 
 impl Feed {
@@ -50,7 +55,7 @@ impl Feed {
     }
 
     fn new(source: &Speaker, speaker: &Speaker, gain: f32, equalizer: u8, basis: Basis) -> Self {
-        let mut feed = Self {
+        Self {
             input: source.channel,
             output: speaker.channel,
             gain,
@@ -58,16 +63,17 @@ impl Feed {
             filtered_share: f32::from(equalizer != 0),
             basis,
             is_folded_lfe: source.is_lfe() && !speaker.is_lfe(),
-        };
-        if basis != Basis::Panned && speaker.layer == Layer::Middle {
-            feed.allow_for_raised_speaker(source, speaker.direction.elevation_deg);
+            is_quadrature: false,
         }
-        feed
     }
 
-    fn allow_for_raised_speaker(&mut self, source: &Speaker, elevation_deg: f32) {
+    /// Only MPEG-H's rules have this.
+    fn allowing_for_height(mut self, source: &Speaker, speaker: &Speaker) -> Self {
+        if speaker.layer != Layer::Middle {
+            return self;
+        }
         let source_elevation_deg = if source.layer == Layer::Middle { source.direction.elevation_deg } else { 0.0 };
-        let height = ramp(elevation_deg - source_elevation_deg.max(0.0), 0.0, UPPER_ELEVATION_DEG);
+        let height = ramp(speaker.direction.elevation_deg - source_elevation_deg.max(0.0), 0.0, UPPER_ELEVATION_DEG);
         match source.layer {
             Layer::Upper => {
                 self.gain *= height / LOWERING_GAIN + (1.0 - height);
@@ -79,22 +85,78 @@ impl Feed {
         if self.filtered_share == 0.0 {
             self.equalizer = 0;
         }
+        self
     }
 }
 
 pub(crate) type Feeds = ArrayVec<Feed, MAX_CHANNELS>;
 
-/// The feeds of `source`, one of `inputs`. There is always at least one.
-pub(crate) fn feeds(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>) -> Feeds {
+/// The feeds of `source`, one of `inputs`. There is always at least one: an LFE that is not wanted is lowered instead.
+pub(crate) fn feeds(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rules) -> Feeds {
     if outputs.is_mono() && !inputs.is_mono() {
-        let stereo = feeds(source, inputs, &Rig::of_layout(Layout::STEREO));
+        let rules = if matches!(rules, Rules::LtRt | Rules::LtRt90) { Rules::LoRo } else { rules };
+        let stereo = feeds(source, inputs, &Rig::of_layout(Layout::STEREO), rules);
         let gain = FRAC_1_SQRT_2 * stereo.iter().map(|feed| feed.gain).sum::<f32>();
         return stereo.iter().take(1).map(|&feed| Feed { output: 0, gain, basis: Basis::MonoSum, ..feed }).collect();
     }
-    let is_same =
-        |speaker: &&Speaker| if source.label.is_some() { speaker.label == source.label } else { *speaker == source };
-    if let Some(speaker) = outputs.speakers.iter().find(is_same) {
+    match rules {
+        _ if source.is_lfe() => of_lfe(source, inputs, outputs, rules),
+        Rules::MpegH => by_mpeg_h(source, inputs, outputs),
+        _ if lt_rt::is_matrix_encoded(rules, outputs) => matrix_encoded(source, inputs, outputs, rules),
+        _ => by_standard(source, inputs, outputs, rules),
+    }
+}
+
+/// All rules route an LFE alike, but the standard ones keep the power where two go into one.
+fn of_lfe(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rules) -> Feeds {
+    let count = |rig: &Rig<'_>| [Label::LFE1, Label::LFE2].iter().filter(|&&label| rig.find(label).is_some()).count();
+    let mut feeds = by_mpeg_h(source, inputs, outputs);
+    if rules != Rules::MpegH && (count(inputs), count(outputs)) == (2, 1) {
+        let basis = Basis::Rule { is_published: true };
+        feeds.iter_mut().for_each(|feed| (feed.gain, feed.basis) = (FRAC_1_SQRT_2 * feed.gain, basis));
+    }
+    feeds
+}
+
+fn same_speaker<'a>(source: &Speaker, outputs: &'a Rig<'_>) -> Option<&'a Speaker> {
+    source.label.map_or_else(|| outputs.speakers.iter().find(|speaker| *speaker == source), |label| outputs.find(label))
+}
+
+fn by_standard(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rules) -> Feeds {
+    if let Some(speaker) = same_speaker(source, outputs) {
         return Feeds::from_iter([Feed::new(source, speaker, 1.0, 0, Basis::SameChannel)]);
+    }
+    let conditions = Conditions {
+        is_lo_ro: rules != Rules::Itu,
+        is_from_22_2: inputs.layout.is_some_and(|layout| layout.name() == "22.2"),
+    };
+    let has = |label: Label| outputs.find(label).is_some();
+    let Some(fold) = source.label.and_then(|label| standard::fold(label, conditions, &has)) else {
+        return panned(source, outputs);
+    };
+    let basis = Basis::Rule { is_published: fold.is_published };
+    let feed = |&(label, gain): &(Label, f32)| Some(Feed::new(source, outputs.find(label)?, gain, 0, basis));
+    fold.destinations.iter().filter_map(feed).collect()
+}
+
+/// By way of 5.1, so one source may have two feeds to an output: through a front, and through a surround.
+fn matrix_encoded(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rules) -> Feeds {
+    let (bed, mut feeds) = (Rig::of_layout(Layout::FIVE_ONE), Feeds::new());
+    for part in by_standard(source, inputs, &bed, rules) {
+        let label = bed.speakers[part.output].nearest_label();
+        let is_quadrature = rules == Rules::LtRt90 && matches!(label, Label::M_L110 | Label::M_R110);
+        let totals = [Label::M_L030, Label::M_R030].into_iter().filter_map(|total| outputs.find(total));
+        for (total, gain) in totals.zip(lt_rt::gains(label)).filter(|&(_, gain)| gain != 0.0) {
+            feeds.push(Feed { is_quadrature, ..Feed::new(source, total, part.gain * gain, 0, Basis::MatrixEncoded) });
+        }
+    }
+    feeds
+}
+
+fn by_mpeg_h(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>) -> Feeds {
+    if let Some(speaker) = same_speaker(source, outputs) {
+        let feed = Feed::new(source, speaker, 1.0, 0, Basis::SameChannel);
+        return Feeds::from_iter([feed.allowing_for_height(source, speaker)]);
     }
     // Between two reference formats the published table is followed to the letter.
     let only_published = [inputs, outputs].iter().all(|rig| rig.layout.is_some_and(Layout::is_reference));
@@ -121,7 +183,9 @@ fn by_rule(rule: &Rule, source: &Speaker, outputs: &Rig<'_>) -> Option<Feeds> {
         }
     }
     let basis = Basis::Rule { is_published: rule.is_published };
-    let feed = |(speaker, share): (&Speaker, f32)| Feed::new(source, speaker, rule.gain * share, rule.equalizer, basis);
+    let feed = |(speaker, share): (&Speaker, f32)| {
+        Feed::new(source, speaker, rule.gain * share, rule.equalizer, basis).allowing_for_height(source, speaker)
+    };
     (!shares.is_empty()).then(|| shares.into_iter().map(feed).collect())
 }
 

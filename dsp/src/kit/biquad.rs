@@ -28,8 +28,18 @@ impl Biquad {
     }
 
     pub(crate) fn butterworth_low_pass(frequency: f64) -> Self {
+        Self::low_pass(frequency, SQRT_2)
+    }
+
+    /// The two sections of a Butterworth filter.
+    pub(crate) fn fourth_order_low_pass(frequency: f64) -> [Self; 2] {
+        [1.0, 3.0].map(|eighths| Self::low_pass(frequency, 2.0 * (eighths * PI / 8.0).cos()))
+    }
+
+    /// `damping` is 1/Q.
+    fn low_pass(frequency: f64, damping: f64) -> Self {
         let g = (PI * frequency).tan();
-        let a = [1.0 + SQRT_2 * g + g * g, 2.0 * (g * g - 1.0), 1.0 - SQRT_2 * g + g * g];
+        let a = [1.0 + damping * g + g * g, 2.0 * (g * g - 1.0), 1.0 - damping * g + g * g];
         Self { b: [g * g, 2.0 * g * g, g * g], a }
     }
 

@@ -98,4 +98,6 @@ choices! {
     upmix_method: UpmixMethod { MultiWave, Classic }
     decoder: Decoder { MaxRe, Basic }
     latency: Latency { Full, Live }
+    rules: Rules { MpegH, Itu, LoRo, LtRt, LtRt90 }
+    lfe_fold: LfeFold { Auto, Full, Low }
 }

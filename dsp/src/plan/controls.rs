@@ -28,7 +28,7 @@ pub(crate) struct Controls {
     pub(crate) scene: SceneControls,
     pub(crate) elevation_deg: f32,
     /// Linear, in the order of `LEVEL_PARAMS`.
-    pub(super) levels: [f32; LEVEL_PARAMS.len()],
+    levels: [f32; LEVEL_PARAMS.len()],
     pub(crate) output_gain: f32,
 }
 
@@ -58,6 +58,11 @@ impl Controls {
             levels: LEVEL_PARAMS.map(gain),
             output_gain: gain(Param::OutputGain),
         }
+    }
+
+    /// The gain of a parameter that scales sources.
+    pub(crate) fn level(&self, param: Param) -> f32 {
+        LEVEL_PARAMS.iter().position(|&each| each == param).map_or(1.0, |position| self.levels[position])
     }
 }
 

@@ -5,12 +5,10 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use crate::conversion::{MAJOR, MINOR};
 use crate::format::{Label, Layer, Rig, Speaker};
 use crate::param::{HeightExtract, HeightSource};
 
-/// How a matrix encoder puts a surround into a pair: this much in one channel, and the other in anti-phase.
-pub(crate) const MAJOR: f32 = 0.871;
-pub(crate) const MINOR: f32 = 0.49;
 /// Surround, then heights.
 pub(crate) const MAX_DERIVATIONS: usize = 2;
 /// The most channels that one of them writes.

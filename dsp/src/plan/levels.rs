@@ -1,39 +1,58 @@
-//! Which control scales which source. The sound and the shown gains both follow this.
+//! What scales each source. The sound, the shown gains and the reasons why a control is idle all follow this.
 
-use super::{Controls, Files, Flow};
-use crate::format::Speaker;
+use super::{Controls, Files, Flow, LfeWay};
+use crate::format::{Format, Label, Layer, Speaker};
 use crate::param::Param;
 
-/// The parameters that scale sources. To add one, list it here and choose it in [`Flow::level`].
-pub(super) const LEVEL_PARAMS: [Param; 2] = [Param::LfeGain, Param::HeightLevel];
+/// The parameters that scale sources. To add one, list it here and choose it in [`Flow::own_param`].
+pub(super) const LEVEL_PARAMS: [Param; 5] =
+    [Param::LfeGain, Param::HeightLevel, Param::CentreTrim, Param::SurroundTrim, Param::HeightTrim];
 
-/// What one source is scaled by.
+/// An ear-level channel this far from the front is a surround.
+const SURROUND_AZIMUTH_DEG: f32 = 80.0;
+
+/// What one source is scaled by: the product of these.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Level {
-    pub(crate) param: Option<Param>,
+    params: [Option<Param>; 2],
+    fixed_gain: f32,
 }
 
 impl Level {
-    pub(crate) const UNITY: Self = Self { param: None };
+    pub(crate) const UNITY: Self = Self { params: [None; 2], fixed_gain: 1.0 };
 
     pub(crate) fn gain(self, controls: &Controls) -> f32 {
-        let position = LEVEL_PARAMS.iter().position(|&param| Some(param) == self.param);
-        position.map_or(1.0, |position| controls.levels[position])
+        self.params.into_iter().flatten().fold(self.fixed_gain, |gain, param| gain * controls.level(param))
+    }
+
+    pub(crate) fn follows(self, param: Param) -> bool {
+        self.params.contains(&Some(param))
     }
 }
 
 impl Flow {
     /// The channel and the level of each source that is a loudspeaker's.
     pub(crate) fn levels(&self, files: &Files) -> impl Iterator<Item = (usize, Level)> {
-        self.sources(files).speakers.into_iter().map(|source| (source.channel, self.level(&source)))
+        let room = files.from_room.as_deref().filter(|_| self.from == Format::Room);
+        self.sources(files).speakers.into_iter().map(move |source| {
+            let lfe = if source.is_lfe() { self.lfe } else { LfeWay::Kept };
+            let in_room = room.and_then(|room| room.real_speakers().find(|&(channel, _)| channel == source.channel));
+            let level = Level {
+                params: [self.own_param(&source), (lfe != LfeWay::Kept).then_some(Param::LfeGain)],
+                fixed_gain: if lfe == LfeWay::Dropped { 0.0 } else { in_room.map_or(1.0, |(_, speaker)| speaker.gain) },
+            };
+            (source.channel, level)
+        })
     }
 
-    fn level(&self, source: &Speaker) -> Level {
-        let param = match source {
-            _ if source.is_lfe() => self.folds_lfe.then_some(Param::LfeGain),
+    fn own_param(&self, source: &Speaker) -> Option<Param> {
+        let direction = source.label.and_then(Label::direction).unwrap_or(source.direction);
+        match source.layer {
             _ if self.derived_heights().contains(&source.channel) => Some(Param::HeightLevel),
-            _ => None,
-        };
-        Level { param }
+            Layer::Upper | Layer::Top => Some(Param::HeightTrim),
+            Layer::Middle if direction.azimuth_deg.abs() >= SURROUND_AZIMUTH_DEG => Some(Param::SurroundTrim),
+            Layer::Middle if source.nearest_label() == Label::M_000 => Some(Param::CentreTrim),
+            Layer::Middle | Layer::Lower | Layer::Lfe => None,
+        }
     }
 }

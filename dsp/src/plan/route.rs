@@ -32,6 +32,11 @@ impl Route {
 
     pub(crate) fn of_feed(feed: &Feed, reason: String) -> Self {
         let flat = Self::flat(feed.input, feed.output, feed.gain, reason);
-        Self { equalizer: feed.equalizer, equalizer_share: feed.filtered_share, ..flat }
+        Self {
+            equalizer: feed.equalizer,
+            equalizer_share: feed.filtered_share,
+            is_quadrature: feed.is_quadrature,
+            ..flat
+        }
     }
 }

@@ -2,14 +2,17 @@
 
 pub(crate) mod active_downmix;
 mod converter;
+mod quadrature;
 mod reasons;
 mod virtual_height;
 
 use self::active_downmix::{ActiveDownmix, DownmixBands};
 use self::converter::Converter;
+use self::quadrature::Quadrature;
 use self::virtual_height::{Aim, Target, Timbre, VirtualHeight};
 use super::{Job, RenderPath, Route, SHOWN_RATE_HZ};
 use crate::conversion::Feed;
+use crate::format::Rig;
 use crate::geometry::Direction;
 use crate::kit::block::Channel;
 use crate::kit::simd::Cpu;
@@ -17,18 +20,20 @@ use crate::kit::{Change, LookAhead, OnDemand, Setup};
 use crate::param::HeightMode;
 use crate::plan::{Controls, Files, Flow};
 
-pub(crate) struct Rules {
+pub(crate) struct RuleMixer {
     converter: Converter,
     virtual_height: OnDemand<VirtualHeight>,
+    quadrature: OnDemand<Quadrature>,
     downmix: OnDemand<ActiveDownmix>,
     has_virtual_height: bool,
 }
 
-impl Rules {
+impl RuleMixer {
     pub(super) fn new(setup: Setup) -> Self {
         Self {
             converter: Converter::new(setup),
             virtual_height: OnDemand::new(setup, VirtualHeight::new),
+            quadrature: OnDemand::new(setup, Quadrature::new),
             downmix: OnDemand::new(setup, ActiveDownmix::new),
             has_virtual_height: false,
         }
@@ -36,6 +41,7 @@ impl Rules {
 
     pub(super) fn prepare(&mut self) {
         self.virtual_height.get();
+        self.quadrature.get();
         self.downmix.get();
     }
 
@@ -50,13 +56,16 @@ impl Rules {
     }
 }
 
-impl RenderPath for Rules {
+impl RenderPath for RuleMixer {
     fn start(&mut self, Job { flow, files, .. }: Job<'_>, controls: &Controls, look_ahead: &mut LookAhead) {
         let (sources, outputs) = (flow.sources(files), flow.outputs(files).unwrap_or_default());
         self.converter.start(flow.feeds(&sources, &outputs), sources.channel_count(), flow.output_count);
+        if self.converter.has_quadrature() {
+            self.quadrature.get().reset();
+        }
         self.has_virtual_height = flow.height_mode != HeightMode::Fold;
         if self.has_virtual_height {
-            self.virtual_height.get().start(flow.height_mode, controls.elevation_deg, &sources, &outputs);
+            self.virtual_height.get().start(&target(flow, controls, &sources, &outputs));
         }
         if flow.is_downmix_active {
             // What `adaptive` folds of sources that are late already is known only after their spectra have gone.
@@ -73,7 +82,7 @@ impl RenderPath for Rules {
     fn follow(&mut self, Job { flow, files, .. }: Job<'_>, controls: &Controls) {
         if self.has_virtual_height && self.virtual_height.get().wants(controls.elevation_deg) {
             let (sources, outputs) = (flow.sources(files), flow.outputs(files).unwrap_or_default());
-            self.virtual_height.get().aim(Change::Glide, controls.elevation_deg, &sources, &outputs);
+            self.virtual_height.get().aim(Change::Glide, &target(flow, controls, &sources, &outputs));
         }
     }
 
@@ -95,6 +104,9 @@ impl RenderPath for Rules {
         self.converter.process(sources, outputs, frames);
         if self.has_virtual_height {
             self.virtual_height.get().add_to(outputs, frames);
+        }
+        if self.converter.has_quadrature() {
+            self.quadrature.get().process(outputs, frames);
         }
         if flow.is_downmix_active {
             self.downmix.get().process(sources, &mut outputs[..flow.output_count], look_ahead, frames);
@@ -130,8 +142,11 @@ fn aims(flow: &Flow, controls: &Controls, files: &Files) -> Vec<(usize, Aim)> {
         return Vec::new();
     }
     let (sources, outputs) = (flow.sources(files), flow.outputs(files).unwrap_or_default());
-    let target =
-        Target { mode: flow.height_mode, elevation_deg: controls.elevation_deg, inputs: &sources, outputs: &outputs };
+    let target = target(flow, controls, &sources, &outputs);
     let timbre = Timbre::new(Setup::new(Cpu::Scalar, SHOWN_RATE_HZ));
     sources.heights().map(|source| (source.channel, Aim::new(source, &target, &timbre))).collect()
+}
+
+fn target<'a>(flow: &Flow, controls: &Controls, inputs: &'a Rig<'a>, outputs: &'a Rig<'a>) -> Target<'a> {
+    Target { mode: flow.height_mode, rules: flow.rules, elevation_deg: controls.elevation_deg, inputs, outputs }
 }

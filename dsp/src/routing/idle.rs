@@ -1,9 +1,10 @@
 //! Why a control has no effect.
 
 use super::Routing;
+use crate::conversion::{feeds, is_matrix_encoded};
 use crate::format::{ChannelOrder, Format, Layer};
 use crate::param::{HeightMode, Latency, Param};
-use crate::plan::{self, Flow, Obstacle, Path};
+use crate::plan::{self, Flow, LfeWay, Obstacle, Path};
 use crate::plan::{Derivation, Purpose};
 
 const NO_SCENE_IN: Obstacle = "the input is not Ambisonic";
@@ -24,7 +25,15 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
             require(has_channel_orders(flow.from), "the input format has only one channel order")
         }
         Param::ToChannelOrder => require(has_channel_orders(flow.to), "the output format has only one channel order"),
-        Param::LfeGain => folds_lfe(routing),
+        Param::LfeFold => folds_lfe(routing),
+        Param::LfeGain => {
+            folds_lfe(routing)?;
+            require(flow.lfe != LfeWay::Dropped, "these rules drop the LFE, unless LFE Fold is full or low")
+        }
+        Param::Rules => rules_differ(routing),
+        Param::CentreTrim => scales_a_source(routing, param, "the input has no centre channel"),
+        Param::SurroundTrim => scales_a_source(routing, param, "the input has no surround channels"),
+        Param::HeightTrim => scales_a_source(routing, param, "the input has no height channels"),
         Param::Downmix => sums_channels(routing),
         Param::HeightMode => {
             require(!is_scene_in, NO_SPEAKERS_IN)?;
@@ -90,13 +99,41 @@ fn has_channel_orders(format: Format) -> bool {
 
 fn folds_lfe(routing: &Routing) -> Result<(), Obstacle> {
     require(routing.sources.iter().any(|port| port.layer == Some(Layer::Lfe)), "the input has no LFE")?;
-    require(routing.flow.folds_lfe, "the output has an LFE of its own")
+    require(routing.flow.lfe != LfeWay::Kept, "the output has an LFE of its own")
+}
+
+fn scales_a_source(routing: &Routing, param: Param, obstacle: Obstacle) -> Result<(), Obstacle> {
+    require(routing.flow.scene.is_none(), NO_SPEAKERS_IN)?;
+    require(routing.flow.levels(&routing.files).any(|(_, level)| level.follows(param)), obstacle)
+}
+
+fn rules_differ(routing: &Routing) -> Result<(), Obstacle> {
+    let Routing { formats, settings, files, flow, .. } = routing;
+    require(flow.scene.is_none(), NO_SPEAKERS_IN)?;
+    let sound = |rules: &str| {
+        let flow = Flow::new(formats, &settings.with("rules", rules).unwrap_or(*settings), files);
+        let (sources, outputs) = (flow.sources(files), flow.outputs(files));
+        let feeds = outputs
+            .iter()
+            .flat_map(|outputs| sources.speakers.iter().map(|source| feeds(source, &sources, outputs, flow.rules)));
+        (flow.lfe, feeds.flatten().map(|feed| (feed.input, feed.output, feed.gain, feed.equalizer)).collect::<Vec<_>>())
+    };
+    let differs = ["itu", "lt-rt"].into_iter().any(|rules| sound(rules) != sound("mpeg-h"));
+    require(
+        differs,
+        if flow.path() == Path::Rules {
+            "all rules give the same for these speakers"
+        } else {
+            "the output is not loudspeakers"
+        },
+    )
 }
 
 fn sums_channels(routing: &Routing) -> Result<(), Obstacle> {
     let flow = &routing.flow;
     require(flow.path() == Path::Rules, "input and output are not both loudspeakers")?;
     let (sources, outputs) = (flow.sources(&routing.files), flow.outputs(&routing.files).unwrap_or_default());
+    require(!is_matrix_encoded(flow.rules, &outputs), "it would undo the phases of Lt/Rt")?;
     let fed: Vec<usize> =
         flow.feeds(&sources, &outputs).filter(|feed| !feed.is_folded_lfe).map(|feed| feed.output).collect();
     require(

@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::quadrature::PART_COUNT;
 use crate::conversion::{Feed, MAX_PEAKS, equalizer_biquads};
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::WIDTH;
@@ -11,6 +12,7 @@ pub(crate) struct Converter {
     setup: Setup,
     feeds: Vec<Feed>,
     input_count: usize,
+    has_quadrature: bool,
     /// The inputs that have an equalizer, one in each lane.
     equalized: ArrayVec<usize, MAX_CHANNELS>,
     equalizers: [Cascade<MAX_PEAKS>; MAX_CHANNELS / WIDTH],
@@ -27,6 +29,7 @@ impl Converter {
             setup,
             feeds: reserved(MAX_CHANNELS * MAX_CHANNELS),
             input_count: 0,
+            has_quadrature: false,
             equalized: ArrayVec::new(),
             equalizers: [Cascade::flat(); _],
             lanes: Lanes::SILENT,
@@ -48,12 +51,20 @@ impl Converter {
                 self.equalized.push(feed.input);
             }
         }
-        self.mixer.set(Change::Jump, output_count, 2 * input_count, |matrix| {
+        self.has_quadrature = self.feeds.iter().any(|feed| feed.is_quadrature);
+        let row_count = if self.has_quadrature { PART_COUNT } else { output_count };
+        self.mixer.set(Change::Jump, row_count, 2 * input_count, |matrix| {
             for feed in &self.feeds {
-                matrix[(feed.output, feed.input)] = feed.gain * (1.0 - feed.filtered_share);
-                matrix[(feed.output, input_count + feed.input)] = feed.gain * feed.filtered_share;
+                let row = if feed.is_quadrature { feed.output + PART_COUNT / 2 } else { feed.output };
+                matrix[(row, feed.input)] += feed.gain * (1.0 - feed.filtered_share);
+                matrix[(row, input_count + feed.input)] += feed.gain * feed.filtered_share;
             }
         });
+    }
+
+    /// If so, `process` writes the parts that [`Quadrature`](super::quadrature::Quadrature) takes.
+    pub(crate) fn has_quadrature(&self) -> bool {
+        self.has_quadrature
     }
 
     pub(crate) fn feeds(&self) -> &[Feed] {

@@ -16,6 +16,13 @@ pub(super) fn of_feed(source: &Speaker, feed: &Feed, siblings: &[Feed], outputs:
     let mut reason = match (feed.basis, destinations.as_slice()) {
         (Basis::SameChannel, _) => format!("The output has {} too.", name(source)),
         (Basis::MonoSum, _) => "Mono is the stereo downmix, summed and lowered by 3 dB.".to_owned(),
+        (Basis::MatrixEncoded, _) => {
+            let shift = if feed.is_quadrature { ", and 90° from the fronts" } else { "" };
+            format!("Lt/Rt folds to 5.1 as Lo/Ro does, then carries the surrounds in anti-phase{shift}.")
+        }
+        (Basis::Rule { .. }, [only]) if source.is_lfe() && feed.gain < 1.0 => {
+            format!("Two LFEs share {only}, each at half its power.")
+        }
         (Basis::Panned, [only]) => format!("No rule applies, and {only} is the speaker nearest to {}.", name(source)),
         (Basis::Panned, several) => {
             format!("No rule applies, so {} is panned onto {}.", name(source), several.join(", "))
@@ -26,7 +33,7 @@ pub(super) fn of_feed(source: &Speaker, feed: &Feed, siblings: &[Feed], outputs:
                 [first, second] if source.layer != Layer::Top => format!("pans it between {first} and {second}"),
                 all => format!("shares it equally among {} speakers", all.len()),
             };
-            let origin = if is_published { "the published rule" } else { "a rule added for studio layouts" };
+            let origin = if is_published { "the published rule" } else { "a rule added to the published ones" };
             format!("The output has no {}, so {origin} {action}.", name(source))
         }
     };

@@ -10,7 +10,6 @@ use self::adaptive::Adaptive;
 pub(crate) use self::aim::{Aim, Share, Target};
 pub(crate) use self::timbre::Timbre;
 use self::timbre::{PEAK_COUNT, PeakGains};
-use crate::format::Rig;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::WIDTH;
 use crate::kit::{Biquad, Buffer, Cascade, Change, DelayLines, Lanes, Mixer, Setup, Write, filled};
@@ -77,16 +76,16 @@ impl VirtualHeight {
         }
     }
 
-    pub(crate) fn start(&mut self, mode: HeightMode, elevation_deg: f32, inputs: &Rig<'_>, outputs: &Rig<'_>) {
-        self.mode = mode;
-        self.voices = inputs.heights().map(|speaker| speaker.channel).collect();
+    pub(crate) fn start(&mut self, target: &Target<'_>) {
+        self.mode = target.mode;
+        self.voices = target.inputs.heights().map(|speaker| speaker.channel).collect();
         for filters in &mut self.filters {
             filters.timbre.reset();
             filters.high_passes.iter_mut().for_each(Cascade::reset);
         }
         self.lines.reset(PARTS * self.voices.len());
-        self.adaptive.start(inputs);
-        self.aim(Change::Jump, elevation_deg, inputs, outputs);
+        self.adaptive.start(target.inputs);
+        self.aim(Change::Jump, target);
     }
 
     /// Whether a glide to this elevation is needed and can begin.
@@ -94,13 +93,12 @@ impl VirtualHeight {
         elevation_deg != self.elevation_deg && self.mixer.is_ready()
     }
 
-    pub(crate) fn aim(&mut self, change: Change, elevation_deg: f32, inputs: &Rig<'_>, outputs: &Rig<'_>) {
-        (self.elevation_deg, self.is_tuned) = (elevation_deg, false);
-        let target = Target { mode: self.mode, elevation_deg, inputs, outputs };
+    pub(crate) fn aim(&mut self, change: Change, target: &Target<'_>) {
+        (self.elevation_deg, self.is_tuned) = (target.elevation_deg, false);
         let remainder = self.mixer.glide().after(0);
-        self.mixer.set(change, outputs.channel_count(), PARTS * self.voices.len(), |matrix| {
-            for (voice, source) in inputs.heights().enumerate() {
-                let aim = Aim::new(source, &target, &self.timbre);
+        self.mixer.set(change, target.outputs.channel_count(), PARTS * self.voices.len(), |matrix| {
+            for (voice, source) in target.inputs.heights().enumerate() {
+                let aim = Aim::new(source, target, &self.timbre);
                 self.peak_gains[voice] = [on_the_way(&self.peak_gains[voice], remainder), aim.peak_gains];
                 for share in &aim.shares {
                     matrix[(share.output, PARTS * voice + LOW)] = share.bass;

@@ -5,8 +5,9 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::vote::{SOURCE_COUNT, Shares, TINY_POWER};
+use crate::conversion::{MAJOR, MINOR};
 use crate::kit::simd::{Isa, Real};
-use crate::plan::{MAJOR, MAX_DERIVED, MINOR, Purpose};
+use crate::plan::{MAX_DERIVED, Purpose};
 
 /// Where L, C, R, Rs and Ls lie in the pair.
 const AXES: [[f64; 2]; SOURCE_COUNT] =

@@ -7,7 +7,7 @@ use crate::conversion::feeds;
 use crate::format::{Layer, Rig, Speaker};
 use crate::geometry::Direction;
 use crate::kit::block::MAX_CHANNELS;
-use crate::param::HeightMode;
+use crate::param::{HeightMode, Rules};
 
 /// A wavefront's time from the edge of a ring of 2 m radius to its centre.
 pub(super) const MAX_DELAY_SECONDS: f64 = 2.0 / 343.0;
@@ -20,6 +20,7 @@ const ROUNDING: f64 = 1e-6;
 /// What all height channels are aimed by.
 pub(crate) struct Target<'a> {
     pub(crate) mode: HeightMode,
+    pub(crate) rules: Rules,
     pub(crate) elevation_deg: f32,
     pub(crate) inputs: &'a Rig<'a>,
     pub(crate) outputs: &'a Rig<'a>,
@@ -54,7 +55,7 @@ impl Aim {
             if is_overhead || target.outputs.is_mono() { 0.0 } else { source.direction.azimuth_deg },
             if is_overhead { 90.0 } else { elevation_deg.clamp(15.0, 60.0) },
         );
-        let folded = feeds(source, target.inputs, target.outputs);
+        let folded = feeds(source, target.inputs, target.outputs, target.rules);
         let folded_power =
             |frequency_hz: f32| folded.iter().map(|feed| feed.magnitude(frequency_hz).powi(2)).sum::<f32>();
 
@@ -68,7 +69,7 @@ impl Aim {
         for (share, speaker) in shares.iter_mut().zip(target.outputs.mains()) {
             share.treble /= level;
             let folded_bass =
-                || folded.iter().find(|feed| feed.output == share.output).map_or(0.0, |feed| feed.magnitude(0.0));
+                || folded.iter().filter(|feed| feed.output == share.output).map(|feed| feed.magnitude(0.0)).sum();
             share.bass = if is_wave { share.treble * bass_level } else { folded_bass() };
             for (gain_db, own_db) in peak_gains.iter_mut().zip(colour_db(speaker.direction.azimuth_deg, 0.0)) {
                 *gain_db -= share.treble.powi(2) * own_db;
