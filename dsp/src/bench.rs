@@ -10,11 +10,12 @@ use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
 use crate::kit::{Bands, Biquad, Cascade, Change, Lanes, LookAhead, Mixer, Setup, Spectrum, Write};
 use crate::param::{Rules, Settings, UpmixMethod};
-use crate::plan::{Bus, Controls, Files};
+use crate::plan::{Bus, Controls, Files, Fill};
 use crate::plan::{Derivation, DistanceControls};
 use crate::render::ears::{SceneDecoder, VirtualSpeakers};
 use crate::render::rules::active_downmix::ActiveDownmix;
 use crate::sources::distance::Distance;
+use crate::sources::fill::Filler;
 use crate::sources::surround::Separator;
 use crate::sources::upmix::Upmix;
 
@@ -48,6 +49,7 @@ pub fn kernels(is_scalar: bool, mut noise: impl FnMut() -> f32) -> Vec<(&'static
         ("biquad bank, 8 × 8", biquads(setup, channels.clone())),
         ("distance, 24 channels", distance(setup, &big, channels.clone())),
         ("separator", separator(setup, spectra.clone())),
+        ("fill, stereo to 7.1.4", fill(setup, spectra.clone())),
         ("active downmix, 22.2 to stereo", downmix(setup, &big, spectra.clone())),
         ("upmix to order 7, multi-wave", upmix(setup, UpmixMethod::MultiWave, spectra.clone())),
         ("upmix to order 7, classic", upmix(setup, UpmixMethod::Classic, spectra)),
@@ -86,6 +88,13 @@ fn separator(setup: Setup, mut spectra: Vec<Spectrum>) -> Kernel {
     // Reading another pair than it writes keeps its input the same.
     let derivation = Derivation { pair: [5, 6], ..Derivation::surround([0, 1], 2, true) };
     Box::new(move || separator.process(&derivation, &bands, &mut spectra))
+}
+
+fn fill(setup: Setup, spectra: Vec<Spectrum>) -> Kernel {
+    let (mut filler, bands, stereo) = (Filler::new(setup), Bands::new(setup), Rig::of_layout(Layout::STEREO));
+    let (fill, controls) = (Fill::new(&stereo, None, Rules::MpegH).unwrap_or_default(), Controls::default().fill);
+    filler.start(&fill, &stereo, LookAhead::new(setup).stft());
+    Box::new(move || filler.find_additions(&fill, controls, &bands, &spectra))
 }
 
 fn downmix(setup: Setup, rig: &Rig<'_>, spectra: Vec<Spectrum>) -> Kernel {

@@ -17,7 +17,7 @@ use crate::kit::block::BLOCK_FRAMES;
 use crate::kit::simd::{Cpu, FlushDenormals};
 use crate::kit::{OnDemand, Setup, Span};
 use crate::output::{Master, RoomTrims};
-use crate::param::{Latency, Param, Settings};
+use crate::param::{Latency, Param, ParamKind, Settings};
 use crate::plan::{Bus, Controls, Files, LateControls, Plan};
 
 /// Takes any spatial format to any other, in place.
@@ -37,6 +37,8 @@ pub struct Engine {
     bus: Bus,
     settings: Settings,
     are_settings_new: bool,
+    /// Numbers only glide, so their automation costs no planning.
+    is_choice_new: bool,
     /// Nothing has played since the last reset, so changes need no glide.
     is_fresh: bool,
     /// What the settings ask for. The leading chain may still be playing an earlier plan.
@@ -69,7 +71,9 @@ impl Engine {
     pub fn set(&mut self, param: Param, value: f32) {
         let before = self.settings.get(param);
         self.settings.set(param, value);
-        self.are_settings_new |= self.settings.get(param) != before;
+        let is_new = self.settings.get(param) != before;
+        self.are_settings_new |= is_new;
+        self.is_choice_new |= is_new && !matches!(param.spec().kind, ParamKind::Number { .. });
     }
 
     pub fn settings(&self) -> &Settings {
@@ -154,6 +158,7 @@ impl Engine {
             bus,
             settings: *settings,
             are_settings_new: true,
+            is_choice_new: false,
             is_fresh: true,
             plan: Plan::default(),
             controls: LateControls::new(setup.window_frames()),
@@ -190,6 +195,8 @@ impl Engine {
         }
         if std::mem::take(&mut self.are_settings_new) {
             self.controls.set(Controls::new(&self.settings));
+        }
+        if std::mem::take(&mut self.is_choice_new) {
             self.replan();
         }
         if !self.is_other_playing {

@@ -3,6 +3,7 @@
 mod bands;
 mod biquad;
 pub(crate) mod block;
+mod decorrelator;
 mod delay;
 mod glide;
 mod lanes;
@@ -15,6 +16,7 @@ mod stft;
 use aligned_vec::{ABox, AVec};
 pub(crate) use bands::{BandValues, Bands};
 pub(crate) use biquad::{Biquad, Cascade};
+pub(crate) use decorrelator::Decorrelator;
 pub(crate) use delay::DelayLines;
 pub(crate) use glide::Glide;
 pub(crate) use lanes::Lanes;

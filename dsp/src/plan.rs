@@ -4,6 +4,8 @@ mod bus;
 mod controls;
 mod derivation;
 mod files;
+mod fill;
+mod flow;
 mod formats;
 mod late_controls;
 mod levels;
@@ -11,23 +13,19 @@ mod route;
 
 use std::ops::Range;
 
-use arrayvec::ArrayVec;
-
 pub use self::bus::Bus;
-pub(crate) use self::controls::{Controls, DistanceControls, SceneControls};
+pub(crate) use self::controls::{Controls, DistanceControls, FillControls, SceneControls};
 pub(crate) use self::derivation::{Derivation, MAX_DERIVATIONS, MAX_DERIVED, Phase, Purpose};
 pub use self::files::Files;
+pub(crate) use self::fill::{Fill, MAX_PAIRS, MAX_SIDES, Outlet};
+pub(crate) use self::flow::{Flow, LfeWay, Path, height_mode_applies, pair_to_decode, pair_to_extract};
 pub(crate) use self::formats::Formats;
 pub use self::formats::Origin;
 pub(crate) use self::late_controls::LateControls;
 pub(crate) use self::levels::Level;
 pub use self::route::Route;
-use crate::conversion::{Feed, feeds, is_matrix_encoded};
-use crate::format::{Format, Rig, Room, Scene, Speaker};
-use crate::kit::block::MAX_CHANNELS;
-use crate::param::{
-    Downmix, HeightExtract, HeightMode, Latency, LfeFold, Param, Rules, Settings, SurroundDecode, UpmixMethod,
-};
+use crate::format::Format;
+use crate::param::{Latency, Param, Settings};
 
 /// Why a stage cannot run, as the end of a sentence.
 pub(crate) type Obstacle = &'static str;
@@ -64,235 +62,5 @@ impl Plan {
         self.flow
             .as_ref()
             .is_some_and(|flow| flow.from == Format::Room || matches!(flow.to, Format::Room | Format::Binaural))
-    }
-}
-
-/// How the sources reach the output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Path {
-    /// Loudspeakers to loudspeakers.
-    Rules,
-    /// Ambisonics in, out, or both.
-    Scene,
-    Ears,
-}
-
-/// What becomes of an LFE among the sources.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum LfeWay {
-    /// The output has one, or the sources have none.
-    Kept,
-    Dropped,
-    Folded,
-    FoldedLow,
-}
-
-impl LfeWay {
-    fn new(settings: &Settings, sources: &Rig<'_>, outputs: Option<&Rig<'_>>) -> Self {
-        let has_lfe = |rig: &Rig<'_>| rig.speakers.iter().any(Speaker::is_lfe);
-        match settings.lfe_fold() {
-            _ if !has_lfe(sources) || outputs.is_some_and(has_lfe) => Self::Kept,
-            LfeFold::Auto if settings.rules() != Rules::MpegH => Self::Dropped,
-            LfeFold::Auto | LfeFold::Full => Self::Folded,
-            LfeFold::Low => Self::FoldedLow,
-        }
-    }
-}
-
-/// The way from one format to another.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Flow {
-    pub(crate) from: Format,
-    pub(crate) to: Format,
-    /// The output is the input's own room, which needs no trims.
-    stays_in_room: bool,
-    /// How many of the bus's channels are read.
-    pub(crate) input_count: usize,
-    pub(crate) output_count: usize,
-    /// For Ambisonic input.
-    pub(crate) scene: Option<Scene>,
-    pub(crate) upmix: Option<UpmixMethod>,
-    pub(crate) derivations: ArrayVec<Derivation, MAX_DERIVATIONS>,
-    /// `Fold` wherever no other applies.
-    pub(crate) height_mode: HeightMode,
-    pub(crate) is_downmix_active: bool,
-    /// `MpegH` wherever no rules apply.
-    pub(crate) rules: Rules,
-    pub(crate) lfe: LfeWay,
-}
-
-impl Flow {
-    pub(crate) fn new(formats: &Formats, settings: &Settings, files: &Files) -> Self {
-        let mut flow = Self {
-            from: formats.from,
-            to: formats.to,
-            stays_in_room: formats.is_same && formats.to == Format::Room,
-            input_count: formats.input_count,
-            output_count: formats.output_count,
-            scene: None,
-            upmix: None,
-            derivations: ArrayVec::new(),
-            height_mode: HeightMode::Fold,
-            is_downmix_active: false,
-            rules: Rules::MpegH,
-            lfe: LfeWay::Kept,
-        };
-        let looks_ahead = settings.latency() == Latency::Full;
-        if let Format::Ambisonic(convention, input_order) = formats.from {
-            let own_order = input_order.min(formats.order);
-            let scene = Scene { convention, own_order, order: if looks_ahead { formats.order } else { own_order } };
-            flow.input_count = scene.own_channel_count();
-            flow.upmix = (scene.order > own_order).then(|| settings.upmix_method());
-            flow.scene = Some(scene);
-        } else {
-            flow.add_speaker_stages(settings, files, looks_ahead);
-        }
-        flow
-    }
-
-    fn add_speaker_stages(&mut self, settings: &Settings, files: &Files, looks_ahead: bool) {
-        let (mut sources, outputs) = (self.inputs(files), self.outputs(files));
-        if outputs.is_some() {
-            self.rules = settings.rules();
-        }
-        let decode = settings.surround_decode();
-        let is_decode_active = decode == SurroundDecode::Active && looks_ahead;
-        if let (Ok(pair), false) = (pair_to_decode(&sources), decode == SurroundDecode::Off) {
-            self.derive(Derivation::surround(pair, sources.channel_count(), is_decode_active), &mut sources);
-        }
-        let form = settings.height_extract();
-        if let (Ok(pair), false) = (pair_to_extract(&sources, outputs.as_ref(), settings), form == HeightExtract::Off) {
-            let follows_spectral = self.has_spectral_sources();
-            let heights = Derivation::heights(pair, sources.channel_count(), form, looks_ahead, follows_spectral);
-            self.derive(heights, &mut sources);
-        }
-        if height_mode_applies(&sources, outputs.as_ref()).is_ok() {
-            self.height_mode = settings.height_mode();
-        }
-        self.lfe = LfeWay::new(settings, &sources, outputs.as_ref());
-        // The active downmix would undo the phases that Lt/Rt carries its surrounds in.
-        let may_correct = outputs.is_some_and(|outputs| !is_matrix_encoded(self.rules, &outputs));
-        self.is_downmix_active = settings.downmix() == Downmix::Active && looks_ahead && may_correct;
-    }
-
-    fn derive(&mut self, derivation: Derivation, sources: &mut Rig<'_>) {
-        derivation.extend(sources);
-        self.derivations.push(derivation);
-    }
-
-    /// The input's speakers. Empty for a scene.
-    pub(crate) fn inputs<'a>(&self, files: &'a Files) -> Rig<'a> {
-        rig(&self.from, files.from_room.as_deref()).unwrap_or_default()
-    }
-
-    /// The input's speakers, and those derived from them.
-    pub(crate) fn sources<'a>(&self, files: &'a Files) -> Rig<'a> {
-        let mut sources = self.inputs(files);
-        self.derivations.iter().for_each(|derivation| derivation.extend(&mut sources));
-        sources
-    }
-
-    /// `None` unless the output is loudspeakers.
-    pub(crate) fn outputs<'a>(&self, files: &'a Files) -> Option<Rig<'a>> {
-        rig(&self.to, if self.stays_in_room { files.from_room.as_deref() } else { files.to_room.as_deref() })
-    }
-
-    pub(crate) fn path(&self) -> Path {
-        match (self.scene, &self.to) {
-            (_, Format::Binaural) => Path::Ears,
-            (Some(_), _) | (None, Format::Ambisonic(..)) => Path::Scene,
-            (None, _) => Path::Rules,
-        }
-    }
-
-    /// What goes through the rule matrix: all but the heights that a height mode renders whole.
-    pub(crate) fn feeds(&self, sources: &Rig<'_>, outputs: &Rig<'_>) -> impl Iterator<Item = Feed> {
-        let may_fold_heights = matches!(self.height_mode, HeightMode::Fold | HeightMode::Adaptive);
-        let folded = sources.speakers.iter().filter(move |source| may_fold_heights || !source.is_height());
-        folded.flat_map(|source| feeds(source, sources, outputs, self.rules))
-    }
-
-    pub(crate) fn has_trims(&self) -> bool {
-        self.to == Format::Room && !self.stays_in_room
-    }
-
-    /// The channels of the derived heights, if there are any.
-    pub(crate) fn derived_heights(&self) -> &[usize] {
-        let heights = self.derivations.iter().find(|derivation| derivation.purpose == Purpose::Heights);
-        heights.map_or(&[], |derivation| &derivation.channels)
-    }
-
-    /// The channels that are derived or upmixed.
-    pub(crate) fn derived_channels(&self) -> impl Iterator<Item = usize> {
-        let derived = self.derivations.iter().flat_map(|derivation| derivation.channels.iter().copied());
-        derived.chain(self.scene.iter().flat_map(Scene::upmixed_channels))
-    }
-
-    pub(crate) fn spectral_derivations(&self) -> impl Iterator<Item = &Derivation> {
-        self.derivations.iter().filter(|derivation| derivation.is_spectral)
-    }
-
-    /// How many channels exist as samples before the STFT adds its own.
-    pub(crate) fn sampled_count(&self) -> usize {
-        let passive = self.derivations.iter().filter(|derivation| !derivation.is_spectral);
-        passive
-            .flat_map(|derivation| &derivation.channels)
-            .fold(self.input_count, |count, channel| count.max(channel + 1))
-    }
-
-    /// Whether the STFT makes channels, which the others must wait for.
-    pub(crate) fn has_spectral_sources(&self) -> bool {
-        self.upmix.is_some() || self.spectral_derivations().next().is_some()
-    }
-}
-
-fn rig<'a>(format: &Format, room: Option<&'a Room>) -> Option<Rig<'a>> {
-    match format {
-        Format::Speakers(speakers) => Some(Rig::of_speakers(speakers)),
-        Format::Room => room.map(Rig::of_room),
-        Format::Ambisonic(..) | Format::Binaural => None,
-    }
-}
-
-pub(crate) fn pair_to_decode(inputs: &Rig<'_>) -> Result<[usize; 2], Obstacle> {
-    let pair = Derivation::stereo_pair(inputs).ok_or("the input is not stereo or 2.1")?;
-    has_room_for(inputs, 3).map(|()| pair)
-}
-
-pub(crate) fn pair_to_extract(
-    sources: &Rig<'_>,
-    outputs: Option<&Rig<'_>>,
-    settings: &Settings,
-) -> Result<[usize; 2], Obstacle> {
-    if sources.has_heights() {
-        return Err("the input has height channels of its own");
-    }
-    let pair =
-        Derivation::surround_pair(sources, settings.height_source()).ok_or(match Derivation::stereo_pair(sources) {
-            Some(_) => "the input has no surround pair until Surround Decode derives one",
-            None => "the input has no surround pair",
-        })?;
-    if outputs.is_some_and(|outputs| !outputs.has_heights()) && settings.height_mode() == HeightMode::Fold {
-        return Err("the output has no height speakers, and Height Mode fold would only put the heights in the front");
-    }
-    has_room_for(sources, 2).map(|()| pair)
-}
-
-pub(crate) fn height_mode_applies(sources: &Rig<'_>, outputs: Option<&Rig<'_>>) -> Result<(), Obstacle> {
-    match outputs {
-        None => Err("the output is not loudspeakers"),
-        Some(outputs) if outputs.has_heights() => Err("the output has height speakers"),
-        Some(outputs) if outputs.mains().next().is_none() || !sources.has_heights() => {
-            Err("the input has no height channels")
-        }
-        Some(_) => Ok(()),
-    }
-}
-
-fn has_room_for(sources: &Rig<'_>, channels: usize) -> Result<(), Obstacle> {
-    if sources.channel_count() + channels <= MAX_CHANNELS {
-        Ok(())
-    } else {
-        Err("the input leaves no free channel among the 64")
     }
 }

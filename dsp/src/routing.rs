@@ -1,5 +1,6 @@
 //! What the engine does under given settings, for people to read. The stages themselves are asked.
 
+mod coverage;
 mod idle;
 mod notices;
 mod ports;
@@ -92,16 +93,26 @@ impl Routing {
         self.routes.get_or_init(|| tracing::to_outputs(&self.flow, &self.controls(), &self.files))
     }
 
-    /// How sources are derived from other sources, in the passive form and in the order of the signal flow.
+    /// How sources are derived from other sources, in the order of the signal flow. Steered stages show their passive
+    /// form, and `fill` the gain of the part that it moves.
     pub fn derivations(&self) -> Vec<Route> {
         sources::routes(&self.flow, &self.controls(), &self.files)
     }
 
     /// The gains from the inputs themselves to the outputs, with every stage that follows the signal in its passive form.
     pub fn passive_routes(&self) -> Vec<Route> {
-        let live = self.settings.with("latency", "live").unwrap_or(self.settings);
+        let mut live = self.settings.with("latency", "live").unwrap_or(self.settings);
+        if self.flow.fill.is_some() {
+            // Fill's passive form is the plain conversion, and no extraction takes its place.
+            live.set(Param::HeightExtract, Param::HeightExtract.spec().default);
+        }
         let passive = Self::new(&live, self.bus, &self.files);
         tracing::from_inputs(&passive.flow, &self.controls(), &self.files, passive.routes())
+    }
+
+    /// The outputs that play only because of `fill`. [`Self::derivations`] says what feeds them.
+    pub fn filled_outputs(&self) -> Vec<usize> {
+        coverage::filled_outputs(self)
     }
 
     /// Each source that a height mode renders, with the direction that it is aimed at.
@@ -116,13 +127,14 @@ impl Routing {
         self.from() == self.to()
             && self.formats.is_same
             && self.flow.derivations.is_empty()
+            && self.flow.fill.is_none()
             && (distance.distance_m, output_gain) == (distance.reference_m, 1.0)
             && self.routes().iter().all(is_straight)
     }
 
     /// What the user should be told about these settings.
     pub fn notices(&self) -> Vec<Notice> {
-        notices::all(self)
+        notices::all(self).into_iter().chain(coverage::notices(self)).collect()
     }
 
     /// A warning if there is signal on inputs that are neither converted nor passed through.

@@ -3,6 +3,7 @@
 //! Those are the input's own, after distance and their levels, followed by whatever is derived or upmixed from them.
 
 pub(crate) mod distance;
+pub(crate) mod fill;
 pub(crate) mod levels;
 mod lfe_filter;
 mod spectral;
@@ -17,7 +18,7 @@ use self::surround::PassiveMatrix;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
 use crate::kit::{Glide, LookAhead, OnDemand, Setup, Span, raise_peak};
-use crate::plan::{Controls, Derivation, Files, Flow, LateControls, LfeWay, Route};
+use crate::plan::{Controls, Derivation, Files, FillControls, Flow, LateControls, LfeWay, Route};
 
 pub(crate) struct Sources {
     cpu: Cpu,
@@ -26,6 +27,7 @@ pub(crate) struct Sources {
     levels: Levels,
     passive_matrix: PassiveMatrix,
     spectral: OnDemand<SpectralSources>,
+    fill_controls: FillControls,
     lfe_filter: LfeFilter,
 }
 
@@ -38,13 +40,14 @@ impl Sources {
             levels: Levels::new(setup),
             passive_matrix: PassiveMatrix::new(setup),
             spectral: OnDemand::new(setup, SpectralSources::new),
+            fill_controls: Controls::default().fill,
             lfe_filter: LfeFilter::new(setup),
         }
     }
 
     /// Builds every stage now.
     pub(crate) fn prepare(&mut self) {
-        self.spectral.get();
+        self.spectral.get().filler.get();
     }
 
     pub(crate) fn start(&mut self, flow: &Flow, files: &Files, controls: &LateControls, look_ahead: &mut LookAhead) {
@@ -54,8 +57,9 @@ impl Sources {
         }
         self.levels.start(flow, files, controls);
         self.passive_matrix.reset();
+        self.fill_controls = controls.now().fill;
         if flow.has_spectral_sources() {
-            self.spectral.get().start(flow, look_ahead.stft());
+            self.spectral.get().start(flow, files, look_ahead.stft());
         }
         let low_lfes =
             flow.sources(files).speakers.into_iter().filter(|each| each.is_lfe() && flow.lfe == LfeWay::FoldedLow);
@@ -65,6 +69,7 @@ impl Sources {
     pub(crate) fn follow(&mut self, controls: &LateControls) {
         self.distance.follow(controls.now().distance);
         self.levels.follow(controls);
+        self.fill_controls = controls.now().fill;
     }
 
     /// Takes a copy of the input's fade, which the chain advances. Raises the derived channels' `peaks`.
@@ -86,13 +91,18 @@ impl Sources {
             self.levels.apply(derivation.new_channels(), channels, frames);
         }
         if flow.has_spectral_sources() {
-            self.spectral.get().process(flow, channels, &mut self.levels, look_ahead, frames);
+            self.spectral.get().process(flow, channels, &mut self.levels, self.fill_controls, look_ahead, frames);
         }
         self.lfe_filter.process(channels, frames);
         if let Some(peaks) = peaks {
             flow.derived_channels().for_each(|each| raise_peak(self.cpu, &mut peaks[each], &channels[each][..frames]));
         }
         channels
+    }
+
+    /// Under fill: how much of the input has been ambience of late.
+    pub(crate) fn ambience_share(&mut self) -> f32 {
+        self.spectral.get().filler.get().ambience_share()
     }
 
     /// The last block.
@@ -103,7 +113,9 @@ impl Sources {
 
 /// How sources are made from other sources, in the order of the signal flow. Not for the audio thread.
 pub(crate) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
-    flow.derivations.iter().flat_map(|derivation| derivation_routes(derivation, flow, controls, files)).collect()
+    let derived = flow.derivations.iter().flat_map(|derivation| derivation_routes(derivation, flow, controls, files));
+    let filled = flow.fill.iter().flat_map(|fill| fill::routes(fill, &flow.unfilled_sources(files), controls.fill));
+    derived.chain(levels::scaled(filled.collect(), flow, controls, files)).collect()
 }
 
 pub(crate) fn derivation_routes(

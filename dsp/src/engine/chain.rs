@@ -165,6 +165,7 @@ impl Chain {
     pub(super) fn report(&mut self, snapshot: &mut Snapshot) {
         snapshot.clear_stages(self.plan.flow.as_ref());
         let Some(flow) = &self.plan.flow else { return };
+        snapshot.ambience_share = flow.fill.as_ref().map(|_| self.sources.ambience_share());
         if flow.height_mode == HeightMode::Adaptive {
             let weights = self.renderer.rules().height_weights();
             weights.for_each(|(source, weights)| snapshot.height_weights[source] = Some(weights));

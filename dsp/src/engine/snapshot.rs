@@ -33,6 +33,8 @@ pub struct Snapshot {
     /// Of the input and of the output, since [`Engine::restart_loudness`](crate::Engine::restart_loudness). Only the
     /// output has a true peak. Both pause under bypass.
     pub loudness: Option<[Loudness; 2]>,
+    /// Under `fill`: the share of the input pairs' power that has been ambience of late, from 0 to 1.
+    pub ambience_share: Option<f32>,
     /// What `scene_frames` holds, and whether it has yet to be rotated.
     scene: Option<(Scene, bool)>,
     /// By channel.
@@ -50,6 +52,7 @@ impl Default for Snapshot {
             height_weights: [None; _],
             downmix: [None; _],
             loudness: None,
+            ambience_share: None,
             scene: None,
             scene_frames: [[0.0; _]; _],
             watched_frames: 0,
@@ -86,7 +89,7 @@ impl Snapshot {
     }
 
     pub(super) fn clear_stages(&mut self, flow: Option<&Flow>) {
-        (self.height_weights, self.downmix) = ([None; _], [None; _]);
+        (self.height_weights, self.downmix, self.ambience_share) = ([None; _], [None; _], None);
         self.scene = flow.and_then(watched_scene);
     }
 

@@ -70,6 +70,15 @@ impl Spectrum {
         [&mut self.re, &mut self.im].into_iter().for_each(|part| part.iter_mut().for_each(|value| *value *= gain));
     }
 
+    #[inline(always)]
+    pub(crate) fn add_scaled<I: Isa>(&mut self, isa: I, other: &Self, gain: f32) {
+        for (sums, values) in [(&mut self.re, &other.re), (&mut self.im, &other.im)] {
+            for (sum, value) in sums.chunks_exact_mut(I::LANES).zip(values.chunks_exact(I::LANES)) {
+                isa.load(value).madd(isa.splat(gain), isa.load(sum)).store(sum);
+            }
+        }
+    }
+
     pub(crate) fn clear(&mut self) {
         self.re.fill(0.0);
         self.im.fill(0.0);

@@ -46,6 +46,10 @@ impl Settings {
         Some(self.index(param)).filter(|&order| order > 0)
     }
 
+    pub(crate) fn is_on(&self, param: Param) -> bool {
+        self.index(param) != 0
+    }
+
     pub(crate) fn channel_order(&self, param: Param) -> ChannelOrder {
         ChannelOrder::ALL[self.index(param)]
     }

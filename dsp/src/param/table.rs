@@ -85,7 +85,7 @@ params! {
     HeightSource "height-source" "Height Source" choice(&["side", "rear"], 8),
         "Which surround pair the heights are derived from, where there are two.";
     HeightLevel "height-level" "Height Level" linear(-24.0, 6.0, "dB", 0.0),
-        "The level of the derived heights.";
+        "The level of the heights that height-extract derives or fill feeds.";
     Distance "distance" "Distance" logarithmic(0.1, 50.0, "m", 10.0),
         "How far away the source is. At the reference distance the signal is untouched.";
     DistanceReference "distance-reference" "Distance Reference" logarithmic(1.0, 20.0, "m", 10.0),

@@ -23,9 +23,18 @@ pub(crate) struct SceneControls {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct FillControls {
+    /// From 0 to 1, as is `centre_share`.
+    pub(crate) amount: f32,
+    pub(crate) centre_share: f32,
+    pub(crate) height_gain: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Controls {
     pub(crate) distance: DistanceControls,
     pub(crate) scene: SceneControls,
+    pub(crate) fill: FillControls,
     pub(crate) elevation_deg: f32,
     /// Linear, in the order of `LEVEL_PARAMS`.
     levels: [f32; LEVEL_PARAMS.len()],
@@ -53,6 +62,11 @@ impl Controls {
                 },
                 upmix: value(Param::Upmix) / 100.0,
                 decoder: settings.decoder(),
+            },
+            fill: FillControls {
+                amount: value(Param::FillAmount) / 100.0,
+                centre_share: value(Param::FillCentre) / 100.0,
+                height_gain: gain(Param::HeightLevel),
             },
             elevation_deg: value(Param::Elevation),
             levels: LEVEL_PARAMS.map(gain),

@@ -5,8 +5,8 @@ use crate::format::{Format, Label, Layer, Speaker};
 use crate::param::Param;
 
 /// The parameters that scale sources. To add one, list it here and choose it in [`Flow::own_param`].
-pub(super) const LEVEL_PARAMS: [Param; 5] =
-    [Param::LfeGain, Param::HeightLevel, Param::CentreTrim, Param::SurroundTrim, Param::HeightTrim];
+pub(super) const LEVEL_PARAMS: [Param; 6] =
+    [Param::LfeGain, Param::HeightLevel, Param::CentreTrim, Param::SurroundTrim, Param::HeightTrim, Param::FillLfe];
 
 /// An ear-level channel this far from the front is a surround.
 const SURROUND_AZIMUTH_DEG: f32 = 80.0;
@@ -49,6 +49,7 @@ impl Flow {
         let direction = source.label.and_then(Label::direction).unwrap_or(source.direction);
         match source.layer {
             _ if self.derived_heights().contains(&source.channel) => Some(Param::HeightLevel),
+            _ if self.is_filled(source.channel) => source.is_lfe().then_some(Param::FillLfe),
             Layer::Upper | Layer::Top => Some(Param::HeightTrim),
             Layer::Middle if direction.azimuth_deg.abs() >= SURROUND_AZIMUTH_DEG => Some(Param::SurroundTrim),
             Layer::Middle if source.nearest_label() == Label::M_000 => Some(Param::CentreTrim),

@@ -2,13 +2,14 @@
 
 use super::Routing;
 use crate::conversion::{feeds, is_matrix_encoded};
-use crate::format::{ChannelOrder, Format, Layer};
+use crate::format::{ChannelOrder, Format, Layer, Rig};
 use crate::param::{HeightMode, Latency, Param};
-use crate::plan::{self, Flow, LfeWay, Obstacle, Path};
+use crate::plan::{self, Fill, Flow, LfeWay, Obstacle, Path};
 use crate::plan::{Derivation, Purpose};
 
 const NO_SCENE_IN: Obstacle = "the input is not Ambisonic";
 const NO_SPEAKERS_IN: Obstacle = "the input is Ambisonic";
+const DROPPED_LFE: Obstacle = "these rules drop the LFE, unless LFE Fold is full or low";
 
 fn require(condition: bool, obstacle: Obstacle) -> Result<(), Obstacle> {
     if condition { Ok(()) } else { Err(obstacle) }
@@ -28,7 +29,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
         Param::LfeFold => folds_lfe(routing),
         Param::LfeGain => {
             folds_lfe(routing)?;
-            require(flow.lfe != LfeWay::Dropped, "these rules drop the LFE, unless LFE Fold is full or low")
+            require(flow.lfe != LfeWay::Dropped, DROPPED_LFE)
         }
         Param::Rules => rules_differ(routing),
         Param::CentreTrim => scales_a_source(routing, param, "the input has no centre channel"),
@@ -49,19 +50,29 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
         Param::SurroundDecode => plan::pair_to_decode(&flow.inputs(files)).map(drop),
         Param::HeightExtract => {
             require(!is_scene_in, NO_SPEAKERS_IN)?;
-            let mut sources = flow.inputs(files);
-            flow.derivations
-                .iter()
-                .filter(|each| each.purpose == Purpose::Surround)
-                .for_each(|each| each.extend(&mut sources));
-            plan::pair_to_extract(&sources, flow.outputs(files).as_ref(), settings).map(drop)
+            require(flow.fill.is_none(), "Fill takes its place")?;
+            plan::pair_to_extract(&decoded(routing), flow.outputs(files).as_ref(), settings).map(drop)
         }
-        Param::HeightLevel => {
-            reason(routing, Param::HeightExtract)?;
-            require(!flow.derived_heights().is_empty(), "Height Extract is off")
+        Param::HeightLevel => match &flow.fill {
+            Some(fill) => {
+                require(fill.weighs_heights(), "Fill feeds no height speakers")?;
+                require(settings.get(Param::FillAmount) > 0.0, "Fill Amount is 0")
+            }
+            None => extracts_heights(routing),
+        },
+        Param::Fill => {
+            require(!is_scene_in, NO_SPEAKERS_IN)?;
+            Fill::new(&decoded(routing), flow.outputs(files).as_ref(), flow.rules)?;
+            require(settings.latency() == Latency::Full, "it needs Latency at full")
+        }
+        Param::FillAmount => require(!fills(routing)?.new_outlets().is_empty(), "no speaker is left for the ambience"),
+        Param::FillCentre => require(fills(routing)?.centre.is_some(), "there is no silent centre speaker"),
+        Param::FillLfe => {
+            require(fills(routing)?.lfe.is_some(), "there is no silent LFE")?;
+            require(flow.lfe != LfeWay::Dropped, DROPPED_LFE)
         }
         Param::HeightSource => {
-            reason(routing, Param::HeightLevel)?;
+            extracts_heights(routing)?;
             require(
                 Derivation::surround_pairs(&flow.sources(files)).count() > 1,
                 "the input has only one surround pair",
@@ -89,6 +100,23 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
     }
 }
 
+/// The sources that heights are derived or filled from.
+fn decoded(routing: &Routing) -> Rig<'_> {
+    let mut sources = routing.flow.inputs(&routing.files);
+    let decodes = routing.flow.derivations.iter().filter(|each| each.purpose == Purpose::Surround);
+    decodes.for_each(|each| each.extend(&mut sources));
+    sources
+}
+
+fn extracts_heights(routing: &Routing) -> Result<(), Obstacle> {
+    reason(routing, Param::HeightExtract)?;
+    require(!routing.flow.derived_heights().is_empty(), "Height Extract is off")
+}
+
+fn fills(routing: &Routing) -> Result<&Fill, Obstacle> {
+    routing.flow.fill.as_ref().ok_or_else(|| reason(routing, Param::Fill).err().unwrap_or("Fill is off"))
+}
+
 fn has_channel_orders(format: Format) -> bool {
     let Format::Speakers(speakers) = format else { return false };
     let differs = |layout: &crate::format::Layout| {
@@ -98,7 +126,10 @@ fn has_channel_orders(format: Format) -> bool {
 }
 
 fn folds_lfe(routing: &Routing) -> Result<(), Obstacle> {
-    require(routing.sources.iter().any(|port| port.layer == Some(Layer::Lfe)), "the input has no LFE")?;
+    let has_own = routing.inputs().iter().any(|port| port.layer == Some(Layer::Lfe));
+    let has_filled = routing.flow.fill.as_ref().is_some_and(|fill| fill.lfe.is_some())
+        && routing.controls().level(Param::FillLfe) > 0.0;
+    require(has_own || has_filled, "the input has no LFE")?;
     require(routing.flow.lfe != LfeWay::Kept, "the output has an LFE of its own")
 }
 

@@ -27,6 +27,10 @@ pub enum NoticeKind {
     StageIdle,
     /// A stage needs look-ahead, and `latency` is `live`.
     NoLookAhead,
+    /// Nothing feeds some of the output's speakers.
+    SilentOutputs,
+    /// The rules leave the LFE out.
+    DroppedLfe,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,7 +52,7 @@ impl Notice {
     }
 }
 
-fn notice(kind: NoticeKind, text: String, remedy: impl Into<String>) -> Notice {
+pub(super) fn notice(kind: NoticeKind, text: String, remedy: impl Into<String>) -> Notice {
     Notice { kind, text, remedy: remedy.into(), fix: Vec::new() }
 }
 
@@ -149,7 +153,7 @@ fn stages(routing: &Routing) -> Vec<Notice> {
     let fallback =
         |text: String| notice(NoticeKind::NoLookAhead, text, "Set Latency to full.").fixed_by(Param::Latency, "full");
     let mut notices = Vec::new();
-    for param in [Param::SurroundDecode, Param::HeightExtract, Param::HeightMode, Param::Downmix] {
+    for param in [Param::SurroundDecode, Param::HeightExtract, Param::HeightMode, Param::Downmix, Param::Fill] {
         let (name, value) = (param.spec().name, param.display(settings.get(param)));
         match routing.idle(param) {
             _ if settings.is_default(param) => {}

@@ -1,17 +1,19 @@
 //! The sources that are made from spectra. The other channels wait a window for them.
 
+use super::fill::Filler;
 use super::levels::Levels;
 use super::surround::Separator;
 use super::upmix::Upmix;
 use crate::kit::block::{Channel, MAX_CHANNELS};
-use crate::kit::{LookAhead, Setup, Stft, Synthesis, Write};
-use crate::plan::{Flow, MAX_DERIVATIONS, MAX_DERIVED};
+use crate::kit::{LookAhead, OnDemand, Setup, Stft, Synthesis, Write};
+use crate::plan::{Files, FillControls, Flow, MAX_DERIVATIONS, MAX_DERIVED};
 
 pub(super) struct SpectralSources {
     upmix: Upmix,
     upmixed: Synthesis,
     /// One for each spectral derivation.
     separators: [(Separator, Synthesis); MAX_DERIVATIONS],
+    pub(super) filler: OnDemand<Filler>,
 }
 
 impl SpectralSources {
@@ -20,10 +22,11 @@ impl SpectralSources {
             upmix: Upmix::new(setup),
             upmixed: Synthesis::new(setup, MAX_CHANNELS),
             separators: std::array::from_fn(|_| (Separator::new(setup), Synthesis::new(setup, MAX_DERIVED))),
+            filler: OnDemand::new(setup, Filler::new),
         }
     }
 
-    pub(super) fn start(&mut self, flow: &Flow, stft: &mut Stft) {
+    pub(super) fn start(&mut self, flow: &Flow, files: &Files, stft: &mut Stft) {
         if let Some(scene) = flow.scene {
             for (harmonic, read) in scene.convention.reading(1).enumerate() {
                 stft.request_as(harmonic, read.channel, read.gain as f32);
@@ -37,6 +40,9 @@ impl SpectralSources {
             separator.reset();
             derived.start(derivation.channels.iter().copied());
         }
+        if let Some(fill) = &flow.fill {
+            self.filler.get().start(fill, &flow.unfilled_sources(files), stft);
+        }
     }
 
     pub(super) fn process(
@@ -44,6 +50,7 @@ impl SpectralSources {
         flow: &Flow,
         channels: &mut [Channel],
         levels: &mut Levels,
+        fill_controls: FillControls,
         look_ahead: &mut LookAhead,
         frames: usize,
     ) {
@@ -64,6 +71,17 @@ impl SpectralSources {
                 separator.process(derivation, &stft.bands, &mut stft.spectra);
                 derived.synthesise_shared(stft);
                 levels.apply_to_spectra(derivation.new_channels(), &mut stft.spectra);
+            }
+        }
+        if let Some(fill) = &flow.fill {
+            let filler = self.filler.get();
+            filler.play(fill, stft, channels, frames);
+            fill.lfe.into_iter().for_each(|lfe| levels.apply(lfe..lfe + 1, channels, frames));
+            if ends_hop {
+                filler.hop(fill, fill_controls, stft);
+            }
+            if ends_hop && flow.is_downmix_active {
+                filler.share_spectra(fill, &mut stft.spectra);
             }
         }
     }

@@ -107,6 +107,7 @@ fn a_mirrored_input_gives_the_mirrored_output_on_every_path() {
         (4, "from=ambix", 0.1),
         (2, "surround-decode=active", 0.1),
         (24, "downmix=active", 0.5),
+        (2, "fill=on", 1.0),
         (6, "height-extract=passive height-mode=virtual", 1.0),
         (6, "height-extract=active height-mode=wide", 1.0),
     ] {

@@ -9,13 +9,16 @@ use crate::run::{Run, run, settings};
 use crate::signal::*;
 
 /// Bus widths and settings that, between them, run every stage.
-const HEAVY: [(usize, &str); 6] = [
+const HEAVY: [(usize, &str); 9] = [
     (2, "to=quad surround-decode=active height-extract=active downmix=active height-mode=adaptive distance=0.5"),
     (12, "to=stereo downmix=active height-mode=wide distance=0.2 exciter=hard"),
     (12, "to=binaural distance=40 yaw=20"),
     (4, "from=ambix to=7.1.4 order=5 pitch=20 distance=1"),
     (4, "from=ambix to=binaural upmix-method=classic"),
     (24, "to=5.1 height-mode=adaptive"),
+    (2, "to=22.2 surround-decode=active fill=on fill-lfe=0 centre-trim=3"),
+    (8, "to=5.1.4 fill=on downmix=active"),
+    (12, "to=stereo rules=lt-rt-90 lfe-fold=low height-mode=virtual"),
 ];
 
 fn random_change(random: &mut fastrand::Rng) -> (Param, f32) {

@@ -12,6 +12,8 @@ fn the_shown_gains_are_the_engines() {
         (24, "to=5.1 lfe-gain=-3 to-channel-order=film"),
         (12, "to=mono"),
         (2, "to=7.1.4 surround-decode=active height-extract=active height-level=-4"),
+        (2, "to=5.1.2 surround-decode=passive height-extract=classic centre-trim=3 surround-trim=-6"),
+        (16, "from=9.1.6 to=stereo rules=lt-rt lfe-fold=low height-trim=-6"),
         (8, "to=fuma pitch=30"),
         (4, "from=ambix to=7.1.4 roll=10"),
         (7, "from=circular to=n3d yaw=10"),
@@ -50,6 +52,9 @@ fn a_control_is_called_idle_exactly_when_moving_it_changes_nothing() {
         (2, "to=binaural distance=20"),
         (4, "from=ambix from-order=1 to=7.1.4"),
         (4, "from=ambix from-order=1 to=mono"),
+        (6, "to=stereo rules=lt-rt"),
+        (2, "to=7.1.4 fill=on"),
+        (6, "to=7.1 fill=on"),
     ] {
         let (before, input) = (run(text), noise(1, width, 0.05));
         let (routing, sound) = (before.routing(width), before.play(&input));

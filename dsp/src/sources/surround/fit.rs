@@ -7,7 +7,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use super::vote::{SOURCE_COUNT, Shares, TINY_POWER};
 use crate::conversion::{MAJOR, MINOR};
 use crate::kit::simd::{Isa, Real};
-use crate::plan::{MAX_DERIVED, Purpose};
+use crate::plan::MAX_DERIVED;
 
 /// Where L, C, R, Rs and Ls lie in the pair.
 const AXES: [[f64; 2]; SOURCE_COUNT] =
@@ -15,6 +15,17 @@ const AXES: [[f64; 2]; SOURCE_COUNT] =
 /// Keeps the band and its model invertible when a single source plays.
 const FLOOR: f64 = 1e-5;
 const UPDATES: usize = 2;
+
+/// What a pair is taken apart into.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Parts {
+    /// L, R, C, Ls and Rs, with the pair's energy.
+    Surround,
+    /// The two heights.
+    Heights,
+    /// What is left of each side without the sources in front, and then the centre, all as they are.
+    Ambience,
+}
 
 /// A symmetric 2 × 2 matrix.
 #[derive(Clone, Copy)]
@@ -24,14 +35,9 @@ struct Symmetric<V> {
     cross: V,
 }
 
-/// Gains on the pair for each derived channel, given the bands' |a|², |b|² and Re(a·b*).
+/// Gains on the pair for each part, given the bands' |a|², |b|² and Re(a·b*).
 #[inline(always)]
-pub(super) fn steer<I: Isa>(
-    isa: I,
-    purpose: Purpose,
-    votes: &Shares,
-    products: [I::F64; 3],
-) -> [[I::F64; 2]; MAX_DERIVED] {
+pub(super) fn steer<I: Isa>(isa: I, parts: Parts, votes: &Shares, products: [I::F64; 3]) -> [[I::F64; 2]; MAX_DERIVED] {
     let one = isa.splat_f64(1.0);
     let (first, second) = (products[0] + f64::from(TINY_POWER), products[1] + f64::from(TINY_POWER));
     let scale = one / (first + second);
@@ -54,6 +60,17 @@ pub(super) fn steer<I: Isa>(
     let [left, centre, right, right_surround, left_surround, ambience] = shares;
     // A row of gains is the inverse times a sum of axes, each weighed by its part's share and by where that goes.
     let (zero, ambience) = (isa.splat_f64(0.0), ambience * 0.5);
+    if parts == Parts::Ambience {
+        let [left, centre, right] = [
+            inverse.row(left, AXES[0], [zero, zero]),
+            inverse.row(centre, AXES[1], [zero, zero]),
+            inverse.row(right, AXES[2], [zero, zero]),
+        ];
+        let shared = [centre[0] * FRAC_1_SQRT_2, centre[1] * FRAC_1_SQRT_2];
+        let left_rest = [one - left[0] - shared[0], -left[1] - shared[1]];
+        let right_rest = [-right[0] - shared[0], one - right[1] - shared[1]];
+        return [left_rest, right_rest, centre, [zero; 2], [zero; 2]];
+    }
     let half = ambience * FRAC_1_SQRT_2;
     let mut rows = [
         inverse.row(left, AXES[0], [half, zero]),
@@ -66,7 +83,7 @@ pub(super) fn steer<I: Isa>(
     for row in rows {
         energy = energy + dot(row, band.times(row));
     }
-    if purpose == Purpose::Heights {
+    if parts == Parts::Heights {
         // Opposed sound comes out as loud as from the passive form, but on its own side only.
         let (major, minor) = (f64::from(MAJOR), f64::from(MINOR));
         rows[0] = inverse.row(left_surround * (major + minor), AXES[4], [ambience * major, ambience * -minor]);

@@ -1,0 +1,139 @@
+//! Copies of a spectrum that sound like it and are unrelated to it, and to each other.
+//!
+//! In each group of bins, each copy is the signal a different number of hops late, with a random sign.
+
+use std::ops::Range;
+
+use super::simd::{Isa, Real};
+use super::{BandValues, Bands, Buffer, Setup, Spectrum, filled, per_hop};
+
+const LEAST_HOPS: usize = 4;
+/// Later copies would be heard as echoes. Past this many, copies differ by their signs alone.
+const MOST_HOPS: usize = 12;
+const LEAST_GROUP_BINS: usize = 4;
+/// Enough for the longest FFT.
+const MAX_GROUPS: usize = 36;
+
+/// A band may be this many times as strong as it has been of late. More is an onset, whose late copies would be heard
+/// as flams, and is held down.
+const MOST_RISE: f32 = 4.0;
+/// This share of an onset's power always passes, which lets the average rise out of silence.
+const LEAST_SHARE: f32 = 1e-3;
+const RISE_SECONDS: f32 = 0.05;
+
+#[derive(Clone)]
+struct Signal {
+    /// Its part of the pool: the present hop, and the late ones.
+    ring: Range<usize>,
+    newest: usize,
+    held_power: BandValues,
+    /// For each group: the copies' delays in hops, and their signs as bits.
+    choices: [([u8; MOST_HOPS], u64); MAX_GROUPS],
+}
+
+pub(crate) struct Decorrelator {
+    groups: Box<[Range<usize>]>,
+    signals: Buffer<Signal>,
+    pool: Buffer<Spectrum>,
+    by_bin: Buffer<f32>,
+}
+
+impl Decorrelator {
+    pub(crate) fn new(setup: Setup, most_signals: usize) -> Self {
+        let bin_count = setup.bin_count();
+        let group = |first: usize| first..(first + LEAST_GROUP_BINS.max(first / 4)).min(bin_count);
+        let groups = std::iter::successors(Some(group(0)), |last| (last.end < bin_count).then(|| group(last.end)));
+        let signal = Signal { ring: 0..0, newest: 0, held_power: [0.0; _], choices: [([0; _], 0); _] };
+        // Many signals have few copies each. Up to four get the longest delays.
+        let pool_length = (most_signals * (LEAST_HOPS + 1)).max(most_signals.min(4) * (MOST_HOPS + 1));
+        Self {
+            groups: groups.collect(),
+            signals: filled(signal, most_signals),
+            pool: filled(Spectrum::new(setup), pool_length),
+            by_bin: filled(0.0, setup.padded_bin_count()),
+        }
+    }
+
+    /// Takes the number of copies of each signal, at most 64. The same numbers always give the same copies.
+    pub(crate) fn start(&mut self, copy_counts: &[usize]) {
+        let most_hops = (self.pool.len() / copy_counts.len().max(1) - 1).min(MOST_HOPS);
+        let (mut random, mut first) = (Random(1), 0);
+        for (signal, count) in self.signals.iter_mut().zip(copy_counts) {
+            let hops = (*count).clamp(LEAST_HOPS, most_hops);
+            (signal.ring, signal.newest, signal.held_power) = (first..first + hops + 1, 0, [0.0; _]);
+            first = signal.ring.end;
+            for (delays, signs) in &mut signal.choices {
+                *delays = std::array::from_fn(|index| index as u8 + 1);
+                (1..hops).for_each(|index| delays.swap(index, (random.next() % (index as u64 + 1)) as usize));
+                *signs = random.next();
+            }
+        }
+        self.pool[..first].iter_mut().for_each(Spectrum::clear);
+    }
+
+    /// Takes a signal's next hop, and returns its power.
+    #[inline(always)]
+    pub(crate) fn push<I: Isa>(&mut self, isa: I, signal: usize, bands: &Bands, spectrum: &Spectrum) -> f32 {
+        let signal = &mut self.signals[signal];
+        for bin in (0..spectrum.len()).step_by(I::LANES) {
+            let (re, im) = spectrum.load(isa, bin);
+            re.madd(re, im * im).store(&mut self.by_bin[bin..]);
+        }
+        let (powers, step) = (bands.sum(isa, &self.by_bin), per_hop(RISE_SECONDS));
+        let mut gains = [0.0; _];
+        for ((gain, average), power) in gains.iter_mut().zip(&mut signal.held_power).zip(powers) {
+            let held = power.min(MOST_RISE * *average + LEAST_SHARE * power);
+            *average += step * (held - *average);
+            *gain = (held / power.max(f32::MIN_POSITIVE)).sqrt();
+        }
+        bands.spread(isa, &gains, &mut self.by_bin);
+
+        signal.newest = (signal.newest + 1) % signal.ring.len();
+        let kept = &mut self.pool[signal.ring.start + signal.newest];
+        for bin in (0..spectrum.len()).step_by(I::LANES) {
+            let ((re, im), gain) = (spectrum.load(isa, bin), isa.load(&self.by_bin[bin..]));
+            kept.store(bin, (re * gain, im * gain));
+        }
+        powers[..bands.count()].iter().sum()
+    }
+
+    /// Adds one of a signal's copies, times `gain`, to `sum`.
+    #[inline(always)]
+    pub(crate) fn add_copy(&self, signal: usize, copy: usize, gain: f32, sum: &mut Spectrum) {
+        let Signal { ring, newest, choices, .. } = &self.signals[signal];
+        for (bins, (delays, signs)) in self.groups.iter().zip(choices) {
+            let delay_hops = usize::from(delays[copy % (ring.len() - 1)]);
+            let late = &self.pool[ring.start + (newest + ring.len() - delay_hops) % ring.len()];
+            let gain = if signs >> copy & 1 == 1 { -gain } else { gain };
+            for (sums, values) in [(&mut sum.re, &late.re), (&mut sum.im, &late.im)] {
+                sums[bins.clone()].iter_mut().zip(&values[bins.clone()]).for_each(|(sum, value)| *sum += gain * value);
+            }
+        }
+    }
+}
+
+/// SplitMix64. It is spelled out because the sound rests on its sequence, which a crate may change.
+struct Random(u64);
+
+impl Random {
+    fn next(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        let mix = |value: u64, shift: u32, factor: u64| (value ^ value >> shift).wrapping_mul(factor);
+        mix(mix(mix(self.0, 30, 0xBF58_476D_1CE4_E5B9), 27, 0x94D0_49BB_1331_11EB), 31, 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kit::simd::Cpu;
+
+    #[test]
+    fn the_groups_reach_the_last_bin_at_every_rate() {
+        for rate_hz in [8_000.0, 44_100.0, 384_000.0] {
+            let setup = Setup::new(Cpu::Scalar, rate_hz);
+            let groups = Decorrelator::new(setup, 1).groups;
+            assert!(groups.len() <= MAX_GROUPS && groups[groups.len() - 1].end == setup.bin_count());
+        }
+    }
+}

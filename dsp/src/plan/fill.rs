@@ -1,0 +1,125 @@
+//! Which speakers `fill` feeds, and from which of the input's pairs.
+
+use arrayvec::ArrayVec;
+
+use super::Obstacle;
+use crate::conversion::feeds;
+use crate::conversion::standard::{self, Conditions, MAX_DESTINATIONS};
+use crate::format::{Label, Layout, Rig, Speaker};
+use crate::kit::block::MAX_CHANNELS;
+use crate::param::Rules;
+
+/// As many as 22.2 and 9.1.6 have between them.
+pub(crate) const MAX_PAIRS: usize = 12;
+pub(crate) const MAX_SIDES: usize = 2 * MAX_PAIRS;
+
+/// A source that plays ambience.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Outlet {
+    pub(crate) speaker: Speaker,
+    /// Each side that Lo/Ro folds it into, with the gain.
+    pub(crate) folds: ArrayVec<(usize, f32), MAX_DESTINATIONS>,
+}
+
+/// Fill adds a source for each speaker that the plain conversion leaves silent. The renderer takes them there.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Fill {
+    /// First the channels of the mirrored pairs, left before right. A *side* is an index among those. Then the new ones.
+    pub(crate) outlets: ArrayVec<Outlet, MAX_CHANNELS>,
+    pub(crate) side_count: usize,
+    /// The front pair's left side, and the channel of the centre that is taken out of that pair.
+    pub(crate) centre: Option<(usize, usize)>,
+    pub(crate) lfe: Option<usize>,
+}
+
+impl Fill {
+    /// Without `outputs`, it fills 7.1.4.
+    pub(crate) fn new(sources: &Rig<'_>, outputs: Option<&Rig<'_>>, rules: Rules) -> Result<Self, Obstacle> {
+        let inputs: ArrayVec<(Label, Speaker), MAX_CHANNELS> =
+            sources.mains().map(|each| (each.nearest_label(), *each)).collect();
+        let find = |label: Label| inputs.iter().find(|input| input.0 == label).map(|input| input.1);
+        let lefts = Label::ALL.iter().filter(|&&label| !label.is_right() && label.mirrored() != label);
+        let pairs = lefts.filter(|&&left| find(left).and(find(left.mirrored())).is_some()).take(MAX_PAIRS);
+        let mut sides: ArrayVec<Label, MAX_SIDES> = pairs.flat_map(|&left| [left, left.mirrored()]).collect();
+        if sides.is_empty() {
+            return Err("the input has no pair of channels to find ambience in");
+        }
+
+        let bed = Rig::of_layout(Layout::SEVEN_ONE_FOUR);
+        let is_fed = |source: &Speaker, fed: &mut [bool; MAX_CHANNELS]| match outputs {
+            Some(outputs) => feeds(source, sources, outputs, rules).iter().for_each(|feed| fed[feed.output] = true),
+            None => bed.find(source.nearest_label()).into_iter().for_each(|same| fed[same.channel] = true),
+        };
+        let (outputs, mut fed) = (outputs.unwrap_or(&bed), [false; MAX_CHANNELS]);
+        sources.mains().for_each(|source| is_fed(source, &mut fed));
+        let is_silent_centre = |speaker: &Speaker| !fed[speaker.channel] && speaker.nearest_label() == Label::M_000;
+        let has_centre =
+            find(Label::M_000).is_none() && sides.contains(&Label::M_L030) && outputs.mains().any(is_silent_centre);
+        if has_centre {
+            is_fed(&Speaker::standard(MAX_CHANNELS, Label::M_000), &mut fed);
+        }
+
+        // What Lo/Ro would fold into a channel without a partner could not be taken out of it again.
+        let conditions = Conditions { is_lo_ro: true, is_from_22_2: false };
+        let fold =
+            |speaker: &Speaker| standard::fold(speaker.nearest_label(), conditions, &|label| find(label).is_some());
+        let silent = outputs.mains().filter(|speaker| !fed[speaker.channel]);
+        let filled: ArrayVec<_, MAX_CHANNELS> = silent
+            .filter_map(|speaker| Some((*speaker, fold(speaker)?.destinations)))
+            .filter(|(_, destinations)| destinations.iter().all(|(label, _)| sides.contains(label)))
+            .collect();
+        let is_used = |side: Label| {
+            side == Label::M_L030 && has_centre
+                || filled.iter().any(|each| each.1.iter().any(|&(label, _)| label == side))
+        };
+        sides.retain(|side| is_used(*side) || is_used(side.mirrored()));
+
+        let has_lfe = |rig: &Rig<'_>| rig.speakers.iter().any(Speaker::is_lfe);
+        let adds_lfe = has_lfe(outputs) && !has_lfe(sources);
+        let mut free = sources.channel_count()..MAX_CHANNELS;
+        match filled.len() + usize::from(has_centre) + usize::from(adds_lfe) {
+            0 if outputs.mains().all(|speaker| fed[speaker.channel]) => return Err("no speaker is left silent"),
+            0 => return Err("the silent speakers would fold back into a channel that has no ambience to give"),
+            needed if needed > free.len() => return Err("the input leaves too few free channels among the 64"),
+            _ => {}
+        }
+
+        let side_of = |label: Label| sides.iter().position(|&side| side == label);
+        let mut fill = Self { side_count: sides.len(), ..Self::default() };
+        for (side, speaker) in sides.iter().filter_map(|&label| find(label)).enumerate() {
+            fill.outlets.push(Outlet { speaker, folds: [(side, 1.0)].into_iter().collect() });
+        }
+        fill.centre = side_of(Label::M_L030).filter(|_| has_centre).and_then(|side| Some((side, free.next()?)));
+        fill.lfe = adds_lfe.then(|| free.next()).flatten();
+        for ((speaker, destinations), channel) in filled.into_iter().zip(free) {
+            let folds = destinations.iter().filter_map(|&(label, gain)| Some((side_of(label)?, gain))).collect();
+            fill.outlets.push(Outlet { speaker: Speaker { channel, ..speaker }, folds });
+        }
+        Ok(fill)
+    }
+
+    /// The outlets that the input does not have.
+    pub(crate) fn new_outlets(&self) -> &[Outlet] {
+        &self.outlets[self.side_count..]
+    }
+
+    /// Each side's channel.
+    pub(crate) fn sides(&self) -> impl Iterator<Item = usize> {
+        self.outlets[..self.side_count].iter().map(|outlet| outlet.speaker.channel)
+    }
+
+    /// The sources that it adds, in the order of their channels.
+    pub(crate) fn new_speakers(&self) -> impl Iterator<Item = Speaker> {
+        let centre = self.centre.map(|(_, channel)| Speaker::standard(channel, Label::M_000));
+        let lfe = self.lfe.map(|channel| Speaker::standard(channel, Label::LFE1));
+        centre.into_iter().chain(lfe).chain(self.new_outlets().iter().map(|outlet| outlet.speaker))
+    }
+
+    /// Whether some side's ambience is shared between raised speakers and others.
+    pub(crate) fn weighs_heights(&self) -> bool {
+        let differs = |new: &Outlet| {
+            new.folds.iter().any(|&(side, _)| self.outlets[side].speaker.is_height() != new.speaker.is_height())
+        };
+        self.new_outlets().iter().any(differs)
+    }
+}
