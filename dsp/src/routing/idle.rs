@@ -21,7 +21,10 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
     let (distance_m, reference_m) = (settings.get(Param::Distance), settings.get(Param::DistanceReference));
     match param {
         Param::FromOrder => require(is_scene_in, NO_SCENE_IN),
-        Param::Order => require(is_scene_in || is_scene_out, "neither input nor output is Ambisonic"),
+        Param::Order => {
+            require(is_scene_in || is_scene_out, "neither input nor output is Ambisonic")?;
+            has_directions(routing)
+        }
         Param::FromChannelOrder => {
             require(has_channel_orders(flow.from), "the input format has only one channel order")
         }
@@ -89,12 +92,12 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
         }
         Param::Decoder => {
             require(is_scene_in, NO_SCENE_IN)?;
-            let outputs = flow.outputs(files).ok_or("the output is not loudspeakers")?;
-            require(!outputs.is_mono(), "mono is W alone")
+            flow.outputs(files).ok_or("the output is not loudspeakers")?;
+            has_directions(routing)
         }
         Param::Yaw | Param::Pitch | Param::Roll => {
             require(flow.path() != Path::Rules, "neither input nor output is Ambisonic or binaural")?;
-            require(!flow.outputs(files).is_some_and(|outputs| outputs.is_mono()), "mono is W alone")
+            has_directions(routing)
         }
         _ => Ok(()),
     }
@@ -115,6 +118,10 @@ fn extracts_heights(routing: &Routing) -> Result<(), Obstacle> {
 
 fn fills(routing: &Routing) -> Result<&Fill, Obstacle> {
     routing.flow.fill.as_ref().ok_or_else(|| reason(routing, Param::Fill).err().unwrap_or("Fill is off"))
+}
+
+fn has_directions(routing: &Routing) -> Result<(), Obstacle> {
+    require(!routing.flow.outputs(&routing.files).is_some_and(|outputs| outputs.is_mono()), "mono is W alone")
 }
 
 fn has_channel_orders(format: Format) -> bool {
