@@ -119,6 +119,11 @@ fn as_table(request: &Request, routing: &Routing, rows: &[Vec<Cell>]) -> String 
     if cells().any(|cell| cell.equalizer != 0 && cell.equalizer_share < 1.0) {
         text += "On a raised speaker, only the share after the colon passes the equalizer.\n";
     }
+    let filled: Vec<&str> =
+        routing.filled_outputs().iter().map(|&output| routing.outputs()[output].short.as_str()).collect();
+    if !filled.is_empty() {
+        text += &format!("\nFill follows the signal, so it has no fixed gains. It feeds {}.\n", filled.join(", "));
+    }
     if to.room.is_some() {
         text += "\nThe room's delay and gain trims follow these gains.\n";
     }

@@ -17,7 +17,7 @@ pub use self::bus::Bus;
 pub(crate) use self::controls::{Controls, DistanceControls, FillControls, SceneControls};
 pub(crate) use self::derivation::{Derivation, MAX_DERIVATIONS, MAX_DERIVED, Phase, Purpose};
 pub use self::files::Files;
-pub(crate) use self::fill::{Fill, MAX_PAIRS, MAX_SIDES, Outlet};
+pub(crate) use self::fill::{Fill, MAX_PAIRS, MAX_SIDES, Outlet, UNPAIRED};
 pub(crate) use self::flow::{Flow, LfeWay, Path, height_mode_applies, pair_to_decode, pair_to_extract};
 pub(crate) use self::formats::Formats;
 pub use self::formats::Origin;

@@ -110,7 +110,7 @@ impl Routing {
         tracing::from_inputs(&passive.flow, &self.controls(), &self.files, passive.routes())
     }
 
-    /// The outputs that play only because of `fill`. [`Self::derivations`] says what feeds them.
+    /// The outputs that `fill` gives sources of their own. [`Self::derivations`] says what feeds them.
     pub fn filled_outputs(&self) -> Vec<usize> {
         coverage::filled_outputs(self)
     }

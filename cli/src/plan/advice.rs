@@ -31,7 +31,7 @@ impl Advice {
                 NoticeKind::Assumed | NoticeKind::StageIdle => continue,
                 // The remedy is about a host's track.
                 NoticeKind::MissingInputs => notice.text,
-                _ => format!("{} {}", notice.text, notice.remedy),
+                _ => format!("{} {}{}", notice.text, notice.remedy, as_flags(&notice.fix)).trim_end().to_owned(),
             };
             if !self.notices.contains(&text) {
                 self.notices.push(text);
@@ -53,4 +53,12 @@ impl Advice {
             .map(|(flag, reason)| format!("--{flag} has no effect: {reason}"))
             .chain(self.notices.iter().cloned())
     }
+}
+
+/// A remedy's settings, as they would be typed.
+fn as_flags(fix: &[(Param, String)]) -> String {
+    let flag = |(param, value): &(Param, String)| {
+        format!("--{} {}", param.spec().id, value.split(' ').next().unwrap_or(value))
+    };
+    if fix.is_empty() { String::new() } else { format!(" ({})", fix.iter().map(flag).collect::<Vec<_>>().join(" ")) }
 }

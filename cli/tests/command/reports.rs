@@ -75,7 +75,16 @@ fn a_wrong_flag_is_a_usage_error_that_says_what_is_right() {
 fn a_setting_that_cannot_apply_is_said_so_even_when_quiet() {
     let folder = Folder::with_input(wav::file(2, 3, &noise(20)));
     assert!(folder.render("--to 5.1 --height-mode virtual").1.contains("--height-mode has no effect"));
-    assert_eq!(folder.render("--to 5.1").1, "");
+    assert_eq!(folder.render("--to mono").1, "");
+}
+
+#[test]
+fn speakers_that_stay_silent_are_named_with_the_flag_that_feeds_them() {
+    let folder = Folder::with_input(wav::file(2, 3, &noise(20)));
+    assert_eq!(folder.render("--to 5.0").1, "warning: C, Ls and Rs stay silent. Fill would feed them. (--fill on)\n");
+    assert!(folder.render("--to 5.1 --fill on").1.ends_with("(--fill-lfe 0.0)\n"));
+    assert_eq!(folder.render("--to 5.0 --fill on").1, "");
+    assert!(folder.run("matrix --from stereo --to 5.0 --fill on").stdout.contains("It feeds C, Ls, Rs."));
 }
 
 #[test]

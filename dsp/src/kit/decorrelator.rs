@@ -8,7 +8,7 @@ use super::simd::{Isa, Real};
 use super::{BandValues, Bands, Buffer, Setup, Spectrum, filled, per_hop};
 
 const LEAST_HOPS: usize = 4;
-/// Later copies would be heard as echoes. Past this many, copies differ by their signs alone.
+/// Later copies would be heard as echoes. Past this many, the delays repeat with a phase shift of 90°.
 const MOST_HOPS: usize = 12;
 const LEAST_GROUP_BINS: usize = 4;
 /// Enough for the longest FFT.
@@ -102,10 +102,12 @@ impl Decorrelator {
     pub(crate) fn add_copy(&self, signal: usize, copy: usize, gain: f32, sum: &mut Spectrum) {
         let Signal { ring, newest, choices, .. } = &self.signals[signal];
         for (bins, (delays, signs)) in self.groups.iter().zip(choices) {
-            let delay_hops = usize::from(delays[copy % (ring.len() - 1)]);
+            let (lap, delay_hops) = (copy / (ring.len() - 1), usize::from(delays[copy % (ring.len() - 1)]));
             let late = &self.pool[ring.start + (newest + ring.len() - delay_hops) % ring.len()];
             let gain = if signs >> copy & 1 == 1 { -gain } else { gain };
-            for (sums, values) in [(&mut sum.re, &late.re), (&mut sum.im, &late.im)] {
+            let parts =
+                if lap % 2 == 0 { [(&late.re, gain), (&late.im, gain)] } else { [(&late.im, gain), (&late.re, -gain)] };
+            for (sums, (values, gain)) in [&mut sum.re, &mut sum.im].into_iter().zip(parts) {
                 sums[bins.clone()].iter_mut().zip(&values[bins.clone()]).for_each(|(sum, value)| *sum += gain * value);
             }
         }

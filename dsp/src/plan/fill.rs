@@ -3,15 +3,19 @@
 use arrayvec::ArrayVec;
 
 use super::Obstacle;
-use crate::conversion::feeds;
 use crate::conversion::standard::{self, Conditions, MAX_DESTINATIONS};
+use crate::conversion::{Basis, feeds};
 use crate::format::{Label, Layout, Rig, Speaker};
 use crate::kit::block::MAX_CHANNELS;
 use crate::param::Rules;
 
-/// As many as 22.2 and 9.1.6 have between them.
+/// More than any named layout has.
 pub(crate) const MAX_PAIRS: usize = 12;
 pub(crate) const MAX_SIDES: usize = 2 * MAX_PAIRS;
+/// A speaker that has less of a panned channel than this is as good as silent, and is filled too.
+const LEAST_PANNED_GAIN: f32 = 0.5;
+
+pub(crate) const UNPAIRED: Obstacle = "the silent speakers would fold back into a channel that has no ambience to give";
 
 /// A source that plays ambience.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,17 +50,21 @@ impl Fill {
         }
 
         let bed = Rig::of_layout(Layout::SEVEN_ONE_FOUR);
-        let is_fed = |source: &Speaker, fed: &mut [bool; MAX_CHANNELS]| match outputs {
-            Some(outputs) => feeds(source, sources, outputs, rules).iter().for_each(|feed| fed[feed.output] = true),
+        let mark_fed = |source: &Speaker, fed: &mut [bool; MAX_CHANNELS]| match outputs {
+            Some(outputs) => {
+                for feed in feeds(source, sources, outputs, rules) {
+                    fed[feed.output] |= feed.basis != Basis::Panned || feed.gain >= LEAST_PANNED_GAIN;
+                }
+            }
             None => bed.find(source.nearest_label()).into_iter().for_each(|same| fed[same.channel] = true),
         };
         let (outputs, mut fed) = (outputs.unwrap_or(&bed), [false; MAX_CHANNELS]);
-        sources.mains().for_each(|source| is_fed(source, &mut fed));
+        sources.mains().for_each(|source| mark_fed(source, &mut fed));
         let is_silent_centre = |speaker: &Speaker| !fed[speaker.channel] && speaker.nearest_label() == Label::M_000;
         let has_centre =
             find(Label::M_000).is_none() && sides.contains(&Label::M_L030) && outputs.mains().any(is_silent_centre);
         if has_centre {
-            is_fed(&Speaker::standard(MAX_CHANNELS, Label::M_000), &mut fed);
+            mark_fed(&Speaker::standard(MAX_CHANNELS, Label::M_000), &mut fed);
         }
 
         // What Lo/Ro would fold into a channel without a partner could not be taken out of it again.
@@ -79,7 +87,7 @@ impl Fill {
         let mut free = sources.channel_count()..MAX_CHANNELS;
         match filled.len() + usize::from(has_centre) + usize::from(adds_lfe) {
             0 if outputs.mains().all(|speaker| fed[speaker.channel]) => return Err("no speaker is left silent"),
-            0 => return Err("the silent speakers would fold back into a channel that has no ambience to give"),
+            0 => return Err(UNPAIRED),
             needed if needed > free.len() => return Err("the input leaves too few free channels among the 64"),
             _ => {}
         }

@@ -1,10 +1,10 @@
 //! Speakers that nothing feeds, and an LFE that goes nowhere.
 
 use super::notices::notice;
-use super::{Notice, NoticeKind, Port, Routing};
+use super::{Notice, NoticeKind, Routing};
 use crate::format::Layer;
 use crate::param::Param;
-use crate::plan::{LfeWay, Path};
+use crate::plan::{LfeWay, Path, UNPAIRED};
 use crate::render;
 
 pub(super) fn notices(routing: &Routing) -> impl Iterator<Item = Notice> {
@@ -41,36 +41,39 @@ fn silent_outputs(routing: &Routing) -> Vec<usize> {
 
 fn silent_speakers(routing: &Routing) -> Option<Notice> {
     let silent = silent_outputs(routing);
-    let (verb, them) = match silent.len() {
-        0 => return None,
-        1 => ("stays", "it"),
-        _ => ("stay", "them"),
-    };
-    let text = format!("{} {verb} silent.", listed(silent.iter().map(|&output| &routing.outputs[output])));
+    let verb = if silent.len() == 1 { "stays" } else { "stay" };
+    let (remedy, fix) = (!silent.is_empty()).then(|| remedy(routing, &silent))?;
+    let text = format!("{} {verb} silent.", listed(routing, &silent, "Speaker"));
+    Some(Notice { fix, ..notice(NoticeKind::SilentOutputs, text, remedy) })
+}
+
+/// The first of fill's controls that would feed any of these outputs, or else why none would.
+fn remedy(routing: &Routing, silent: &[usize]) -> (String, Vec<(Param, String)>) {
+    let them = if silent.len() == 1 { "it" } else { "them" };
+    let mut filling = routing.settings;
+    filling.set(Param::Fill, 1.0);
+    let usual = |param: Param| (param, param.spec().default);
     for (param, value) in
-        [(Param::Fill, "on"), (Param::FillAmount, "70"), (Param::FillCentre, "50"), (Param::FillLfe, "0")]
+        [(Param::Fill, 1.0), usual(Param::FillAmount), usual(Param::FillCentre), (Param::FillLfe, 0.0)]
     {
-        let settings =
-            routing.settings.with("fill", "on").and_then(|settings| settings.with(param.spec().id, value)).ok()?;
+        let mut settings = filling;
+        settings.set(param, value);
         let filled = filled_outputs(&Routing::new(&settings, routing.bus, &routing.files));
-        let fed: Vec<&Port> =
-            silent.iter().filter(|output| filled.contains(output)).map(|&output| &routing.outputs[output]).collect();
-        let unfed: Vec<&Port> =
-            silent.iter().filter(|output| !filled.contains(output)).map(|&output| &routing.outputs[output]).collect();
+        let (fed, unfed): (Vec<usize>, Vec<usize>) = silent.iter().partition(|output| filled.contains(output));
         let whom = match (fed.len(), unfed.len()) {
             (0, _) => continue,
             (_, 0) => them.to_owned(),
-            (fed_count, unfed_count) if fed_count <= unfed_count => listed(fed.into_iter()),
-            _ => format!("all but {}", listed(unfed.into_iter())),
+            (fed_count, unfed_count) if fed_count <= unfed_count => listed(routing, &fed, "speaker"),
+            _ => format!("all but {}", listed(routing, &unfed, "speaker")),
         };
-        let notice = notice(NoticeKind::SilentOutputs, text, format!("{} would feed {whom}.", param.spec().name));
-        let is_fill_needed = param != Param::Fill && routing.flow.fill.is_none();
-        return Some(if is_fill_needed { notice.fixed_by(Param::Fill, "on") } else { notice }.fixed_by(param, value));
+        let changed = Param::ALL.iter().filter(|&&param| settings.get(param) != routing.settings.get(param));
+        let fix = changed.map(|&param| (param, param.display(settings.get(param)))).collect();
+        return (format!("{} would feed {whom}.", param.spec().name), fix);
     }
-    let obstacle =
-        routing.idle(Param::Fill).filter(|_| silent.iter().any(|&output| routing.outputs[output].direction.is_some()));
-    let remedy = obstacle.map_or(String::new(), |obstacle| format!("Fill cannot feed {them}: {obstacle}."));
-    Some(notice(NoticeKind::SilentOutputs, text, remedy))
+    if silent.iter().all(|&output| routing.outputs[output].layer == Some(Layer::Lfe)) {
+        return Default::default();
+    }
+    (format!("Fill cannot feed {them}: {}.", routing.idle(Param::Fill).unwrap_or(UNPAIRED)), Vec::new())
 }
 
 fn dropped_lfe(routing: &Routing) -> Option<Notice> {
@@ -83,13 +86,12 @@ fn dropped_lfe(routing: &Routing) -> Option<Notice> {
     })
 }
 
-/// "C, Ls and Rs". A room's numbered speakers come after the word for them.
-fn listed<'a>(ports: impl Iterator<Item = &'a Port>) -> String {
-    let names: Vec<&str> = ports.map(|port| port.short.as_str()).collect();
-    let is_numbered = names.first().is_some_and(|name| name.starts_with(|letter: char| letter.is_ascii_digit()));
-    match names.as_slice() {
-        [] => String::new(),
-        [only] => format!("{}{only}", if is_numbered { "Speaker " } else { "" }),
-        [most @ .., last] => format!("{}{} and {last}", if is_numbered { "Speakers " } else { "" }, most.join(", ")),
-    }
+/// "C, Ls and Rs". A room's speakers that have only numbers come after `noun`.
+fn listed(routing: &Routing, outputs: &[usize], noun: &str) -> String {
+    let names: Vec<&str> = outputs.iter().map(|&output| routing.outputs[output].short.as_str()).collect();
+    let (list, plural) = match names.split_last() {
+        Some((last, most)) if !most.is_empty() => (format!("{} and {last}", most.join(", ")), "s"),
+        _ => (names.concat(), ""),
+    };
+    if list.starts_with(|first: char| first.is_ascii_digit()) { format!("{noun}{plural} {list}") } else { list }
 }

@@ -41,7 +41,12 @@ fn the_standard_rules_drop_no_main_channel_and_have_no_equalizer() {
             let routing = run(&text).routing(from.channel_count());
             for input in 0..from.channel_count() {
                 let routes = || routing.routes().iter().filter(|route| route.input == input);
-                assert!((-6.1..0.1).contains(&db(routes().map(|route| route.gain.powi(2)).sum())), "{text}: {input}");
+                // A sound behind is in both of Lt/Rt's surrounds, which add.
+                let most_db = if rules == "lt-rt-90" && to.name() == "stereo" { 2.7 } else { 0.1 };
+                assert!(
+                    (-6.1..most_db).contains(&db(routes().map(|route| route.gain.powi(2)).sum())),
+                    "{text}: {input}"
+                );
                 assert!(routes().all(|route| route.equalizer == 0), "{text}");
             }
         }

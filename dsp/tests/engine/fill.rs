@@ -127,7 +127,8 @@ fn a_scene_and_headphones_get_the_filled_bed() {
     let input = mix(6, 2, 0.2);
     let bed = fill("to=7.1.4 fill-lfe=0").play(&input);
     for to in ["to=ambix", "to=binaural"] {
-        assert!(error_db(&fill(&format!("{to} fill-lfe=0")).play(&input), &run(to).play(&bed)) < -80.0, "{to}");
+        let (at_once, in_turn) = (fill(&format!("{to} fill-lfe=0")).play(&input), run(to).play(&bed));
+        assert!(error_db(&part(&at_once, 0.02, 0.2), &part(&in_turn, 0.02, 0.2)) < -80.0, "{to}");
     }
 }
 

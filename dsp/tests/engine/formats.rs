@@ -46,7 +46,10 @@ fn spare_channels_pass_under_same_and_are_silent_otherwise() {
 #[test]
 fn formats_wider_than_the_bus_are_narrowed_with_a_warning() {
     let routing = on_bus("from=stereo to=7.1.4", Bus::host(6, None));
-    assert_eq!((routing.to().name(), warnings(&routing)), ("5.1", vec![NoticeKind::BusTooNarrow]));
+    assert_eq!(
+        (routing.to().name(), warnings(&routing)),
+        ("5.1", vec![NoticeKind::BusTooNarrow, NoticeKind::SilentOutputs])
+    );
     let routing = on_bus("from=5.1 to=stereo", Bus::host(2, None));
     assert_eq!(warnings(&routing), [NoticeKind::MissingInputs]);
     assert_eq!(one_frame("from=5.1 to=stereo", Bus::host(2, None), &[1.0, 2.0]), [1.0, 2.0]);
@@ -65,7 +68,7 @@ fn the_order_is_held_to_what_the_output_can_take() {
 #[test]
 fn stages_that_cannot_run_are_named_with_the_reason() {
     let routing = on_bus("to=5.1.2 height-extract=active", Bus::file(2, None));
-    assert_eq!(warnings(&routing), [NoticeKind::StageIdle]);
+    assert_eq!(warnings(&routing), [NoticeKind::StageIdle, NoticeKind::SilentOutputs]);
     assert!(routing.idle(Param::HeightExtract).unwrap().contains("no surround pair"));
     assert_eq!(
         warnings(&on_bus("to=stereo downmix=active latency=live", Bus::file(6, None))),

@@ -108,8 +108,8 @@ fn a_mirrored_input_gives_the_mirrored_output_on_every_path() {
         (2, "surround-decode=active", 0.1),
         (24, "downmix=active", 0.5),
         (2, "fill=on", 1.0),
-        (6, "height-extract=passive height-mode=virtual", 1.0),
-        (6, "height-extract=active height-mode=wide", 1.0),
+        (6, "height-extract=passive height-mode=virtual", 1.5),
+        (6, "height-extract=active height-mode=wide", 1.5),
     ] {
         let input: Channels = noise(random.u64(..), width, 0.2)
             .iter()

@@ -132,8 +132,8 @@ fn bad_samples_are_silence_and_extreme_ones_do_not_stick() {
 
         let extremes =
             [vec![1e8; 2000], vec![-1.0; 2000], spread(&noise(4, 1, 0.05)[0], &[1e9]).remove(0), vec![1e-38; 2000]];
-        let output = run(text).play(&spread(&[extremes.concat(), vec![0.0; frames(0.5)]].concat(), &vec![1.0; width]));
-        assert!(peak(&output) > 1e6 && peak(&part(&output, 0.6, 0.65)) < 1e-9, "{text}");
+        let output = run(text).play(&spread(&[extremes.concat(), vec![0.0; frames(1.1)]].concat(), &vec![1.0; width]));
+        assert!(peak(&output) > 1e6 && peak(&part(&output, 1.2, 1.25)) < 1e-9, "{text}");
         assert_eq!(peak(&run(text).play(&vec![vec![0.0; 3000]; width])), 0.0, "{text}");
     }
 }

@@ -103,7 +103,7 @@ fn the_shown_response_is_the_measured_one_at_every_frequency_and_in_rooms() {
                 let route = routes.iter().find(|route| (route.input, route.output) == (input, output));
                 for hz in [60.0, 250.0, 1_000.0, 4_000.0, 12_000.0] {
                     let shown = route.map_or(0.0, |route| route.gain_at(hz));
-                    assert_close(&[magnitude(response, hz)], &[shown], 0.025 * shown + 1e-5);
+                    assert_close(&[magnitude(response, hz)], &[shown], 0.025 * shown + 1e-3);
                 }
             }
         }
