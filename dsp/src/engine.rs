@@ -122,7 +122,7 @@ impl Engine {
     pub fn restart_loudness(&mut self) {
         self.is_metering = true;
         self.meters.get().reset();
-        self.meters.get().follow(self.plan.flow.as_ref(), self.files.current().files());
+        self.meters.get().follow(&self.plan, self.files.current().files());
     }
 
     /// Reports the present state, and the peaks since the last call.
@@ -182,6 +182,7 @@ impl Engine {
         for layout in Layout::all() {
             layout.surface().decoder();
         }
+        bus.prepare();
         let mut engine = Self::unprepared(setup, bus, files, settings);
         engine.files.current().prepare();
         engine.meters.get();
@@ -226,7 +227,7 @@ impl Engine {
     fn replan(&mut self) {
         self.plan = Plan::new(&self.settings, self.bus, self.files.current().files());
         if self.is_metering {
-            self.meters.get().follow(self.plan.flow.as_ref(), self.files.current().files());
+            self.meters.get().follow(&self.plan, self.files.current().files());
         }
     }
 
@@ -254,21 +255,23 @@ impl Engine {
     }
 
     fn play(&mut self, span: &mut Span<'_, '_>) {
+        let patch = self.chains[self.leading].get().plan().patch;
         if self.is_watched {
-            span.raise_peaks(&mut self.seen.input_peaks);
+            span.raise_peaks(&mut self.seen.input_peaks, &patch.inputs);
         }
         for slot in self.playing() {
             let is_leading = slot == self.leading;
             let seen = (self.is_watched && is_leading).then_some(&mut *self.seen);
             self.chains[slot].get().process(span, self.files.of_chain(is_leading), seen);
         }
+        span.read_by(patch.inputs);
         self.emit(span);
         if self.is_other_playing && self.chains[1 - self.leading].get().has_ended() {
             self.is_other_playing = false;
             self.files.release_outgoing();
         }
         if self.is_watched {
-            span.raise_peaks(&mut self.seen.output_peaks);
+            span.raise_peaks(&mut self.seen.output_peaks, &patch.outputs);
         }
     }
 
@@ -276,13 +279,13 @@ impl Engine {
     fn emit(&mut self, span: &mut Span<'_, '_>) {
         let [first, second] = &mut self.chains;
         let (leading, other) = if self.leading == 0 { (first, second) } else { (second, first) };
-        let others: &[_] = if self.is_other_playing { other.get().outputs() } else { &[] };
-        let mix = leading.get().mix_with(others, span.frames);
+        let channels = leading.get().plan().patch.outputs;
+        let mix = leading.get().mix_with(self.is_other_playing.then(|| other.get()), span.frames);
         self.master.process(mix, span.frames);
         if self.is_metering {
             self.meters.get().process(span, mix);
         }
-        mix.iter().enumerate().for_each(|(channel, block)| span.write(channel, block));
+        mix.iter().enumerate().for_each(|(position, block)| span.write(channels.channel(position), block));
         self.playing().for_each(|slot| self.chains[slot].get().emit_passed_through(span));
         span.silence_unwritten();
     }

@@ -2,8 +2,8 @@
 
 mod convention;
 mod label;
+mod label_surface;
 mod layout;
-mod layout_surface;
 mod layout_table;
 mod mask;
 mod rig;

@@ -3,6 +3,7 @@
 mod bands;
 mod biquad;
 pub(crate) mod block;
+mod channel_map;
 mod decorrelator;
 mod delay;
 mod glide;
@@ -16,6 +17,7 @@ mod stft;
 use aligned_vec::{ABox, AVec};
 pub(crate) use bands::{BandValues, Bands};
 pub(crate) use biquad::{Biquad, Cascade};
+pub(crate) use channel_map::ChannelMap;
 pub(crate) use decorrelator::Decorrelator;
 pub(crate) use delay::DelayLines;
 pub(crate) use glide::Glide;

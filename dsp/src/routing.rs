@@ -83,6 +83,16 @@ impl Routing {
         &self.outputs
     }
 
+    /// The bus's channel that an input is read from. It is `index` unless the host has labelled another one.
+    pub fn input_channel(&self, index: usize) -> usize {
+        self.formats.patch.inputs.channel(index)
+    }
+
+    /// The bus's channel that an output plays on. Mono on a bus without a centre plays on that of index 1 too.
+    pub fn output_channel(&self, index: usize) -> usize {
+        self.formats.patch.outputs.channel(index)
+    }
+
     /// The bus's channels past both formats that come out untouched, under `to same`.
     pub fn passed_through(&self) -> Range<usize> {
         self.formats.passed_through(self.bus)
@@ -126,6 +136,7 @@ impl Routing {
         let is_straight = |route: &Route| route.input == route.output && route.gain == 1.0 && route.equalizer == 0;
         self.from() == self.to()
             && self.formats.is_same
+            && self.formats.patch.inputs == self.formats.patch.outputs
             && self.flow.derivations.is_empty()
             && self.flow.fill.is_none()
             && (distance.distance_m, output_gain) == (distance.reference_m, 1.0)

@@ -1,7 +1,7 @@
 //! Adapters in front of nice-plug's CLAP and VST3 wrappers.
 //!
-//! They add what the framework lacks: the host's speaker arrangements, a state load that can be refused, and a guard
-//! against buffers that differ from the negotiated bus. They know nothing about the sound.
+//! They add what the framework lacks: labelled and unequal buses, any arrangement of buffers, a state load that can be
+//! refused, and telling the host things at the right moment and on the right thread. They know nothing about the sound.
 
 #![expect(unsafe_code, reason = "hosts call through C interfaces")]
 

@@ -1,6 +1,7 @@
 //! What the host's threads, the audio thread and the panel share.
 
 mod exchange;
+mod host_window;
 mod outbox;
 
 use std::path::Path;
@@ -10,12 +11,10 @@ use parking_lot::Mutex;
 use periphon_dsp::{Bus, Engine, Files, Param, PreparedFiles, Room, Settings, Snapshot};
 
 use self::exchange::Exchange;
+use self::host_window::HostWindow;
 use self::outbox::Outbox;
 use crate::params::HostParams;
 use crate::state::{Project, State};
-
-/// The width until a host asks for another. It holds every named layout and third order.
-pub(crate) const DEFAULT_WIDTH: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -29,6 +28,7 @@ pub(crate) struct Link {
     params: Arc<HostParams>,
     exchange: Exchange,
     outbox: Outbox,
+    host_window: HostWindow,
     /// Only ever held for a copy, so the panel can read it in every frame.
     shown: Mutex<Shown>,
     /// The sample rate of the running engine, if there is one. Held while files are prepared for that engine, so that
@@ -45,16 +45,12 @@ struct Shown {
 
 impl Link {
     pub(crate) fn new() -> Self {
-        let shown = Shown {
-            project: Project::default(),
-            files_revision: 0,
-            state_error: None,
-            bus: Bus::host(DEFAULT_WIDTH, None),
-        };
+        let shown = Shown { project: Project::default(), files_revision: 0, state_error: None, bus: Bus::unchosen() };
         Self {
             params: Arc::new(HostParams::new()),
             exchange: Exchange::new(),
             outbox: Outbox::default(),
+            host_window: HostWindow::new(),
             shown: Mutex::new(shown),
             running_rate_hz: Mutex::new(None),
         }
@@ -70,6 +66,10 @@ impl Link {
 
     pub(crate) fn outbox(&self) -> &Outbox {
         &self.outbox
+    }
+
+    pub(crate) fn host_window(&self) -> &HostWindow {
+        &self.host_window
     }
 
     /// Tells the host that something saved has changed that is no parameter. For any thread but the audio thread.
@@ -170,7 +170,7 @@ impl Link {
         State { values, project }.to_bytes()
     }
 
-    /// Loads all of a state or, returning `false`, none of it. The next block that starts after this call plays it.
+    /// Loads all of a state or, returning `false`, none of it. The next block that starts after this call glides to it.
     pub(crate) fn load_state(&self, bytes: &[u8]) -> bool {
         let state = match State::from_bytes(bytes) {
             Ok(state) => state,
@@ -198,10 +198,22 @@ impl Link {
         self.shown.lock().state_error.clone()
     }
 
+    /// Works out the latency and the tail, which hosts ask for before there is an engine.
+    pub(crate) fn set_rate(&self, rate_hz: f32) {
+        self.exchange.set_delays(&Engine::offline(rate_hz, self.bus(), &Files::default(), &Settings::default()));
+    }
+
+    /// Follows the parameter at once, whether or not audio runs. For any thread.
+    pub(crate) fn latency_frames(&self) -> u32 {
+        let is_full = self.params.get(Param::Latency) == Param::Latency.spec().default;
+        if is_full { self.exchange.full_latency_frames() } else { 0 }
+    }
+
     /// Builds an engine for the present bus, files and settings. Later files reach it through the exchange.
     pub(crate) fn start_engine(&self, rate_hz: f32) -> Engine {
         let mut running_rate_hz = self.running_rate_hz.lock();
         *running_rate_hz = Some(rate_hz);
+        self.set_rate(rate_hz);
         Engine::realtime(rate_hz, self.bus(), &self.files(), &self.settings())
     }
 

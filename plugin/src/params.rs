@@ -191,7 +191,9 @@ mod tests {
         let params = HostParams::new();
         for &param in Param::ALL {
             let ParamKind::Number { min, max, .. } = param.spec().kind else { continue };
-            for tenths in (min * 10.0).ceil() as i32..=(max * 10.0) as i32 {
+            // A port is a whole number.
+            let step = if param == Param::TrackerPort { 10 } else { 1 };
+            for tenths in ((min * 10.0).ceil() as i32..=(max * 10.0) as i32).step_by(step) {
                 let value = tenths as f32 / 10.0;
                 assert_eq!(params.denormalize(param, params.normalize(param, value)), value, "{param:?}");
             }

@@ -4,16 +4,16 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
-use periphon_dsp::MAX_CHANNELS;
+use periphon_dsp::{Bus, MAX_CHANNELS};
 
-use crate::link::{DEFAULT_WIDTH, Link};
+use crate::link::Link;
 use crate::panel::PanelEditor;
 use crate::processor::Processor;
 
 /// The default, then every width at its own index. CLAP hosts save that index.
 pub(crate) const LAYOUTS: [AudioIOLayout; MAX_CHANNELS + 1] = {
     let names = PortNames { layout: Some("Default"), ..PortNames::const_default() };
-    let mut layouts = [AudioIOLayout { names, ..layout(DEFAULT_WIDTH) }; MAX_CHANNELS + 1];
+    let mut layouts = [AudioIOLayout { names, ..layout(Bus::UNCHOSEN_WIDTH) }; MAX_CHANNELS + 1];
     let mut width = 1;
     while width <= MAX_CHANNELS {
         layouts[width] = layout(width);
@@ -84,14 +84,11 @@ impl Plugin for Periphon {
         Some(PanelEditor::new(self.link.clone()))
     }
 
-    /// The adapters have told the link about the bus, which is more than the framework's layout can say.
-    fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, context: &mut impl ActivateContext<Self>) -> bool {
+    /// The adapters have told the link about the bus, which is more than the framework's layout can say. They also
+    /// report the latency, which the framework would do at moments that both formats forbid.
+    fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
         self.processor = None;
         self.processor = Some(Processor::start(self.link.clone(), config.sample_rate));
-        // The CLAP shim reports the latency itself: the framework would do so at moments that CLAP forbids.
-        if context.plugin_api() == PluginApi::Vst3 {
-            context.set_latency_samples(self.link.exchange().latency_frames());
-        }
         true
     }
 
@@ -105,13 +102,10 @@ impl Plugin for Periphon {
         &mut self,
         buffer: &mut Buffer,
         _: &mut AuxiliaryBuffers,
-        context: &mut impl ProcessContext<Self>,
+        _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         if let Some(processor) = &mut self.processor {
             processor.process(buffer.as_slice());
-        }
-        if context.plugin_api() == PluginApi::Vst3 {
-            context.set_latency_samples(self.link.exchange().latency_frames());
         }
         ProcessStatus::Tail(self.link.exchange().tail_frames())
     }

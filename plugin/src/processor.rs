@@ -11,8 +11,6 @@ pub(crate) struct Processor {
     engine: Engine,
     /// Files that have arrived but not yet reached the engine.
     waiting_files: Option<Box<PreparedFiles>>,
-    /// How many state loads the engine has followed. Each starts it afresh.
-    loads: u32,
     loudness_restarts: u32,
 }
 
@@ -20,8 +18,7 @@ impl Processor {
     /// Allocates. A link runs one processor at a time.
     pub(crate) fn start(link: Arc<Link>, rate_hz: f32) -> Self {
         let engine = link.start_engine(rate_hz);
-        link.exchange().report_delays(&engine);
-        Self { link, engine, waiting_files: None, loads: 0, loudness_restarts: 0 }
+        Self { link, engine, waiting_files: None, loudness_restarts: 0 }
     }
 
     pub(crate) fn reset(&mut self) {
@@ -40,7 +37,6 @@ impl Processor {
         self.engine.process(channels);
 
         exchange.retire_files(&mut self.engine);
-        exchange.report_delays(&self.engine);
         if is_watched {
             exchange.send_snapshot(&mut self.engine);
         }
@@ -53,11 +49,7 @@ impl Processor {
             self.link.settings()
         };
         // In the middle of a state load, play on as before.
-        let Some((settings, loads)) = exchange.between_loads(read) else { return };
-        if self.loads != loads {
-            self.loads = loads;
-            self.engine.reset();
-        }
+        let Some(settings) = exchange.between_loads(read) else { return };
         for &param in Param::ALL {
             self.engine.set(param, settings.get(param));
         }

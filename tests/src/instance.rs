@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
+use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::configurable_audio_ports::{
     AudioPortRequest, AudioPortRequestDetails, PluginConfigurableAudioPorts,
 };
@@ -48,8 +49,14 @@ impl Instance {
 
     /// Asks for `port` as both input and output.
     pub fn configure<'a>(&mut self, port: impl Into<AudioPortRequestDetails<'a>>) -> bool {
-        let (port, ports) = (port.into(), self.extension::<PluginConfigurableAudioPorts>());
-        let requests = [true, false].map(|is_input| AudioPortRequest::new(is_input, 0, port));
+        let port = port.into();
+        self.configure_each([port, port])
+    }
+
+    /// Asks for an input and an output.
+    pub fn configure_each(&mut self, [input, output]: [AudioPortRequestDetails<'_>; 2]) -> bool {
+        let ports = self.extension::<PluginConfigurableAudioPorts>();
+        let requests = [AudioPortRequest::new(true, 0, input), AudioPortRequest::new(false, 0, output)];
         ports.apply_configuration(&mut self.plugin.inactive_plugin_handle().expect("it is inactive"), &requests)
     }
 
@@ -104,7 +111,10 @@ impl Instance {
         }
         let config =
             PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: MAX_BLOCK_FRAMES as u32 };
-        self.player = Some(Player::start(self.plugin.activate(|_, _| (), config).expect("the plugin activates")));
+        let (ports, mut buffer) = (self.extension::<PluginAudioPorts>(), AudioPortInfoBuffer::new());
+        let width = ports.get(&self.plugin.plugin_handle(), 0, false, &mut buffer).expect("an output").channel_count;
+        let processor = self.plugin.activate(|_, _| (), config).expect("the plugin activates");
+        self.player = Some(Player::start(processor, width as usize));
     }
 
     pub fn latency_frames(&mut self) -> usize {

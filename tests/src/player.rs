@@ -4,6 +4,7 @@ use clack_extensions::tail::PluginTail;
 use clack_host::events::event_types::ParamValueEvent;
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
+use clap_sys::audio_buffer::clap_audio_buffer;
 
 use crate::host::{Host, on_audio_thread};
 
@@ -30,13 +31,15 @@ pub struct Player {
     processor: StartedPluginAudioProcessor<Host>,
     input_ports: AudioPorts,
     output_ports: AudioPorts,
+    output_width: usize,
 }
 
 impl Player {
-    pub(crate) fn start(processor: StoppedPluginAudioProcessor<Host>) -> Self {
+    pub(crate) fn start(processor: StoppedPluginAudioProcessor<Host>, output_width: usize) -> Self {
         let processor = on_audio_thread(|| processor.start_processing()).expect("processing starts");
         Self {
             processor,
+            output_width,
             input_ports: AudioPorts::with_capacity(64, 1),
             output_ports: AudioPorts::with_capacity(64, 1),
         }
@@ -46,7 +49,7 @@ impl Player {
     pub fn play(&mut self, input: &Audio, mut changes: &[Change], mut block_frames: impl FnMut() -> usize) -> Audio {
         let frames = input[0].len();
         // Whatever the plugin leaves unwritten shows.
-        let (mut input, mut output) = (input.clone(), vec![vec![f32::NAN; frames]; input.len()]);
+        let (mut input, mut output) = (input.clone(), vec![vec![f32::NAN; frames]; self.output_width]);
         let mut start = 0;
         while start < frames {
             let end = frames.min(start + block_frames());
@@ -77,6 +80,32 @@ impl Player {
             self.processor.process(&inputs, &mut outputs, &events, &mut OutputEvents::void(), None, None)
         })
         .expect("the block is processed");
+    }
+
+    /// One block, on channels that may be the same in any way. Returns the output's constant mask.
+    pub fn process_raw(&mut self, channels: &mut Audio, [inputs, outputs]: [&[usize]; 2]) -> u64 {
+        let pointers: Vec<_> = channels.iter_mut().map(|channel| channel.as_mut_ptr()).collect();
+        let mut lists = [inputs, outputs].map(|side| side.iter().map(|&index| pointers[index]).collect::<Vec<_>>());
+        let [input, mut output] = lists.each_mut().map(|list| clap_audio_buffer {
+            data32: list.as_mut_ptr(),
+            data64: std::ptr::null_mut(),
+            channel_count: list.len() as u32,
+            latency: 0,
+            constant_mask: 0,
+        });
+        output.constant_mask = u64::MAX;
+        let frames = channels[0].len() as u32;
+        // SAFETY: the channels outlive the call, and nothing else touches them meanwhile.
+        #[expect(unsafe_code)]
+        let (inputs, mut outputs) = unsafe {
+            let (input, output) = (std::slice::from_ref(&input), std::slice::from_mut(&mut output));
+            (InputAudioBuffers::from_raw_buffers(input, frames), OutputAudioBuffers::from_raw_buffers(output, frames))
+        };
+        on_audio_thread(|| {
+            self.processor.process(&inputs, &mut outputs, &InputEvents::empty(), &mut OutputEvents::void(), None, None)
+        })
+        .expect("the block is processed");
+        output.constant_mask
     }
 
     pub fn reset(&mut self) {

@@ -3,13 +3,15 @@
 //! To change plans, one chain's input fades out while the other's fades in. Nothing behind the fade ever sees a
 //! step, and the old chain's delays and filters play out what they hold.
 
+use std::f32::consts::FRAC_1_SQRT_2;
+
 use super::pass_through::PassThrough;
 use super::{PreparedFiles, Snapshot};
 use crate::kit::block::Channel;
 use crate::kit::{Glide, LookAhead, OnDemand, Setup, Span, Write};
 use crate::output::Output;
 use crate::param::HeightMode;
-use crate::plan::{LateControls, Plan};
+use crate::plan::{LateControls, Patch, Plan};
 use crate::render::Renderer;
 use crate::sources::Sources;
 
@@ -93,8 +95,14 @@ impl Chain {
         }
     }
 
-    pub(super) fn process(&mut self, span: &Span<'_, '_>, files: &mut PreparedFiles, mut seen: Option<&mut Snapshot>) {
+    pub(super) fn process(
+        &mut self,
+        span: &mut Span<'_, '_>,
+        files: &mut PreparedFiles,
+        mut seen: Option<&mut Snapshot>,
+    ) {
         let (frames, look_ahead) = (span.frames, &mut self.look_ahead);
+        span.read_by(self.plan.patch.inputs);
         if let Some(flow) = &self.plan.flow {
             let peaks = seen.as_mut().map(|seen| &mut seen.source_peaks);
 
@@ -112,25 +120,40 @@ impl Chain {
         self.frames_left = self.frames_left.map(|left| left - frames);
     }
 
-    /// The last block's outputs.
-    pub(super) fn outputs(&mut self) -> &mut [Channel] {
-        let count = self.plan.output_count();
-        &mut self.renderer.outputs()[..count]
+    /// The last block's outputs. Takes them once.
+    fn outputs(&mut self) -> &mut [Channel] {
+        let outputs = &mut self.renderer.outputs()[..self.plan.output_count()];
+        if let (true, [left, right]) = (self.plan.patch.shares_mono, &mut *outputs) {
+            [*left, *right] = [half_power(left); 2];
+        }
+        outputs
     }
 
-    /// Adds another chain's outputs to this one's, and returns the sum.
-    pub(super) fn mix_with(&mut self, others: &[Channel], frames: usize) -> &mut [Channel] {
-        let (own_count, outputs) = (self.plan.output_count(), self.renderer.outputs());
-        for (channel, (sum, other)) in outputs.iter_mut().zip(others).enumerate() {
-            let write = if channel < own_count { Write::Add } else { Write::Replace };
-            write.apply(&other[..frames], &mut sum[..frames]);
+    /// The last block's outputs, by this chain's positions, with those of another chain added.
+    pub(super) fn mix_with(&mut self, other: Option<&mut Self>, frames: usize) -> &mut [Channel] {
+        let (mut count, own_channels) = (self.outputs().len(), self.plan.patch.outputs);
+        let outputs = self.renderer.outputs();
+        if let Some(other) = other {
+            let other_channels = other.plan.patch.outputs;
+            for (position, block) in other.outputs().iter().enumerate() {
+                let position = own_channels.position(other_channels.channel(position));
+                outputs[..=position].iter_mut().skip(count).for_each(|unused| unused.fill(0.0));
+                count = count.max(position + 1);
+                Write::Add.apply(&block[..frames], &mut outputs[position][..frames]);
+            }
         }
-        &mut outputs[..own_count.max(others.len())]
+        &mut outputs[..count]
     }
 
     pub(super) fn emit_passed_through(&mut self, span: &mut Span<'_, '_>) {
-        for channel in self.plan.passed_through.clone() {
-            span.write(channel, self.pass_through.get().output(channel));
+        let Patch { outputs, shares_mono, .. } = &self.plan.patch;
+        for position in self.plan.passed_through.clone() {
+            let block = self.pass_through.get().output(position);
+            if *shares_mono {
+                [0, 1].into_iter().for_each(|side| span.write(outputs.channel(side), &half_power(block)));
+            } else {
+                span.write(outputs.channel(position), block);
+            }
         }
     }
 
@@ -174,4 +197,10 @@ impl Chain {
             self.renderer.rules().downmix_bands().for_each(|(output, bands)| snapshot.downmix[output] = Some(bands));
         }
     }
+}
+
+fn half_power(block: &Channel) -> Channel {
+    let mut scaled = *block;
+    scaled.iter_mut().for_each(|sample| *sample *= FRAC_1_SQRT_2);
+    scaled
 }

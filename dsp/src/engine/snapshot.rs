@@ -20,11 +20,11 @@ const SCENE_STRIDE_FRAMES: usize = 37;
 #[non_exhaustive]
 pub struct Snapshot {
     pub settings: Settings,
-    /// By channel of the bus.
+    /// By [`Routing::inputs`](crate::Routing::inputs), then the rest of the bus.
     pub input_peaks: [f32; MAX_CHANNELS],
     /// By [`Routing::sources`](crate::Routing::sources). Only those of derived channels are measured.
     pub source_peaks: [f32; MAX_CHANNELS],
-    /// By channel of the bus.
+    /// By [`Routing::outputs`](crate::Routing::outputs), then the rest of the bus.
     pub output_peaks: [f32; MAX_CHANNELS],
     /// By source, under `height-mode adaptive`: 1 is virtual and 0 is folded, below 700 Hz, to 2.8 kHz, and above.
     pub height_weights: [Option<[f32; 3]>; MAX_CHANNELS],

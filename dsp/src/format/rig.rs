@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::{ChannelOrder, Label, Layer, Layout, Room, Speakers};
+use super::{ChannelOrder, Label, Layer, Layout, Room, Speakers, label_surface};
 use crate::geometry::{Direction, Surface};
 use crate::kit::block::MAX_CHANNELS;
 
@@ -92,9 +92,14 @@ impl<'a> Rig<'a> {
         self.layout == Some(Layout::MONO)
     }
 
-    /// What to pan onto. A nameless set of labels has none.
+    /// What to pan onto. LFEs alone have nothing.
     pub(crate) fn surface(&self) -> Option<&'a Surface> {
-        self.room.map(Room::surface).or_else(|| self.layout.map(Layout::surface))
+        let nameless = || {
+            let labels: ArrayVec<Label, MAX_CHANNELS> =
+                self.speakers.iter().filter_map(|speaker| speaker.label).collect();
+            self.mains().next().map(|_| label_surface::nameless(&labels))
+        };
+        self.room.map(Room::surface).or_else(|| self.layout.map(Layout::surface)).or_else(nameless)
     }
 
     /// The main speakers, each with its index among the surface's gains.

@@ -1,8 +1,8 @@
 //! A stretch of the caller's buffers: the only place where foreign samples come in.
 
-use crate::kit::Write;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, vectorised};
+use crate::kit::{ChannelMap, Write};
 
 /// +162 dBFS. Louder samples are no audio, and their squares could overflow.
 const LOUDEST_SAMPLE: f32 = (1 << 27) as f32;
@@ -11,6 +11,7 @@ pub(crate) struct Span<'a, 'b> {
     cpu: Cpu,
     channels: &'a mut [&'b mut [f32]],
     input_count: usize,
+    inputs: ChannelMap,
     start: usize,
     /// The channels that no longer hold their input, as bits.
     written: u64,
@@ -25,13 +26,26 @@ impl<'a, 'b> Span<'a, 'b> {
         start: usize,
         frames: usize,
     ) -> Self {
-        Self { cpu, input_count: bus_width.min(channels.len()), channels, start, written: 0, frames }
+        Self {
+            cpu,
+            input_count: bus_width.min(channels.len()),
+            inputs: ChannelMap::STRAIGHT,
+            channels,
+            start,
+            written: 0,
+            frames,
+        }
     }
 
-    /// Copies the channels from `first` on. Missing ones, NaN and infinity are silence.
+    /// Has [`Self::read`] count in these positions.
+    pub(crate) fn read_by(&mut self, inputs: ChannelMap) {
+        self.inputs = inputs;
+    }
+
+    /// Copies the positions from `first` on. Missing ones, NaN and infinity are silence.
     pub(crate) fn read(&self, first: usize, copies: &mut [Channel]) {
         vectorised!(self.cpu, _isa => for (index, copy) in (first..).zip(copies) {
-            match self.channels[..self.input_count].get(index) {
+            match self.channels[..self.input_count].get(self.inputs.channel(index)) {
                 Some(channel) => {
                     let samples = &channel[self.start..][..self.frames];
                     copy.iter_mut().zip(samples).for_each(|(copy, &sample)| *copy = sanitised(sample));
@@ -62,9 +76,12 @@ impl<'a, 'b> Span<'a, 'b> {
         index < MAX_CHANNELS && self.written >> index & 1 == 1
     }
 
-    pub(crate) fn raise_peaks(&self, peaks: &mut [f32]) {
-        for (peak, channel) in peaks.iter_mut().zip(self.channels.iter()) {
-            raise_peak(self.cpu, peak, &channel[self.start..][..self.frames]);
+    /// `peaks` are by position.
+    pub(crate) fn raise_peaks(&self, peaks: &mut [f32], map: &ChannelMap) {
+        for (position, peak) in peaks.iter_mut().enumerate() {
+            if let Some(channel) = self.channels.get(map.channel(position)) {
+                raise_peak(self.cpu, peak, &channel[self.start..][..self.frames]);
+            }
         }
     }
 }

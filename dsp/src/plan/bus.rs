@@ -1,19 +1,109 @@
 //! The channels that the engine is given.
 
-use crate::format::{ChannelOrder, Format, Layout};
+use crate::format::{ChannelOrder, Format, Label, Layout, Rig};
 use crate::kit::block::MAX_CHANNELS;
 
-/// How many channels come in, what they are said to be, and how many may go out.
+/// How many channels come in and may go out, and what they are said to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Bus {
-    width: usize,
-    declared: Option<Format>,
-    is_host: bool,
+    pub(crate) input: End,
+    pub(crate) output: End,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    File,
+    Host,
+    Unchosen,
+}
+
+/// A bus's input or its output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct End {
+    pub(crate) width: usize,
+    pub(crate) declared: Option<Format>,
+    /// A host's labels say where each speaker is. A file's say only what `auto` means.
+    is_wired: bool,
 }
 
 impl Bus {
-    /// A host's bus of 1 to 64 channels. The output must fit into the same channels.
+    /// Holds every named layout, and third order.
+    pub const UNCHOSEN_WIDTH: usize = 24;
+
+    /// A host's bus of 1 to 64 channels, the same in and out.
     pub fn host(width: usize, declared: Option<Format>) -> Self {
+        let end = End::new(width, declared);
+        Self { input: end, output: end, kind: Kind::Host }
+    }
+
+    /// The bus of a host that has not asked for one, and so pads its track's channels with silence.
+    pub fn unchosen() -> Self {
+        Self { kind: Kind::Unchosen, ..Self::host(Self::UNCHOSEN_WIDTH, None) }
+    }
+
+    /// A file of 1 to 64 channels. The output may have any number up to 64.
+    pub fn file(channels: usize, declared: Option<Format>) -> Self {
+        let input = End { is_wired: false, ..End::new(channels, declared) };
+        Self { input, output: End::new(MAX_CHANNELS, None), kind: Kind::File }
+    }
+
+    /// A host's bus with this input and another output. The engine is then given the wider of the two.
+    pub fn with_output(self, width: usize, declared: Option<Format>) -> Self {
+        Self { output: End::new(width, declared), kind: Kind::Host, ..self }
+    }
+
+    /// The input's.
+    pub fn width(self) -> usize {
+        self.input.width
+    }
+
+    /// The input's.
+    pub fn declared(self) -> Option<Format> {
+        self.input.declared
+    }
+
+    /// The most channels that can go out.
+    pub fn output_width(self) -> usize {
+        self.output.width
+    }
+
+    pub(crate) fn is_unchosen(self) -> bool {
+        self.kind == Kind::Unchosen
+    }
+
+    /// Whether the output is another bus than the input, so that nothing can pass through it unconverted.
+    pub(crate) fn is_unequal(self) -> bool {
+        let Self { input, output, kind } = self;
+        kind == Kind::Host && (input.width != output.width || output.declared.is_some_and(|_| input != output))
+    }
+
+    /// Works out the panner and the decoder of declared speakers, which need not be a named layout.
+    pub(crate) fn prepare(self) {
+        for declared in [self.input.declared, self.output.declared] {
+            if let Some(Format::Speakers(speakers)) = declared
+                && let Some(surface) = Rig::of_speakers(&speakers).surface()
+            {
+                surface.decoder();
+            }
+        }
+    }
+
+    /// The format that an undeclared input nearly always has, if there is one.
+    pub(crate) fn usual(self) -> Option<Format> {
+        // The first channels of 7.1.4 are also those of stereo, 5.1 and 7.1.
+        Format::usual(if self.is_unchosen() { 12 } else { self.width() })
+    }
+
+    /// What the output is for, as far as anyone can tell.
+    pub(crate) fn output_format(self) -> Format {
+        let padded = self.usual().filter(|_| self.is_unchosen());
+        self.output.declared.or(padded).unwrap_or_else(|| Format::likeliest(self.output.width))
+    }
+}
+
+impl End {
+    fn new(width: usize, declared: Option<Format>) -> Self {
         let declared = declared.and_then(|format| match format {
             Format::Room => None,
             Format::Binaural => Some(Format::layout(Layout::STEREO, ChannelOrder::Wav)),
@@ -23,24 +113,15 @@ impl Bus {
             Format::Speakers(_) => Some(format),
         });
         let width = width.clamp(1, MAX_CHANNELS);
-        Self { width, declared: declared.filter(|format| format.channel_count() <= Some(width)), is_host: true }
+        Self { width, declared: declared.filter(|format| format.channel_count() <= Some(width)), is_wired: true }
     }
 
-    /// A file of 1 to 64 channels. The output may have any number up to 64.
-    pub fn file(channels: usize, declared: Option<Format>) -> Self {
-        Self { is_host: false, ..Self::host(channels, declared) }
-    }
-
-    pub fn width(self) -> usize {
-        self.width
-    }
-
-    pub fn declared(self) -> Option<Format> {
-        self.declared
-    }
-
-    pub(crate) fn output_limit(self) -> usize {
-        if self.is_host { self.width } else { MAX_CHANNELS }
+    /// The speakers that the host has put on the channels. Empty if it has named none.
+    pub(crate) fn labels(&self) -> &[Label] {
+        match &self.declared {
+            Some(Format::Speakers(speakers)) if self.is_wired => speakers.labels(),
+            _ => &[],
+        }
     }
 
     /// A layout in a channel order. A host that has declared these very speakers knows where they are, so the
@@ -48,7 +129,7 @@ impl Bus {
     pub(crate) fn arrange(self, layout: Layout, order: ChannelOrder) -> Format {
         match self.declared {
             Some(Format::Speakers(speakers))
-                if self.is_host && order == ChannelOrder::Wav && speakers.has_same_set(layout.labels(order)) =>
+                if self.is_wired && order == ChannelOrder::Wav && speakers.has_same_set(layout.labels(order)) =>
             {
                 Format::Speakers(speakers.named(layout))
             }

@@ -1,12 +1,11 @@
 //! What the user should know about the settings: assumptions, fallbacks, and stages that cannot run.
 
+mod bus;
+
+pub(super) use self::bus::unused_inputs;
 use super::Routing;
 use crate::format::Format;
 use crate::param::{FormatChoice, Latency, Param};
-use crate::plan::Origin;
-
-/// −90 dBFS: above the dither of an otherwise silent 16-bit channel.
-const SIGNAL_PEAK: f32 = 3.2e-5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -31,6 +30,12 @@ pub enum NoticeKind {
     SilentOutputs,
     /// The rules leave the LFE out.
     DroppedLfe,
+    /// A format lies on the channels that the host has labelled, which are not simply the first ones.
+    Placed,
+    /// The host's output lacks some of the output format's speakers, so the others do not follow its labels either.
+    LabelsIgnored,
+    /// Nothing declares the format of an output that differs from the input.
+    OutputAssumed,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,32 +62,12 @@ pub(super) fn notice(kind: NoticeKind, text: String, remedy: impl Into<String>) 
 }
 
 pub(super) fn all(routing: &Routing) -> Vec<Notice> {
-    let formats = [assumption(routing), missing_inputs(routing), narrowed_input(routing), narrowed_output(routing)];
-    missing_rooms(routing).chain(formats.into_iter().flatten()).chain(stages(routing)).collect()
-}
-
-pub(super) fn unused_inputs(routing: &Routing, peaks: &[f32]) -> Option<Notice> {
-    let unused = routing.formats.input_count..routing.passed_through().start;
-    let playing: Vec<usize> =
-        unused.filter(|&channel| peaks[channel] > SIGNAL_PEAK).map(|channel| channel + 1).collect();
-    let inputs = match playing.as_slice() {
-        [] => return None,
-        [only] => format!("input {only}"),
-        [first, .., last] => format!("inputs {first} to {last}"),
-    };
-    let text = format!("There is signal on {inputs}, which {} does not cover, so it is not heard.", routing.from());
-    Some(notice(NoticeKind::UnusedInputs, text, "Set From to the format that the track really has."))
-}
-
-fn assumption(routing: &Routing) -> Option<Notice> {
-    let (width, from) = (routing.bus.width(), routing.from());
-    let channels = if width == 1 { "1 channel is".to_owned() } else { format!("{width} channels are") };
-    let text = match routing.origin() {
-        Origin::Chosen | Origin::Declared => return None,
-        Origin::Usual => format!("No format is declared, so {channels} taken as {from}."),
-        Origin::Guessed => format!("No format is declared and {channels} ambiguous; the guess is {from}."),
-    };
-    Some(notice(NoticeKind::Assumed, text, "If that is wrong, set From."))
+    let formats = [narrowed_input(routing), narrowed_output(routing)];
+    missing_rooms(routing)
+        .chain(bus::all(routing))
+        .chain(formats.into_iter().flatten())
+        .chain(stages(routing))
+        .collect()
 }
 
 fn missing_rooms(routing: &Routing) -> impl Iterator<Item = Notice> {
@@ -100,23 +85,12 @@ fn missing_rooms(routing: &Routing) -> impl Iterator<Item = Notice> {
     })
 }
 
-fn missing_inputs(routing: &Routing) -> Option<Notice> {
-    let (needed, width) = (routing.formats.input_count, routing.bus.width());
-    let text = format!(
-        "The input format {} has {needed} channels and the bus {width}, so the rest are silent.",
-        routing.from()
-    );
-    (needed > width).then(|| {
-        notice(NoticeKind::MissingInputs, text, format!("Widen the track to {needed} channels, or change From."))
-    })
-}
-
 fn narrowed_input(routing: &Routing) -> Option<Notice> {
     order_too_high(Param::FromOrder, routing.from(), routing.settings.order(Param::FromOrder)?)
 }
 
 fn narrowed_output(routing: &Routing) -> Option<Notice> {
-    let ((wanted, needed), width) = (routing.formats.wanted, routing.bus.width());
+    let ((wanted, needed), width) = (routing.formats.wanted, routing.bus.output_width());
     match wanted {
         _ if wanted == routing.to() => None,
         // `auto` asks for no more than fits.

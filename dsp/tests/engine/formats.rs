@@ -90,3 +90,48 @@ fn signal_on_inputs_that_the_format_lacks_is_a_warning() {
         assert_eq!(notice.is_some_and(|notice| notice.text.contains("input 5")), is_warned);
     }
 }
+
+fn labelled(mask: u32) -> Bus {
+    let width = mask.count_ones() as usize;
+    Bus::host(width, Format::from_mask(mask, width))
+}
+
+fn told(text: &str, bus: Bus) -> Vec<String> {
+    on_bus(text, bus).notices().into_iter().map(|notice| notice.text).collect()
+}
+
+#[test]
+fn the_user_is_told_where_a_hosts_labels_put_a_format() {
+    assert_eq!(told("to=5.1.4", labelled(0x2D63F)), ["The host's labels put 5.1.4 on outputs 1 to 6, 9 to 12."]);
+    assert_eq!(told("from=quad to=stereo", labelled(0x3F)), ["The host's labels put quad on inputs 1 to 2, 5 to 6."]);
+    assert_eq!(told("to=5.1", labelled(0x2D63F)), [""; 0]);
+    assert_eq!(warnings(&on_bus("to=5.1.2", labelled(0x63F))), [NoticeKind::LabelsIgnored]);
+    assert_eq!(warnings(&on_bus("", labelled(0x3F).with_output(4, None))), [NoticeKind::OutputAssumed]);
+    assert!(told("", Bus::unchosen())[0].ends_with("taken as 7.1.4."));
+}
+
+#[test]
+fn another_channel_order_overrules_a_hosts_labels() {
+    let frame = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
+    assert_eq!(one_frame("from=5.0 to=5.0", labelled(0x3F), &frame), [1.0, 2.0, 3.0, 0.0, 5.0, 6.0]);
+    assert_eq!(
+        one_frame("from=5.0 to=5.0 to-channel-order=itu", labelled(0x3F), &frame),
+        [1.0, 2.0, 3.0, 5.0, 6.0, 0.0]
+    );
+    assert_eq!(
+        one_frame("from=5.0 to=5.0 from-channel-order=itu", labelled(0x3F), &frame),
+        [1.0, 2.0, 3.0, 0.0, 4.0, 5.0]
+    );
+}
+
+#[test]
+fn meters_and_warnings_follow_a_hosts_labels() {
+    let (text, bus) = ("from=5.0 to=quad latency=live", labelled(0x3F));
+    let (mut engine, mut snapshot) =
+        (Engine::offline(RATE_HZ, bus, &Files::default(), &settings(text)), Snapshot::default());
+    engine.set_watching(true);
+    engine.process(&mut [0.0, 0.0, 0.0, 0.25, 0.5, 0.0].chunks_mut(1).collect::<Vec<_>>());
+    engine.observe(&mut snapshot);
+    assert_eq!((snapshot.input_peaks[3], snapshot.output_peaks[2]), (0.5, 0.5), "Ls of 5.0 and of quad");
+    assert!(on_bus(text, bus).unused_input_notice(&snapshot).unwrap().text.contains("input 4,"));
+}

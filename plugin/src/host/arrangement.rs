@@ -3,9 +3,11 @@
 use periphon_dsp::Label::*;
 use periphon_dsp::{ChannelOrder, Convention, Format, Label, Layout};
 
+type Speaker = (u32, &'static [Label]);
+
 /// The channels that each VST3 speaker bit can stand for, the likelier first. Hosts have one "left surround" for what
 /// is at 110° in 5.1 and at 135° in 7.1.
-const SPEAKERS: [(u32, &[Label]); 27] = [
+const SPEAKERS: [Speaker; 36] = [
     (0, &[M_L030]),
     (1, &[M_R030]),
     (2, &[M_000]),
@@ -28,15 +30,30 @@ const SPEAKERS: [(u32, &[Label]); 27] = [
     (19, &[M_000]),
     (24, &[U_L090]),
     (25, &[U_R090]),
+    (26, &[M_L135]),
+    (27, &[M_R135]),
     (28, &[L_L045]),
     (29, &[L_000]),
     (30, &[L_R045]),
+    (31, &[M_L060]),
+    (32, &[M_R060]),
+    (33, &[L_L090]),
+    (34, &[L_R090]),
+    (35, &[L_L135]),
+    (36, &[L_180]),
+    (37, &[L_R135]),
     (59, &[M_L060]),
     (60, &[M_R060]),
 ];
 
 /// 22.2 names its front row differently: left and right are the wide pair.
-const FRONT_OF_22_2: [(u32, &[Label]); 4] = [(0, &[M_L060]), (1, &[M_R060]), (6, &[M_L030]), (7, &[M_R030])];
+const FRONT_OF_22_2: [Speaker; 4] = [(0, &[M_L060]), (1, &[M_R060]), (6, &[M_L030]), (7, &[M_R030])];
+const BITS_OF_22_0: u64 = 0x7303_FFF7;
+/// A surround pair stands at 110° unless there is one at the sides and none behind it.
+const SURROUNDS_OF_5_1: [Speaker; 2] = [(4, &[M_L110]), (5, &[M_R110])];
+const HEIGHTS_OF_5_1: [Speaker; 4] = [(12, &[U_L030]), (14, &[U_R030]), (15, &[U_L110]), (17, &[U_R110])];
+const SIDE_BITS: u64 = 0b11 << 9;
+const FULL_REAR_BITS: u64 = 0b11 << 26;
 
 /// VST3's bits for the Ambisonic channels 0 to 24.
 const ACN_BITS: u64 = (0xF << 20) | (0x1F_FFFF << 38);
@@ -45,28 +62,61 @@ const ACN_BITS: u64 = (0xF << 20) | (0x1F_FFFF << 38);
 const CLAP_TOP_SIDES: [(u8, u32); 2] = [(18, 24), (19, 25)];
 pub(super) const CLAP_SPEAKER_COUNT: u8 = 20;
 
+/// Stereo, LCR and 5.1: runs of low bits that nearly always mean what they say.
+const BELIEVED_RUNS: [u64; 3] = [0x3, 0x7, 0x3F];
+/// 10.1 is the widest run of low bits that has a name. Ambisonic orders 5 to 7 are wider ones.
+const WIDEST_NAMED_RUN: usize = 11;
+
+/// How a VST3 host uses arrangements.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Dialect {
+    /// A run of low bits may be its way to give a width alone, so 8 such channels are not taken for 7.1 SDDS.
+    #[default]
+    Unknown,
+    /// Every bit is a speaker.
+    Steinberg,
+    /// A bit is a connected pin, and all pins have buffers.
+    Ardour,
+}
+
+impl Dialect {
+    pub(super) fn of_host(name: &str) -> Self {
+        let is = |products: [&str; 2]| products.iter().any(|product| name.contains(product));
+        if is(["Cubase", "Nuendo"]) {
+            Self::Steinberg
+        } else if is(["Ardour", "Mixbus"]) {
+            Self::Ardour
+        } else {
+            Self::Unknown
+        }
+    }
+}
+
 /// The arrangement of `width` channels that names none of them.
 pub(super) fn unnamed_vst3(width: usize) -> u64 {
     u64::MAX >> (64 - width)
 }
 
-pub(super) fn from_vst3(arrangement: u64) -> Option<Format> {
+/// The width and the format of an arrangement that is not empty.
+pub(super) fn from_vst3(arrangement: u64, dialect: Dialect) -> (usize, Option<Format>) {
+    let run = u64::MAX >> arrangement.leading_zeros();
+    let arrangement = if dialect == Dialect::Ardour { run } else { arrangement };
     let width = arrangement.count_ones() as usize;
-    // Ardour describes every bus like this, so its 8 channels are not 7.1 SDDS. Stereo, 5.1 and Ambisonic orders 5 to 7
-    // look the same, and are the usual formats for their widths anyway.
-    if width == 0 || arrangement == unnamed_vst3(width) {
-        return None;
-    }
-    if arrangement == ACN_BITS & (u64::MAX >> arrangement.leading_zeros()) {
-        return ambisonic(Convention::Ambix, width);
-    }
-    named_layout(&(0..64).filter(|bit| arrangement >> bit & 1 == 1).collect::<Vec<_>>())
+    let is_believed = BELIEVED_RUNS.contains(&run) || dialect == Dialect::Steinberg && width <= WIDEST_NAMED_RUN;
+    let format = if arrangement == run && !is_believed {
+        None
+    } else if arrangement == ACN_BITS & run {
+        ambisonic(Convention::Ambix, width)
+    } else {
+        speakers(&(0..64).filter(|bit| arrangement >> bit & 1 == 1).collect::<Vec<_>>())
+    };
+    (width, format)
 }
 
 pub(super) fn from_clap_surround(channel_map: &[u8]) -> Option<Format> {
     let bit =
         |&speaker: &u8| CLAP_TOP_SIDES.iter().find(|pair| pair.0 == speaker).map_or(speaker.into(), |pair| pair.1);
-    named_layout(&channel_map.iter().map(bit).collect::<Vec<_>>())
+    speakers(&channel_map.iter().map(bit).collect::<Vec<_>>())
 }
 
 /// `None` unless `width` channels are a whole order that the convention has.
@@ -75,17 +125,58 @@ pub(super) fn ambisonic(convention: Convention, width: usize) -> Option<Format> 
     Some(Format::Ambisonic(convention, order))
 }
 
-/// The first named layout that has exactly these speakers, in the host's channel order.
-fn named_layout(bits: &[u32]) -> Option<Format> {
-    Layout::all().find_map(|layout| {
-        let renamed: &[_] = if layout.name() == "22.2" { &FRONT_OF_22_2 } else { &[] };
-        let mut unplaced = layout.labels(ChannelOrder::Wav).to_vec();
-        let mut place = |bit: &u32| {
-            let (_, candidates) = renamed.iter().chain(&SPEAKERS).find(|speaker| speaker.0 == *bit)?;
-            let index = candidates.iter().find_map(|candidate| unplaced.iter().position(|label| label == candidate))?;
-            Some(unplaced.swap_remove(index))
-        };
-        let labels: Vec<Label> = bits.iter().map(&mut place).collect::<Option<_>>()?;
-        unplaced.is_empty().then(|| Format::from_labels(&labels))?
-    })
+/// These speakers in the host's channel order. `None` if a bit is no speaker, or two are the same one.
+fn speakers(bits: &[u32]) -> Option<Format> {
+    let mask = bits.iter().fold(0, |mask, bit| mask | 1u64 << bit);
+    let front: &[_] = if mask & BITS_OF_22_0 == BITS_OF_22_0 { &FRONT_OF_22_2 } else { &[] };
+    let has_sides = mask & SIDE_BITS != 0;
+    let surrounds: &[_] = if has_sides && mask & FULL_REAR_BITS == 0 { &[] } else { &SURROUNDS_OF_5_1 };
+    let heights: &[_] = if has_sides { &[] } else { &HEIGHTS_OF_5_1 };
+
+    let named = Layout::all().find_map(|layout| {
+        let labels = layout.labels(ChannelOrder::Wav);
+        (labels.len() == bits.len()).then(|| label_each(bits, front, labels))?
+    });
+    Format::from_labels(&named.or_else(|| label_each(bits, &[front, surrounds, heights].concat(), Label::ALL))?)
+}
+
+/// Gives each bit the likeliest of `labels` that is left. `renamed` overrides the usual meanings.
+fn label_each(bits: &[u32], renamed: &[Speaker], labels: &[Label]) -> Option<Vec<Label>> {
+    let mut left = labels.to_vec();
+    let mut label = |bit: &u32| {
+        let (_, candidates) = renamed.iter().chain(&SPEAKERS).find(|speaker| speaker.0 == *bit)?;
+        let index = candidates.iter().find_map(|candidate| left.iter().position(|label| label == candidate))?;
+        Some(left.swap_remove(index))
+    };
+    bits.iter().map(&mut label).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(arrangement: u64, host: &str) -> (usize, Option<&'static str>) {
+        let (width, format) = from_vst3(arrangement, Dialect::of_host(host));
+        (width, format.map(|format| format.name()))
+    }
+
+    #[test]
+    fn a_run_of_low_bits_is_believed_of_steinbergs_hosts_alone() {
+        assert_eq!([0xF, 0xFF].map(|run| read(run, "Nuendo 14").1), [Some("3.1"), Some("7.1-sdds")]);
+        assert_eq!([0xF, 0xFF].map(|run| read(run, "REAPER").1), [None, None]);
+        assert_eq!(read(unnamed_vst3(36), "Cubase"), (36, None));
+    }
+
+    #[test]
+    fn a_gap_among_ardours_pins_is_no_label() {
+        assert_eq!(read(0xF33, "Ardour"), (12, None));
+    }
+
+    #[test]
+    fn what_is_no_set_of_speakers_declares_nothing() {
+        let (centre_and_mono, half_an_order, speakers_and_scene) = (0x8_0004, 0x30_0000, 0xF0_0003);
+        for arrangement in [centre_and_mono, half_an_order, speakers_and_scene, 1 << 63] {
+            assert_eq!(read(arrangement, "").1, None, "{arrangement:#x}");
+        }
+    }
 }

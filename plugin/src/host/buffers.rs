@@ -1,8 +1,12 @@
-//! Fits the channels that a host passes to the bus that it negotiated. The framework aborts on any difference.
+//! Gives the framework channels of our own, in place of the host's.
+//!
+//! A host's buffers may be missing, outnumber the bus, or be shared in any way, while the framework aborts on the first
+//! two and needs distinct slices, equally many each way.
 
+use std::ops::Range;
 use std::ptr;
 
-use periphon_dsp::MAX_CHANNELS;
+use periphon_dsp::{Bus, MAX_CHANNELS};
 
 /// One side of a bus as a host passes it. The list and any channel in it may be null.
 #[derive(Clone, Copy)]
@@ -23,46 +27,59 @@ impl HostChannels {
     }
 }
 
-/// Exactly as many channels as the bus has, on both sides.
-pub(super) struct Fitted {
-    pub(super) width: usize,
-    pub(super) inputs: [*mut f32; MAX_CHANNELS],
-    pub(super) outputs: [*mut f32; MAX_CHANNELS],
+/// The width at which the framework runs a bus.
+pub(super) fn framework_width(bus: Bus) -> usize {
+    bus.width().max(bus.output_width())
 }
 
-pub(super) struct BufferGuard {
-    /// A stand-in for each output that the host may leave out. The system maps no memory for those never written.
-    stand_ins: Vec<Vec<f32>>,
+pub(super) struct Buffers {
+    bus: Bus,
+    channels: Vec<Vec<f32>>,
 }
 
-impl BufferGuard {
-    pub(super) fn new(width: usize, max_frames: usize) -> Self {
-        Self { stand_ins: (0..width).map(|_| vec![0.0; max_frames]).collect() }
+impl Buffers {
+    pub(super) fn new(bus: Bus, max_frames: usize) -> Self {
+        Self { bus, channels: vec![vec![0.0; max_frames.max(1)]; framework_width(bus)] }
     }
 
-    /// Missing inputs become silence, missing outputs are discarded, and outputs beyond the bus are silenced. `None`
-    /// if an output is missing from a block that is longer than the host promised.
+    pub(super) fn max_frames(&self) -> usize {
+        self.channels[0].len()
+    }
+
+    /// Copies these frames in, has `process` work on so many of them in place, and copies them out. A stretch that is
+    /// longer than the host promised takes several turns. Missing inputs are silent, and so are outputs beyond the bus.
     ///
     /// # Safety
-    /// Every channel that is not null holds `frames` samples.
-    pub(super) unsafe fn fit(&mut self, inputs: HostChannels, outputs: HostChannels, frames: usize) -> Option<Fitted> {
-        let width = self.stand_ins.len();
-        let unset = [ptr::null_mut(); MAX_CHANNELS];
-        let mut fitted = Fitted { width, inputs: unset, outputs: unset };
-        // SAFETY: the caller vouches for the host's channels, and a stand-in is used only if it is long enough.
-        unsafe {
-            for surplus in (width..outputs.count).filter_map(|channel| outputs.get(channel)) {
-                surplus.write_bytes(0, frames);
-            }
-            for (channel, stand_in) in self.stand_ins.iter_mut().enumerate() {
-                let output = outputs.get(channel).or_else(|| Some(stand_in.get_mut(..frames)?.as_mut_ptr()))?;
-                fitted.outputs[channel] = output;
-                fitted.inputs[channel] = inputs.get(channel).unwrap_or_else(|| {
-                    output.write_bytes(0, frames);
-                    output
-                });
+    /// Every channel that is not null holds these frames.
+    pub(super) unsafe fn play(
+        &mut self,
+        [inputs, outputs]: [HostChannels; 2],
+        frames: Range<usize>,
+        mut process: impl FnMut(&mut [*mut f32], usize),
+    ) {
+        let (width, max_frames) = (self.channels.len(), self.max_frames());
+        let mut own = [ptr::null_mut(); MAX_CHANNELS];
+        own.iter_mut().zip(&mut self.channels).for_each(|(pointer, channel)| *pointer = channel.as_mut_ptr());
+        for start in frames.clone().step_by(max_frames) {
+            let count = max_frames.min(frames.end - start);
+            // SAFETY: the caller vouches for the host's channels, and ours hold `max_frames`.
+            unsafe {
+                for (channel, own) in own[..width].iter().enumerate() {
+                    match inputs.get(channel).filter(|_| channel < self.bus.width()) {
+                        Some(input) => own.copy_from_nonoverlapping(input.add(start), count),
+                        None => own.write_bytes(0, count),
+                    }
+                }
+                process(&mut own[..width], count);
+                // Last to first, so that of the outputs that share a buffer, the first is heard.
+                for channel in (0..outputs.count).rev() {
+                    let Some(output) = outputs.get(channel) else { continue };
+                    match own[..self.bus.output_width()].get(channel) {
+                        Some(&own) => output.add(start).copy_from_nonoverlapping(own, count),
+                        None => output.add(start).write_bytes(0, count),
+                    }
+                }
             }
         }
-        Some(fitted)
     }
 }

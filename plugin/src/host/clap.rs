@@ -4,17 +4,17 @@
 //! Every `extern "C"` function here relies on the host keeping CLAP's contract: its pointers are valid for the call, and
 //! `plugin` is what `create_plugin` returned.
 
+mod block;
 mod ports;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
-use std::sync::atomic::Ordering;
-use std::sync::{Arc, LazyLock};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, OnceLock};
 
-use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::entry::clap_plugin_entry;
-use clap_sys::events::clap_input_events;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_IS_ENUM, clap_param_info, clap_plugin_params};
 use clap_sys::ext::render::{
     CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, CLAP_RENDER_REALTIME, clap_plugin_render, clap_plugin_render_mode,
 };
@@ -23,15 +23,15 @@ use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
-use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use clap_sys::stream::{clap_istream, clap_ostream};
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::prelude::PluginState;
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 use parking_lot::Mutex;
+use periphon_dsp::{Param, ParamKind};
 
 use self::ports::Ports;
-use super::buffers::{BufferGuard, HostChannels};
+use super::buffers::Buffers;
 use crate::link::Link;
 use crate::plugin::Periphon;
 
@@ -67,7 +67,11 @@ struct Shim {
     link: Arc<Link>,
     ports: Mutex<Ports>,
     /// Present while active. The audio thread only ever tries this lock.
-    guard: Mutex<Option<BufferGuard>>,
+    buffers: Mutex<Option<Buffers>>,
+    /// The plugin is active, and has not yet asked to be restarted.
+    may_restart: AtomicBool,
+    /// The framework's, with one function replaced.
+    params: OnceLock<Option<clap_plugin_params>>,
 }
 
 impl Shim {
@@ -80,6 +84,20 @@ impl Shim {
     unsafe fn framework_extension<T>(&self, id: &CStr) -> Option<&T> {
         // SAFETY: the framework's extensions live as long as its wrapper.
         unsafe { self.framework.get_extension?(&self.framework, id.as_ptr()).cast::<T>().as_ref() }
+    }
+
+    /// A new latency can only be announced while the plugin is being activated.
+    fn restart_if_latency_changed(&self) {
+        if self.link.latency_frames() != self.wrapper.current_latency.load(Ordering::SeqCst)
+            && self.may_restart.swap(false, Ordering::Relaxed)
+        {
+            self.wrapper.request_restart();
+        }
+    }
+
+    fn framework_params(&self) -> Option<&clap_plugin_params> {
+        // SAFETY: the type belongs to the id.
+        unsafe { self.framework_extension(CLAP_EXT_PARAMS) }
     }
 }
 
@@ -152,11 +170,21 @@ unsafe extern "C" fn create_plugin(
         destroy: Some(destroy),
         activate: Some(activate),
         deactivate: Some(deactivate),
-        process: Some(process),
+        process: Some(block::process),
         get_extension: Some(get_extension),
         ..framework
     };
-    let shim = Shim { front, framework, wrapper, host, link, ports: Mutex::default(), guard: Mutex::default() };
+    let shim = Shim {
+        front,
+        framework,
+        wrapper,
+        host,
+        link,
+        ports: Mutex::default(),
+        buffers: Mutex::default(),
+        may_restart: AtomicBool::new(false),
+        params: OnceLock::new(),
+    };
     Box::into_raw(Box::new(shim)).cast()
 }
 
@@ -172,14 +200,15 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, min_fram
         if !shim.framework.activate.is_some_and(|activate| activate(plugin, rate_hz, min_frames, max_frames)) {
             return false;
         }
-        *shim.guard.lock() = Some(BufferGuard::new(shim.ports.lock().width(), max_frames as usize));
+        *shim.buffers.lock() = Some(Buffers::new(shim.link.bus(), max_frames as usize));
 
-        let latency_frames = shim.link.exchange().latency_frames();
+        let latency_frames = shim.link.latency_frames();
         if shim.wrapper.current_latency.swap(latency_frames, Ordering::SeqCst) != latency_frames
             && let Some(clap_host_latency { changed: Some(changed) }) = shim.host.extension(CLAP_EXT_LATENCY)
         {
             changed(shim.host.0);
         }
+        shim.may_restart.store(true, Ordering::Relaxed);
     }
     true
 }
@@ -188,71 +217,12 @@ unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
     // SAFETY: the host's argument is passed on.
     unsafe {
         let shim = Shim::of(plugin);
-        *shim.guard.lock() = None;
+        *shim.buffers.lock() = None;
+        shim.may_restart.store(false, Ordering::Relaxed);
         if let Some(deactivate) = shim.framework.deactivate {
             deactivate(plugin);
         }
     }
-}
-
-unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_process) -> clap_process_status {
-    // SAFETY: the host's arguments are valid.
-    unsafe { block.as_ref().and_then(|block| process_guarded(Shim::of(plugin), block)) }.unwrap_or(CLAP_PROCESS_ERROR)
-}
-
-unsafe fn process_guarded(shim: &Shim, block: &clap_process) -> Option<clap_process_status> {
-    let mut guard = shim.guard.try_lock()?;
-    // SAFETY: the host's buffers and events are valid for this call, and so are the fitted ones made from them.
-    unsafe {
-        let inputs = main_port(block.audio_inputs, block.audio_inputs_count);
-        let outputs = main_port(block.audio_outputs, block.audio_outputs_count);
-        let mut fitted = guard.as_mut()?.fit(inputs, outputs, block.frames_count as usize)?;
-        let port = |channels: &mut [*mut f32]| clap_audio_buffer {
-            data32: channels.as_mut_ptr(),
-            data64: ptr::null_mut(),
-            channel_count: fitted.width as u32,
-            latency: 0,
-            constant_mask: 0,
-        };
-        let (input, mut output) = (port(&mut fitted.inputs), port(&mut fitted.outputs));
-        let mut fitted_block = clap_process {
-            audio_inputs: &input,
-            audio_outputs: &mut output,
-            audio_inputs_count: 1,
-            audio_outputs_count: 1,
-            ..*block
-        };
-        // The framework splits the block at each event's time without checking it against the block's length.
-        if let Some(events) = block.in_events.as_ref()
-            && has_late_event(events, block.frames_count)
-        {
-            shim.wrapper.handle_in_events(events, 0, block.frames_count as usize);
-            fitted_block.in_events = ptr::null();
-        }
-
-        let latency_frames = shim.link.exchange().latency_frames();
-        let status = shim.framework.process?(&shim.framework, &fitted_block);
-        // A new latency can only be announced while the plugin is being activated.
-        if shim.link.exchange().latency_frames() != latency_frames {
-            shim.wrapper.request_restart();
-        }
-        Some(status)
-    }
-}
-
-unsafe fn main_port(ports: *const clap_audio_buffer, count: u32) -> HostChannels {
-    if count == 0 || ports.is_null() {
-        return HostChannels::NONE;
-    }
-    // SAFETY: there is at least one port.
-    let port = unsafe { &*ports };
-    HostChannels { list: port.data32, count: port.channel_count as usize }
-}
-
-unsafe fn has_late_event(events: &clap_input_events, frames: u32) -> bool {
-    let (Some(size), Some(get)) = (events.size, events.get) else { return false };
-    // SAFETY: the indices are within the host's list.
-    unsafe { (0..size(events)).filter_map(|index| get(events, index).as_ref()).any(|event| event.time >= frames) }
 }
 
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
@@ -263,6 +233,9 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     let (shim, id) = unsafe { (Shim::of(plugin), CStr::from_ptr(id)) };
     if id == CLAP_EXT_STATE {
         ptr::from_ref(&STATE).cast()
+    } else if id == CLAP_EXT_PARAMS {
+        let replaced = || Some(clap_plugin_params { get_info: Some(get_param_info), ..*shim.framework_params()? });
+        shim.params.get_or_init(replaced).as_ref().map_or(ptr::null(), |params| ptr::from_ref(params).cast())
     } else if id == CLAP_EXT_RENDER {
         ptr::from_ref(&RENDER).cast()
     } else if id == CLAP_EXT_TAIL {
@@ -271,6 +244,19 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         // SAFETY: the pointer is only passed on.
         let from_framework = || unsafe { shim.framework_extension::<c_void>(id) }.map(ptr::from_ref);
         ports::extension(id).or_else(from_framework).unwrap_or(ptr::null())
+    }
+}
+
+unsafe extern "C" fn get_param_info(plugin: *const clap_plugin, index: u32, info: *mut clap_param_info) -> bool {
+    let Some(param) = Param::ALL.get(index as usize) else { return false };
+    // SAFETY: the host's arguments are passed on, and the framework has checked `info` if it succeeds.
+    unsafe {
+        let get_info = Shim::of(plugin).framework_params().and_then(|params| params.get_info);
+        let is_known = get_info.is_some_and(|get_info| get_info(plugin, index, info));
+        if is_known && matches!(param.spec().kind, ParamKind::Choice { .. }) {
+            (*info).flags |= CLAP_PARAM_IS_ENUM;
+        }
+        is_known
     }
 }
 
@@ -291,7 +277,9 @@ unsafe extern "C" fn load_state(plugin: *const clap_plugin, stream: *const clap_
         let shim = Shim::of(plugin);
         // Loading nothing more makes the framework tell the host and the panel that the values have changed.
         let mut nothing = PluginState { version: String::new(), params: [].into(), fields: [].into() };
-        super::read_state(&shim.link, read) && shim.wrapper.set_state_inner(&mut nothing)
+        let is_loaded = super::read_state(&shim.link, read) && shim.wrapper.set_state_inner(&mut nothing);
+        shim.restart_if_latency_changed();
+        is_loaded
     }
 }
 

@@ -17,7 +17,7 @@ pub(crate) struct Exchange {
     loudness_restarts: AtomicU32,
     is_bouncing: AtomicBool,
     snapshot: ArrayQueue<Snapshot>,
-    latency_frames: AtomicU32,
+    full_latency_frames: AtomicU32,
     tail_frames: AtomicU32,
 }
 
@@ -32,7 +32,7 @@ impl Exchange {
             loudness_restarts: AtomicU32::new(0),
             is_bouncing: AtomicBool::new(false),
             snapshot: ArrayQueue::new(1),
-            latency_frames: AtomicU32::new(0),
+            full_latency_frames: AtomicU32::new(0),
             tail_frames: AtomicU32::new(0),
         }
     }
@@ -84,8 +84,14 @@ impl Exchange {
         self.snapshot.pop()
     }
 
-    pub(crate) fn latency_frames(&self) -> u32 {
-        self.latency_frames.load(Ordering::Relaxed)
+    /// `engine` has the default settings, and so the full latency.
+    pub(super) fn set_delays(&self, engine: &Engine) {
+        self.full_latency_frames.store(engine.latency_frames() as u32, Ordering::Relaxed);
+        self.tail_frames.store(engine.tail_frames() as u32, Ordering::Relaxed);
+    }
+
+    pub(super) fn full_latency_frames(&self) -> u32 {
+        self.full_latency_frames.load(Ordering::Relaxed)
     }
 
     pub(crate) fn tail_frames(&self) -> u32 {
@@ -95,12 +101,12 @@ impl Exchange {
 
 /// The audio thread's side.
 impl Exchange {
-    /// What `read` returns and the number of state loads so far, or `None` if it may have seen half of a load.
-    pub(crate) fn between_loads<T>(&self, read: impl FnOnce() -> T) -> Option<(T, u32)> {
+    /// What `read` returns, or `None` if it may have seen half of a load.
+    pub(crate) fn between_loads<T>(&self, read: impl FnOnce() -> T) -> Option<T> {
         let edges = self.load_edges.load(Ordering::Acquire);
         let value = read();
         fence(Ordering::Acquire);
-        (edges.is_multiple_of(2) && self.load_edges.load(Ordering::Relaxed) == edges).then_some((value, edges / 2))
+        (edges.is_multiple_of(2) && self.load_edges.load(Ordering::Relaxed) == edges).then_some(value)
     }
 
     /// Puts newer files into `waiting`, and hands back those that were there.
@@ -144,10 +150,5 @@ impl Exchange {
             engine.observe(&mut snapshot);
             let _ = self.snapshot.push(snapshot);
         }
-    }
-
-    pub(crate) fn report_delays(&self, engine: &Engine) {
-        self.latency_frames.store(engine.latency_frames() as u32, Ordering::Relaxed);
-        self.tail_frames.store(engine.tail_frames() as u32, Ordering::Relaxed);
     }
 }

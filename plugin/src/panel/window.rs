@@ -1,21 +1,23 @@
 //! The panel as the plugin's editor: a window in the host's.
 
+mod screen;
 #[cfg(target_os = "linux")]
 mod x11;
 
 use std::error::Error;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
+use std::time::Duration;
 
+use crossbeam::atomic::AtomicCell;
 use egui::{Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
-use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
-use nice_plug::prelude::AtomicF32;
+use nice_plug::editor::{Editor, EditorHandle, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
     EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
 };
-use std::sync::atomic::Ordering;
+use parking_lot::Mutex;
 
 use super::{Panel, theme};
 use crate::link::Link;
@@ -23,6 +25,13 @@ use crate::link::Link;
 pub(super) const USUAL_SIZE: Vec2 = vec2(1200.0, 800.0);
 pub(super) const LEAST_SIZE: Vec2 = vec2(980.0, 660.0);
 const GREATEST_SIZE: Vec2 = vec2(3840.0, 2160.0);
+/// In a window below [`LEAST_SIZE`] everything is drawn smaller, in steps, down to this.
+const LEAST_ZOOM: f32 = 0.75;
+const ZOOM_STEPS: f32 = 20.0;
+/// What hosts put around a plugin's window.
+const HOST_FRAME: Vec2 = vec2(16.0, 48.0);
+/// By then a host has noted the size that the window opened with.
+const OPENING_TIME: Duration = Duration::from_millis(250);
 
 /// Opens a fresh [`Panel`] each time, at the size in the plugin's state.
 ///
@@ -30,8 +39,8 @@ const GREATEST_SIZE: Vec2 = vec2(3840.0, 2160.0);
 /// after the window has closed.
 pub struct PanelEditor {
     link: Arc<Link>,
-    /// Pixels to a point, as last seen.
-    scale: Arc<AtomicF32>,
+    /// The size of the open window.
+    open_size: Mutex<Weak<AtomicCell<Vec2>>>,
     #[cfg(target_os = "linux")]
     threads: x11::WindowThreads,
 }
@@ -40,16 +49,33 @@ impl PanelEditor {
     pub fn new(link: Arc<Link>) -> Self {
         Self {
             link,
-            scale: Arc::new(AtomicF32::new(1.0)),
+            open_size: Mutex::default(),
             #[cfg(target_os = "linux")]
             threads: x11::WindowThreads::default(),
         }
     }
+
+    /// A host that would take it for the least size is shown the least one first.
+    fn first_size(&self) -> Vec2 {
+        if self.link.host_window().keeps_first_size() { possible(Vec2::ZERO) } else { wanted_size(&self.link) }
+    }
 }
 
-fn stored_size(link: &Link) -> LogicalSize<f32> {
-    let size = link.panel_size().map_or(USUAL_SIZE, |[width, height]| vec2(width as f32, height as f32));
-    logical(size.clamp(LEAST_SIZE, GREATEST_SIZE))
+fn wanted_size(link: &Link) -> Vec2 {
+    let stored = link.panel_size().map(|[width, height]| possible(vec2(width as f32, height as f32)));
+    stored.unwrap_or_else(|| usual_size(screen::room(), link.host_window().scale()))
+}
+
+fn usual_size(room_pixels: Option<Vec2>, scale: f32) -> Vec2 {
+    possible(room_pixels.map_or(USUAL_SIZE, |room| USUAL_SIZE.min(room / scale - HOST_FRAME)))
+}
+
+fn possible(size: Vec2) -> Vec2 {
+    size.round().clamp((LEAST_SIZE * LEAST_ZOOM).ceil(), GREATEST_SIZE)
+}
+
+fn zoom(size: Vec2) -> f32 {
+    (((size / LEAST_SIZE).min_elem() * ZOOM_STEPS).floor() / ZOOM_STEPS).clamp(LEAST_ZOOM, 1.0)
 }
 
 fn logical(size: Vec2) -> LogicalSize<f32> {
@@ -63,39 +89,75 @@ impl Editor for PanelEditor {
         &self,
         parent: Option<ParentWindowHandle>,
         wait_for_parent: bool,
-        fallback_scale_factor: Option<f64>,
+        _: Option<f64>,
         gui_context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let state = EguiEditorState::from_size(stored_size(&self.link), 1.0);
+        let (size, scale) = (Arc::new(AtomicCell::new(self.first_size())), self.link.host_window().scale());
+        *self.open_size.lock() = Arc::downgrade(&size);
+        let state = EguiEditorState::from_size(logical(size.load()), 1.0);
         let settings = EguiNiceSettings::new().with_tile("Periphon").with_resize_hint(self.resize_hint());
-        let panel = Panel::new(self.link.clone(), gui_context.clone());
         let window = Window {
-            panel,
+            panel: Panel::new(self.link.clone(), gui_context.clone()),
             link: self.link.clone(),
-            scale: self.scale.clone(),
+            size,
+            chosen_size: None,
+            zoom: 1.0,
             #[cfg(target_os = "linux")]
             thread: self.threads.token(),
         };
         let editor = create_egui_editor(state, RepaintNotifier::new(), settings, window).ok_or("no editor")?;
-        editor.spawn(parent, wait_for_parent, fallback_scale_factor, gui_context, host)
+        // An X11 window that is given its scale from the start takes it, but keeps the size of scale 1.
+        let spawned = editor.spawn(parent, wait_for_parent, None, gui_context, host)?;
+        if scale != 1.0 {
+            spawned.handle.set_fallback_scale_factor(scale.into(), &spawned.window)?;
+        }
+        Ok(spawned)
     }
 
     fn size(&self) -> NativeSize<u32> {
-        NativeSize::from_size(stored_size(&self.link).into(), self.scale.load(Ordering::Relaxed).into())
+        let size = self.open_size.lock().upgrade().map_or_else(|| self.first_size(), |size| size.load());
+        NativeSize::from_size(logical(size).into(), self.link.host_window().scale().into())
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        ResizeHint::resizable().with_min_max_logical_size(Some(logical(LEAST_SIZE)), Some(logical(GREATEST_SIZE)))
+        ResizeHint::resizable()
+            .with_min_max_logical_size(Some(logical(possible(Vec2::ZERO))), Some(logical(GREATEST_SIZE)))
     }
 }
 
 struct Window {
     panel: Panel,
     link: Arc<Link>,
-    scale: Arc<AtomicF32>,
+    size: Arc<AtomicCell<Vec2>>,
+    /// The size that needs no saving. `None` while the window opens.
+    chosen_size: Option<Vec2>,
+    /// As in the last frame.
+    zoom: f32,
     #[cfg(target_os = "linux")]
     thread: x11::ThreadToken,
+}
+
+impl Window {
+    fn fit(&mut self, context: &egui::Context) {
+        let size = self.size.load();
+        context.set_zoom_factor(zoom(size));
+        // The framework would make the window follow a new zoom.
+        if std::mem::replace(&mut self.zoom, context.zoom_factor()) != context.zoom_factor() {
+            resize(context, size);
+        }
+        if self.chosen_size.is_some() {
+            return;
+        }
+        // The scale, on which the usual size depends, may be known only now.
+        if context.input(|input| input.time) < OPENING_TIME.as_secs_f64() {
+            return context.request_repaint();
+        }
+        let wanted = *self.chosen_size.insert(wanted_size(&self.link));
+        if wanted != size.round() {
+            resize(context, wanted);
+        }
+    }
 }
 
 impl NiceEguiApp for Window {
@@ -106,19 +168,34 @@ impl NiceEguiApp for Window {
             x11::listen_for_frames(frame.baseview_window());
         }
         theme::install(&context);
-        self.scale.store(frame.baseview_window().scale_factor() as f32, Ordering::Relaxed);
+        self.link.host_window().set_scale(frame.baseview_window().scale_factor() as f32);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
+        self.fit(ui.ctx());
         self.panel.show(ui);
         resize_corner(ui);
     }
 
     fn resized(&mut self, size: WindowSize) {
-        self.scale.store(size.scale_factor as f32, Ordering::Relaxed);
-        self.link.set_panel_size([size.logical.width, size.logical.height].map(|side| side.round() as u32));
+        self.link.host_window().set_scale(size.scale_factor as f32);
+        let size = vec2(size.logical.width as f32, size.logical.height as f32);
+        // A change of scale comes as a resize too, to within a pixel.
+        let is_other = |known: Vec2| (known - size).abs().max_elem() > 1.0;
+        if is_other(self.size.swap(size)) && self.chosen_size.is_none_or(is_other) {
+            let is_opening = self.chosen_size.is_none();
+            if !(is_opening && self.link.host_window().keeps_first_size()) {
+                self.chosen_size = Some(size);
+                self.link.set_panel_size([size.x, size.y].map(|side| side.round() as u32));
+                self.link.mark_changed();
+            }
+        }
     }
+}
+
+fn resize(context: &egui::Context, size: Vec2) {
+    context.send_viewport_cmd(ViewportCommand::InnerSize(size / context.zoom_factor()));
 }
 
 /// For hosts whose windows have no border to drag.
@@ -127,12 +204,27 @@ fn resize_corner(ui: &Ui) {
     let rect = Rect::from_min_max(whole.max - Vec2::splat(14.0), whole.max);
     let corner = ui.interact(rect, ui.scope_id().with("resize"), Sense::DRAG);
     if let Some(pointer) = corner.interact_pointer_pos().filter(|_| corner.drag_delta() != Vec2::ZERO) {
-        let size = (pointer.to_vec2() + rect.size() / 2.0).round().clamp(LEAST_SIZE, GREATEST_SIZE);
-        ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
+        resize(ui.ctx(), possible((pointer.to_vec2() + rect.size() / 2.0) * ui.ctx().zoom_factor()));
     }
     for reach in [5.0, 9.0] {
         let tip = whole.max - Vec2::splat(2.0);
         ui.painter().line_segment([tip - vec2(reach, 0.0), tip - vec2(0.0, reach)], (1.0, theme::TEXT_FAINT));
     }
     corner.on_hover_and_drag_cursor(egui::CursorIcon::ResizeNwSe);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_panel_opens_whole_on_a_1080p_screen_at_any_usual_scale() {
+        let room = vec2(1920.0, 970.0);
+        for scale in [1.0, 1.25, 1.5, 1.75] {
+            let size = usual_size(Some(room), scale);
+            assert!((room - size * scale).min_elem() > 0.0, "{size} at {scale}");
+            assert!((size / zoom(size) - LEAST_SIZE).min_elem() >= 0.0, "{size} at {scale}");
+        }
+        assert_eq!(usual_size(Some(2.0 * room), 1.5), USUAL_SIZE);
+    }
 }

@@ -6,8 +6,11 @@ use clack_extensions::ambisonic::{
 };
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::configurable_audio_ports::AudioPortRequestDetails;
+use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::surround::{PluginSurround, SurroundConfig};
 use clack_host::prelude::ClapId;
+use periphon_dsp::{Param, ParamKind};
 use periphon_tests::{Audio, Instance};
 
 use crate::signals::{delayed, error_db, noise, part, peak, solo, sounding};
@@ -54,7 +57,8 @@ fn a_surround_map_names_the_channels_in_the_hosts_order() {
     assert_eq!(surround.get_channel_map(&instance.plugin().plugin_handle(), false, 0, &mut echo).as_raw(), map);
 
     let input = noise(6, 2000);
-    let named = active(6, &[("from", "5.1"), ("from-channel-order", "film"), ("to", "stereo")]).play(&input, &[]);
+    let mut named = active(6, &[("from", "5.1"), ("from-channel-order", "film"), ("to", "stereo")]).play(&input, &[]);
+    named.swap(1, 2);
     assert!(error_db(&play_once(instance, &input), &named) < -120.0);
 }
 
@@ -107,4 +111,23 @@ fn an_event_past_the_block_writes_nothing_past_it() {
     instance.player().process([&mut input[0][..100]].into_iter(), [&mut output[0][..100]].into_iter(), &late, 0);
     assert_eq!(part(&output, 100..200), [[7.0; 100]]);
     assert_eq!(instance.text("output-gain"), "-6.0 dB");
+}
+
+#[test]
+fn choices_are_flagged_as_enums() {
+    let mut instance = inactive(2, &[]);
+    let (params, mut buffer) = (instance.extension::<PluginParams>(), ParamInfoBuffer::new());
+    for (param, index) in Param::ALL.iter().zip(0..) {
+        let flags = params.get_info(&instance.plugin().plugin_handle(), index, &mut buffer).unwrap().flags;
+        assert_eq!(flags.contains(ParamInfoFlags::IS_ENUM), matches!(param.spec().kind, ParamKind::Choice { .. }));
+    }
+}
+
+#[test]
+fn only_a_new_latency_asks_for_a_restart() {
+    let (mut instance, live) = (active(2, &[]), inactive(2, &[("latency", "live")]).save_state());
+    instance.extension::<PluginRender>().set(&instance.plugin().plugin_handle(), RenderMode::Offline).unwrap();
+    instance.play(&noise(2, 100), &[]);
+    assert!(!instance.asked_for_restart());
+    assert!(instance.load_state(&live) && instance.asked_for_restart());
 }

@@ -83,7 +83,8 @@ fn every_chain_equals_the_command() {
 fn random_automation_equals_the_command() {
     // A file's channel count fixes its format, and the command has no bypass.
     let fixed = [Param::From, Param::FromOrder, Param::Latency, Param::Bypass];
-    let moving: Vec<_> = Param::ALL.iter().copied().filter(|param| !fixed.contains(param)).collect();
+    let moving: Vec<_> =
+        Param::ALL.iter().copied().filter(|param| param.spec().automatable && !fixed.contains(param)).collect();
     let cases: [(usize, f64, Setup); 4] = [
         (2, 44_100.0, &[("from", "stereo"), ("to", "5.1")]),
         (12, 48_000.0, &[("from", "7.1.4"), ("to", "5.1")]),

@@ -104,6 +104,7 @@ fn a_state_that_loads_during_playback_is_never_heard_in_half() {
     let mut instance = active(2, &[]);
     let whole = states.each_ref().map(|state| {
         assert!(instance.load_state(state));
+        instance.player().reset();
         instance.play(&input, &[])
     });
 
@@ -111,6 +112,8 @@ fn a_state_that_loads_during_playback_is_never_heard_in_half() {
     thread::scope(|scope| {
         scope.spawn(|| {
             while loading.load(Ordering::Relaxed) {
+                // After a reset nothing glides.
+                player.reset();
                 let output = player.play(&input, &[], || 16);
                 assert!(whole.contains(&output), "{output:?}");
             }

@@ -1,15 +1,20 @@
 //! The VST3 adapter.
 
 mod host;
+mod objects;
 
 use std::thread;
 
-use vst3::Steinberg::Vst::SpeakerArr;
+use periphon_dsp::{Param, ParamKind};
+use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::kIsList;
+use vst3::Steinberg::Vst::RestartFlags_::kLatencyChanged;
+use vst3::Steinberg::Vst::{SpeakerArr, SymbolicSampleSizes_};
 
-use self::host::{FRAMES, Lane, Vst3};
-use crate::active;
-use crate::signals::{delayed, error_db, noise, peak, solo, sounding};
+pub use self::host::{FRAMES, Vst3};
+use self::objects::Lane;
+use crate::signals::{delayed, error_db, noise, solo, sounding};
 use crate::state::FIRST_RELEASE;
+use crate::{active, inactive};
 
 #[test]
 fn any_arrangement_is_echoed_and_passes_in_order() {
@@ -22,11 +27,12 @@ fn any_arrangement_is_echoed_and_passes_in_order() {
 }
 
 #[test]
-fn only_named_arrangements_are_believed() {
+fn an_arrangement_is_its_format_unless_it_is_a_run_of_low_bits() {
     for (arrangement, format) in [
         (SpeakerArr::k40Music, "quad"),
         (SpeakerArr::k40Cine, "lcrs"),
         (SpeakerArr::k71_2, "7.1.2"),
+        (SpeakerArr::k70_4, "7.0.4"),
         (SpeakerArr::k51_4, "5.1.4"),
         (SpeakerArr::k91_6, "9.1.6"),
         (SpeakerArr::kAmbi2cdOrderACN, "ambix"),
@@ -57,11 +63,12 @@ fn an_arrangement_in_another_order_than_a_files_is_followed() {
 
 #[test]
 fn more_or_fewer_buffers_than_negotiated_are_survived() {
-    let input = noise(64, FRAMES);
-    let output = Vst3::active(u64::MAX >> 1, &[("latency", "live")]).play(&input);
-    assert!(output[..63] == input[..63] && peak(&output[63]) == 0.0);
-    let input = noise(2, FRAMES);
-    assert!(Vst3::active(SpeakerArr::k51, &[("latency", "live")]).play(&input) == input);
+    for (arrangement, count, passed) in [(u64::MAX >> 1, 64, 63), (SpeakerArr::k51, 2, 2)] {
+        let (input, all) = (noise(count, FRAMES), Vec::from_iter(0..count));
+        let mut audio = input.clone();
+        Vst3::active(arrangement, &[("latency", "live")]).process_raw(&mut audio, [&all, &all], Vec::new());
+        assert!(audio[..passed] == input[..passed] && sounding(&audio) == all[..passed]);
+    }
 }
 
 #[test]
@@ -75,7 +82,7 @@ fn both_formats_share_one_state() {
 
 #[test]
 fn automation_on_a_new_thread_equals_claps() {
-    let (plugin, mut clap, input) = (Vst3::active(SpeakerArr::k51, &[]), active(6, &[]), noise(6, FRAMES));
+    let (plugin, mut clap, input) = (Vst3::active(0xFF, &[]), active(8, &[]), noise(8, FRAMES));
     let moves = [(0, "to", "quad"), (700, "output-gain", "-9"), (701, "to", "stereo"), (2001, "output-gain", "3")];
     let changes = moves.map(|(frame, id, text)| clap.change(frame, id, text));
     // Both formats number the parameters alike, but CLAP counts a choice's positions.
@@ -85,10 +92,68 @@ fn automation_on_a_new_thread_equals_claps() {
         Lane(param.get(), points.map(|change| (change.frame as i32, change.value / last_position)).collect())
     };
     let mut lanes = vec![lane("to", 127.0), lane("output-gain", 1.0), Lane(12345, vec![(5, 1.0)])];
-    lanes[1].1.extend([(3000, f64::NAN), (FRAMES as i32 + 9, 0.0)]);
+    // A number jumps only if the point before holds the old value.
+    let (unity, [first, second]) =
+        (plugin.info(Param::OutputGain).defaultNormalizedValue, [0, 1].map(|index| lanes[1].1[index]));
+    lanes[1].1 = vec![(first.0 - 1, unity), first, (second.0 - 1, first.1), second, (3000, f64::NAN)];
+    lanes[1].1.extend([(FRAMES as i32 - 1, second.1), (FRAMES as i32 + 9, 0.0)]);
 
     let output = thread::scope(|scope| scope.spawn(|| plugin.play_automated(&input, lanes)).join().unwrap());
     assert!(output == clap.play(&input, &changes));
     assert!(clap.load_state(&plugin.save_state()));
     assert_eq!(clap.text("output-gain"), "-60.0 dB");
+}
+
+#[test]
+fn a_number_moves_in_a_straight_line_whatever_the_blocks_size() {
+    let fade = |block_frames: usize| {
+        let plugin = Vst3::active(SpeakerArr::kMono, &[("latency", "live")]);
+        let gain = plugin.info(Param::OutputGain);
+        let block = |index: usize| {
+            let position = gain.defaultNormalizedValue * (1.0 - 0.4 * ((index + 1) * block_frames) as f64 / 15_360.0);
+            let lane = Lane(gain.id, vec![(block_frames as i32 - 1, position)]);
+            plugin.play_automated(&vec![vec![1.0; block_frames]], vec![lane]).remove(0)
+        };
+        (0..15_360 / block_frames).flat_map(block).map(|gain| 20.0 * gain.log10()).collect::<Vec<_>>()
+    };
+    let (in_short_blocks, in_long_blocks) = (fade(64), fade(3840));
+    assert!(in_short_blocks.iter().zip(&in_long_blocks).all(|(short, long)| (short - long).abs() < 0.2));
+    assert!((-12.0..-10.0).contains(&in_long_blocks[7680]), "{} dB halfway to -24", in_long_blocks[7680]);
+}
+
+#[test]
+fn the_latency_is_known_early_and_a_new_one_is_announced_on_the_ui_thread() {
+    let plugin = Vst3::set_up(None, &[]);
+    let early = plugin.latency_and_tail_frames();
+    let plugin = plugin.activated();
+    assert!(early == plugin.latency_and_tail_frames() && early.0 == 960 && early.1 > 0);
+    assert!(plugin.restarts().is_empty());
+    let announced = || (plugin.restarts(), plugin.latency_and_tail_frames().0);
+
+    assert!(plugin.load_state(&inactive(2, &[("latency", "live")]).save_state()));
+    assert_eq!(announced(), (vec![kLatencyChanged], 0));
+    plugin.set(Param::Latency, 0.0);
+    assert_eq!(announced(), (vec![kLatencyChanged], 960));
+    let latency = plugin.info(Param::Latency);
+    let live = vec![Lane(latency.id, vec![(0, 1.0 / f64::from(latency.stepCount))])];
+    thread::scope(|scope| scope.spawn(|| plugin.play_automated(&noise(24, 64), live)).join().unwrap());
+    plugin.run_timer();
+    assert_eq!(announced(), (vec![kLatencyChanged], 0));
+}
+
+#[test]
+fn choices_are_lists_and_64_bit_samples_are_refused() {
+    let plugin = Vst3::set_up(None, &[]);
+    for &param in Param::ALL {
+        assert_eq!(plugin.info(param).flags & kIsList != 0, matches!(param.spec().kind, ParamKind::Choice { .. }));
+    }
+    assert!(!plugin.set_up_processing(SymbolicSampleSizes_::kSample64 as _));
+}
+
+#[test]
+#[cfg(not(target_os = "macos"))]
+fn a_scale_that_comes_before_the_window_is_kept() {
+    let plugin = Vst3::set_up(None, &[]);
+    assert!(plugin.load_state(br#"{"format": 1, "parameters": {}, "panel_size": [1000, 700]}"#));
+    assert_eq!(plugin.panel_width(1.5), 1500);
 }

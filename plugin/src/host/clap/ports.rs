@@ -14,7 +14,7 @@ use periphon_dsp::{Bus, Convention, Format, MAX_CHANNELS};
 
 use super::Shim;
 use crate::host::arrangement;
-use crate::link::DEFAULT_WIDTH;
+use crate::host::buffers::framework_width;
 
 static PORTS: clap_plugin_audio_ports = clap_plugin_audio_ports { count: Some(port_count), get: Some(get_port) };
 static CONFIGS: clap_plugin_audio_ports_config =
@@ -46,7 +46,6 @@ pub(super) fn extension(id: &CStr) -> Option<*const c_void> {
     extensions.iter().find(|(ids, _)| ids.contains(&id)).map(|&(_, extension)| extension)
 }
 
-/// The input port and the output port, which are equally wide.
 #[derive(Clone)]
 pub(super) struct Ports {
     input: Port,
@@ -55,6 +54,7 @@ pub(super) struct Ports {
 
 #[derive(Clone, PartialEq)]
 enum Port {
+    Unchosen,
     Plain { width: usize },
     Surround { channel_map: Vec<u8> },
     Ambisonic { width: usize, convention: Convention },
@@ -62,7 +62,7 @@ enum Port {
 
 impl Default for Ports {
     fn default() -> Self {
-        Self::both(Port::Plain { width: DEFAULT_WIDTH })
+        Self::both(Port::Unchosen)
     }
 }
 
@@ -71,15 +71,19 @@ impl Ports {
         Self { input: port.clone(), output: port }
     }
 
-    pub(super) fn width(&self) -> usize {
-        self.input.width()
+    fn bus(&self) -> Bus {
+        let Self { input, output } = self;
+        if *input == Port::Unchosen {
+            return Bus::unchosen();
+        }
+        Bus::host(input.width(), input.format()).with_output(output.width(), output.format())
     }
 
     fn get(&self, is_input: bool, index: u32) -> Option<&Port> {
         (index == 0).then_some(if is_input { &self.input } else { &self.output })
     }
 
-    /// The ports after `requests`. A side that they leave out keeps its kind, unless it has to follow the other's width.
+    /// The ports after `requests`. A side that they leave out stays as it was chosen, or else follows the other.
     unsafe fn configured(&self, requests: *const clap_audio_port_configuration_request, count: u32) -> Option<Self> {
         let (mut input, mut output) = (None, None);
         for index in 0..count as usize {
@@ -88,11 +92,11 @@ impl Ports {
             // SAFETY: a request's details fit its type.
             *(if request.is_input { &mut input } else { &mut output }) = Some(unsafe { Port::requested(request) }?);
         }
-        let ports = Self {
-            input: input.clone().unwrap_or_else(|| self.input.clone()),
-            output: output.clone().unwrap_or_else(|| self.output.clone()),
-        };
-        if ports.input.width() == ports.output.width() { Some(ports) } else { input.xor(output).map(Self::both) }
+        let chosen = |port: &Port| Some(port.clone()).filter(|port| *port != Port::Unchosen);
+        Some(match (input.or_else(|| chosen(&self.input)), output.or_else(|| chosen(&self.output))) {
+            (Some(input), Some(output)) => Self { input, output },
+            (input, output) => Self::both(input.or(output).unwrap_or(Port::Unchosen)),
+        })
     }
 }
 
@@ -121,6 +125,7 @@ impl Port {
 
     fn width(&self) -> usize {
         match self {
+            Self::Unchosen => Bus::UNCHOSEN_WIDTH,
             Self::Plain { width } | Self::Ambisonic { width, .. } => *width,
             Self::Surround { channel_map } => channel_map.len(),
         }
@@ -128,7 +133,9 @@ impl Port {
 
     fn format(&self) -> Option<Format> {
         match self {
-            Self::Plain { .. } => None,
+            // Such a port has the type "stereo".
+            Self::Plain { width: 2 } => Format::usual(2),
+            Self::Unchosen | Self::Plain { .. } => None,
             Self::Surround { channel_map } => arrangement::from_clap_surround(channel_map),
             Self::Ambisonic { width, convention } => arrangement::ambisonic(*convention, *width),
         }
@@ -152,12 +159,13 @@ impl Shim {
     }
 
     fn set_ports(&self, ports: Ports) -> bool {
+        let bus = ports.bus();
         let select = self.framework_configs().and_then(|configs| configs.select);
         // SAFETY: the framework is given its own plugin. A width is its own index among the layouts.
-        let select = || select.is_some_and(|select| unsafe { select(&self.framework, ports.width() as u32) });
-        let selected = self.guard.lock().is_none() && select();
+        let select = || select.is_some_and(|select| unsafe { select(&self.framework, framework_width(bus) as u32) });
+        let selected = self.buffers.lock().is_none() && select();
         if selected {
-            self.link.set_bus(Bus::host(ports.width(), ports.input.format()));
+            self.link.set_bus(bus);
             *self.ports.lock() = ports;
         }
         selected
@@ -186,11 +194,15 @@ unsafe extern "C" fn get_port(
         if ports.input != ports.output {
             (*info).in_place_pair = CLAP_INVALID_ID;
         }
-        match ports.get(is_input, index) {
-            Some(Port::Surround { .. }) => (*info).port_type = CLAP_PORT_SURROUND.as_ptr(),
-            Some(Port::Ambisonic { .. }) => (*info).port_type = CLAP_PORT_AMBISONIC.as_ptr(),
-            _ => {}
-        }
+        let Some(port) = ports.get(is_input, index) else { return false };
+        (*info).channel_count = port.width() as u32;
+        (*info).port_type = match port {
+            Port::Plain { width: 1 } => CLAP_PORT_MONO.as_ptr(),
+            Port::Plain { width: 2 } => CLAP_PORT_STEREO.as_ptr(),
+            Port::Surround { .. } => CLAP_PORT_SURROUND.as_ptr(),
+            Port::Ambisonic { .. } => CLAP_PORT_AMBISONIC.as_ptr(),
+            Port::Plain { .. } | Port::Unchosen => ptr::null(),
+        };
     }
     true
 }
@@ -210,7 +222,7 @@ unsafe extern "C" fn get_config(plugin: *const clap_plugin, index: u32, config: 
 unsafe extern "C" fn select_config(plugin: *const clap_plugin, id: u32) -> bool {
     let ports = if id == 0 { Ports::default() } else { Ports::both(Port::Plain { width: id as usize }) };
     // SAFETY: `plugin` is a shim.
-    unsafe { Shim::of(plugin) }.set_ports(ports)
+    id as usize <= MAX_CHANNELS && unsafe { Shim::of(plugin) }.set_ports(ports)
 }
 
 unsafe extern "C" fn can_apply_configuration(
@@ -235,7 +247,7 @@ unsafe extern "C" fn apply_configuration(
     }
 }
 
-/// Any set of speakers plays. One that is no named layout just declares nothing.
+/// Any set of speakers plays.
 extern "C" fn is_channel_mask_supported(_: *const clap_plugin, mask: u64) -> bool {
     mask != 0 && mask >> arrangement::CLAP_SPEAKER_COUNT == 0
 }

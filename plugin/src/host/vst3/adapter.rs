@@ -1,41 +1,75 @@
-//! Stands in front of the framework's VST3 wrapper, and accepts and echoes the host's speaker arrangement.
+//! Stands in front of the framework's VST3 wrapper, which runs equally many unnamed channels each way.
 
+use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use nice_plug::prelude::{ParamPtr, Params};
 use nice_plug::wrapper::vst3::Wrapper;
 use parking_lot::Mutex;
-use periphon_dsp::Bus;
+use periphon_dsp::{Bus, Param, ParamKind};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComRef};
+use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
-use super::{answer, block};
-use crate::host::buffers::BufferGuard;
-use crate::host::{self, arrangement};
-use crate::link::{DEFAULT_WIDTH, Link};
+use super::messenger::{Messenger, Timer};
+use super::view::View;
+use super::{answer, block, delegate};
+use crate::host;
+use crate::host::arrangement::{self, Dialect};
+use crate::host::buffers::{Buffers, framework_width};
+use crate::link::Link;
 use crate::plugin::Periphon;
 
 pub(super) struct Adapter {
     wrapper: Wrapper<Periphon>,
     link: Arc<Link>,
+    messenger: ComWrapper<Messenger>,
+    factory_context: Option<ComPtr<FUnknown>>,
+    timer: Mutex<Option<Timer>>,
+    /// In the order of [`Param::ALL`].
     params: Vec<(ParamID, ParamPtr)>,
+    dialect: Mutex<Dialect>,
     /// The input's and the output's, in the order of VST3's bus directions.
     arrangements: Mutex<[SpeakerArrangement; 2]>,
     max_frames: AtomicUsize,
     /// Present while active. The audio thread only ever tries this lock.
-    guard: Mutex<Option<BufferGuard>>,
+    buffers: Mutex<Option<Buffers>>,
 }
 
 impl Adapter {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(factory_context: Option<ComPtr<FUnknown>>) -> Self {
         let link = Arc::new(Link::new());
-        let wrapper = Periphon::wrap(link.clone(), || {}, Wrapper::new);
-        let arrangements = Mutex::new([arrangement::unnamed_vst3(DEFAULT_WIDTH); 2]);
-        let params = host_ids(&wrapper, &link);
-        Self { wrapper, link, params, arrangements, max_frames: AtomicUsize::new(0), guard: Mutex::default() }
+        let messenger = ComWrapper::new(Messenger::new(link.clone()));
+        let tell_host = {
+            let messenger = messenger.clone();
+            move || _ = messenger.deliver()
+        };
+        let wrapper = Periphon::wrap(link.clone(), tell_host, Wrapper::new);
+        if let Some(handler) = messenger.as_com_ref::<IComponentHandler>() {
+            // SAFETY: the wrapper takes a reference of its own.
+            unsafe { wrapper.setComponentHandler(handler.as_ptr()) };
+        }
+        Self {
+            params: host_ids(&wrapper, &link),
+            wrapper,
+            link,
+            messenger,
+            factory_context,
+            timer: Mutex::default(),
+            dialect: Mutex::default(),
+            arrangements: Mutex::new([arrangement::unnamed_vst3(Bus::UNCHOSEN_WIDTH); 2]),
+            max_frames: AtomicUsize::new(0),
+            buffers: Mutex::default(),
+        }
     }
+}
+
+fn host_name(context: ComRef<'_, FUnknown>) -> Option<String> {
+    let mut name: String128 = [0; _];
+    // SAFETY: the host is given room for a name.
+    let outcome = unsafe { context.cast::<IHostApplication>()?.getName(&mut name) };
+    (outcome == kResultOk).then(|| String::from_utf16_lossy(&name))
 }
 
 /// The framework hashes our ids into the host's, and lists them in the order of the parameter map.
@@ -55,45 +89,65 @@ fn result(success: bool) -> tresult {
     if success { kResultOk } else { kResultFalse }
 }
 
-/// Passes methods of `$interface` on to the framework's wrapper.
-macro_rules! delegate {
-    ($interface:ident: $(fn $method:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {
-        $(unsafe fn $method(&self, $($argument: $type),*) -> $result {
-            // SAFETY: the host's arguments are passed on unchanged.
-            unsafe { $interface::$method(&self.wrapper, $($argument),*) }
-        })*
-    };
-}
-
 /// The wrapper's other interfaces serve MIDI, parameter groups and track names, none of which Periphon uses.
 impl Class for Adapter {
     type Interfaces = (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements);
 }
 
 impl IPluginBaseTrait for Adapter {
-    delegate! { IPluginBaseTrait:
-        fn initialize(context: *mut FUnknown) -> tresult;
-        fn terminate() -> tresult;
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the host's pointer is null or valid.
+        let host = unsafe { ComRef::from_raw(context) };
+        let dialect = host.and_then(host_name).map(|name| Dialect::of_host(&name)).unwrap_or_default();
+        *self.dialect.lock() = dialect;
+        self.link.host_window().set_keeps_first_size(dialect == Dialect::Ardour && cfg!(target_os = "linux"));
+        let run_loop = host.and_then(|host| host.cast()).or_else(|| self.factory_context.as_ref()?.cast());
+        *self.timer.lock() = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.messenger));
+        // SAFETY: the host's argument is passed on.
+        unsafe { self.wrapper.initialize(context) }
+    }
+
+    unsafe fn terminate(&self) -> tresult {
+        *self.timer.lock() = None;
+        self.messenger.set_handler(None);
+        // SAFETY: the host's call is passed on.
+        unsafe { self.wrapper.terminate() }
     }
 }
 
 impl IComponentTrait for Adapter {
-    delegate! { IComponentTrait:
+    delegate! { wrapper as IComponentTrait:
         fn getControllerClassId(class: *mut TUID) -> tresult;
         fn setIoMode(mode: IoMode) -> tresult;
         fn getBusCount(media: MediaType, direction: BusDirection) -> int32;
-        fn getBusInfo(media: MediaType, direction: BusDirection, index: int32, info: *mut BusInfo) -> tresult;
         fn getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         fn activateBus(media: MediaType, direction: BusDirection, index: int32, active: TBool) -> tresult;
     }
 
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        direction: BusDirection,
+        index: int32,
+        info: *mut BusInfo,
+    ) -> tresult {
+        // SAFETY: the host's arguments are passed on, and the wrapper has checked them if it succeeds.
+        unsafe {
+            let outcome = self.wrapper.getBusInfo(media, direction, index, info);
+            if outcome == kResultOk {
+                (*info).channelCount = self.arrangements.lock()[direction as usize].count_ones() as int32;
+            }
+            outcome
+        }
+    }
+
     unsafe fn setActive(&self, active: TBool) -> tresult {
-        *self.guard.lock() = None;
+        *self.buffers.lock() = None;
         // SAFETY: the host's argument is passed on.
         let outcome = unsafe { self.wrapper.setActive(active) };
         if active != 0 && outcome == kResultOk {
-            let width = self.arrangements.lock()[0].count_ones() as usize;
-            *self.guard.lock() = Some(BufferGuard::new(width, self.max_frames.load(Ordering::Relaxed)));
+            *self.buffers.lock() = Some(Buffers::new(self.link.bus(), self.max_frames.load(Ordering::Relaxed)));
+            self.messenger.activated();
         }
         outcome
     }
@@ -101,13 +155,15 @@ impl IComponentTrait for Adapter {
     unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
         // SAFETY: the host's pointer is null or valid.
         let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
-        result(host::read_state(&self.link, |bytes| {
+        let is_loaded = host::read_state(&self.link, |bytes| {
             // Some hosts call a short read a failure, so only the count is trusted.
             let mut count = 0;
             // SAFETY: the stream is given a slice with its length.
             unsafe { stream.read(bytes.as_mut_ptr().cast(), bytes.len() as int32, &mut count) };
             count.max(0) as usize
-        }))
+        });
+        self.messenger.send();
+        result(is_loaded)
     }
 
     unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
@@ -123,27 +179,63 @@ impl IComponentTrait for Adapter {
 }
 
 impl IEditControllerTrait for Adapter {
-    delegate! { IEditControllerTrait:
+    delegate! { wrapper as IEditControllerTrait:
         fn setComponentState(stream: *mut IBStream) -> tresult;
         fn setState(stream: *mut IBStream) -> tresult;
         fn getState(stream: *mut IBStream) -> tresult;
         fn getParameterCount() -> int32;
-        fn getParameterInfo(index: int32, info: *mut ParameterInfo) -> tresult;
         fn getParamStringByValue(id: ParamID, position: ParamValue, text: *mut String128) -> tresult;
         fn getParamValueByString(id: ParamID, text: *mut TChar, position: *mut ParamValue) -> tresult;
         fn normalizedParamToPlain(id: ParamID, position: ParamValue) -> ParamValue;
         fn plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
         fn getParamNormalized(id: ParamID) -> ParamValue;
-        fn setParamNormalized(id: ParamID, position: ParamValue) -> tresult;
-        fn setComponentHandler(handler: *mut IComponentHandler) -> tresult;
-        fn createView(name: FIDString) -> *mut IPlugView;
+    }
+
+    unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
+        let Some(param) = Param::ALL.get(index as usize) else { return kInvalidArgument };
+        // SAFETY: the host's arguments are passed on, and the wrapper has checked them if it succeeds.
+        unsafe {
+            let outcome = self.wrapper.getParameterInfo(index, info);
+            if outcome == kResultOk && matches!(param.spec().kind, ParamKind::Choice { .. }) {
+                (*info).flags |= ParameterInfo_::ParameterFlags_::kIsList;
+            }
+            outcome
+        }
+    }
+
+    unsafe fn setParamNormalized(&self, id: ParamID, position: ParamValue) -> tresult {
+        let is_sought = |(param, known): &(&Param, &(ParamID, _))| known.0 == id && !param.spec().automatable;
+        // SAFETY: the host's arguments are passed on, and a parameter is valid for the plugin's life.
+        unsafe {
+            // While audio runs the wrapper waits for the value to come with a block, and these need not.
+            let Some((_, (_, param))) =
+                Param::ALL.iter().zip(&self.params).find(is_sought).filter(|_| position.is_finite())
+            else {
+                return self.wrapper.setParamNormalized(id, position);
+            };
+            param._internal_set_normalized_value(position as f32);
+        }
+        self.messenger.send();
+        kResultOk
+    }
+
+    unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+        // SAFETY: the host's pointer is null or valid.
+        self.messenger.set_handler(unsafe { ComRef::from_raw(handler) }.map(|handler| handler.to_com_ptr()));
+        kResultOk
+    }
+
+    unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
+        self.messenger.note_ui_thread();
+        // SAFETY: the host's argument is passed on, and the wrapper gives away a reference.
+        let view = unsafe { ComPtr::from_raw(self.wrapper.createView(name)) };
+        view.map_or(ptr::null_mut(), |view| View::around(view, self.link.clone(), self.messenger.clone()))
     }
 }
 
 impl IAudioProcessorTrait for Adapter {
-    delegate! { IAudioProcessorTrait:
+    delegate! { wrapper as IAudioProcessorTrait:
         fn canProcessSampleSize(size: int32) -> tresult;
-        fn getLatencySamples() -> uint32;
         fn setProcessing(processing: TBool) -> tresult;
     }
 
@@ -154,19 +246,24 @@ impl IAudioProcessorTrait for Adapter {
         outputs: *mut SpeakerArrangement,
         output_count: int32,
     ) -> tresult {
-        // The running engine is built for its bus. Ardour asks while active, but only for what it already has.
-        if self.guard.lock().is_some() {
-            return kResultFalse;
+        // SAFETY: the host passes so many arrangements.
+        let asked = ((input_count, output_count) == (1, 1)).then(|| unsafe { inputs.as_ref().zip(outputs.as_ref()) });
+        // The running engine is built for its bus.
+        let is_possible =
+            |&(&input, &output): &(&u64, &u64)| input != 0 && output != 0 && self.buffers.lock().is_none();
+        let Some((&input, &output)) = asked.flatten().filter(is_possible) else { return kResultFalse };
+        let [(input_width, from), (output_width, to)] =
+            [input, output].map(|asked| arrangement::from_vst3(asked, *self.dialect.lock()));
+        let bus = Bus::host(input_width, from).with_output(output_width, to);
+        let mut unnamed = arrangement::unnamed_vst3(framework_width(bus));
+        let both = &raw mut unnamed;
+        // SAFETY: the wrapper is given one arrangement each way.
+        let outcome = unsafe { self.wrapper.setBusArrangements(both, 1, both, 1) };
+        if outcome == kResultOk {
+            *self.arrangements.lock() = [input, output];
+            self.link.set_bus(bus);
         }
-        // SAFETY: the host's arguments are passed on. The wrapper accepts only one bus each way, equally wide.
-        unsafe {
-            let outcome = self.wrapper.setBusArrangements(inputs, input_count, outputs, output_count);
-            if outcome == kResultOk {
-                *self.arrangements.lock() = [*inputs, *outputs];
-                self.link.set_bus(Bus::host((*inputs).count_ones() as usize, arrangement::from_vst3(*inputs)));
-            }
-            outcome
-        }
+        outcome
     }
 
     unsafe fn getBusArrangement(
@@ -181,23 +278,31 @@ impl IAudioProcessorTrait for Adapter {
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
-        // SAFETY: the host's argument is passed on, and the wrapper has checked it if it succeeds.
+        // SAFETY: the host's pointer is null or valid, and is passed on.
         unsafe {
-            let outcome = self.wrapper.setupProcessing(setup);
-            if outcome == kResultOk {
-                self.max_frames.store((*setup).maxSamplesPerBlock.max(0) as usize, Ordering::Relaxed);
+            let Some(&ProcessSetup { symbolicSampleSize, maxSamplesPerBlock, sampleRate, .. }) = setup.as_ref() else {
+                return kInvalidArgument;
+            };
+            if self.canProcessSampleSize(symbolicSampleSize) != kResultOk {
+                return kResultFalse;
             }
-            outcome
+            self.max_frames.store(maxSamplesPerBlock.max(0) as usize, Ordering::Relaxed);
+            self.link.set_rate(sampleRate as f32);
+            self.wrapper.setupProcessing(setup)
         }
     }
 
+    unsafe fn getLatencySamples(&self) -> uint32 {
+        self.messenger.report_latency()
+    }
+
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
-        let Some(mut guard) = self.guard.try_lock() else { return kResultFalse };
+        let Some(mut buffers) = self.buffers.try_lock() else { return kResultFalse };
         // SAFETY: the host's pointer is null or valid.
         let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
         self.link.exchange().set_bouncing(data.processMode == ProcessModes_::kOffline as int32);
         // SAFETY: the host's block is valid.
-        unsafe { block::play(&self.wrapper, data, &self.params, guard.as_mut()) }
+        unsafe { block::play(&self.wrapper, data, &self.params, buffers.as_mut()) }
     }
 
     /// The framework would answer 0 until the first block, which is after hosts ask.
