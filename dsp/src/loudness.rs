@@ -86,8 +86,14 @@ impl LoudnessMeter {
 
     /// Starts again from silence.
     pub fn reset(&mut self) {
-        self.weighting.reset();
         self.gates.reset();
+        self.restart();
+    }
+
+    /// Like [`Self::reset`], but the short-term loudness still covers the last 3 s.
+    pub(crate) fn restart(&mut self) {
+        self.weighting.reset();
+        self.gates.restart();
         self.peaks.iter_mut().for_each(PeakMeter::reset);
         self.frames = 0;
     }

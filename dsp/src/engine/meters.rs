@@ -25,8 +25,8 @@ impl Meters {
     }
 
     pub(super) fn reset(&mut self) {
-        self.input.reset();
-        self.output.reset();
+        self.input.restart();
+        self.output.restart();
     }
 
     /// The readings go on through a change of format.

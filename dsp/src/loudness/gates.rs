@@ -44,10 +44,16 @@ impl Gates {
     }
 
     pub(super) fn reset(&mut self) {
-        (self.energy, self.frames, self.powers, self.steps) = (0.0, 0, [0.0; _], 0);
+        (self.powers, self.reading) = ([0.0; _], Loudness::default());
+        self.restart();
+    }
+
+    /// Forgets all but the short-term window.
+    pub(super) fn restart(&mut self) {
+        (self.energy, self.frames, self.steps) = (0.0, 0, 0);
         self.blocks.clear();
         self.short_terms.clear();
-        self.reading = Loudness::default();
+        self.reading = Loudness { short_term_lufs: self.reading.short_term_lufs, ..Loudness::default() };
     }
 
     /// The most frames that [`Self::add`] takes.

@@ -38,6 +38,7 @@ fn once_started_they_weigh_each_side_by_its_own_format() {
     engine.restart_loudness();
     let [input, output] = play(&mut engine, 4).unwrap();
     assert!(input.seconds == 1.0 && is_near(output.integrated_lufs, -24.5), "{output:?}");
+    assert!(is_near(input.short_term_lufs, -21.5), "the short-term window outlasts a restart: {input:?}");
 
     engine.set(Param::Bypass, 1.0);
     assert_eq!(play(&mut engine, 0), Some([input, output]));
