@@ -1,5 +1,6 @@
 //! The command line: subcommands, their flags and their help.
 
+mod adm;
 mod loudness;
 mod parameters;
 
@@ -10,6 +11,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 
 use crate::audio::{Bits, is_standard};
+use adm::AdmOptions;
 pub(crate) use loudness::LoudnessGoal;
 pub(crate) use parameters::Request;
 
@@ -62,6 +64,7 @@ pub(crate) fn command() -> Command {
         .about("Measure loudness, its range and true peak")
         .arg(path("FILE", "An audio file, or - for standard input"))
         .arg(json())
+        .arg(adm::programme())
         .args(parameters::flags().filter(|flag| flag.get_id().as_str().starts_with("from")));
     let presets = Command::new("presets").about("List the built-in presets").arg(json());
     let info = Command::new("info")
@@ -101,16 +104,12 @@ fn render() -> Command {
         .arg(parameters::add_from())
         .arg(split_in())
         .arg(switch("split-out", "Write one mono file for each channel, such as OUT.L.wav"))
-        .arg(
-            Arg::new("head-locked")
-                .long("head-locked")
-                .value_name("NAME")
-                .ignore_case(true)
-                .default_value("off")
-                .value_parser(PossibleValuesParser::new(["off", "on"]).map(|text| text.eq_ignore_ascii_case("on")))
-                .help("on adds the two channels after a scene to a stereo or binaural output as they are"),
-        )
+        .arg(on_or_off(
+            "head-locked",
+            "on adds the two channels after a scene to a stereo or binaural output as they are",
+        ))
         .args(loudness::flags())
+        .args([adm::programme(), adm::object_distance()])
         .arg(file_flag("hrtf", "FILE.sofa", "The head for --to binaural, in place of the built-in one"))
         .arg(file_flag("automation", "FILE.csv", "Changes over time, as rows of seconds,parameter,value"))
         .arg(
@@ -148,6 +147,11 @@ fn file_flag(name: &'static str, value_name: &'static str, help: &'static str) -
 
 fn split_in() -> Arg {
     switch("split-in", "Read a set of mono files, such as reel.L.wav and reel.R.wav, given any one of them")
+}
+
+fn on_or_off(name: &'static str, help: &'static str) -> Arg {
+    let parser = PossibleValuesParser::new(["off", "on"]).map(|text| text.eq_ignore_ascii_case("on"));
+    Arg::new(name).long(name).value_name("NAME").ignore_case(true).default_value("off").value_parser(parser).help(help)
 }
 
 fn switch(name: &'static str, help: &'static str) -> Arg {

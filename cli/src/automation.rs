@@ -40,6 +40,11 @@ pub(crate) struct Automation {
 }
 
 impl Automation {
+    /// Those that it has rows for.
+    pub(crate) fn params(&self) -> Vec<Param> {
+        Param::ALL.iter().copied().filter(|&param| self.events.iter().any(|event| event.param == param)).collect()
+    }
+
     pub(crate) fn read(path: &Path) -> Result<Self, FileError> {
         let events = parse(&read_limited(path, LIMIT_MIB)?).map_err(|error| error.in_file(path))?;
         if events.is_empty() {

@@ -3,6 +3,7 @@
 use std::io::Cursor;
 use std::path::Path;
 
+pub use crate::adm::fuzzing::xml as adm;
 use crate::audio::{Planes, Reader, Source};
 
 /// A few bytes of FLAC or Vorbis can stand for hours, so the reading stops after this many chunks.
@@ -10,6 +11,7 @@ const MAX_CHUNKS: usize = 64;
 
 pub fn audio(bytes: &[u8]) {
     let Ok(mut reader) = Reader::new(Box::new(Cursor::new(bytes.to_vec())), Path::new("input")) else { return };
+    crate::adm::describe(&mut reader);
     if let Some(content) = reader.header.declared.as_content() {
         assert_eq!(content.short_names().len(), reader.header.channels);
     }

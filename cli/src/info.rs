@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::ArgMatches;
 use periphon_dsp::Format;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::arguments::{Request, required};
 use crate::audio::{Content, Declared, Header, Planes, Reader, Source};
-use crate::{Refusal, console, input, plan};
+use crate::{Refusal, adm, console, input, plan};
 
 const CHUNK_FRAMES: usize = 4096;
 const START_FRAMES: u64 = 65_536;
@@ -16,6 +16,7 @@ const START_FRAMES: u64 = 65_536;
 pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     let path: &PathBuf = required(arguments, "FILE");
     let mut reader = input::open_files(path, arguments, &Request::default())?;
+    let listing = adm::describe(&mut reader);
     reader.header.warnings.iter().for_each(|text| console::warn(reader.about(text)));
     let frames = match reader.header.frames {
         Some(frames) => {
@@ -29,9 +30,11 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     let header = &reader.header;
     let (content, reason) = identify(header);
     Ok(if arguments.get_flag("json") {
-        as_json(header, content, &reason, frames)
+        let mut value = as_json(header, content, &reason, frames);
+        listing.into_iter().for_each(|listing| value["programmes"] = listing.json);
+        format!("{value}\n")
     } else {
-        as_text(header, content, &reason, frames)
+        as_text(header, content, &reason, frames) + &listing.map(|listing| listing.text).unwrap_or_default()
     })
 }
 
@@ -63,7 +66,7 @@ fn identify(header: &Header) -> (Option<Content>, String) {
     }
 }
 
-fn as_json(header: &Header, content: Option<Content>, reason: &str, frames: u64) -> String {
+fn as_json(header: &Header, content: Option<Content>, reason: &str, frames: u64) -> Value {
     let numbers = || (1..=header.channels).map(|number| number.to_string()).collect();
     let channels = match &header.declared {
         Declared::Mapped { mapping, .. } => mapping.names.clone(),
@@ -88,7 +91,7 @@ fn as_json(header: &Header, content: Option<Content>, reason: &str, frames: u64)
     if let Some(time_reference) = header.metadata.time_reference {
         value["time_reference"] = time_reference.into();
     }
-    format!("{value}\n")
+    value
 }
 
 fn as_text(header: &Header, content: Option<Content>, reason: &str, frames: u64) -> String {
@@ -102,6 +105,7 @@ fn as_text(header: &Header, content: Option<Content>, reason: &str, frames: u64)
             };
             (format!("{content}, {reason}"), format!("{channels}: {}", names.join(" ")))
         }
+        None if reason == adm::NEEDS_RENDERING => (reason.to_owned(), channels.to_string()),
         None => (format!("unknown: {reason}"), channels.to_string()),
     };
     // They come from the file, whose control characters must not reach the terminal.

@@ -8,11 +8,11 @@ use periphon_files::FileError;
 
 use crate::arguments::Request;
 use crate::audio::{Reader, split};
-use crate::console;
+use crate::{adm, console};
 
 /// Says at once what the header's reader noticed, because that may be why the command goes on to refuse.
-pub(crate) fn open(path: &Path, arguments: &ArgMatches, request: &Request) -> Result<Reader, FileError> {
-    let reader = open_files(path, arguments, request)?;
+pub(crate) fn open(path: &Path, arguments: &ArgMatches, request: &mut Request) -> Result<Reader, FileError> {
+    let reader = adm::open(open_files(path, arguments, request)?, request)?;
     reader.header.warnings.iter().for_each(|text| console::warn(reader.about(text)));
     Ok(reader)
 }

@@ -11,10 +11,18 @@ use crate::audio::{Content, Planes, Source};
 use crate::{Refusal, console, input, plan};
 
 const CHUNK_FRAMES: usize = 2048;
+/// BS.1770 measures objects by rendering them.
+const OBJECT_LAYOUT: &str = "7.1.4";
 
 pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     let mut request = Request::new(arguments)?;
-    let reader = input::open(required::<PathBuf>(arguments, "FILE"), arguments, &request)?;
+    request.settings = request.settings.with("to", OBJECT_LAYOUT)?;
+    let reader = input::open(required::<PathBuf>(arguments, "FILE"), arguments, &mut request)?;
+    if let Some(name) = &request.adm.rendered_name {
+        console::note(
+            reader.about(format!("{name} is measured with its beds as they are, and objects on {OBJECT_LAYOUT}")),
+        );
+    }
     plan::check_sample_rate(&reader)?;
     request.check_rooms()?;
     let (mut reader, content) = plan::identify(&mut request, reader)?;

@@ -94,7 +94,9 @@ impl Plan {
             bus: input.bus,
             is_head_locked: request.is_head_locked,
             events: events.to_vec(),
-            inputs_name: input.content.as_ref().map(ToString::to_string).unwrap_or_default(),
+            inputs_name: (request.adm.rendered_name.clone())
+                .or(input.content.as_ref().map(ToString::to_string))
+                .unwrap_or_default(),
             input: input.content.clone(),
             output: input.content,
             keeps_channels: false,

@@ -50,7 +50,8 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
     }
     let automation_path = arguments.get_one::<PathBuf>("automation");
     let automation = automation_path.map_or(Ok(Automation::default()), |path| Automation::read(path))?;
-    let reader = input::open(in_path, arguments, &request)?;
+    request.adm.automated = automation.params();
+    let reader = input::open(in_path, arguments, &mut request)?;
     let mut sources: Vec<PathBuf> = request.paths.iter().chain(&reader.files).chain(automation_path).cloned().collect();
     let (mut plan, mut reader) = Plan::new(request, reader, &automation)?;
     if let Some(normalizer) = &mut normalizer {
@@ -61,7 +62,7 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
     if let Some(path) = add_path {
         let mut request = plan.request_for_second()?;
         request.take_flag(arguments, "add-from", Param::From)?;
-        let added = input::open(path, arguments, &request)?;
+        let added = input::open(path, arguments, &mut request)?;
         sources.extend(request.paths.iter().chain(&added.files).cloned());
         frames = frames.zip(added.header.frames).map(|(first, second)| first.max(second));
         second = Some(plan.add(request, added)?);

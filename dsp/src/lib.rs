@@ -12,6 +12,8 @@ mod geometry;
 mod head;
 mod kit;
 mod loudness;
+#[doc(hidden)]
+pub mod objects;
 mod output;
 mod param;
 mod plan;

@@ -10,6 +10,8 @@ use clap::{Arg, ArgMatches, Command};
 use periphon_dsp::{Files, Format, Param, ParamKind, Settings};
 use periphon_files::{BuiltInPreset, FileError, Preset, read_room};
 
+use super::AdmOptions;
+
 /// What the flags ask of the engine.
 #[derive(Default)]
 pub(crate) struct Request {
@@ -19,6 +21,7 @@ pub(crate) struct Request {
     pub(crate) given: Vec<Param>,
     /// The files that were read.
     pub(crate) paths: Vec<PathBuf>,
+    pub(crate) adm: AdmOptions,
     /// The input's last two channels are a stereo pair that does not turn with the scene.
     pub(crate) is_head_locked: bool,
     /// Another input is added to this one.
@@ -31,7 +34,7 @@ pub(crate) struct Request {
 
 impl Request {
     pub(crate) fn new(arguments: &ArgMatches) -> Result<Self, FileError> {
-        let mut request = Self::default();
+        let mut request = Self { adm: AdmOptions::new(arguments), ..Self::default() };
         if let Ok(Some(name)) = arguments.try_get_one::<PathBuf>("preset") {
             request.take_preset(name)?;
         }

@@ -1,6 +1,5 @@
 //! Opens audio by what it holds, whatever its name.
 
-mod adm;
 mod aiff;
 mod ambix;
 mod bitstream;

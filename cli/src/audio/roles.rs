@@ -73,6 +73,12 @@ fn bare(name: &str) -> String {
 }
 
 impl Role {
+    /// The index in `convention` of the harmonic with this ACN number.
+    pub(crate) fn harmonic_index(convention: Convention, acn: usize) -> usize {
+        let letter = ACN_LETTERS.get(acn..=acn).filter(|_| convention == Convention::Fuma);
+        letter.and_then(|letter| letter_index(letter, convention)).unwrap_or(acn)
+    }
+
     /// A name whose meaning does not depend on the others.
     pub(super) fn parse(name: &str) -> Option<Self> {
         let name = bare(name);

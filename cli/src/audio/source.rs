@@ -1,7 +1,6 @@
 //! Where audio comes from: a file, a pipe, a set of mono files, or a stage that works on one of those.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -32,7 +31,6 @@ pub(crate) struct Header {
     pub(crate) frames: Option<u64>,
     pub(crate) declared: Declared,
     pub(crate) metadata: Metadata,
-    #[allow(dead_code, reason = "only the track list is interpreted")]
     pub(crate) adm: Option<AdmChunks>,
     /// Damage that does not stop the file from being read.
     pub(crate) warnings: Vec<String>,
@@ -56,10 +54,9 @@ impl Header {
 
 /// The parts of a WAV file that describe an ADM programme (ITU-R BS.2088).
 #[derive(Clone, Debug)]
-#[allow(dead_code, reason = "only the track list is interpreted")]
 pub(crate) struct AdmChunks {
     pub(crate) chna: Vec<u8>,
-    /// For [`Reader::stream`].
+    /// In [`Reader::shared_file`].
     pub(crate) axml: Option<Range<u64>>,
 }
 
@@ -85,12 +82,9 @@ impl Reader {
         self
     }
 
-    /// Those bytes of the file. Not for use once samples are being read.
-    #[allow(dead_code, reason = "only the track list is interpreted")]
-    pub(crate) fn stream(&self, bytes: Range<u64>) -> Result<impl Read + use<>, FileError> {
-        let mut file = self.file.as_ref().ok_or_else(|| self.about("this is not a single file"))?.try_clone()?;
-        file.seek(SeekFrom::Start(bytes.start))?;
-        Ok(file.take(bytes.end - bytes.start))
+    /// The file, if there is a single one. Whoever moves its position must put that back.
+    pub(crate) fn shared_file(&self) -> Option<File> {
+        self.file.as_ref()?.try_clone().ok()
     }
 
     /// A message that names the input.

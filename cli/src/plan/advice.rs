@@ -17,7 +17,12 @@ impl Advice {
         let is_moved = |param: &&Param| {
             request.settings.get(**param) != param.spec().default || events.iter().any(|event| event.param == **param)
         };
-        let idle = Param::ALL.iter().filter(is_moved).map(|&param| (param, "")).collect();
+        let idle = Param::ALL
+            .iter()
+            .filter(is_moved)
+            .filter(|param| !request.adm.used_params.contains(param))
+            .map(|&param| (param, ""))
+            .collect();
         Self { idle, is_head_unused: request.files.head.is_some(), notices: Vec::new() }
     }
 

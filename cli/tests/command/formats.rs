@@ -80,12 +80,12 @@ fn amb_is_fuma_and_never_a_speaker_layout() {
 }
 
 #[test]
-fn adm_objects_are_no_layout() {
+fn adm_objects_without_their_xml_are_no_layout() {
     for channels in [6, 118] {
         undeclared(channels, &adm_tracks(&[0x1_0001, 0x3_1001])).refuses(
             "render in.wav out.wav --to stereo",
             1,
-            "ADM file with audio objects",
+            "no axml chunk to define it",
         );
     }
 }

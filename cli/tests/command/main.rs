@@ -1,5 +1,7 @@
 //! Runs the built command on files that the tests put together byte by byte.
 
+mod adm;
+mod adm_file;
 mod automation;
 mod caf;
 mod damaged;

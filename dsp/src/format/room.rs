@@ -76,7 +76,8 @@ impl Room {
         &self.surface
     }
 
-    fn triangulated(name: String, speakers: Vec<RoomSpeaker>) -> Self {
+    /// Without the check against the limits.
+    pub(crate) fn triangulated(name: String, speakers: Vec<RoomSpeaker>) -> Self {
         let placed = speakers.iter().filter(|speaker| speaker.channel.is_none() || !speaker.is_lfe());
         let surface = Surface::new(placed.map(|speaker| (speaker.direction, speaker.channel)));
         Self { name, speakers, surface }

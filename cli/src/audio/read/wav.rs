@@ -6,7 +6,7 @@ use periphon_dsp::{Convention, Format};
 
 use super::chunks::{Chunk, Chunks, Dialect};
 use super::pcm::{self, PcmFile, Shape};
-use super::{Bytes, OpenError, adm, read_up_to, unsupported};
+use super::{Bytes, OpenError, read_up_to, unsupported};
 use crate::audio::fields::Fields;
 use crate::audio::interleave::{Encoding, SampleKind};
 use crate::audio::ixml::{self, Ixml};
@@ -56,8 +56,7 @@ pub(super) fn describe(
         shape.encoding.kind = SampleKind::Signed;
     }
     let adm = found.chna.take().map(|chna| AdmChunks { chna, axml: found.axml.take() });
-    let declared = (adm.as_ref().map_or(Declared::Nothing, |adm| adm::declared(&adm.chna, shape.channels)))
-        .or(|| found.declared(format));
+    let declared = found.declared(format);
     let Found { mut metadata, samples, warnings, .. } = found;
     riff_lists::read(&found.cue, &found.lists, &mut metadata);
     metadata.time_reference = metadata.bext.as_deref().map(|body| Fields(body).little(BEXT_TIME_REFERENCE.start, 8));
@@ -66,14 +65,20 @@ pub(super) fn describe(
 }
 
 fn walk(chunks: &mut Chunks) -> Result<Found, OpenError> {
-    let (mut found, mut long_size, mut kept_bytes) = (Found::default(), None, 0);
+    let (mut found, mut long_size, mut long_axml_size, mut kept_bytes) = (Found::default(), None, None, 0);
     while let Some(mut chunk) = chunks.next()? {
         if found.samples.is_empty() {
             found.leading_ids.push(chunk.id);
         }
         let warnings = &mut found.warnings;
         match &chunk.id {
-            b"ds64" => long_size = Some(Fields(&chunks.body(chunk, 24)?).little(8, 8)),
+            b"ds64" => {
+                let body = chunks.body(chunk, 24)?;
+                long_size = Some(Fields(&body).little(8, 8));
+                // A table of ids and sizes follows, for other chunks past 4 GiB.
+                let mut table = body.get(28..).unwrap_or_default().chunks_exact(12);
+                long_axml_size = table.find(|entry| entry.starts_with(b"axml")).map(|entry| Fields(entry).little(4, 8));
+            }
             b"fmt " if found.format.is_none() => found.format = Some(parse_format(chunk, &chunks.body(chunk, 16)?)?),
             b"data" => {
                 chunk.size = long_size.take().filter(|_| chunk.size == SIZE_IN_DS64).unwrap_or(chunk.size);
@@ -85,7 +90,11 @@ fn walk(chunks: &mut Chunks) -> Result<Found, OpenError> {
                 found.ixml = body.map_or_else(Ixml::default, |body| Ixml::parse(&body, warnings));
             }
             b"chna" => found.chna = chunks.optional_body(chunk, 4, warnings),
-            b"axml" => found.axml = Some(chunk.start..chunk.end().min(chunks.file_bytes)),
+            b"axml" => {
+                chunk.size = long_axml_size.filter(|_| chunk.size == SIZE_IN_DS64).unwrap_or(chunk.size);
+                found.axml = Some(chunk.start..chunk.end().min(chunks.file_bytes));
+                chunks.correct_end(chunk.end());
+            }
             b"cue " => found.cue = chunks.optional_body(chunk, 0, warnings).unwrap_or_default(),
             b"LIST" | b"list" | b"smpl" | b"inst" | b"acid" | b"cart" | b"id3 " | b"ID3 "
                 if kept_bytes < MAX_KEPT_BYTES =>

@@ -1,0 +1,193 @@
+//! From a track's place to its gain on each of the stage's buses.
+
+use std::collections::HashMap;
+
+use super::cube::Cube;
+use super::sphere::{direction_of, patches};
+use super::venue::{Venue, plain_settings, widest};
+use super::zones::{excluded, locked, unless_all};
+use super::{Destination, Place, Placement, Position};
+use crate::format::{Convention, Format, Label, Layer, Rig, Speaker};
+use crate::geometry::harmonics::plane_wave;
+use crate::geometry::{Direction, Gains, Vector};
+use crate::kit::block::MAX_CHANNELS;
+use crate::param::Param;
+use crate::plan::{Bus, Files};
+use crate::{Route, Routing};
+
+/// The speakers are the first buses. These are where the others start.
+pub(super) const DIFFUSE: usize = MAX_CHANNELS;
+pub(super) const SCENE: usize = 2 * MAX_CHANNELS;
+
+pub(super) type BusGains = [f32; SCENE + MAX_CHANNELS];
+
+pub(super) struct Panning {
+    pub(super) venue: Venue,
+    /// Whether anything so far was diffuse.
+    pub(super) has_diffuse: bool,
+    /// The venue's, without an LFE.
+    speakers: Vec<Speaker>,
+    cube: Cube,
+    /// In an unlabelled room: how each of the cube's speakers is played.
+    stand_ins: Vec<Gains>,
+    /// The routes from each kind of scene that has come up.
+    decoders: HashMap<(Convention, usize), Vec<Route>>,
+    decoder_value: f32,
+    has_object_distance: bool,
+}
+
+impl Panning {
+    pub(super) fn new(venue: Venue, destination: Destination<'_>) -> Self {
+        let speakers: Vec<Speaker> = Rig::of_room(&venue.room).mains().copied().collect();
+        let is_labelled = !venue.labels.is_empty();
+        let labels: Vec<(usize, Label)> = match is_labelled {
+            true => speakers.iter().filter_map(|speaker| Some((speaker.channel, speaker.label?))).collect(),
+            false => widest().iter().copied().enumerate().collect(),
+        };
+        let cube = Cube::new(&labels);
+        let stand_in = |speaker: &Speaker| venue.room.surface().panner.place(speaker.direction.vector());
+        Self {
+            stand_ins: cube.speakers.iter().filter(|_| !is_labelled).map(stand_in).collect(),
+            venue,
+            has_diffuse: false,
+            speakers,
+            cube,
+            decoders: HashMap::new(),
+            decoder_value: destination.settings.get(Param::Decoder),
+            has_object_distance: destination.has_object_distance,
+        }
+    }
+
+    pub(super) fn gains(&mut self, place: &Place) -> BusGains {
+        let mut gains = [0.0; _];
+        match *place {
+            Place::Speaker(label) => write(&self.of_label(label), 1.0, &mut gains),
+            Place::Harmonic { convention, order, channel } => {
+                let first = if self.venue.scene_order.is_some() { SCENE } else { 0 };
+                for route in self.decoder(convention, order).iter().filter(|route| route.input == channel) {
+                    gains[first + route.output] += route.gain;
+                }
+            }
+            Place::Panned(ref placement) => self.pan(placement, &mut gains),
+        }
+        gains
+    }
+
+    fn of_label(&self, label: Label) -> Gains {
+        let lfe = Rig::of_room(&self.venue.room).find(Label::LFE1).map(|speaker| speaker.channel);
+        let own = self.venue.labels.iter().position(|&each| each == label);
+        match own.or(lfe.filter(|_| label.layer() == Layer::Lfe)) {
+            Some(own) => std::array::from_fn(|channel| f64::from(channel == own)),
+            None => self.venue.room.surface().panner.place(label.direction().unwrap_or_default().vector()),
+        }
+    }
+
+    fn decoder(&mut self, convention: Convention, order: usize) -> &[Route] {
+        self.decoders.entry((convention, order)).or_insert_with(|| {
+            let mut settings = match self.venue.scene_order {
+                Some(wanted) => plain_settings(Convention::Ambix.name(), wanted),
+                None => plain_settings(Format::Room.name(), order),
+            };
+            settings.set(Param::Decoder, self.decoder_value);
+            let bus = Bus::file(convention.channel_count(order), Some(Format::Ambisonic(convention, order)));
+            Routing::new(&settings, bus, &Files { to_room: Some(self.venue.room.clone()), ..Files::default() })
+                .passive_routes()
+        })
+    }
+
+    fn pan(&mut self, placement: &Placement, gains: &mut BusGains) {
+        let [direct, diffuse] = [1.0 - placement.diffuse, placement.diffuse].map(f32::sqrt);
+        self.has_diffuse |= diffuse > 0.0;
+        let on_speakers = match placement.position {
+            Position::Cube(point) => self.in_cube(point, placement),
+            Position::Polar { direction, distance } => {
+                let direction = self.locked(direction, distance, placement);
+                // The distance stage has its own ways of making an object seem near.
+                let is_at_speakers = self.has_object_distance || placement.lock_distance == Some(f32::INFINITY);
+                let distance = if is_at_speakers { 1.0 } else { distance.into() };
+                // Only speakers can be left out, or decorrelated.
+                if self.venue.scene_order.is_some() && placement.excluded_zones.is_empty() {
+                    write(
+                        &in_scene(direction, distance, placement)[..self.venue.scene_count()],
+                        direct,
+                        &mut gains[SCENE..],
+                    );
+                    if diffuse > 0.0 {
+                        write(&self.on_sphere(direction, distance, placement), diffuse, &mut gains[DIFFUSE..]);
+                    }
+                    return;
+                }
+                self.on_sphere(direction, distance, placement)
+            }
+        };
+        write(&on_speakers, direct, gains);
+        write(&on_speakers, diffuse, &mut gains[DIFFUSE..]);
+    }
+
+    fn in_cube(&self, point: [f32; 3], placement: &Placement) -> Gains {
+        let (powers, mut gains) = (self.cube.powers(point, placement), [0.0; _]);
+        if self.stand_ins.is_empty() {
+            self.cube.speakers.iter().zip(powers).for_each(|(speaker, power)| gains[speaker.channel] = power.sqrt());
+            return gains;
+        }
+        // By power, as two of the cube's speakers may well play from the same real one.
+        for (stand_in, power) in self.stand_ins.iter().zip(powers).filter(|&(_, power)| power > 0.0) {
+            add_powers(stand_in, power, &mut gains);
+        }
+        gains.map(f64::sqrt)
+    }
+
+    fn locked(&self, direction: Direction, distance: f32, placement: &Placement) -> Direction {
+        let Some(reach) = placement.lock_distance else { return direction };
+        let position = direction.vector() * f64::from(distance);
+        let moved =
+            locked(position, self.speakers.iter().map(|each| each.direction.vector()), reach, Vector::repeat(1.0));
+        if moved.norm() > 1e-6 { direction_of(moved) } else { direction }
+    }
+
+    fn on_sphere(&self, direction: Direction, distance: f64, placement: &Placement) -> Gains {
+        let (panner, mut powers) = (&self.venue.room.surface().panner, [0.0; _]);
+        for patch in patches(direction, distance, placement) {
+            for (point, weight) in patch.points() {
+                add_powers(&panner.pan(point), patch.power * weight, &mut powers);
+            }
+        }
+        let excluded = unless_all(excluded(&placement.excluded_zones, &self.speakers), self.speakers.len());
+        let with_bit = |bit| self.speakers.iter().enumerate().filter(move |(index, _)| excluded >> index & 1 == bit);
+        for (_, silent) in with_bit(1) {
+            hand_over(silent, with_bit(0).map(|(_, speaker)| speaker), &mut powers);
+        }
+        powers.map(f64::sqrt)
+    }
+}
+
+/// Diverged sources add as they would in the air. A wide one keeps its level in W.
+fn in_scene(direction: Direction, distance: f64, placement: &Placement) -> Gains {
+    let mut gains = [0.0; _];
+    for patch in patches(direction, distance, placement) {
+        for (point, weight) in patch.points() {
+            let gain = patch.power.sqrt() * weight;
+            gains.iter_mut().zip(plane_wave(point)).for_each(|(sum, harmonic)| *sum += gain * harmonic);
+        }
+    }
+    gains
+}
+
+/// Gives a speaker's power to the nearest of `others`, in its own layer if that has any.
+fn hand_over<'a>(silent: &Speaker, others: impl Iterator<Item = &'a Speaker> + Clone, powers: &mut Gains) {
+    let cost = |other: &Speaker| {
+        (other.layer != silent.layer, (10.0 * other.direction.angle_to_deg(silent.direction)).round() as u32)
+    };
+    let least = others.clone().map(cost).min();
+    let nearest = others.filter(|other| Some(cost(other)) == least);
+    let share = std::mem::take(&mut powers[silent.channel]) / nearest.clone().count() as f64;
+    nearest.for_each(|speaker| powers[speaker.channel] += share);
+}
+
+fn add_powers(gains: &Gains, weight: f64, powers: &mut Gains) {
+    powers.iter_mut().zip(gains).for_each(|(power, gain)| *power += weight * gain * gain);
+}
+
+fn write(gains: &[f64], factor: f32, buses: &mut [f32]) {
+    buses.iter_mut().zip(gains).for_each(|(bus, &gain)| *bus = factor * gain as f32);
+}
