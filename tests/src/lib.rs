@@ -1,4 +1,4 @@
-//! Builds the product as it is released, and plays the plugin in a small CLAP host. The tests and `cargo xtask` share it.
+//! Builds the product, and plays the plugin in a small CLAP host. The tests and the examples share it.
 
 pub mod allocations;
 mod host;
@@ -11,6 +11,6 @@ mod window;
 pub use host::Host;
 pub use instance::Instance;
 pub use player::{Audio, Change, MAX_BLOCK_FRAMES, Player};
-pub use product::{PLUGIN_PACKAGE, Product};
+pub use product::Product;
 #[cfg(target_os = "linux")]
 pub use window::PanelWindow;

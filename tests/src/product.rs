@@ -1,13 +1,14 @@
 //! A build of the plugin and the command.
 
+use std::env;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use cargo_metadata::MetadataCommand;
 
-pub const PLUGIN_PACKAGE: &str = "periphon-plugin";
+/// Set where the product is built already and Cargo cannot be run, as under Wine.
+const PREBUILT_VARIABLE: &str = "PERIPHON_PREBUILT";
 
 pub struct Product {
     pub workspace_dir: PathBuf,
@@ -20,32 +21,29 @@ pub struct Product {
 impl Product {
     /// The release build. Cargo brings it up to date, so that nothing ever runs a stale one.
     pub fn build() -> Result<Self> {
-        Self::cargo_build("release", &["--release", "--package", PLUGIN_PACKAGE, "--package", "periphon"])
+        Self::cargo_build("release", &["--release", "--package", "periphon-plugin", "--package", "periphon"])
     }
 
-    /// The build in the profile of the running tests. Naming one of them selects the features that `cargo test
+    /// The build in the profile of the running program. Naming an example selects the features that `cargo test
     /// --workspace` does, so that no dependency is compiled a second time.
     pub fn build_for_tests() -> Result<Self> {
-        let targets = ["--workspace", "--lib", "--bin", "periphon", "--test", "product"];
+        let targets = ["--quiet", "--workspace", "--lib", "--bin", "periphon", "--example", "hosted"];
         if cfg!(debug_assertions) { Self::cargo_build("debug", &targets) } else { Self::build() }
     }
 
     fn cargo_build(profile_folder: &str, arguments: &[&str]) -> Result<Self> {
-        let metadata = MetadataCommand::new().current_dir(env!("CARGO_MANIFEST_DIR")).no_deps().exec()?;
-        let (workspace_dir, target_dir) = (metadata.workspace_root.into(), PathBuf::from(metadata.target_directory));
-        let status = Command::new(env!("CARGO"))
-            .arg("build")
-            .args(arguments)
-            .current_dir(&workspace_dir)
-            .status()
-            .context("could not run Cargo")?;
-        ensure!(status.success(), "the {profile_folder} build failed");
-
+        let workspace_dir = Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("no workspace")?;
+        if env::var_os(PREBUILT_VARIABLE).is_none() {
+            let status = Command::new(env!("CARGO")).arg("build").args(arguments).current_dir(workspace_dir).status();
+            ensure!(status.context("could not run Cargo")?.success(), "the {profile_folder} build failed");
+        }
+        // A test is in `debug/deps`, and an example in `debug/examples`.
+        let target_dir: PathBuf = env::current_exe()?.ancestors().nth(3).context("no target folder")?.into();
         let built_dir = target_dir.join(profile_folder);
         Ok(Self {
             plugin: built_dir.join(format!("{DLL_PREFIX}periphon_plugin{DLL_SUFFIX}")),
             command: built_dir.join(format!("periphon{EXE_SUFFIX}")),
-            workspace_dir,
+            workspace_dir: workspace_dir.into(),
             target_dir,
         })
     }

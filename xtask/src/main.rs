@@ -2,12 +2,12 @@
 
 mod bench;
 mod bundle;
-mod demo;
+mod cargo;
 mod head;
 mod install;
 mod package;
-#[cfg(target_os = "linux")]
-mod screenshot;
+mod system;
+mod tree;
 mod validate;
 
 use std::path::PathBuf;
@@ -19,10 +19,14 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Build the command, and the plugin as target/bundled/Periphon.clap and Periphon.vst3
-    Bundle,
-    /// Build the plugin and copy it to your plugin folders
-    Install,
+    /// Build Periphon.clap, Periphon.vst3 and the command into target/bundled
+    Bundle(bundle::Options),
+    /// Build the plugin and copy it to where hosts look for it
+    Install {
+        /// On Windows, use your own folders, which need no administrator but which not every host scans
+        #[arg(long)]
+        user: bool,
+    },
     /// Build the plugin and run clap-validator on it
     Validate {
         /// Only warn if clap-validator is not on PATH
@@ -37,7 +41,7 @@ enum Task {
         filters: Vec<String>,
     },
     /// Make a release archive in target/dist
-    Package,
+    Package(bundle::Options),
     /// Derive the built-in head from the KEMAR measurements again
     Head {
         /// The measurements
@@ -55,14 +59,14 @@ enum Task {
 
 fn main() -> Result<()> {
     match Task::parse() {
-        Task::Bundle => bundle::run().map(drop),
-        Task::Install => install::run(),
+        Task::Bundle(options) => bundle::run(&options).map(drop),
+        Task::Install { user } => install::run(user),
         Task::Validate { if_installed } => validate::run(if_installed),
-        Task::Demo => demo::run(),
+        Task::Demo => cargo::run_hosted(["demo"]),
         Task::Bench { filters } => bench::run(&filters),
-        Task::Package => package::run(),
+        Task::Package(options) => package::run(&options),
         Task::Head { sofa } => head::run(&sofa),
         #[cfg(target_os = "linux")]
-        Task::Screenshot { on_this_display } => screenshot::run(on_this_display),
+        Task::Screenshot { .. } => cargo::run_hosted(std::env::args_os().skip(1)),
     }
 }

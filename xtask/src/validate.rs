@@ -1,25 +1,21 @@
 //! Runs clap-validator on the bundled plugin.
 
-use std::io::ErrorKind;
 use std::process::Command;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
-use crate::bundle;
+use crate::{bundle, cargo};
 
 const MISSING: &str = "THE PLUGIN WAS NOT VALIDATED: clap-validator is not on PATH.
 Get it from https://github.com/free-audio/clap-validator and run `cargo xtask validate` again.";
 
 pub fn run(if_installed: bool) -> Result<()> {
-    let bundles = bundle::run()?;
-    match Command::new("clap-validator")
-        .args(["--verbosity=warn", "validate", "--only-failed"])
-        .arg(&bundles.clap)
-        .status()
-    {
-        Err(error) if error.kind() == ErrorKind::NotFound && if_installed => eprintln!("\nWarning: {MISSING}\n"),
-        Err(error) if error.kind() == ErrorKind::NotFound => bail!(MISSING),
-        status => ensure!(status.context("could not run clap-validator")?.success(), "clap-validator found failures"),
+    if Command::new("clap-validator").arg("--version").output().is_err() {
+        ensure!(if_installed, MISSING);
+        eprintln!("\nWarning: {MISSING}\n");
+        return Ok(());
     }
-    Ok(())
+    let bundles = bundle::run(&bundle::Options::default())?;
+    cargo::run(Command::new("clap-validator").args(["--verbosity=warn", "validate", "--only-failed"]).arg(bundles.clap))
+        .context("clap-validator found failures")
 }

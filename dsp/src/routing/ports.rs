@@ -59,7 +59,15 @@ pub(super) fn sources(formats: &Formats, flow: &Flow, files: &Files) -> Vec<Port
             ports
         }
     };
-    ports.iter_mut().skip(formats.input_count).for_each(|port| port.is_derived = true);
+    for (index, port) in ports.iter_mut().skip(formats.input_count).enumerate() {
+        // Only fill derives speakers that have no label.
+        if port.layer.is_some() && port.name.parse::<usize>().is_ok() {
+            let number = index + 1;
+            (port.name, port.short, port.long_name) =
+                (format!("FILL{number}"), format!("F{number}"), format!("Fill {number}"));
+        }
+        port.is_derived = true;
+    }
     ports
 }
 

@@ -7,25 +7,24 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use hound::{SampleFormat, WavSpec, WavWriter};
-use periphon_tests::{Audio, Instance};
+use periphon_tests::{Audio, Instance, Product};
 
 use self::scene::{Part, RATE_HZ};
-use crate::bundle;
 
 /// Wide enough for seventh order.
 const BUS_WIDTH: usize = 64;
 const PEAK: f32 = 0.7;
 
 pub fn run() -> Result<()> {
-    let bundles = bundle::run()?;
+    let product = Product::build_for_tests()?;
     let (mut stereo, mut cues) = (vec![Vec::new(); 2], Vec::new());
     for part in scene::parts() {
         cues.push((stereo[0].len() / RATE_HZ, part.title));
-        for (channel, played) in stereo.iter_mut().zip(play(&bundles.clap, part)) {
+        for (channel, played) in stereo.iter_mut().zip(play(&product.plugin, part)) {
             channel.extend(played);
         }
     }
-    let folder = bundles.product.target_dir.join("demo");
+    let folder = product.target_dir.join("demo");
     fs::create_dir_all(&folder)?;
     let wav = folder.join("periphon-demo.wav");
     write_wav(&wav, &stereo).with_context(|| format!("could not write {}", wav.display()))?;
@@ -34,10 +33,10 @@ pub fn run() -> Result<()> {
     for (second, title) in cues {
         println!("  {}:{:02}  {title}", second / 60, second % 60);
     }
-    println!("\nCLAP plugin  {}", bundles.clap.display());
-    println!("VST3 plugin  {}", bundles.vst3.display());
-    println!("Command      {}", bundles.product.command.display());
-    println!("\n`cargo xtask install` copies the plugins to where hosts look for them.");
+    println!("\nThe command is {}", product.command.display());
+    println!(
+        "That was a quick build. `cargo xtask install` makes the optimised plugins and puts them where hosts look."
+    );
     Ok(())
 }
 
