@@ -3,7 +3,7 @@
 use crate::conversion::{Feed, feeds};
 use crate::engine::Engine;
 use crate::format::Scene;
-use crate::format::{Convention, Layout, Rig};
+use crate::format::{Layout, Rig};
 use crate::geometry::Rotation;
 use crate::head::Head;
 use crate::kit::block::{Channel, MAX_CHANNELS};
@@ -17,7 +17,7 @@ use crate::render::rules::active_downmix::ActiveDownmix;
 use crate::sources::distance::Distance;
 use crate::sources::fill::Filler;
 use crate::sources::surround::Separator;
-use crate::sources::upmix::Upmix;
+use crate::sources::upmix::WaveFinder;
 
 const FRAMES: usize = 128;
 
@@ -106,22 +106,25 @@ fn downmix(setup: Setup, rig: &Rig<'_>, spectra: Vec<Spectrum>) -> Kernel {
 }
 
 fn upmix(setup: Setup, method: UpmixMethod, mut spectra: Vec<Spectrum>) -> Kernel {
-    let (mut upmix, scene) = (Upmix::new(setup), Scene { convention: Convention::Ambix, own_order: 1, order: 7 });
-    Box::new(move || upmix.process(method, scene, &mut spectra))
+    let (mut finder, scene) = (WaveFinder::new(setup), Scene { order: 7, ..Scene::FIRST_ORDER });
+    finder.start(method, scene, LookAhead::new(setup).stft());
+    Box::new(move || {
+        finder.find(&spectra);
+        finder.encode(scene, &mut spectra);
+    })
 }
 
 fn binaural_speakers(setup: Setup, rig: &Rig<'_>, inputs: Box<[Channel]>) -> Kernel {
-    let (mut speakers, head) =
-        (VirtualSpeakers::new(setup.cpu, setup.rate_hz), Head::built_in().filters(setup.rate_hz));
-    let directions: Vec<_> = rig.speakers.iter().map(|speaker| Some(speaker.direction.vector())).collect();
-    speakers.start(&head, &directions, Rotation::default());
+    let (mut speakers, head) = (VirtualSpeakers::new(setup, MAX_CHANNELS), Head::built_in().filters(setup.rate_hz));
+    let directions = rig.speakers.iter().map(|speaker| Some(speaker.direction.vector()));
+    speakers.start(&head, directions, Rotation::default());
     let mut ears = [Channel::SILENT; 2];
     Box::new(move || speakers.process(&head, Rotation::default(), &inputs, &mut ears, FRAMES))
 }
 
 fn binaural_scene(setup: Setup, inputs: Box<[Channel]>) -> Kernel {
-    let (mut decoder, head) = (SceneDecoder::new(setup.cpu, setup.rate_hz), Head::built_in().filters(setup.rate_hz));
-    decoder.start(&head, 7);
+    let (mut decoder, head) = (SceneDecoder::new(setup), Head::built_in().filters(setup.rate_hz));
+    decoder.start(7);
     let mut ears = [Channel::SILENT; 2];
     Box::new(move || decoder.process(&head, &inputs, &mut ears, FRAMES))
 }

@@ -6,6 +6,8 @@ mod pass_through;
 mod prepared;
 mod snapshot;
 
+use nalgebra::{Quaternion, UnitQuaternion};
+
 use self::chain::Chain;
 use self::meters::Meters;
 use self::prepared::FileSlots;
@@ -13,12 +15,14 @@ pub use self::prepared::PreparedFiles;
 pub use self::snapshot::Snapshot;
 use crate::format::Layout;
 use crate::geometry::HarmonicRotation;
+use crate::headphone_eq::HeadphoneEq;
 use crate::kit::block::BLOCK_FRAMES;
 use crate::kit::simd::{Cpu, FlushDenormals};
 use crate::kit::{OnDemand, Setup, Span};
 use crate::output::{Master, RoomTrims};
 use crate::param::{Latency, Param, ParamKind, Settings};
 use crate::plan::{Bus, Controls, Files, LateControls, Plan};
+use crate::render::ears;
 
 /// Takes any spatial format to any other, in place.
 ///
@@ -76,6 +80,22 @@ impl Engine {
         self.is_choice_new |= is_new && !matches!(param.spec().kind, ParamKind::Number { .. });
     }
 
+    /// Fades to another equalizer on binaural output, or to none.
+    pub fn set_headphone_eq(&mut self, eq: Option<HeadphoneEq>) {
+        self.controls.headphone_eq = eq;
+    }
+
+    /// Turns the scene against the listener's head, wherever `yaw` acts and after it. While `tracker` is not off, that
+    /// is heard within 25 ms whatever the latency.
+    ///
+    /// The quaternion is w, x, y and z, with x to the front, y to the left and z up. One that is zero or not finite is
+    /// ignored.
+    pub fn set_head_orientation(&mut self, quaternion: [f32; 4]) {
+        let [w, x, y, z] = quaternion.map(f64::from);
+        let head = UnitQuaternion::try_new(Quaternion::new(w, x, y, z), 0.0).filter(|_| (w + x + y + z).is_finite());
+        head.into_iter().for_each(|head| self.controls.turn_head(head));
+    }
+
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
@@ -94,7 +114,7 @@ impl Engine {
 
     /// How long the output may go on after the input has ended, under any settings.
     pub fn tail_frames(&self) -> usize {
-        self.setup.frames(RoomTrims::MAX_DELAY_SECONDS + 0.1)
+        self.setup.frames(RoomTrims::MAX_DELAY_SECONDS.max(ears::RING_SECONDS) + 0.1)
     }
 
     /// Hands over other files, which are crossfaded to. Whatever they replace comes back from [`Self::take_retired`].
@@ -184,7 +204,7 @@ impl Engine {
         }
         bus.prepare();
         let mut engine = Self::unprepared(setup, bus, files, settings);
-        engine.files.current().prepare();
+        engine.files.current().prepare(bus.output_width() >= 2);
         engine.meters.get();
         engine.chains.iter_mut().for_each(|chain| chain.get().prepare());
         engine

@@ -53,6 +53,8 @@ pub(crate) struct Rotation {
     pub(crate) yaw_deg: f32,
     pub(crate) pitch_deg: f32,
     pub(crate) roll_deg: f32,
+    /// How the listener's head has turned. The scene turns against it, last of all.
+    pub(crate) head: nalgebra::UnitQuaternion<f64>,
 }
 
 impl Rotation {
@@ -60,6 +62,7 @@ impl Rotation {
     pub(crate) fn matrix(self) -> nalgebra::Rotation3<f64> {
         let radians = |angle_deg: f32| f64::from(angle_deg).to_radians();
         // A right-handed rotation about y would lower a front source; positive pitch raises it.
-        nalgebra::Rotation3::from_euler_angles(radians(self.roll_deg), -radians(self.pitch_deg), radians(self.yaw_deg))
+        let (roll, pitch, yaw) = (radians(self.roll_deg), -radians(self.pitch_deg), radians(self.yaw_deg));
+        self.head.inverse().to_rotation_matrix() * nalgebra::Rotation3::from_euler_angles(roll, pitch, yaw)
     }
 }

@@ -6,6 +6,7 @@
 mod analysis;
 mod bytes;
 mod cues;
+pub(crate) mod ear_filters;
 mod error;
 mod filters;
 pub(crate) mod fir;
@@ -24,6 +25,7 @@ pub use analysis::Measurement;
 pub use error::HeadError;
 pub(crate) use filters::HeadFilters;
 pub(crate) use prepared::PreparedHead;
+pub(crate) use scene_filters::SceneFilters;
 pub use shape::Head;
 
 /// The lengths that go with a sample rate. They hold up to 48 kHz, and double with each octave above.
@@ -40,7 +42,9 @@ pub(crate) struct Lengths {
 impl Lengths {
     pub(crate) fn at(rate_hz: f32) -> Self {
         let scale = ((rate_hz / 48_000.0).ceil() as usize).next_power_of_two();
-        Self { taps: 128 * scale, lead_frames: 32 * scale, fade_frames: 512 * scale }
+        // A rotation may have to wait for one fade and then take its own, and both must fit into 25 ms.
+        let fade_frames = (512 * scale).min((rate_hz * 0.0117) as usize);
+        Self { taps: 128 * scale, lead_frames: 32 * scale, fade_frames }
     }
 }
 

@@ -112,6 +112,10 @@ pub(crate) fn reserved<T: Clone + Default>(capacity: usize) -> Vec<T> {
     items
 }
 
+pub(crate) fn add_channels(sums: &mut [block::Channel], channels: &[block::Channel], frames: usize) {
+    sums.iter_mut().zip(channels).for_each(|(sum, channel)| Write::Add.apply(&channel[..frames], &mut sum[..frames]));
+}
+
 /// Rises from 0 at `low` to 1 at `high`.
 pub(crate) fn ramp(value: f32, low: f32, high: f32) -> f32 {
     ((value - low) / (high - low)).clamp(0.0, 1.0)

@@ -10,6 +10,7 @@ mod engine;
 mod format;
 mod geometry;
 mod head;
+mod headphone_eq;
 mod kit;
 mod loudness;
 #[doc(hidden)]
@@ -27,6 +28,7 @@ pub use format::{ChannelOrder, Convention, Format, Label, Layer, Layout, Room, R
 pub use geometry::Direction;
 pub use geometry::harmonics::MAX_ORDER;
 pub use head::{Head, HeadError, Measurement};
+pub use headphone_eq::{EqError, EqFilter, EqShape, HeadphoneEq};
 pub use kit::block::MAX_CHANNELS;
 pub use loudness::{ChannelLevel, Loudness, LoudnessMeter};
 pub use param::{Param, ParamError, ParamKind, ParamSpec, Settings};

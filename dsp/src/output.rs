@@ -1,29 +1,49 @@
 //! The third box of a chain, and the master section that follows the sum of the chains.
 
+mod equalizer;
 mod master;
 mod room_trims;
 
+use self::equalizer::Equalizer;
 pub(crate) use self::master::Master;
 pub(crate) use self::room_trims::RoomTrims;
 use crate::kit::block::Channel;
 use crate::kit::simd::Cpu;
 use crate::kit::{Glide, LookAhead, Setup};
+use crate::plan::{Flow, LateControls, Path};
 
-/// Puts a chain's outputs in time: with the engine's latency, and with each other in a real room.
+/// Puts a chain's outputs in time: with the engine's latency, and with each other in a real room. Headphones get
+/// their equalizer.
 pub(crate) struct Output {
     cpu: Cpu,
+    is_for_ears: bool,
+    equalizer: Equalizer,
     /// Takes away what still rings when the chain ends.
     last_fade: Glide,
 }
 
 impl Output {
     pub(crate) fn new(setup: Setup) -> Self {
-        Self { cpu: setup.cpu, last_fade: Glide::eased(setup.hop_frames()) }
+        let (equalizer, last_fade) = (Equalizer::new(setup), Glide::eased(setup.hop_frames()));
+        Self { cpu: setup.cpu, is_for_ears: false, equalizer, last_fade }
     }
 
-    pub(crate) fn start(&mut self, trims: Option<&mut RoomTrims>) {
+    pub(crate) fn start(&mut self, flow: &Flow, controls: &LateControls, trims: Option<&mut RoomTrims>) {
+        self.is_for_ears = flow.path() == Path::Ears;
+        self.equalizer.start(&controls.headphone_eq);
         self.last_fade.jump(1.0);
         trims.into_iter().for_each(RoomTrims::reset);
+    }
+
+    pub(crate) fn follow(&mut self, controls: &LateControls) {
+        if self.is_for_ears {
+            self.equalizer.follow(&controls.headphone_eq);
+        }
+    }
+
+    /// How many frames may be processed before `follow` is due again.
+    pub(crate) fn steady_frames(&self) -> usize {
+        self.equalizer.steady_frames()
     }
 
     /// Falls silent within a hop.
@@ -41,6 +61,9 @@ impl Output {
         look_ahead.delay(outputs, frames);
         if let Some(trims) = trims {
             trims.process(outputs, frames);
+        }
+        if let Some(ears) = outputs.first_chunk_mut().filter(|_| self.is_for_ears) {
+            self.equalizer.process(ears, frames);
         }
         self.last_fade.scale(self.cpu, outputs, frames);
     }

@@ -15,7 +15,7 @@ mod route;
 use std::ops::Range;
 
 pub use self::bus::Bus;
-pub(crate) use self::controls::{Controls, DistanceControls, FillControls, SceneControls};
+pub(crate) use self::controls::{Controls, DistanceControls, FillControls, RoomControls, SceneControls};
 pub(crate) use self::derivation::{Derivation, MAX_DERIVATIONS, MAX_DERIVED, Phase, Purpose};
 pub use self::files::Files;
 pub(crate) use self::fill::{Fill, MAX_PAIRS, MAX_SIDES, Outlet, UNPAIRED};

@@ -65,7 +65,7 @@ impl Renderer {
     pub(crate) fn prepare(&mut self) {
         self.rules.get().prepare();
         self.scene.get();
-        self.ears.get();
+        self.ears.get().prepare();
     }
 
     pub(crate) fn path(&mut self, flow: &Flow) -> &mut dyn RenderPath {

@@ -15,10 +15,11 @@ use self::levels::Levels;
 use self::lfe_filter::LfeFilter;
 use self::spectral::SpectralSources;
 use self::surround::PassiveMatrix;
+use crate::format::Format;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
 use crate::kit::{Glide, LookAhead, OnDemand, Setup, Span, raise_peak};
-use crate::plan::{Controls, Derivation, Files, FillControls, Flow, LateControls, LfeWay, Route};
+use crate::plan::{Controls, Derivation, Files, FillControls, Flow, LateControls, LfeWay, Path, Route};
 
 pub(crate) struct Sources {
     cpu: Cpu,
@@ -28,6 +29,7 @@ pub(crate) struct Sources {
     passive_matrix: PassiveMatrix,
     spectral: OnDemand<SpectralSources>,
     fill_controls: FillControls,
+    upmix_ambience: f32,
     lfe_filter: LfeFilter,
 }
 
@@ -41,6 +43,7 @@ impl Sources {
             passive_matrix: PassiveMatrix::new(setup),
             spectral: OnDemand::new(setup, SpectralSources::new),
             fill_controls: Controls::default().fill,
+            upmix_ambience: 0.0,
             lfe_filter: LfeFilter::new(setup),
         }
     }
@@ -48,6 +51,7 @@ impl Sources {
     /// Builds every stage now.
     pub(crate) fn prepare(&mut self) {
         self.spectral.get().filler.get();
+        self.spectral.get().upmix.get().prepare();
     }
 
     pub(crate) fn start(&mut self, flow: &Flow, files: &Files, controls: &LateControls, look_ahead: &mut LookAhead) {
@@ -57,7 +61,7 @@ impl Sources {
         }
         self.levels.start(flow, files, controls);
         self.passive_matrix.reset();
-        self.fill_controls = controls.now().fill;
+        (self.fill_controls, self.upmix_ambience) = (controls.now().fill, controls.now().upmix_ambience);
         if flow.has_spectral_sources() {
             self.spectral.get().start(flow, files, look_ahead.stft());
         }
@@ -69,7 +73,7 @@ impl Sources {
     pub(crate) fn follow(&mut self, controls: &LateControls) {
         self.distance.follow(controls.now().distance);
         self.levels.follow(controls);
-        self.fill_controls = controls.now().fill;
+        (self.fill_controls, self.upmix_ambience) = (controls.now().fill, controls.now().upmix_ambience);
     }
 
     /// Takes a copy of the input's fade, which the chain advances. Raises the derived channels' `peaks`.
@@ -94,6 +98,14 @@ impl Sources {
             self.spectral.get().process(flow, channels, &mut self.levels, self.fill_controls, look_ahead, frames);
         }
         self.lfe_filter.process(channels, frames);
+        if flow.is_tracked {
+            look_ahead.delay(&mut channels[..flow.sampled_count()], frames);
+        }
+        // Headphones take the upmix's waves straight to the ears, so only a viewer needs its channels there.
+        if flow.upmix.is_some() && (flow.path() != Path::Ears || peaks.is_some()) {
+            let ambience = if matches!(flow.to, Format::Ambisonic(..)) { self.upmix_ambience } else { 0.0 };
+            self.spectral.get().upmix.get().process(ambience, channels, look_ahead.stft(), frames);
+        }
         if let Some(peaks) = peaks {
             flow.derived_channels().for_each(|each| raise_peak(self.cpu, &mut peaks[each], &channels[each][..frames]));
         }

@@ -17,10 +17,11 @@ pub struct Case {
     pub falls_silent: bool,
     /// The loudness meters run.
     pub is_metered: bool,
+    pub has_headphone_eq: bool,
 }
 
 const fn case(name: &'static str, bus_width: usize, settings: &'static str) -> Case {
-    Case { name, bus_width, settings, automation: &[], falls_silent: false, is_metered: false }
+    Case { name, bus_width, settings, automation: &[], falls_silent: false, is_metered: false, has_headphone_eq: false }
 }
 
 const fn every(period_blocks: usize, id: &'static str, values: &'static [&'static str]) -> Automation {
@@ -68,7 +69,13 @@ pub const CASES: &[Case] = &[
     case("order 1→3, yaw moving", 16, "from-order=1 order=3 pitch=20").with(&[YAW]),
     case("order 1→7, yaw moving", 64, "from-order=1 order=7 pitch=20").with(&[YAW]),
     case("order 1→7, classic", 64, "from-order=1 order=7 upmix-method=classic"),
+    case("order 1→7, ambience", 64, "from-order=1 order=7 upmix-ambience=100"),
     case("7.1.4→binaural, yaw moving", 12, "to=binaural").with(&[YAW]),
+    case("7.1.4→binaural", 12, "to=binaural"),
+    case("7.1.4→binaural, room", 12, "to=binaural reverb=-8"),
+    case("7.1.4→binaural, room, yaw moving", 12, "to=binaural reverb=-8").with(&[YAW]),
+    Case { has_headphone_eq: true, ..case("7.1.4→binaural, 20 filters", 12, "to=binaural") },
+    case("order 1→7→binaural", 4, "from=ambix to=binaural order=7"),
     case("order 7→binaural, yaw moving", 64, "to=binaural pitch=20").with(&[YAW]),
     case("stereo→quad, every stage", 4, EVERYTHING),
     case("22.2→stereo, every stage", 24, BIG_DOWNMIX),

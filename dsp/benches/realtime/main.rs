@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use periphon_dsp::bench::{Kernel, kernels, scalar_engine};
-use periphon_dsp::{Bus, Engine, Files, Param, Settings};
+use periphon_dsp::{Bus, Engine, EqFilter, EqShape, Files, HeadphoneEq, Param, Settings};
 
 use self::cases::{CASES, Case};
 
@@ -92,6 +92,7 @@ fn engine_load(case: &Case, build: Build) -> Load {
     if case.is_metered {
         engine.restart_loudness();
     }
+    engine.set_headphone_eq(case.has_headphone_eq.then(fullest_headphone_eq));
     let lanes: Vec<(Param, Vec<f32>, usize)> = (case.automation.iter())
         .map(|lane| {
             let param = Param::from_id(lane.id).expect(case.name);
@@ -104,6 +105,13 @@ fn engine_load(case: &Case, build: Build) -> Load {
         }
         engine.process(channels);
     })
+}
+
+fn fullest_headphone_eq() -> HeadphoneEq {
+    let mut eq = HeadphoneEq::named("");
+    let peak = EqFilter::new(EqShape::Peak, 1000.0, 0.1, 1.0).expect("plain values");
+    while eq.add_filter(peak).is_ok() {}
+    eq
 }
 
 fn copy_load(case: &Case) -> Load {

@@ -80,7 +80,7 @@ impl Chain {
 
         self.sources.start(flow, files.files(), controls, &mut self.look_ahead);
         self.renderer.path(flow).start(files.job(flow), controls.of_renderer(flow), &mut self.look_ahead);
-        self.output.start(files.trims(flow, self.slot));
+        self.output.start(flow, controls, files.trims(flow, self.slot));
 
         let trims_frames = files.trims(flow, self.slot).map_or(0, |trims| trims.tail_frames());
         self.ring_out_frames += self.setup.glide_frames() + self.look_ahead.tail_frames() + trims_frames;
@@ -90,6 +90,7 @@ impl Chain {
         let Some(flow) = &self.plan.flow else { return };
         self.sources.follow(controls);
         self.renderer.path(flow).follow(files.job(flow), controls.of_renderer(flow));
+        self.output.follow(controls);
         if self.frames_left == Some(self.setup.hop_frames()) {
             self.output.end();
         }
@@ -181,7 +182,9 @@ impl Chain {
         let until_end =
             self.frames_left.map_or(usize::MAX, |left| if left > hop_frames { left - hop_frames } else { left });
         let Some(flow) = &self.plan.flow else { return until_end };
-        until_end.min(self.look_ahead.steady_frames()).min(self.renderer.path(flow).steady_frames())
+        let stages =
+            [self.look_ahead.steady_frames(), self.renderer.path(flow).steady_frames(), self.output.steady_frames()];
+        stages.into_iter().fold(until_end, usize::min)
     }
 
     /// Fills in what the stages that follow the signal are doing.

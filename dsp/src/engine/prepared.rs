@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use crate::geometry::harmonics::MAX_ORDER;
 use crate::head::PreparedHead;
 use crate::kit::Setup;
 use crate::kit::simd::Cpu;
@@ -21,7 +22,7 @@ pub struct PreparedFiles {
 impl PreparedFiles {
     pub fn new(files: &Files, rate_hz: f32) -> Self {
         let prepared = Self::on_demand(Setup::new(Cpu::detect(), rate_hz), files);
-        prepared.prepare();
+        prepared.prepare(true);
         prepared
     }
 
@@ -31,8 +32,10 @@ impl PreparedFiles {
         Self { files: files.clone(), rate_hz: setup.rate_hz, head, trims }
     }
 
-    pub(super) fn prepare(&self) {
-        self.head.filters().prepare_all();
+    pub(super) fn prepare(&self, may_have_ears: bool) {
+        if may_have_ears {
+            self.head.filters().prepare_decoders(1..=MAX_ORDER);
+        }
         if let Some(room) = &self.files.to_room {
             room.surface().decoder();
         }

@@ -15,6 +15,8 @@ pub(crate) struct Scene {
 }
 
 impl Scene {
+    pub(crate) const FIRST_ORDER: Self = Self { convention: Convention::Ambix, own_order: 1, order: 1 };
+
     pub(crate) fn own_channel_count(&self) -> usize {
         self.convention.channel_count(self.own_order)
     }

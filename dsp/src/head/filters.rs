@@ -7,10 +7,11 @@ use super::scene_filters::SceneFilters;
 use super::shape::{Head, Shape};
 use super::table::Table;
 use crate::geometry::harmonics::MAX_ORDER;
+use crate::kit::Setup;
 use crate::kit::simd::Cpu;
 
 /// The table and the Ambisonic decoders. Each part is built when it is first used, which allocates,
-/// so call [`prepare_all`](Self::prepare_all) before the audio thread sees them.
+/// so prepare all decoders before the audio thread sees them.
 pub(crate) struct HeadFilters {
     shape: Arc<Shape>,
     pub(crate) table: Table,
@@ -36,12 +37,12 @@ impl Head {
 }
 
 impl HeadFilters {
-    /// Builds every part. From then on, using the filters neither allocates nor locks.
-    pub(crate) fn prepare_all(&self) {
-        // Making the targets reads, and so builds, the whole table.
+    /// Quicker than one by one. Any decoder reads, and so builds, the whole table.
+    pub(crate) fn prepare_decoders(&self, orders: impl IntoIterator<Item = usize>) {
         let mut targets = None;
-        for (order, decoder) in (1..).zip(&self.decoders) {
-            decoder.get_or_init(|| self.design(targets.get_or_insert_with(|| Targets::new(&self.table)), order));
+        for order in orders {
+            let design = || self.design(targets.get_or_insert_with(|| Targets::new(&self.table)), order);
+            self.decoders[order - 1].get_or_init(design);
         }
     }
 
@@ -50,6 +51,7 @@ impl HeadFilters {
     }
 
     fn design(&self, targets: &Targets, order: usize) -> SceneFilters {
-        SceneFilters::new(&targets.fit(Cpu::detect(), order), self.table.lengths)
+        let setup = Setup::new(Cpu::detect(), self.table.rate_hz);
+        SceneFilters::new(setup, &targets.fit(setup.cpu, order))
     }
 }

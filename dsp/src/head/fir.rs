@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
+use crate::kit::block::{BLOCK_FRAMES, Channel};
 use crate::kit::simd::{Isa, Real, WIDTH};
 use crate::kit::{Buffer, filled};
 
@@ -22,10 +22,10 @@ pub(crate) struct FirHistory {
 }
 
 impl FirHistory {
-    pub(crate) fn new(past_frames: usize) -> Self {
+    pub(crate) fn new(channels: usize, past_frames: usize) -> Self {
         // The last tile of a block may read past its end.
         let stride = past_frames + BLOCK_FRAMES + TILE_VECTORS * WIDTH;
-        Self { samples: filled(0.0, MAX_CHANNELS * stride), stride, past_frames, block: past_frames..past_frames }
+        Self { samples: filled(0.0, channels * stride), stride, past_frames, block: past_frames..past_frames }
     }
 
     pub(crate) fn clear(&mut self, channels: usize) {

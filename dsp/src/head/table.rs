@@ -10,6 +10,8 @@ use super::cues::{BAND_HZ, BANDS, CueField, top_hz};
 use super::shape::Shape;
 use super::time_difference::{LagSearch, NARROW_S};
 use super::{Lengths, SIZED_BY_PLAN, grid, taper};
+use crate::kit::block::vectors;
+use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
 /// The longest delay between the ears. Half of it must fit into the lead.
 const LONGEST_LAG_S: f32 = 1e-3;
@@ -29,6 +31,7 @@ pub(crate) struct Table {
     /// Responses are level above this.
     pub(crate) top_hz: f32,
     pub(crate) lengths: Lengths,
+    cpu: Cpu,
     field: CueField,
     side_lag_s: f32,
     forward: Arc<dyn RealToComplex<f32>>,
@@ -47,6 +50,7 @@ impl Table {
             rate_hz,
             top_hz: shape.top_hz.min(top_hz(rate_hz)),
             lengths,
+            cpu: Cpu::detect(),
             field: shape.field(),
             side_lag_s: shape.side_lag_s,
             forward: planner.plan_fft_forward(size),
@@ -95,18 +99,12 @@ impl Table {
         spectrum
     }
 
-    /// The filter with these gains whose energy comes earliest, found by folding the real cepstrum.
+    /// The filter with these gains whose energy comes earliest: the exponential of the folded real cepstrum.
     fn minimum_phase(&self, log_spectrum: Vec<Complex32>) -> Box<[f32]> {
-        let size = self.forward.len();
-        let mut cepstrum = self.signal(log_spectrum);
-        cepstrum[1..size / 2].iter_mut().for_each(|value| *value *= 2.0);
-        cepstrum[size / 2 + 1..].fill(0.0);
-        let mut spectrum = self.spectrum(cepstrum);
-        // Each ear gets half of a source's power, as each side of a stereo downmix does.
-        spectrum.iter_mut().for_each(|bin| *bin = Complex32::from_polar(FRAC_1_SQRT_2 * bin.re.exp(), bin.im));
-        let mut taps: Box<[f32]> = self.signal(spectrum)[..self.lengths.taps].into();
+        let mut taps = vectorised!(self.cpu, isa => exponential(isa, &self.signal(log_spectrum)[..self.lengths.taps]));
         taper(&mut taps);
-        taps
+        // Each ear gets half of a source's power, as each side of a stereo downmix does.
+        taps.iter().map(|tap| FRAC_1_SQRT_2 * tap).collect()
     }
 
     fn spectrum(&self, mut signal: Vec<f32>) -> Vec<Complex32> {
@@ -123,4 +121,22 @@ impl Table {
         signal.iter_mut().for_each(|sample| *sample *= scale);
         signal
     }
+}
+
+/// Folding doubles all of the cepstrum c but its start. Then n·h[n] = Σ k·c[k]·h[n − k], which needs no transform.
+#[inline(always)]
+fn exponential<I: Isa>(isa: I, cepstrum: &[f32]) -> Vec<f32> {
+    let count = cepstrum.len();
+    let slopes: Vec<f32> = (1..count).map(|k| 2.0 * k as f32 * cepstrum[k]).chain([0.0; WIDTH]).collect();
+    let mut reversed = vec![0.0; count + WIDTH];
+    reversed[count - 1] = cepstrum[0].exp();
+    for n in 1..count {
+        let mut sum = isa.splat(0.0);
+        // From the oldest taps, so that only the last product waits for the newest.
+        for (slopes, taps) in vectors::<I>(&slopes, n).zip(vectors::<I>(&reversed[count - n..], n)).rev() {
+            sum = isa.load(slopes).madd(isa.load(taps), sum);
+        }
+        reversed[count - 1 - n] = sum.lane_sum() / n as f32;
+    }
+    reversed[..count].iter().rev().copied().collect()
 }

@@ -5,6 +5,7 @@ use std::f64::consts::{PI, SQRT_2};
 use num_complex::Complex64;
 
 use super::Lanes;
+use super::block::Channel;
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
 /// `(b₀ + b₁z⁻¹ + b₂z⁻²) / (a₀ + a₁z⁻¹ + a₂z⁻²)`. Frequencies are in cycles per frame.
@@ -118,6 +119,14 @@ impl<const SECTIONS: usize> Cascade<SECTIONS> {
         self.sections.iter_mut().for_each(|section| section.states = [[0.0; WIDTH]; 2]);
     }
 
+    /// Filters each channel in the lane of its index. `lanes` is scratch.
+    pub(crate) fn process_channels(&mut self, cpu: Cpu, lanes: &mut Lanes, channels: &mut [Channel], frames: usize) {
+        let members = &Lanes::FIRST[..channels.len()];
+        lanes.gather(cpu, channels, members, frames);
+        self.process(cpu, lanes, frames);
+        lanes.scatter(cpu, channels, members, frames);
+    }
+
     pub(crate) fn process(&mut self, cpu: Cpu, lanes: &mut Lanes, frames: usize) {
         // Two sections at a time, so that one works while the other waits for its own feedback.
         let (pairs, rest) = self.sections[..self.in_use].as_chunks_mut::<2>();
@@ -160,7 +169,6 @@ fn filter<I: Isa, const COUNT: usize>(isa: I, sections: &mut [Section; COUNT], f
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kit::block::Channel;
     use crate::kit::testing::noisy_channels;
 
     fn direct_form(Biquad { b, a }: Biquad, samples: &mut [f64]) {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use rustfft::{Fft, FftPlanner};
 
 use super::{Buffer, Setup, filled};
 use crate::kit::block::{vectors, vectors_mut};
@@ -36,6 +37,11 @@ impl Setup {
     /// The length of any array of bins: whole vectors, with zeros past the last bin.
     pub(crate) fn padded_bin_count(self) -> usize {
         self.bin_count().next_multiple_of(WIDTH)
+    }
+
+    /// How many bins lie at or below 24 kHz.
+    pub(crate) fn audible_bin_count(self) -> usize {
+        self.bins_up_to(24_000.0)
     }
 
     /// How many bins lie at or below a frequency.
@@ -89,6 +95,12 @@ impl Spectrum {
         (isa.load(&self.re[bin..]), isa.load(&self.im[bin..]))
     }
 
+    /// The real and the imaginary parts from `first_bin` on, vector by vector.
+    #[inline(always)]
+    fn vectors<I: Isa>(&self, first_bin: usize) -> impl Iterator<Item = (&[f32], &[f32])> {
+        self.re[first_bin..].chunks_exact(I::LANES).zip(self.im[first_bin..].chunks_exact(I::LANES))
+    }
+
     #[inline(always)]
     pub(crate) fn store<V: Real<Element = f32>>(&mut self, bin: usize, (re, im): (V, V)) {
         re.store(&mut self.re[bin..]);
@@ -130,6 +142,13 @@ impl Overlap {
     pub(crate) fn read(&self, position: usize, frames: usize) -> &[f32] {
         &self.0[position..][..frames]
     }
+
+    /// Each vector of the finished hop, with that of the waiting half.
+    #[inline(always)]
+    fn halves<I: Isa>(&mut self, hop_frames: usize) -> impl Iterator<Item = (&mut [f32], &mut [f32])> {
+        let (finished, waiting) = self.0.split_at_mut(hop_frames.next_multiple_of(WIDTH));
+        finished.chunks_exact_mut(I::LANES).zip(waiting.chunks_exact_mut(I::LANES))
+    }
 }
 
 /// The window sits at the start of the FFT's buffer. Every stage weighs bin by bin, which a shift does not affect.
@@ -140,6 +159,10 @@ pub(crate) struct Transform {
     window: Buffer<f32>,
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
+    /// Takes two channels back at once, as the real and the imaginary part of one signal.
+    pair_inverse: Arc<dyn Fft<f32>>,
+    pair_bins: Buffer<Complex32>,
+    pair_samples: Buffer<Complex32>,
     samples: Buffer<f32>,
     bins: Buffer<Complex32>,
     scratch: Buffer<Complex32>,
@@ -150,6 +173,9 @@ impl Transform {
         let mut planner = RealFftPlanner::new();
         let (forward, inverse) =
             (planner.plan_fft_forward(setup.fft_length()), planner.plan_fft_inverse(setup.fft_length()));
+        let pair_inverse = FftPlanner::new().plan_fft_inverse(setup.fft_length());
+        let scratch_length =
+            forward.get_scratch_len().max(inverse.get_scratch_len()).max(pair_inverse.get_outofplace_scratch_len());
         let mut window = filled(0.0, setup.window_frames() + WIDTH);
         for (frame, weight) in window[..setup.window_frames()].iter_mut().enumerate() {
             *weight = (PI * (frame as f64 + 0.5) / setup.window_frames() as f64).sin() as f32;
@@ -161,7 +187,10 @@ impl Transform {
             window,
             samples: filled(0.0, setup.fft_length() + WIDTH),
             bins: filled(Complex32::ZERO, setup.padded_bin_count()),
-            scratch: filled(Complex32::ZERO, forward.get_scratch_len().max(inverse.get_scratch_len())),
+            scratch: filled(Complex32::ZERO, scratch_length),
+            pair_bins: filled(Complex32::ZERO, setup.fft_length()),
+            pair_samples: filled(Complex32::ZERO, setup.fft_length() + WIDTH),
+            pair_inverse,
             forward,
             inverse,
         }
@@ -188,6 +217,32 @@ impl Transform {
         // With the two ends real, only wrong lengths are errors.
         let _ = self.inverse.process_with_scratch(bins, samples, &mut self.scratch);
         vectorised!(self.cpu, isa => self.overlap_add(isa, overlap));
+    }
+
+    /// As [`Self::synthesise`] for each of two channels, in far less than twice the time.
+    pub(crate) fn synthesise_pair(&mut self, spectra: [&Spectrum; 2], overlaps: &mut [Overlap; 2]) {
+        vectorised!(self.cpu, isa => join_pair(isa, spectra, &mut self.pair_bins));
+        let samples = &mut self.pair_samples[..self.pair_bins.len()];
+        self.pair_inverse.process_outofplace_with_scratch(&mut self.pair_bins, samples, &mut self.scratch);
+        vectorised!(self.cpu, isa => self.overlap_add_pair(isa, overlaps));
+    }
+
+    #[inline(always)]
+    fn overlap_add_pair<I: Isa>(&self, isa: I, overlaps: &mut [Overlap; 2]) {
+        let (hop, scale) = (self.hop_frames, 1.0 / self.pair_bins.len() as f32);
+        let [first, second] = overlaps.each_mut().map(|overlap| overlap.halves::<I>(hop));
+        let half = |start: usize| {
+            let pairs = bytemuck::cast_slice(&self.pair_samples[start..]).chunks_exact(2 * I::LANES);
+            pairs.zip(self.window[start..].chunks_exact(I::LANES))
+        };
+        for ((first, second), (rising, falling)) in first.zip(second).zip(half(0).zip(half(hop))) {
+            let (early, early_weight) = (isa.load_pairs(rising.0), isa.load(rising.1) * scale);
+            let (late, late_weight) = (isa.load_pairs(falling.0), isa.load(falling.1) * scale);
+            for ((finished, waiting), early, late) in [(first, early.0, late.0), (second, early.1, late.1)] {
+                early.madd(early_weight, isa.load(waiting)).store(finished);
+                (late * late_weight).store(waiting);
+            }
+        }
     }
 
     #[inline(always)]
@@ -228,6 +283,28 @@ fn join<I: Isa>(isa: I, spectrum: &Spectrum, pairs: &mut [f32]) {
     }
 }
 
+/// The whole spectrum of the signal whose real part has the first spectrum, and whose imaginary part the second.
+#[inline(always)]
+fn join_pair<I: Isa>(isa: I, [first, second]: [&Spectrum; 2], bins: &mut [Complex32]) {
+    let half = bins.len() / 2;
+    let (positive, negative) = bytemuck::cast_slice_mut(bins).split_at_mut(2 * half);
+    for (rising, (a, b)) in
+        positive.chunks_exact_mut(2 * I::LANES).zip(first.vectors::<I>(0).zip(second.vectors::<I>(0)))
+    {
+        let (a, b) = ((isa.load(a.0), isa.load(a.1)), (isa.load(b.0), isa.load(b.1)));
+        isa.store_pairs(a.0 - b.1, a.1 + b.0, rising);
+    }
+    for (falling, (a, b)) in
+        negative.rchunks_exact_mut(2 * I::LANES).zip(first.vectors::<I>(1).zip(second.vectors::<I>(1)))
+    {
+        let (a, b) = ((isa.load(a.0), isa.load(a.1)), (isa.load(b.0), isa.load(b.1)));
+        isa.store_pairs((a.0 + b.1).lanes_reversed(), (b.0 - a.1).lanes_reversed(), falling);
+    }
+    for end in [0, half] {
+        bins[end] = Complex32::new(first.re[end], second.re[end]);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -248,6 +325,26 @@ mod tests {
                 transform.synthesise(&spectrum, &mut overlap);
             }
             assert!(output[2 * hop..].iter().zip(&input).all(|(late, sample)| (late - sample).abs() < 1e-5));
+        }
+    }
+
+    #[test]
+    fn a_pair_comes_back_as_each_of_them_would_alone() {
+        for (cpu, rate_hz) in [(Cpu::Scalar, 8_000.0), (Cpu::detect(), 44_100.0), (Cpu::detect(), 51_200.0)] {
+            let (setup, mut next) = (Setup::new(cpu, rate_hz), noise(3));
+            let (mut transform, mut spectra) = (Transform::new(setup), [Spectrum::new(setup), Spectrum::new(setup)]);
+            let [mut paired, mut alone] = [(); 2].map(|()| [Overlap::new(setup), Overlap::new(setup)]);
+            for _ in 0..2 {
+                for (spectrum, overlap) in spectra.iter_mut().zip(&mut alone) {
+                    [&mut spectrum.re, &mut spectrum.im].into_iter().for_each(|part| part.fill_with(&mut next));
+                    transform.synthesise(spectrum, overlap);
+                }
+                transform.synthesise_pair(spectra.each_ref(), &mut paired);
+            }
+            for (paired, alone) in paired.iter().zip(&alone) {
+                let mut both = paired.read(0, setup.hop_frames()).iter().zip(alone.read(0, setup.hop_frames()));
+                assert!(both.all(|(paired, alone)| (paired - alone).abs() < 1e-6));
+            }
         }
     }
 }

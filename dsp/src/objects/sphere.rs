@@ -58,7 +58,7 @@ fn grid(size_deg: f64) -> impl ExactSizeIterator<Item = f64> {
 
 /// Turns the front to `direction`, and keeps left and right level.
 fn facing(direction: Direction) -> nalgebra::Rotation3<f64> {
-    Rotation { yaw_deg: direction.azimuth_deg, pitch_deg: direction.elevation_deg, roll_deg: 0.0 }.matrix()
+    Rotation { yaw_deg: direction.azimuth_deg, pitch_deg: direction.elevation_deg, ..Rotation::default() }.matrix()
 }
 
 pub(super) fn direction_of(vector: Vector) -> Direction {

@@ -100,7 +100,7 @@ choices! {
     height_source: HeightSource { Side, Rear }
     exciter: Exciter { Soft, Hard, Classic, Off }
     upmix_method: UpmixMethod { MultiWave, Classic }
-    decoder: Decoder { MaxRe, Basic }
+    decoder: Decoder { MaxRe, Basic, Wide }
     latency: Latency { Full, Live }
     rules: Rules { MpegH, Itu, LoRo, LtRt, LtRt90 }
     lfe_fold: LfeFold { Auto, Full, Low }

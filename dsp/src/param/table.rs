@@ -98,8 +98,8 @@ params! {
         "The level of the synthesised Ambisonic orders. 0 pads with silence.";
     UpmixMethod "upmix-method" "Upmix Method" choice(&["multi-wave", "classic"], 8),
         "multi-wave keeps simultaneous sources apart. classic is cheaper and follows one moving source better.";
-    Decoder "decoder" "Decoder" choice(&["max-re", "basic"], 8),
-        "The order weights for decoding Ambisonics to loudspeakers.";
+    Decoder "decoder" "Decoder" choice(&["max-re", "basic", "wide"], 8),
+        "How a scene is decoded to loudspeakers. wide spreads it over stereo, and is max-re elsewhere.";
     Yaw "yaw" "Yaw" linear(-180.0, 180.0, "°", 0.0),
         "Turns an Ambisonic or binaural scene. Positive moves a source in front to the left.";
     Pitch "pitch" "Pitch" linear(-180.0, 180.0, "°", 0.0),

@@ -22,6 +22,23 @@ pub(crate) struct SceneControls {
     pub(crate) decoder: Decoder,
 }
 
+/// The listening room on headphones. The squares of the two gains sum to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct RoomControls {
+    pub(crate) direct_gain: f32,
+    pub(crate) room_gain: f32,
+    pub(crate) time_s: f32,
+}
+
+impl RoomControls {
+    /// A room is as loud wherever the source is, so only the direct sound follows the `distance_ratio`.
+    fn new(reverb_gain: f32, distance_ratio: f32, time_s: f32) -> Self {
+        let ratio = reverb_gain * distance_ratio.clamp(db_to_gain(-12.0), db_to_gain(12.0));
+        let direct_gain = 1.0 / ratio.hypot(1.0);
+        Self { direct_gain, room_gain: ratio * direct_gain, time_s }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct FillControls {
     /// From 0 to 1, as is `centre_share`.
@@ -35,6 +52,9 @@ pub(crate) struct Controls {
     pub(crate) distance: DistanceControls,
     pub(crate) scene: SceneControls,
     pub(crate) fill: FillControls,
+    pub(crate) room: RoomControls,
+    /// From 0 to 1.
+    pub(crate) upmix_ambience: f32,
     pub(crate) elevation_deg: f32,
     /// Linear, in the order of `LEVEL_PARAMS`.
     levels: [f32; LEVEL_PARAMS.len()],
@@ -59,6 +79,7 @@ impl Controls {
                     yaw_deg: value(Param::Yaw),
                     pitch_deg: value(Param::Pitch),
                     roll_deg: value(Param::Roll),
+                    head: Default::default(),
                 },
                 upmix: value(Param::Upmix) / 100.0,
                 decoder: settings.decoder(),
@@ -68,6 +89,12 @@ impl Controls {
                 centre_share: value(Param::FillCentre) / 100.0,
                 height_gain: gain(Param::HeightLevel),
             },
+            room: RoomControls::new(
+                gain(Param::Reverb),
+                value(Param::Distance) / value(Param::DistanceReference),
+                value(Param::ReverbTime),
+            ),
+            upmix_ambience: value(Param::UpmixAmbience) / 100.0,
             elevation_deg: value(Param::Elevation),
             levels: LEVEL_PARAMS.map(gain),
             output_gain: gain(Param::OutputGain),

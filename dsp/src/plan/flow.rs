@@ -55,6 +55,8 @@ pub(crate) struct Flow {
     /// For Ambisonic input.
     pub(crate) scene: Option<Scene>,
     pub(crate) upmix: Option<UpmixMethod>,
+    /// The scene follows a head, so the latency comes before the renderer.
+    pub(crate) is_tracked: bool,
     pub(crate) derivations: ArrayVec<Derivation, MAX_DERIVATIONS>,
     /// It follows the derivations.
     pub(crate) fill: Option<Fill>,
@@ -76,6 +78,7 @@ impl Flow {
             output_count: formats.output_count,
             scene: None,
             upmix: None,
+            is_tracked: false,
             derivations: ArrayVec::new(),
             fill: None,
             height_mode: HeightMode::Fold,
@@ -93,6 +96,7 @@ impl Flow {
         } else {
             flow.add_speaker_stages(settings, files, looks_ahead);
         }
+        flow.is_tracked = settings.get(Param::Tracker) != 0.0 && flow.path() != Path::Rules;
         flow
     }
 

@@ -1,16 +1,20 @@
 //! The controls as they are now, and as they were one latency ago.
 //!
 //! A stage behind the delay follows the late ones. So a change acts on the input sample that it came with, wherever
-//! in the chain it is applied.
+//! in the chain it is applied. What belongs to the listener and not to the input is never late.
 
 use std::collections::VecDeque;
 
+use nalgebra::UnitQuaternion;
+
 use super::{Controls, Flow};
+use crate::headphone_eq::HeadphoneEq;
 use crate::kit::reserved;
 
 pub(crate) struct LateControls {
     now: Controls,
     late: Controls,
+    pub(crate) headphone_eq: Option<HeadphoneEq>,
     delay_frames: usize,
     clock_frames: u64,
     /// Changes with the frame at which each is due. There is at most one a frame, so the queue never grows.
@@ -20,7 +24,7 @@ pub(crate) struct LateControls {
 impl LateControls {
     pub(crate) fn new(delay_frames: usize) -> Self {
         let (now, waiting) = (Controls::default(), reserved(delay_frames + 1).into());
-        Self { now, late: now, delay_frames, clock_frames: 0, waiting }
+        Self { now, late: now, headphone_eq: None, delay_frames, clock_frames: 0, waiting }
     }
 
     pub(crate) fn get(&self, is_late: bool) -> &Controls {
@@ -31,18 +35,24 @@ impl LateControls {
         &self.now
     }
 
-    /// The renderer is behind the delay if its sources have waited for the STFT.
+    /// The renderer is behind the delay if its sources have waited for the STFT, or so that it follows a head at once.
     pub(crate) fn of_renderer(&self, flow: &Flow) -> &Controls {
-        self.get(flow.has_spectral_sources())
+        self.get(flow.has_spectral_sources() || flow.is_tracked)
+    }
+
+    pub(crate) fn turn_head(&mut self, head: UnitQuaternion<f64>) {
+        (self.now.scene.rotation.head, self.late.scene.rotation.head) = (head, head);
     }
 
     pub(crate) fn jump(&mut self, controls: Controls) {
+        let controls = self.with_head(controls);
         (self.now, self.late) = (controls, controls);
         self.waiting.clear();
     }
 
     /// At most once between two calls of `advance`.
     pub(crate) fn set(&mut self, controls: Controls) {
+        let controls = self.with_head(controls);
         if controls != self.now {
             self.now = controls;
             self.waiting.push_back((self.clock_frames + self.delay_frames as u64, controls));
@@ -56,7 +66,12 @@ impl LateControls {
     pub(crate) fn advance(&mut self, frames: usize) {
         self.clock_frames += frames as u64;
         if let Some((_, controls)) = self.waiting.pop_front_if(|(due, _)| *due <= self.clock_frames) {
-            self.late = controls;
+            self.late = self.with_head(controls);
         }
+    }
+
+    fn with_head(&self, mut controls: Controls) -> Controls {
+        controls.scene.rotation.head = self.now.scene.rotation.head;
+        controls
     }
 }

@@ -1,113 +1,109 @@
-//! To headphones: loudspeakers as virtual ones, and a scene through a MagLS decoder.
+//! To headphones: loudspeakers as virtual ones, or a scene through a MagLS decoder, in a listening room.
 
+mod convolver;
+mod room;
 mod scene;
+mod sharpen;
 mod speakers;
 #[cfg(test)]
 mod tests;
 
 use arrayvec::ArrayVec;
 
+use self::room::ListeningRoom;
+pub(crate) use self::room::RING_SECONDS;
 pub(crate) use self::scene::SceneDecoder;
+use self::sharpen::Sharpener;
 pub(crate) use self::speakers::VirtualSpeakers;
 use super::scene::SceneMixer;
 use super::{Job, RenderPath, Route, SHOWN_RATE_HZ};
-use crate::format::Rig;
-use crate::geometry::{Rotation, Vector};
+use crate::format::{Scene, Speaker};
 use crate::head::{HeadFilters, PreparedHead};
 use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
-use crate::kit::{Glide, LookAhead, Setup};
-use crate::plan::{Controls, Files, Flow};
+use crate::kit::{Glide, LookAhead, OnDemand, Setup, add_channels};
+use crate::plan::{Controls, Files, Flow, SceneControls};
 
 pub(super) struct Ears {
-    has_scene: bool,
-    speakers: VirtualSpeakers,
-    /// A room may skip channels. These are its speakers' own.
-    speaker_channels: ArrayVec<usize, MAX_CHANNELS>,
-    rotation: Rotation,
-    rotator: SceneMixer,
+    cpu: Cpu,
+    controls: SceneControls,
     /// The speakers side by side, or the rotated scene as ACN/SN3D.
     channels: Box<[Channel]>,
-    decoder: SceneDecoder,
-    /// A decoder of the input's own order, which takes over as `upmix` falls: the full one would sound dull on
-    /// orders that are silent.
-    own_decoder: SceneDecoder,
-    upmix: Option<Glide>,
-    glide_frames: usize,
+    speakers: OnDemand<VirtualSpeakers>,
+    /// The sources' speakers, whose channels may have gaps. A scene has none.
+    placed: ArrayVec<Speaker, MAX_CHANNELS>,
+    rotator: SceneMixer,
+    decoder: OnDemand<SceneDecoder>,
+    sharpener: OnDemand<Sharpener>,
+    room: ListeningRoom,
+    /// Makes way for the room.
+    direct_gain: Glide,
 }
 
 impl Ears {
     pub(super) fn new(setup: Setup) -> Self {
-        let Setup { cpu, rate_hz } = setup;
         Self {
-            has_scene: false,
-            speakers: VirtualSpeakers::new(cpu, rate_hz),
-            speaker_channels: ArrayVec::new(),
-            rotation: Rotation::default(),
-            rotator: SceneMixer::new(setup),
+            cpu: setup.cpu,
+            controls: Controls::default().scene,
             channels: Channel::many(MAX_CHANNELS),
-            decoder: SceneDecoder::new(cpu, rate_hz),
-            own_decoder: SceneDecoder::new(cpu, rate_hz),
-            upmix: None,
-            glide_frames: setup.glide_frames(),
+            speakers: OnDemand::new(setup, |setup| VirtualSpeakers::new(setup, MAX_CHANNELS)),
+            placed: ArrayVec::new(),
+            rotator: SceneMixer::new(setup),
+            decoder: OnDemand::new(setup, SceneDecoder::new),
+            sharpener: OnDemand::new(setup, Sharpener::new),
+            room: ListeningRoom::new(setup),
+            direct_gain: Glide::linear(setup.glide_frames()),
         }
     }
 
-    fn start_speakers(&mut self, sources: &Rig<'_>, head: &HeadFilters) {
-        self.speaker_channels = sources.speakers.iter().map(|speaker| speaker.channel).collect();
-        let directions: ArrayVec<Option<Vector>, MAX_CHANNELS> =
-            sources.speakers.iter().map(|speaker| (!speaker.is_lfe()).then(|| speaker.direction.vector())).collect();
-        self.speakers.start(head, &directions, self.rotation);
+    /// Builds every stage now.
+    pub(super) fn prepare(&mut self) {
+        self.speakers.get();
+        self.decoder.get();
+        self.sharpener.get();
     }
 
     fn play_speakers(&mut self, head: &HeadFilters, sources: &[Channel], ears: &mut [Channel; 2], frames: usize) {
-        for (copy, &channel) in self.channels.iter_mut().zip(&self.speaker_channels) {
-            copy[..frames].copy_from_slice(&sources[channel][..frames]);
+        for (copy, speaker) in self.channels.iter_mut().zip(&self.placed) {
+            copy[..frames].copy_from_slice(&sources[speaker.channel][..frames]);
         }
-        self.speakers.process(head, self.rotation, &self.channels, ears, frames);
-    }
-
-    fn play_scene(&mut self, head: &HeadFilters, ears: &mut [Channel; 2], frames: usize) {
-        self.decoder.process(head, &self.channels, ears, frames);
-        if let Some(upmix) = &mut self.upmix {
-            let mut own_ears = [Channel::SILENT; 2];
-            self.own_decoder.process(head, &self.channels, &mut own_ears, frames);
-            let shares = upmix.curve(frames);
-            for (ear, own_ear) in ears.iter_mut().zip(&own_ears) {
-                for ((sample, own), share) in ear[..frames].iter_mut().zip(own_ear.iter()).zip(shares.iter()) {
-                    *sample = share * *sample + (1.0 - share) * own;
-                }
-            }
-            upmix.advance(frames);
-        }
+        let mains = self.channels.iter_mut().zip(&self.placed).filter(|(_, speaker)| !speaker.is_lfe());
+        self.direct_gain.scale(self.cpu, mains.map(|(channel, _)| channel), frames);
+        self.speakers.get().process(head, self.controls.rotation, &self.channels, ears, frames);
     }
 }
 
 impl RenderPath for Ears {
     fn start(&mut self, job: Job<'_>, controls: &Controls, look_ahead: &mut LookAhead) {
-        (self.has_scene, self.rotation, self.upmix) = (job.flow.scene.is_some(), controls.scene.rotation, None);
         let head = job.head.filters();
-        let Some(scene) = job.flow.scene else { return self.start_speakers(&job.flow.sources(job.files), head) };
-        self.rotator.start(job, controls, look_ahead);
-        self.decoder.start(head, scene.order);
-        if scene.order > scene.own_order {
-            self.own_decoder.start(head, scene.own_order);
-            self.upmix.insert(Glide::linear(self.glide_frames)).jump(controls.scene.upmix);
+        self.placed = job.flow.sources(job.files).speakers;
+        if let Some(scene) = job.flow.scene {
+            head.prepare_decoders([scene.own_order, scene.order]);
+            self.rotator.start(job, controls, look_ahead);
+            self.decoder.get().start(scene.own_order);
+            if let Some(method) = job.flow.upmix {
+                self.sharpener.get().start(method, scene, controls.scene, look_ahead.stft());
+            }
+        } else {
+            let directions = self.placed.iter().map(|speaker| (!speaker.is_lfe()).then(|| speaker.direction.vector()));
+            self.speakers.get().start(head, directions, controls.scene.rotation);
         }
+        self.room.start(job.flow.scene, &self.placed, controls.room);
+        self.direct_gain.jump(controls.room.direct_gain);
+        self.follow(job, controls);
     }
 
     fn follow(&mut self, job: Job<'_>, controls: &Controls) {
-        self.rotation = controls.scene.rotation;
-        if self.has_scene {
+        self.controls = controls.scene;
+        if job.flow.scene.is_some() {
             self.rotator.follow(job, controls);
         }
-        if let Some(upmix) = &mut self.upmix {
-            upmix.aim(controls.scene.upmix);
-        }
+        self.room.follow(job.head.filters(), controls.room, controls.scene.rotation);
+        self.direct_gain.aim(controls.room.direct_gain);
     }
 
     fn steady_frames(&self) -> usize {
-        if self.has_scene { self.rotator.steady_frames() } else { usize::MAX }
+        self.room.steady_frames().min(if self.placed.is_empty() { self.rotator.steady_frames() } else { usize::MAX })
     }
 
     fn process(
@@ -118,33 +114,65 @@ impl RenderPath for Ears {
         look_ahead: &mut LookAhead,
         frames: usize,
     ) {
-        let Some(ears) = outputs.first_chunk_mut() else { return };
-        if self.has_scene {
+        let (head, Some(ears)) = (job.head.filters(), outputs.first_chunk_mut()) else { return };
+        if job.flow.scene.is_some() {
             self.rotator.process(job, sources, &mut self.channels, look_ahead, frames);
-            self.play_scene(job.head.filters(), ears, frames);
+            self.decoder.get().process(head, &self.channels, ears, frames);
+            if job.flow.upmix.is_some() {
+                let added = self.sharpener.get().process(head, self.controls, sources, look_ahead.stft(), frames);
+                add_channels(ears, &added, frames);
+            }
+            self.direct_gain.scale(self.cpu, &mut *ears, frames);
         } else {
-            self.play_speakers(job.head.filters(), sources, ears, frames);
+            self.play_speakers(head, sources, ears, frames);
         }
+        self.room.add_to(head, self.controls.rotation, sources, ears, frames);
     }
 }
 
-/// A head's routes are filters. Their levels are measured by playing an impulse on each source.
+/// A head's routes are filters. Their levels are measured by playing an impulse on each source, without the room.
 pub(super) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
-    const REASON: &str = "Filtered by the head. This is the filter's level for white noise.";
-    const LEAST_LEVEL: f32 = 1e-5;
     let setup = Setup::new(Cpu::detect(), SHOWN_RATE_HZ);
-    let job = Job { flow, files, head: &PreparedHead::new(files.head.clone(), SHOWN_RATE_HZ) };
+    let head = PreparedHead::new(files.head.clone(), SHOWN_RATE_HZ);
+    let mut unsharpened = flow.clone();
+    unsharpened.upmix = None;
+    let job = Job { flow: &unsharpened, files, head: &head };
     let (mut path, mut look_ahead) = (Ears::new(setup), LookAhead::new(setup));
-    path.start(job, controls, &mut look_ahead);
-    let (mut sources, mut ears) = (Channel::many(MAX_CHANNELS), Channel::many(2));
-    let mut routes = Vec::new();
-    for source in 0..flow.scene.map_or_else(|| flow.sources(files).channel_count(), |scene| scene.channel_count()) {
+    let mut dry = *controls;
+    dry.room = Controls::default().room;
+    path.start(job, &dry, &mut look_ahead);
+
+    let count = flow.scene.map_or_else(|| flow.sources(files).channel_count(), |scene| scene.own_channel_count());
+    let reason = "Filtered by the head. This is the filter's level for white noise.";
+    let mut routes = measure(0..count, reason, |sources, ears| {
+        path.process(job, sources, ears, &mut look_ahead, BLOCK_FRAMES);
+    });
+    if let Some(scene @ Scene { order, .. }) = flow.scene.filter(|_| flow.upmix.is_some()) {
+        let mut decoder = SceneDecoder::new(setup);
+        decoder.start(order);
+        let reason = "The waves that the upmix finds get the levels of this order's filters.";
+        routes.extend(measure(scene.upmixed_channels(), reason, |sources, ears| {
+            decoder.process(head.filters(), sources, ears, BLOCK_FRAMES);
+            ears.iter_mut().flat_map(|ear| ear.iter_mut()).for_each(|sample| *sample *= controls.scene.upmix);
+        }));
+    }
+    routes
+}
+
+fn measure(
+    measured: std::ops::Range<usize>,
+    reason: &'static str,
+    mut play: impl FnMut(&mut [Channel], &mut [Channel; 2]),
+) -> Vec<Route> {
+    const LEAST_LEVEL: f32 = 1e-5;
+    let (mut sources, mut ears, mut routes) = (Channel::many(MAX_CHANNELS), [Channel::SILENT; 2], Vec::new());
+    for source in measured {
         sources[source][0] = 1.0;
-        path.process(job, &mut sources, &mut ears, &mut look_ahead, BLOCK_FRAMES);
+        play(&mut sources, &mut ears);
         sources[source][0] = 0.0;
         let levels = ears.iter().map(|ear| ear.iter().map(|sample| sample * sample).sum::<f32>().sqrt());
         let heard = levels.enumerate().filter(|&(_, level)| level > LEAST_LEVEL);
-        routes.extend(heard.map(|(ear, level)| Route::flat(source, ear, level, REASON)));
+        routes.extend(heard.map(|(ear, level)| Route::flat(source, ear, level, reason)));
     }
     routes
 }

@@ -1,16 +1,17 @@
 //! Ambisonics in, out, or both: one matrix that encodes, converts, rotates and decodes.
 
 mod gains;
+mod wide;
 
 pub(crate) use self::gains::order_weights;
 use self::gains::{SceneGains, Sink, Source};
 use super::{Job, RenderPath, Route};
-use crate::format::{Convention, Format, Rig};
+use crate::format::{Convention, Format, Rig, Scene};
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{Change, LookAhead, Matrix, Mixer, Setup, Write};
 use crate::plan::{Controls, Files, Flow, SceneControls};
 
-/// For headphones, it gives the rotated scene as ACN/SN3D.
+/// For headphones, it gives the input's own orders, rotated, as ACN/SN3D.
 pub(super) struct SceneMixer {
     mixer: Mixer,
     /// What the mixer has, or is gliding to.
@@ -70,6 +71,7 @@ pub(super) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Rou
         (_, Format::Ambisonic(..)) if is_rotated => "Rotating the scene mixes the channels of each order.",
         (_, Format::Ambisonic(..)) => "The same harmonic, at the weight of the output's convention.",
         _ if output_count == 1 => "Mono is W.",
+        _ if gains.wide_sides().is_some() => "Each direction is panned by how far it is to the side.",
         _ => "Decoded by AllRAD: to an even sphere of virtual speakers, each panned onto the real ones.",
     };
     let cells = (0..output_count).flat_map(|output| (0..input_count).map(move |input| (output, input)));
@@ -79,18 +81,17 @@ pub(super) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Rou
 
 fn gains<'a>(
     flow: &Flow,
-    mut controls: SceneControls,
+    controls: SceneControls,
     sources: &'a Rig<'a>,
     outputs: Option<&'a Rig<'a>>,
 ) -> SceneGains<'a> {
-    let sink = match (outputs, flow.to) {
-        (Some(outputs), _) => Sink::Speakers(outputs),
-        (_, Format::Ambisonic(convention, order)) => Sink::Scene(convention, order),
+    let (scene, sink) = match (outputs, flow.to) {
+        (Some(outputs), _) => (flow.scene, Sink::Speakers(outputs)),
+        (_, Format::Ambisonic(convention, order)) => (flow.scene, Sink::Scene(convention, order)),
         _ => {
-            // The head's decoders apply `upmix` themselves.
-            controls.upmix = 1.0;
-            Sink::Scene(Convention::Ambix, flow.scene.map_or(1, |scene| scene.order))
+            let own = flow.scene.map(|scene| Scene { order: scene.own_order, ..scene });
+            (own, Sink::Scene(Convention::Ambix, own.map_or(1, |scene| scene.order)))
         }
     };
-    SceneGains { source: flow.scene.map_or(Source::Speakers(sources), Source::Scene), sink, controls }
+    SceneGains { source: scene.map_or(Source::Speakers(sources), Source::Scene), sink, controls }
 }

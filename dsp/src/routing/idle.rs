@@ -95,9 +95,23 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
             flow.outputs(files).ok_or("the output is not loudspeakers")?;
             has_directions(routing)
         }
-        Param::Yaw | Param::Pitch | Param::Roll => {
+        Param::Yaw | Param::Pitch | Param::Roll | Param::Tracker => {
             require(flow.path() != Path::Rules, "neither input nor output is Ambisonic or binaural")?;
             has_directions(routing)
+        }
+        Param::TrackerPort => {
+            reason(routing, Param::Tracker)?;
+            require(flow.is_tracked, "Tracker is off")
+        }
+        Param::UpmixAmbience => {
+            reason(routing, Param::Upmix)?;
+            require(is_scene_out, "the output is not Ambisonic")?;
+            require(settings.get(Param::Upmix) > 0.0, "Upmix is 0")
+        }
+        Param::Reverb => require(flow.path() == Path::Ears, "the output is not binaural"),
+        Param::ReverbTime => {
+            reason(routing, Param::Reverb)?;
+            require(!Param::Reverb.is_off(settings.get(Param::Reverb)), "Reverb is off")
         }
         _ => Ok(()),
     }

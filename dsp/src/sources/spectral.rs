@@ -4,13 +4,13 @@ use super::fill::Filler;
 use super::levels::Levels;
 use super::surround::Separator;
 use super::upmix::Upmix;
-use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::block::Channel;
 use crate::kit::{LookAhead, OnDemand, Setup, Stft, Synthesis, Write};
 use crate::plan::{Files, FillControls, Flow, MAX_DERIVATIONS, MAX_DERIVED};
 
 pub(super) struct SpectralSources {
-    upmix: Upmix,
-    upmixed: Synthesis,
+    /// Its owner plays it, after `process`.
+    pub(super) upmix: OnDemand<Upmix>,
     /// One for each spectral derivation.
     separators: [(Separator, Synthesis); MAX_DERIVATIONS],
     pub(super) filler: OnDemand<Filler>,
@@ -19,20 +19,15 @@ pub(super) struct SpectralSources {
 impl SpectralSources {
     pub(super) fn new(setup: Setup) -> Self {
         Self {
-            upmix: Upmix::new(setup),
-            upmixed: Synthesis::new(setup, MAX_CHANNELS),
+            upmix: OnDemand::new(setup, Upmix::new),
             separators: std::array::from_fn(|_| (Separator::new(setup), Synthesis::new(setup, MAX_DERIVED))),
             filler: OnDemand::new(setup, Filler::new),
         }
     }
 
     pub(super) fn start(&mut self, flow: &Flow, files: &Files, stft: &mut Stft) {
-        if let Some(scene) = flow.scene {
-            for (harmonic, read) in scene.convention.reading(1).enumerate() {
-                stft.request_as(harmonic, read.channel, read.gain as f32);
-            }
-            self.upmix.start(scene, &mut stft.spectra);
-            self.upmixed.start(scene.upmixed_channels());
+        if let (Some(method), Some(scene)) = (flow.upmix, flow.scene) {
+            self.upmix.get().start(method, scene, stft);
         }
         for (derivation, (separator, derived)) in flow.spectral_derivations().zip(&mut self.separators) {
             derivation.pair.into_iter().for_each(|channel| stft.request(channel));
@@ -57,13 +52,6 @@ impl SpectralSources {
         let ends_hop = look_ahead.stft().listen(channels, frames);
         look_ahead.delay(&mut channels[..flow.sampled_count()], frames);
         let stft = look_ahead.stft();
-        if let (Some(method), Some(scene)) = (flow.upmix, flow.scene) {
-            self.upmixed.play(stft, channels, frames, Write::Replace);
-            if ends_hop {
-                self.upmix.process(method, scene, &mut stft.spectra);
-                self.upmixed.synthesise_shared(stft);
-            }
-        }
         for (derivation, (separator, derived)) in flow.spectral_derivations().zip(&mut self.separators) {
             derived.play(stft, channels, frames, Write::Replace);
             levels.apply(derivation.new_channels(), channels, frames);

@@ -29,6 +29,7 @@ pub(crate) trait Real:
     fn with_sign_of(self, other: Self) -> Self;
     /// `then` where `self < other`. NaN takes `otherwise`.
     fn if_below(self, other: Self, then: Self, otherwise: Self) -> Self;
+    fn lanes_reversed(self) -> Self;
     fn lane_sum(self) -> Self::Element;
     fn lane_max(self) -> Self::Element;
 }
@@ -70,6 +71,10 @@ macro_rules! scalar_real {
             #[inline(always)]
             fn if_below(self, other: Self, then: Self, otherwise: Self) -> Self {
                 if self < other { then } else { otherwise }
+            }
+            #[inline(always)]
+            fn lanes_reversed(self) -> Self {
+                self
             }
             #[inline(always)]
             fn lane_sum(self) -> $float {
@@ -122,6 +127,10 @@ macro_rules! vector_real {
             #[inline(always)]
             fn if_below(self, other: Self, then: Self, otherwise: Self) -> Self {
                 self.simd_lt(other).select(then, otherwise)
+            }
+            #[inline(always)]
+            fn lanes_reversed(self) -> Self {
+                self.reverse()
             }
             #[inline(always)]
             fn lane_sum(self) -> $float {

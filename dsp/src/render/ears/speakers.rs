@@ -2,13 +2,15 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, PI};
 
+use super::convolver::Convolver;
 use crate::geometry::{Rotation, Vector};
-use crate::head::fir::{FirHistory, Tap};
+use crate::head::ear_filters::{Cut, EarFilters};
+use crate::head::fir::Tap;
 use crate::head::table::Table;
 use crate::head::{HeadFilters, Lengths, grid};
-use crate::kit::block::{Channel, MAX_CHANNELS};
-use crate::kit::simd::{Cpu, WIDTH, vectorised};
-use crate::kit::{Buffer, Glide, filled, reserved};
+use crate::kit::block::Channel;
+use crate::kit::simd::{Cpu, Isa, Real, vectorised};
+use crate::kit::{Buffer, Glide, Setup, filled, reserved};
 
 /// The taps of the windowed sinc that delays by a fraction of a frame.
 const SINC_TAPS: usize = 16;
@@ -16,69 +18,87 @@ const SINC_TAPS: usize = 16;
 /// Virtual loudspeakers around a head, which may turn without a click.
 pub(crate) struct VirtualSpeakers {
     cpu: Cpu,
+    lead_frames: usize,
     /// `None` is an LFE.
     directions: Vec<Option<Vector>>,
-    history: FirHistory,
-    /// What plays, or is fading in.
-    current: FilterSet,
-    /// What is fading out.
-    previous: FilterSet,
-    /// The share of `previous`.
+    /// What the first set of filters is for.
+    rotation: Rotation,
+    /// What plays or is fading in, and what is fading out.
+    sets: [EarFilters; 2],
+    convolver: Convolver,
+    /// The second set's share.
     fade: Glide,
-    /// What `current` and `previous` made of the latest frames.
+    /// What each set made of the latest frames.
     heard: Box<[[Channel; 2]; 2]>,
+    /// One ear's taps from the table, between [`SINC_TAPS`] zeros, and the same after the fractional delay.
+    blended: Buffer<f32>,
+    delayed: Buffer<f32>,
+    responses: Box<[Vec<Tap>]>,
 }
 
 impl VirtualSpeakers {
-    pub(crate) fn new(cpu: Cpu, rate_hz: f32) -> Self {
-        let lengths = Lengths::at(rate_hz);
+    pub(crate) fn new(setup: Setup, most_channels: usize) -> Self {
+        let lengths = Lengths::at(setup.rate_hz);
+        // The later ear is at most two leads late, and its sinc adds half of its taps.
+        let taps = 2 * lengths.lead_frames + lengths.taps + SINC_TAPS / 2;
+        // Direct convolution grows with the square of the sample rate. Little sounds within half a lead, so with
+        // partitions of that length next to nothing of it is left.
+        let cut = Cut::new(taps, if lengths.taps > 128 { (lengths.lead_frames / 2).max(64) } else { taps });
         Self {
-            cpu,
-            directions: reserved(MAX_CHANNELS),
-            history: FirHistory::new(longest_response(lengths)),
-            current: FilterSet::new(lengths),
-            previous: FilterSet::new(lengths),
+            cpu: setup.cpu,
+            lead_frames: lengths.lead_frames,
+            directions: reserved(most_channels),
+            rotation: Rotation::default(),
+            sets: [(); 2].map(|()| EarFilters::new(cut, most_channels)),
+            convolver: Convolver::new(setup.cpu, most_channels, cut, cut.early_taps),
             fade: Glide::eased(lengths.fade_frames),
             heard: Box::new([[Channel::SILENT; 2]; 2]),
+            blended: filled(0.0, lengths.taps + 2 * SINC_TAPS),
+            delayed: filled(0.0, lengths.taps + SINC_TAPS),
+            responses: (0..most_channels).map(|_| filled([0.0; 2], cut.taps()).to_vec()).collect(),
         }
     }
 
     /// Starts from silence, with a channel at each unit vector. `None` is an LFE, which both ears hear unfiltered.
-    pub(crate) fn start(&mut self, filters: &HeadFilters, directions: &[Option<Vector>], rotation: Rotation) {
+    pub(crate) fn start(
+        &mut self,
+        head: &HeadFilters,
+        directions: impl IntoIterator<Item = Option<Vector>>,
+        rotation: Rotation,
+    ) {
         self.directions.clear();
-        self.directions.extend(directions.iter().take(MAX_CHANNELS));
-        self.history.clear(self.directions.len());
-        self.current.place(&filters.table, &self.directions, rotation);
+        self.directions.extend(directions.into_iter().take(self.responses.len()));
+        self.convolver.start(self.directions.len());
+        self.place(&head.table, rotation);
         self.fade.jump(0.0);
     }
 
     /// Overwrites `ears`. A new `rotation` fades in at once or, if a fade is running, right after that.
     pub(crate) fn process(
         &mut self,
-        filters: &HeadFilters,
+        head: &HeadFilters,
         rotation: Rotation,
         input: &[Channel],
         ears: &mut [Channel; 2],
         frames: usize,
     ) {
-        let input = &input[..self.directions.len()];
         let mut start = 0;
         while start < frames {
-            if self.fade.is_settled() && rotation != self.current.rotation {
-                std::mem::swap(&mut self.current, &mut self.previous);
-                self.current.place(&filters.table, &self.directions, rotation);
+            if self.fade.is_settled() && rotation != self.rotation {
+                self.sets.swap(0, 1);
+                self.place(&head.table, rotation);
+                self.convolver.bring_in(&self.sets[0]);
                 self.fade.jump(1.0);
                 self.fade.aim(0.0);
             }
             let is_fading = !self.fade.is_settled();
             let count = if is_fading { self.fade.frames_left().min(frames - start) } else { frames - start };
-            self.history.push(input, start..start + count);
+            let sets = &self.sets.each_ref()[..1 + usize::from(is_fading)];
+            self.convolver.process(sets, input, start..start + count, &mut self.heard[..]);
 
             let [new, old] = &mut *self.heard;
-            self.current.render(self.cpu, &self.history, new);
             if is_fading {
                 let shares = self.fade.curve(count);
-                self.previous.render(self.cpu, &self.history, old);
                 for (new, old) in new.iter_mut().zip(old) {
                     for ((new, old), share) in new[..count].iter_mut().zip(old.iter()).zip(shares.iter()) {
                         *new += share * (old - *new);
@@ -92,97 +112,48 @@ impl VirtualSpeakers {
             start += count;
         }
     }
-}
 
-/// The later ear, with its sinc, is at most two leads late. Filters are padded to whole vectors.
-fn longest_response(lengths: Lengths) -> usize {
-    2 * lengths.lead_frames + lengths.taps + WIDTH
-}
-
-/// The filters of all channels under one rotation.
-struct FilterSet {
-    lengths: Lengths,
-    rotation: Rotation,
-    channels: usize,
-    filters: Box<[SpeakerFilter]>,
-    /// One ear's taps from the table, and the same after the fractional delay.
-    blended: Buffer<f32>,
-    delayed: Buffer<f32>,
-}
-
-struct SpeakerFilter {
-    delay_frames: usize,
-    reversed: Vec<Tap>,
-}
-
-impl FilterSet {
-    fn new(lengths: Lengths) -> Self {
-        let filter = |_| SpeakerFilter { delay_frames: 0, reversed: reserved(longest_response(lengths)) };
-        Self {
-            lengths,
-            rotation: Rotation::default(),
-            channels: 0,
-            filters: (0..MAX_CHANNELS).map(filter).collect(),
-            blended: filled(0.0, lengths.taps),
-            delayed: filled(0.0, lengths.taps + SINC_TAPS - 1),
-        }
-    }
-
-    fn place(&mut self, table: &Table, directions: &[Option<Vector>], rotation: Rotation) {
-        (self.rotation, self.channels) = (rotation, directions.len());
+    /// Makes the first set of filters.
+    fn place(&mut self, table: &Table, rotation: Rotation) {
+        self.rotation = rotation;
         let matrix = rotation.matrix();
-        for (channel, direction) in directions.iter().enumerate() {
-            self.filters[channel].reversed.clear();
-            match direction {
-                Some(direction) => self.place_speaker(table, channel, matrix * direction),
-                None => {
-                    // With the lead, the LFE is in phase with the other channels' bass.
-                    self.filters[channel].delay_frames = self.lengths.lead_frames;
-                    self.filters[channel].reversed.resize(WIDTH - 1, [0.0; 2]);
-                    self.filters[channel].reversed.push([FRAC_1_SQRT_2; 2]);
+        for channel in 0..self.directions.len() {
+            self.responses[channel].fill([0.0; 2]);
+            match self.directions[channel] {
+                Some(direction) => {
+                    vectorised!(self.cpu, isa => self.place_one(isa, table, channel, matrix * direction))
                 }
+                // With the lead, the LFE is in phase with the other channels' bass.
+                None => self.responses[channel][self.lead_frames] = [FRAC_1_SQRT_2; 2],
             }
         }
+        self.sets[0].set(self.cpu, &self.responses[..self.directions.len()]);
     }
 
-    fn place_speaker(&mut self, table: &Table, channel: usize, direction: Vector) {
+    #[inline(always)]
+    fn place_one<I: Isa>(&mut self, isa: I, table: &Table, channel: usize, direction: Vector) {
         let entries = grid::surrounding(direction).map(|(point, weight)| (table.entry(point), weight));
         let lag_frames: f32 = entries.iter().map(|(entry, weight)| weight * entry.lag_frames).sum();
-        let lead_frames = self.lengths.lead_frames as f32;
-        let delays = [lead_frames - lag_frames / 2.0, lead_frames + lag_frames / 2.0];
-        let starts = delays.map(|delay_frames| (delay_frames as usize).saturating_sub(SINC_TAPS / 2 - 1));
-
-        let filter = &mut self.filters[channel];
-        filter.delay_frames = starts[0].min(starts[1]);
-        filter.reversed.resize((starts[0].abs_diff(starts[1]) + self.delayed.len()).next_multiple_of(WIDTH), [0.0; 2]);
-        for ear in 0..2 {
+        for (ear, later_frames) in [-lag_frames / 2.0, lag_frames / 2.0].into_iter().enumerate() {
             self.blended.fill(0.0);
             for (entry, weight) in entries {
-                add_scaled(&mut self.blended, &entry.taps[ear], weight);
+                let sums = self.blended[SINC_TAPS..].iter_mut();
+                sums.zip(&entry.taps[ear]).for_each(|(sum, tap)| *sum += weight * tap);
             }
-            self.delayed.fill(0.0);
-            for shift in 0..SINC_TAPS {
-                let gain = windowed_sinc((starts[ear] + shift) as f32 - delays[ear]);
-                add_scaled(&mut self.delayed[shift..], &self.blended, gain);
+            let delay_frames = self.lead_frames as f32 + later_frames;
+            let start = (delay_frames as usize).saturating_sub(SINC_TAPS / 2 - 1);
+            let gains: [f32; SINC_TAPS] =
+                std::array::from_fn(|shift| windowed_sinc((start + shift) as f32 - delay_frames));
+            for (index, delayed) in self.delayed.chunks_exact_mut(I::LANES).enumerate() {
+                let (taps, mut sum) = (&self.blended[index * I::LANES..][..SINC_TAPS + I::LANES], isa.splat(0.0));
+                for (shift, &gain) in gains.iter().enumerate() {
+                    sum = isa.load(&taps[SINC_TAPS - shift..]).madd(isa.splat(gain), sum);
+                }
+                sum.store(delayed);
             }
-            let taps = filter.reversed.iter_mut().rev().skip(starts[ear] - filter.delay_frames);
-            for (tap, &value) in taps.zip(self.delayed.iter()) {
-                tap[ear] = value;
-            }
+            let taps = self.responses[channel][start..].iter_mut();
+            taps.zip(self.delayed.iter()).for_each(|(tap, &value)| tap[ear] = value);
         }
-    }
-
-    fn render(&self, cpu: Cpu, history: &FirHistory, ears: &mut [Channel; 2]) {
-        *ears = [Channel::SILENT; 2];
-        for (channel, filter) in self.filters[..self.channels].iter().enumerate() {
-            vectorised!(cpu, isa => history.add_filtered(isa, channel, filter.delay_frames, &filter.reversed, ears));
-        }
-    }
-}
-
-fn add_scaled(sums: &mut [f32], values: &[f32], gain: f32) {
-    for (sum, value) in sums.iter_mut().zip(values) {
-        *sum += gain * value;
     }
 }
 

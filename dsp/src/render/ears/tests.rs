@@ -3,12 +3,12 @@
 use super::{SceneDecoder, VirtualSpeakers};
 use crate::geometry::harmonics::channel_count;
 use crate::geometry::{Rotation, unit_vector};
-use crate::head::Head;
 use crate::head::fir::Tap;
 use crate::head::magls::Targets;
+use crate::head::{Head, Lengths};
 use crate::kit::block::Channel;
 use crate::kit::simd::Cpu;
-use crate::kit::testing;
+use crate::kit::{Glide, Setup, testing};
 
 const AWKWARD_BLOCKS: [usize; 7] = [1, 37, 256, 2, 255, 64, 100];
 
@@ -53,7 +53,7 @@ fn the_decoder_is_a_plain_convolution_with_its_filters() {
     for (rate_hz, orders) in [(48_000.0, &[7, 1, 2, 4][..]), (192_000.0, &[2, 1])] {
         let filters = Head::built_in().filters(rate_hz);
         let targets = Targets::new(&filters.table);
-        let mut decoders = [Cpu::detect(), Cpu::Scalar].map(|cpu| SceneDecoder::new(cpu, rate_hz));
+        let mut decoders = [Cpu::detect(), Cpu::Scalar].map(|cpu| SceneDecoder::new(Setup::new(cpu, rate_hz)));
         for &order in orders {
             let scene = noise(channel_count(order), 1000);
             let mut expected = vec![[0.0; 2]; 1000];
@@ -66,7 +66,7 @@ fn the_decoder_is_a_plain_convolution_with_its_filters() {
             }
             for decoder in &mut decoders {
                 let [whole, cut] = [&[256][..], &AWKWARD_BLOCKS].map(|blocks| {
-                    decoder.start(&filters, order);
+                    decoder.start(order);
                     play(&scene, blocks, |scene, ears, frames| decoder.process(&filters, scene, ears, frames))
                 });
                 assert!(error_db(&whole, &expected) < -110.0, "order {order} at {rate_hz} Hz");
@@ -83,28 +83,51 @@ fn the_vector_fit_matches_the_scalar_one() {
     assert!(error_db(&vector, &scalar) < -60.0, "{}", error_db(&vector, &scalar));
 }
 
+const DIRECTIONS_DEG: [Option<(f64, f64)>; 3] = [Some((30.0, 0.0)), None, Some((-100.0, 35.0))];
+
+/// Plays noise through three speakers, with a new yaw from each frame on.
+fn turning_speakers(setup: Setup, blocks: &[usize], yaws_deg: &[(usize, f32)]) -> Vec<Tap> {
+    let (filters, input) = (Head::built_in().filters(setup.rate_hz), noise(3, 6000));
+    let rotation = |yaw_deg: f32| Rotation { yaw_deg, ..Rotation::default() };
+    let mut speakers = VirtualSpeakers::new(setup, 3);
+    let directions = DIRECTIONS_DEG.map(|angles| angles.map(|(azimuth, elevation)| unit_vector(azimuth, elevation)));
+    speakers.start(&filters, directions, rotation(yaws_deg[0].1));
+    let mut heard = Vec::new();
+    for (index, &(start, yaw_deg)) in yaws_deg.iter().enumerate() {
+        let end = yaws_deg.get(index + 1).map_or(6000, |next| next.0);
+        let part: Vec<_> = input.iter().map(|samples| samples[start..end].to_vec()).collect();
+        heard.extend(play(&part, blocks, |input, ears, frames| {
+            speakers.process(&filters, rotation(yaw_deg), input, ears, frames);
+        }));
+    }
+    heard
+}
+
 #[test]
 fn turning_speakers_depend_on_neither_the_blocks_nor_the_instruction_set() {
-    let filters = Head::built_in().filters(48_000.0);
-    let directions = [Some(unit_vector(30.0, 0.0)), None, Some(unit_vector(-100.0, 35.0))];
-    let input = noise(3, 2145);
-    let render = |cpu: Cpu, blocks: &[usize]| {
-        let mut speakers = VirtualSpeakers::new(cpu, 48_000.0);
-        speakers.start(&filters, &directions, Rotation::default());
-        let mut heard = Vec::new();
-        // The second turn comes while the first is fading in, and has to wait for the middle of a block.
-        for (frames, yaw_deg) in [(0..300, 0.0), (300..500, 70.0), (500..2145, -33.0)] {
-            let part: Vec<_> = input.iter().map(|samples| samples[frames.clone()].to_vec()).collect();
-            let rotation = Rotation { yaw_deg, ..Rotation::default() };
-            heard.extend(play(&part, blocks, |input, ears, frames| {
-                speakers.process(&filters, rotation, input, ears, frames);
-            }));
-        }
-        heard
-    };
-    let whole = render(Cpu::detect(), &[256]);
-    assert_eq!(render(Cpu::detect(), &AWKWARD_BLOCKS), whole);
-    assert!(error_db(&render(Cpu::Scalar, &AWKWARD_BLOCKS), &whole) < -110.0);
+    // The second turn comes while the first is fading in, and has to wait for the middle of a block.
+    let yaws_deg = [(0, 0.0), (300, 70.0), (500, -33.0)];
+    for rate_hz in [48_000.0, 96_000.0, 192_000.0] {
+        let [vector, scalar] = [Cpu::detect(), Cpu::Scalar].map(|cpu| Setup::new(cpu, rate_hz));
+        let whole = turning_speakers(vector, &[256], &yaws_deg);
+        assert_eq!(turning_speakers(vector, &AWKWARD_BLOCKS, &yaws_deg), whole);
+        assert!(error_db(&turning_speakers(scalar, &AWKWARD_BLOCKS, &yaws_deg), &whole) < -110.0);
+    }
+}
+
+#[test]
+fn a_turn_is_a_crossfade_between_speakers_that_have_always_been_there() {
+    for rate_hz in [48_000.0, 96_000.0, 384_000.0] {
+        let setup = Setup::new(Cpu::detect(), rate_hz);
+        let [before, after] = [0.0, 70.0].map(|yaw_deg| turning_speakers(setup, &[256], &[(0, yaw_deg)]));
+        let mut fade = Glide::eased(Lengths::at(rate_hz).fade_frames);
+        fade.aim(0.0);
+        let mix = |(frame, (old, new)): (usize, (&Tap, &Tap))| {
+            [0, 1].map(|ear| new[ear] + fade.after((frame + 1).saturating_sub(1501)) * (old[ear] - new[ear]))
+        };
+        let expected: Vec<Tap> = before.iter().zip(&after).enumerate().map(mix).collect();
+        assert!(error_db(&turning_speakers(setup, &[256], &[(0, 0.0), (1501, 70.0)]), &expected) < -110.0);
+    }
 }
 
 #[test]

@@ -3,10 +3,14 @@
 //! Reading, rotating and writing are multiplied out in 64 bits and applied as one. So the signal is mixed once, and
 //! between equal conventions its gains are exactly 1.
 
+use arrayvec::ArrayVec;
+
+use super::wide;
 use crate::format::{ChannelGain, Convention, Rig, Scene};
 use crate::geometry::harmonics::{self, MAX_ORDER, acn, channel_count, order_of};
 use crate::geometry::{Gains, HarmonicRotation, unit_vector};
 use crate::kit::Matrix;
+use crate::kit::block::MAX_CHANNELS;
 use crate::param::Decoder;
 use crate::plan::SceneControls;
 
@@ -55,13 +59,14 @@ impl SceneGains<'_> {
 
     fn encode(&self, inputs: &Rig<'_>, convention: Convention, order: usize, matrix: &mut Matrix) {
         let rotation = self.controls.rotation.matrix();
+        let written: ArrayVec<ChannelGain, MAX_CHANNELS> = convention.writing(order).collect();
         for speaker in &inputs.speakers {
             let wave = if speaker.is_lfe() {
                 only(0, 1.0)
             } else {
                 harmonics::plane_wave(rotation * speaker.direction.vector())
             };
-            for (output, read) in convention.writing(order).enumerate() {
+            for (output, read) in written.iter().enumerate() {
                 matrix[(output, speaker.channel)] = (read.gain * wave[read.channel]) as f32;
             }
         }
@@ -81,12 +86,18 @@ impl SceneGains<'_> {
         };
         match self.sink {
             Sink::Scene(convention, order) => {
-                let written = convention.writing(order).enumerate();
-                written.for_each(|(output, read)| write_row(output, &only(read.channel, read.gain)));
+                // Within one order, every convention reads each harmonic from a channel of its own.
+                for (output, written) in convention.writing(order).enumerate() {
+                    for (part, weight) in rotation.parts_of(written.channel) {
+                        matrix[(output, reads[part].channel)] += (reads[part].gain * written.gain * weight) as f32;
+                    }
+                }
             }
             Sink::Speakers(outputs) if outputs.is_mono() => write_row(0, &only(0, 1.0)),
             Sink::Speakers(outputs) => {
-                let Some(rows) = outputs.surface().map(|surface| surface.decoder()) else { return };
+                let wide_rows = self.wide_sides().map(|sides| sides.map(wide::row));
+                let all_rad = || outputs.surface().map(|surface| surface.decoder());
+                let Some(rows) = wide_rows.as_ref().map(|rows| &rows[..]).or_else(all_rad) else { return };
                 let weights = self.decoder_weights(scene, rows);
                 for (index, speaker) in outputs.on_surface() {
                     write_row(
@@ -98,6 +109,12 @@ impl SceneGains<'_> {
         }
     }
 
+    /// Where the two speakers are, if the wide decoder plays.
+    pub(super) fn wide_sides(&self) -> Option<[f64; 2]> {
+        let Sink::Speakers(outputs) = self.sink else { return None };
+        wide::sides(outputs).filter(|_| self.controls.decoder == Decoder::Wide)
+    }
+
     /// As `upmix` falls, the input's own orders go over to a true decoder of their order.
     fn decoder_weights(&self, scene: Scene, rows: &[Gains]) -> Gains {
         let mut order_powers = [0.0; MAX_ORDER + 1];
@@ -105,9 +122,10 @@ impl SceneGains<'_> {
             let gains = rows.iter().flat_map(|row| &row[order * order..channel_count(order)]);
             *power = gains.map(|gain| gain * gain).sum::<f64>() / (2 * order + 1) as f64;
         }
+        let decoder = if self.wide_sides().is_some() { Decoder::Basic } else { self.controls.decoder };
         // A wave keeps its power, on average over all directions.
         let levelled = |order: usize| {
-            let weights = order_weights(self.controls.decoder, order);
+            let weights = order_weights(decoder, order);
             let power: f64 = weights.iter().zip(order_powers).map(|(weight, power)| weight * weight * power).sum();
             weights.map(|weight| weight / power.sqrt())
         };
@@ -122,7 +140,7 @@ impl SceneGains<'_> {
 /// A weight for each order of a decoder of `order`, and zeros above.
 pub(crate) fn order_weights(decoder: Decoder, order: usize) -> [f64; MAX_ORDER + 1] {
     // The harmonics with m = 0 are the Legendre polynomials of the cosine from the zenith.
-    let from_zenith_deg = if decoder == Decoder::MaxRe { 137.9 / (order as f64 + 1.51) } else { 0.0 };
+    let from_zenith_deg = if decoder == Decoder::Basic { 0.0 } else { 137.9 / (order as f64 + 1.51) };
     let wave = harmonics::plane_wave(unit_vector(0.0, 90.0 - from_zenith_deg));
     std::array::from_fn(|n| if n <= order { wave[acn(n, 0)] } else { 0.0 })
 }

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use nalgebra::{Vector2, Vector3};
 
-use super::waves::{self, RUN_BINS, Wave};
-use crate::format::Scene;
+use super::waves::{RUN_BINS, Wave};
 use crate::kit::simd::{Isa, Real, WIDTH};
 use crate::kit::{Buffer, Spectrum, filled, per_hop};
 
@@ -31,7 +30,7 @@ pub(super) struct Classic {
     bands: Vec<(Range<usize>, Band)>,
     /// Each bin's intensity along x, y and z, and its energy.
     measures: [Buffer<f32>; 4],
-    runs: Buffer<[Wave; 1]>,
+    pub(super) runs: Buffer<[Wave; 1]>,
     bin_count: usize,
 }
 
@@ -52,8 +51,8 @@ impl Classic {
     }
 
     #[inline(always)]
-    pub(super) fn process<I: Isa>(&mut self, isa: I, scene: Scene, spectra: &mut [Spectrum]) {
-        let [w, y, z, x, ..] = &*spectra else { return };
+    pub(super) fn process<I: Isa>(&mut self, isa: I, spectra: &[Spectrum]) {
+        let [w, y, z, x, ..] = spectra else { return };
         for bin in (0..self.bin_count).step_by(I::LANES) {
             let w = w.load(isa, bin);
             let mut energy = w.0.madd(w.0, w.1 * w.1);
@@ -79,9 +78,6 @@ impl Classic {
                     values[span.clone()].iter_mut().zip(signal).for_each(|(value, signal)| *value = gain * signal);
                 }
             }
-        }
-        for (first_bin, run) in (0..).step_by(RUN_BINS).zip(self.runs.iter()) {
-            waves::encode(isa, run, scene, spectra, first_bin..self.bin_count);
         }
     }
 }

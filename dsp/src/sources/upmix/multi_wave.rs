@@ -1,8 +1,7 @@
 //! Splits each bin into six plane waves that add up to the input, and fades the uncertain ones order by order.
 
 use super::axes::{Axes, LOWER, inner};
-use super::waves::{self, RUN_BINS, Wave};
-use crate::format::Scene;
+use super::waves::{RUN_BINS, Wave};
 use crate::kit::simd::{Isa, Real, WIDTH};
 use crate::kit::{Buffer, Spectrum, filled, neighbourhoods, per_hop};
 
@@ -25,7 +24,7 @@ pub(super) struct MultiWave {
     /// One entry of this hop's covariance. Bin 0 is at index 1, between zeros.
     product: Buffer<f64>,
     covariance: [Buffer<f64>; LOWER.len()],
-    waves: [Wave; WAVE_COUNT],
+    pub(super) runs: Buffer<[Wave; WAVE_COUNT]>,
 }
 
 impl MultiWave {
@@ -36,7 +35,7 @@ impl MultiWave {
             input: std::array::from_fn(bins),
             product: filled(0.0, bin_count.next_multiple_of(WIDTH) + 2),
             covariance: std::array::from_fn(bins),
-            waves: Default::default(),
+            runs: filled(Default::default(), bin_count.div_ceil(RUN_BINS)),
         }
     }
 
@@ -45,23 +44,19 @@ impl MultiWave {
     }
 
     #[inline(always)]
-    pub(super) fn process<I: Isa>(&mut self, isa: I, scene: Scene, spectra: &mut [Spectrum]) {
+    pub(super) fn process<I: Isa>(&mut self, isa: I, spectra: &[Spectrum]) {
         self.average(isa, spectra);
         let (lanes, end) = (I::F64::LANES, self.bin_count.next_multiple_of(WIDTH));
         let mut batch = [Axes::zeros(isa.splat_f64(0.0)); BATCH];
-        for run in (0..end).step_by(RUN_BINS) {
-            let run_end = end.min(run + RUN_BINS);
-            for first in (run..run_end).step_by(BATCH * lanes) {
-                let batch = &mut batch[..BATCH.min((run_end - first) / lanes)];
-                for (index, axes) in batch.iter_mut().enumerate() {
-                    *axes = Axes::new(isa, &self.normalised(isa, first + index * lanes));
-                }
-                Axes::diagonalise(isa, batch);
-                for (index, axes) in batch.iter_mut().enumerate() {
-                    self.split(isa, axes, first + index * lanes);
-                }
+        for first in (0..end).step_by(BATCH * lanes) {
+            let batch = &mut batch[..BATCH.min((end - first) / lanes)];
+            for (index, axes) in batch.iter_mut().enumerate() {
+                *axes = Axes::new(isa, &self.normalised(isa, first + index * lanes));
             }
-            waves::encode(isa, &self.waves, scene, spectra, run..run_end);
+            Axes::diagonalise(isa, batch);
+            for (index, axes) in batch.iter_mut().enumerate() {
+                self.split(isa, axes, first + index * lanes);
+            }
         }
     }
 
@@ -135,7 +130,7 @@ impl MultiWave {
 
         let ([re, im], offset) = (self.input_at(isa, bin), bin % RUN_BINS);
         let common = (inner(&units[0], &re), inner(&units[0], &im));
-        for (axis, pair) in (1..4).zip(self.waves.as_chunks_mut::<2>().0) {
+        for (axis, pair) in (1..4).zip(self.runs[bin / RUN_BINS].as_chunks_mut::<2>().0) {
             let (unit, share) = (&units[axis], powers[axis] * per_total);
             let own = (-inner(unit, &re), -inner(unit, &im));
             let axis_power = (share * share).madd(powers[0], powers[axis]);
@@ -164,23 +159,22 @@ fn sum_signed<V: Real<Element = f64>>(first: &[V; 4], second: &[V; 4], sign: f64
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::format::Convention;
     use crate::kit::simd::Scalar;
     use crate::kit::testing::{noise, setup};
 
     #[test]
     fn the_six_waves_add_up_to_the_input() {
         let (mut multi_wave, mut next) = (MultiWave::new(RUN_BINS), noise(4));
-        let mut spectra = vec![Spectrum::new(setup()); 9];
+        let mut spectra = vec![Spectrum::new(setup()); 4];
         for _ in 0..5 {
-            spectra[..4].iter_mut().for_each(|spectrum| {
+            spectra.iter_mut().for_each(|spectrum| {
                 [&mut spectrum.re, &mut spectrum.im].iter_mut().for_each(|part| part.fill_with(&mut next))
             });
-            multi_wave.process(Scalar, Scene { convention: Convention::Ambix, own_order: 1, order: 2 }, &mut spectra);
+            multi_wave.process(Scalar, &spectra);
         }
         for bin in 0..RUN_BINS {
             let mut sums = [0.0; 4];
-            for Wave { x, y, z, re, .. } in &multi_wave.waves {
+            for Wave { x, y, z, re, .. } in &multi_wave.runs[0] {
                 let focus = x[bin].hypot(y[bin]).hypot(z[bin]);
                 sums.iter_mut().zip([focus, y[bin], z[bin], x[bin]]).for_each(|(sum, gain)| *sum += gain * re[bin]);
             }

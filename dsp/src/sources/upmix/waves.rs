@@ -13,12 +13,12 @@ pub(super) const RUN_BINS: usize = 32;
 /// One wave in each bin of a run. Order n gets its signal times the nth power of its direction's length.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-pub(super) struct Wave {
-    pub(super) x: [f32; RUN_BINS],
-    pub(super) y: [f32; RUN_BINS],
-    pub(super) z: [f32; RUN_BINS],
-    pub(super) re: [f32; RUN_BINS],
-    pub(super) im: [f32; RUN_BINS],
+pub(crate) struct Wave {
+    pub(crate) x: [f32; RUN_BINS],
+    pub(crate) y: [f32; RUN_BINS],
+    pub(crate) z: [f32; RUN_BINS],
+    pub(crate) re: [f32; RUN_BINS],
+    pub(crate) im: [f32; RUN_BINS],
 }
 
 /// One wave's part in the harmonics of one degree m.
@@ -36,9 +36,22 @@ struct Term<V> {
 /// How many vectors of bins go through the harmonics together, so that each spectrum is written in whole cache lines.
 const BATCH: usize = 4;
 
-/// Writes the sum of the waves into one run of the upmixed channels.
+/// Writes the sum of the waves into the first bins of the upmixed channels.
 #[inline(always)]
 pub(super) fn encode<I: Isa, const COUNT: usize>(
+    isa: I,
+    runs: &[[Wave; COUNT]],
+    bin_count: usize,
+    scene: Scene,
+    spectra: &mut [Spectrum],
+) {
+    for (first_bin, waves) in (0..).step_by(RUN_BINS).zip(runs) {
+        encode_run(isa, waves, scene, spectra, first_bin..bin_count);
+    }
+}
+
+#[inline(always)]
+fn encode_run<I: Isa, const COUNT: usize>(
     isa: I,
     waves: &[Wave; COUNT],
     scene: Scene,

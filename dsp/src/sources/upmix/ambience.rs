@@ -1,0 +1,117 @@
+//! Gives diffuse sound the higher orders that another plugin's decoder expects of it.
+//!
+//! In SN3D every order of a real scene has W's power. What the waves leave of that is filled with decorrelated copies
+//! of the first-order channels.
+
+use crate::format::Scene;
+use crate::geometry::harmonics::{MAX_ORDER, channel_count};
+use crate::kit::simd::{Cpu, Isa, Real, vectorised};
+use crate::kit::{BandValues, Bands, Buffer, Decorrelator, Setup, Spectrum, filled, per_hop};
+
+const AVERAGE_SECONDS: f32 = 0.1;
+/// Y, Z and X are brought to W's level, which takes 3 in a diffuse field. One that is nearly empty stays so.
+const MOST_POWER_GAIN: f32 = 16.0;
+
+pub(super) struct Ambience {
+    cpu: Cpu,
+    bin_count: usize,
+    decorrelator: Decorrelator,
+    /// The average powers of W, Y, Z and X, and those of the orders.
+    input_powers: [BandValues; 4],
+    order_powers: [BandValues; MAX_ORDER + 1],
+    by_bin: Buffer<f32>,
+    scratch: Spectrum,
+}
+
+impl Ambience {
+    pub(super) fn new(setup: Setup) -> Self {
+        Self {
+            cpu: setup.cpu,
+            bin_count: setup.audible_bin_count(),
+            decorrelator: Decorrelator::new(setup, 4),
+            input_powers: [[0.0; _]; _],
+            order_powers: [[0.0; _]; _],
+            by_bin: filled(0.0, setup.padded_bin_count()),
+            scratch: Spectrum::new(setup),
+        }
+    }
+
+    pub(super) fn start(&mut self, scene: Scene) {
+        self.decorrelator.start(&[scene.upmixed_channels().len().div_ceil(4); 4]);
+        (self.input_powers, self.order_powers) = ([[0.0; _]; _], [[0.0; _]; _]);
+    }
+
+    /// Adds to the upmixed channels' spectra, which hold this hop's waves.
+    pub(super) fn add(&mut self, amount: f32, scene: Scene, bands: &Bands, spectra: &mut [Spectrum]) {
+        vectorised!(self.cpu, isa => {
+            self.listen(isa, bands, spectra);
+            for order in scene.own_order + 1..=scene.order {
+                self.fill(isa, amount, order, scene.upmixed_channels().start, bands, spectra);
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn listen<I: Isa>(&mut self, isa: I, bands: &Bands, spectra: &[Spectrum]) {
+        for (channel, spectrum) in spectra[..4].iter().enumerate() {
+            average(isa, bands, &spectra[channel..=channel], &mut self.by_bin, &mut self.input_powers[channel]);
+            let gains = std::array::from_fn(|band| {
+                let power = self.input_powers[channel][band].max(f32::MIN_POSITIVE);
+                (self.input_powers[0][band] / power).min(MOST_POWER_GAIN).sqrt()
+            });
+            bands.spread(isa, &gains, &mut self.by_bin);
+            self.scratch.clear();
+            add_weighted(spectrum, &self.by_bin[..self.bin_count], &mut self.scratch);
+            self.decorrelator.push(isa, channel, bands, &self.scratch);
+        }
+    }
+
+    #[inline(always)]
+    fn fill<I: Isa>(
+        &mut self,
+        isa: I,
+        amount: f32,
+        order: usize,
+        first_new: usize,
+        bands: &Bands,
+        spectra: &mut [Spectrum],
+    ) {
+        let channels = order * order..channel_count(order);
+        average(isa, bands, &spectra[channels.clone()], &mut self.by_bin, &mut self.order_powers[order]);
+        let gains = std::array::from_fn(|band| {
+            let lack = 1.0 - self.order_powers[order][band] / self.input_powers[0][band].max(f32::MIN_POSITIVE);
+            amount * (lack.max(0.0) / channels.len() as f32).sqrt()
+        });
+        bands.spread(isa, &gains, &mut self.by_bin);
+        for channel in channels {
+            self.scratch.clear();
+            self.decorrelator.add_copy((channel - first_new) % 4, (channel - first_new) / 4, 1.0, &mut self.scratch);
+            add_weighted(&self.scratch, &self.by_bin[..self.bin_count], &mut spectra[channel]);
+        }
+    }
+}
+
+/// Moves `averages` towards the power of all `spectra` together.
+#[inline(always)]
+fn average<I: Isa>(isa: I, bands: &Bands, spectra: &[Spectrum], by_bin: &mut [f32], averages: &mut BandValues) {
+    for bin in (0..by_bin.len()).step_by(I::LANES) {
+        let mut power = isa.splat(0.0);
+        for spectrum in spectra {
+            let (re, im) = spectrum.load(isa, bin);
+            power = re.madd(re, im.madd(im, power));
+        }
+        power.store(&mut by_bin[bin..]);
+    }
+    let step = per_hop(AVERAGE_SECONDS);
+    averages.iter_mut().zip(bands.sum(isa, by_bin)).for_each(|(average, power)| *average += step * (power - *average));
+}
+
+/// For as many bins as there are weights.
+#[inline(always)]
+fn add_weighted(spectrum: &Spectrum, weights: &[f32], sum: &mut Spectrum) {
+    for (sums, values) in [(&mut sum.re, &spectrum.re), (&mut sum.im, &spectrum.im)] {
+        for ((sum, value), weight) in sums.iter_mut().zip(values.iter()).zip(weights) {
+            *sum += weight * value;
+        }
+    }
+}
