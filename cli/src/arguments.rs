@@ -111,6 +111,7 @@ fn render() -> Command {
         .args(loudness::flags())
         .args([adm::programme(), adm::object_distance()])
         .arg(file_flag("hrtf", "FILE.sofa", "The head for --to binaural, in place of the built-in one"))
+        .arg(file_flag("headphone-eq", "FILE.txt", "An equalizer for --to binaural, as AutoEq publishes them"))
         .arg(file_flag("automation", "FILE.csv", "Changes over time, as rows of seconds,parameter,value"))
         .arg(
             Arg::new("bits")

@@ -4,7 +4,7 @@ mod advice;
 mod input;
 mod second;
 
-use periphon_dsp::{Bus, Files, Format, Param, ParamKind, Routing, Settings};
+use periphon_dsp::{Bus, Files, Format, HeadphoneEq, Param, ParamKind, Routing, Settings};
 
 use crate::Refusal;
 use crate::arguments::Request;
@@ -20,6 +20,7 @@ pub(crate) struct Plan {
     /// At the start.
     pub(crate) settings: Settings,
     pub(crate) files: Files,
+    pub(crate) headphone_eq: Option<HeadphoneEq>,
     pub(crate) sample_rate: u32,
     /// None where the channels are only copied.
     pub(crate) bus: Option<Bus>,
@@ -90,6 +91,7 @@ impl Plan {
         let mut plan = Self {
             settings: request.settings,
             files: request.files.clone(),
+            headphone_eq: request.headphone_eq,
             sample_rate: reader.header.sample_rate,
             bus: input.bus,
             is_head_locked: request.is_head_locked,

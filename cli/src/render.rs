@@ -13,7 +13,7 @@ use std::sync::Arc;
 use clap::ArgMatches;
 use indicatif::ProgressBar;
 use periphon_dsp::Param;
-use periphon_files::{FileError, read_head_with_warning};
+use periphon_files::{FileError, read_head_with_warning, read_headphone_eq};
 
 use crate::arguments::{Request, required};
 use crate::audio::{Container, Header, Planes, Source, Target, is_standard, split};
@@ -46,6 +46,10 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
         let (head, warning) = read_head_with_warning(path)?;
         warning.iter().for_each(console::warn);
         request.files.head = Some(Arc::new(head));
+        request.paths.push(path.clone());
+    }
+    if let Some(path) = arguments.get_one::<PathBuf>("headphone-eq") {
+        request.headphone_eq = Some(read_headphone_eq(path)?);
         request.paths.push(path.clone());
     }
     let automation_path = arguments.get_one::<PathBuf>("automation");

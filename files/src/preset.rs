@@ -8,7 +8,7 @@ mod value;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use periphon_dsp::{Files, Format, Param, Settings};
+use periphon_dsp::{Files, Format, HeadphoneEq, Param, Settings};
 
 use crate::{FileError, read_limited};
 pub use built_in::BuiltInPreset;
@@ -26,6 +26,7 @@ pub struct Preset {
     /// By place in [`Param::ALL`].
     values: BTreeMap<usize, f32>,
     pub files: Files,
+    pub headphone_eq: Option<HeadphoneEq>,
     /// Width and height in logical pixels. Only a host's state has it.
     pub panel_size: Option<[u32; 2]>,
 }

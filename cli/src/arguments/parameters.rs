@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command};
-use periphon_dsp::{Files, Format, Param, ParamKind, Settings};
+use periphon_dsp::{Files, Format, HeadphoneEq, Param, ParamKind, Settings};
 use periphon_files::{BuiltInPreset, FileError, Preset, read_room};
 
 use super::AdmOptions;
@@ -17,6 +17,7 @@ use super::AdmOptions;
 pub(crate) struct Request {
     pub(crate) settings: Settings,
     pub(crate) files: Files,
+    pub(crate) headphone_eq: Option<HeadphoneEq>,
     /// The parameters that were named, also if at their defaults.
     pub(crate) given: Vec<Param>,
     /// The files that were read.
@@ -56,6 +57,7 @@ impl Request {
         self.settings = preset.settings_over(&self.settings);
         // A saved state also holds files that it does not use.
         self.files = Preset::of_sound(&self.settings, &preset.files).files;
+        self.headphone_eq = preset.headphone_eq;
         self.given = params().filter(|&param| !self.is_default(param)).collect();
         Ok(())
     }

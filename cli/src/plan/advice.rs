@@ -8,7 +8,8 @@ use crate::automation::Event;
 pub(crate) struct Advice {
     /// Parameters that were moved and have had no effect so far, each with the reason.
     idle: Vec<(Param, &'static str)>,
-    is_head_unused: bool,
+    /// The flags for headphones that were given, until the output has been binaural.
+    unused_flags: Vec<&'static str>,
     notices: Vec<String>,
 }
 
@@ -23,13 +24,14 @@ impl Advice {
             .filter(|param| !request.adm.used_params.contains(param))
             .map(|&param| (param, ""))
             .collect();
-        Self { idle, is_head_unused: request.files.head.is_some(), notices: Vec::new() }
+        let flags = [request.files.head.as_ref().map(|_| "hrtf"), request.headphone_eq.map(|_| "headphone-eq")];
+        Self { idle, unused_flags: flags.into_iter().flatten().collect(), notices: Vec::new() }
     }
 
     /// Takes in one of the states that the engine will be in.
     pub(crate) fn consider(&mut self, routing: &Routing) {
         self.idle = self.idle.iter().filter_map(|&(param, _)| Some((param, routing.idle(param)?))).collect();
-        self.is_head_unused &= routing.to() != Format::Binaural;
+        self.unused_flags.retain(|_| routing.to() != Format::Binaural);
         for notice in routing.notices() {
             let text = match notice.kind {
                 // The command says these in its own terms.
@@ -53,8 +55,8 @@ impl Advice {
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         let idle = self.idle.iter().map(|&(param, reason)| (param.spec().id, reason));
-        let head = self.is_head_unused.then_some(("hrtf", "the output is not binaural"));
-        idle.chain(head)
+        let unused = self.unused_flags.iter().map(|&flag| (flag, "the output is not binaural"));
+        idle.chain(unused)
             .map(|(flag, reason)| format!("--{flag} has no effect: {reason}"))
             .chain(self.notices.iter().cloned())
     }

@@ -33,7 +33,7 @@ impl Plan {
     /// All but its `from`.
     pub(crate) fn request_for_second(&self) -> Result<Request, Refusal> {
         let output = self.output.as_ref().ok_or("--add needs one output format, and the automation changes it")?;
-        let mut request = Request { is_second: true, ..Request::default() };
+        let mut request = Request { is_second: true, headphone_eq: self.headphone_eq, ..Request::default() };
         let shared = Param::ALL.iter().filter(|param| !NOT_SHARED.contains(param));
         shared.for_each(|&param| request.settings.set(param, self.settings.get(param)));
         request.files.head = self.files.head.clone();

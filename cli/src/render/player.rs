@@ -2,11 +2,13 @@
 
 use std::collections::VecDeque;
 
-use periphon_dsp::{Bus, Engine, Files, Param, Settings};
+use periphon_dsp::{Bus, Engine, Files, Format, Param, Settings};
 
 use crate::audio::Planes;
 use crate::automation::Event;
 use crate::plan::Plan;
+
+type PairFilter = Box<dyn FnMut([&mut [f32]; 2]) + Send>;
 
 pub(super) struct Player {
     /// None where channels are only copied.
@@ -14,6 +16,8 @@ pub(super) struct Player {
     width: usize,
     /// Gives the head-locked pair, which follows the engine's channels, the same delay and output gain.
     head_locked: Option<Engine>,
+    /// The headphones' equalizer, for that pair.
+    head_locked_eq: Option<PairFilter>,
     /// Those still to come.
     events: VecDeque<Event>,
     sample_rate: u32,
@@ -29,8 +33,12 @@ impl Player {
             [Param::OutputGain, Param::Latency].iter().for_each(|&param| settings.set(param, plan.settings.get(param)));
             Engine::offline(rate_hz, Bus::file(2, None), &Files::default(), &settings)
         });
+        let mut engine = plan.bus.map(|bus| Engine::offline(rate_hz, bus, &plan.files, &plan.settings));
+        engine.iter_mut().for_each(|engine| engine.set_headphone_eq(plan.headphone_eq));
+        let is_binaural = plan.output.as_ref().is_some_and(|output| output.format == Format::Binaural);
         Self {
-            engine: plan.bus.map(|bus| Engine::offline(rate_hz, bus, &plan.files, &plan.settings)),
+            engine,
+            head_locked_eq: plan.headphone_eq.filter(|_| is_binaural).map(|eq| Box::new(eq.player(rate_hz)) as _),
             width: plan.bus.map_or(0, Bus::width).max(plan.output_channels),
             head_locked,
             events: plan.events.iter().copied().collect(),
@@ -62,6 +70,9 @@ impl Player {
             engine.process(own);
             if let Some(head_locked) = &mut self.head_locked {
                 head_locked.process(&mut rest[..2]);
+                if let (Some(eq), [left, right, ..]) = (&mut self.head_locked_eq, &mut *rest) {
+                    eq([left, right]);
+                }
                 own.iter_mut().zip(&rest[..2]).for_each(|(ear, locked)| super::sum::add(ear, locked));
             }
             start += length;

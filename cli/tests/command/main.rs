@@ -7,6 +7,7 @@ mod caf;
 mod damaged;
 mod declarations;
 mod formats;
+mod headphones;
 mod loudness;
 mod measure;
 mod metadata;

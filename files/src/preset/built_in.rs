@@ -46,7 +46,7 @@ impl BuiltInPreset {
             "A mix with height on 7.1, which still seems to have it.";
         "microphone-to-headphones" "from ambix from-order 1 to binaural order 7",
             "A first-order ambiX recording, sharpened for headphones.";
-        "microphone-to-stereo" "from ambix from-order 1 to stereo order 3",
+        "microphone-to-stereo" "from ambix from-order 1 to stereo order 3 decoder wide",
             "A first-order ambiX recording as stereo.";
         "microphone-to-speakers" "from ambix from-order 1 to 7.1.4 order 5",
             "A first-order ambiX recording, sharpened for 7.1.4.";

@@ -7,11 +7,12 @@ use super::{Preset, value_to_text};
 impl Preset {
     /// The command that renders `in.wav` with this preset.
     ///
-    /// A preset holds the content of its rooms and its head, and not their paths. So the line has stand-ins for them,
-    /// as it has for the audio: `from-room.json`, `to-room.json` and `head.sofa`.
+    /// A preset holds the content of its files, and not their paths. So the line has stand-ins for them,
+    /// as it has for the audio: `from-room.json`, `to-room.json`, `head.sofa` and `headphones.txt`.
     pub fn render_line(&self) -> String {
         let head = self.files.head.as_ref().map(|_| "--hrtf head.sofa".to_owned());
-        let words = ["periphon render in.wav out.wav".to_owned()].into_iter().chain(self.flags()).chain(head);
+        let eq = self.headphone_eq.map(|_| "--headphone-eq headphones.txt".to_owned());
+        let words = ["periphon render in.wav out.wav".to_owned()].into_iter().chain(self.flags()).chain(head).chain(eq);
         words.collect::<Vec<_>>().join(" ")
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine as _};
-use periphon_dsp::{Files, Head, Param, Room};
+use periphon_dsp::{Files, Head, HeadphoneEq, Param, Room};
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
@@ -12,7 +12,7 @@ use serde_json::Value;
 use super::{Preset, value};
 use crate::room::parse_json;
 use crate::text::check_size;
-use crate::{FileError, decode_text, parse_room, room_to_json};
+use crate::{FileError, decode_text, headphone_eq_to_text, parse_headphone_eq, parse_room, room_to_json};
 
 /// Raise this with any change that earlier releases would misread, and keep reading every earlier format.
 ///
@@ -38,7 +38,17 @@ pub(super) struct Document {
     #[serde(skip_serializing_if = "Option::is_none")]
     head: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    headphone_eq: Option<SavedEq>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     panel_size: Option<[u32; 2]>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedEq {
+    name: String,
+    /// The content of an equalizer file.
+    text: String,
 }
 
 impl Preset {
@@ -54,7 +64,8 @@ impl Preset {
             to_room: document.to_room.map(|room| load_room(&room, "to_room")).transpose()?,
             head: document.head.map(|head| load_head(&head).map_err(|error| error.at("head"))).transpose()?,
         };
-        Ok(Self { files, panel_size: document.panel_size, ..load_values(document.parameters)? })
+        let headphone_eq = document.headphone_eq.as_ref().map(load_eq).transpose()?;
+        Ok(Self { files, headphone_eq, panel_size: document.panel_size, ..load_values(document.parameters)? })
     }
 
     /// The document that [`Self::parse`] reads back.
@@ -72,6 +83,9 @@ impl Preset {
             from_room: self.files.from_room.as_deref().map(save_room),
             to_room: self.files.to_room.as_deref().map(save_room),
             head: self.files.head.as_ref().map(|head| BASE64_STANDARD.encode(head.to_bytes())),
+            headphone_eq: self
+                .headphone_eq
+                .map(|eq| SavedEq { name: eq.name().into(), text: headphone_eq_to_text(&eq) }),
             panel_size: self.panel_size,
         }
     }
@@ -121,6 +135,10 @@ fn load_room(saved: &Value, key: &str) -> Result<Arc<Room>, FileError> {
 fn load_head(saved: &str) -> Result<Arc<Head>, FileError> {
     let bytes = BASE64_STANDARD.decode(saved).map_err(FileError::new)?;
     Head::from_bytes(&bytes).map(Arc::new).map_err(FileError::new)
+}
+
+fn load_eq(saved: &SavedEq) -> Result<HeadphoneEq, FileError> {
+    parse_headphone_eq(&saved.name, &saved.text).map_err(|error| FileError::new(error).at("headphone_eq"))
 }
 
 /// A JSON object that keeps the order of its keys, and those that repeat.
