@@ -10,3 +10,4 @@ mod params;
 mod plugin;
 mod processor;
 mod state;
+mod tracker;

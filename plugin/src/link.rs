@@ -8,13 +8,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use periphon_dsp::{Bus, Engine, Files, Param, PreparedFiles, Room, Settings, Snapshot};
+use periphon_dsp::{Bus, Engine, Files, HeadphoneEq, Param, PreparedFiles, Room, Settings, Snapshot};
 
 use self::exchange::Exchange;
 use self::host_window::HostWindow;
 use self::outbox::Outbox;
 use crate::params::HostParams;
 use crate::state::{Project, State};
+use crate::tracker::{Tracker, TrackerStatus};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -22,13 +23,14 @@ pub(crate) enum Side {
     To,
 }
 
-/// One instance of the plugin, without its engine. The audio thread uses only `params` and `exchange`, which have no
-/// locks.
+/// One instance of the plugin, without its engine. The audio thread uses only `params`, `exchange` and its side
+/// of `tracker`, which have no locks.
 pub(crate) struct Link {
     params: Arc<HostParams>,
     exchange: Exchange,
     outbox: Outbox,
     host_window: HostWindow,
+    tracker: Tracker,
     /// Only ever held for a copy, so the panel can read it in every frame.
     shown: Mutex<Shown>,
     /// The sample rate of the running engine, if there is one. Held while files are prepared for that engine, so that
@@ -51,6 +53,7 @@ impl Link {
             exchange: Exchange::new(),
             outbox: Outbox::default(),
             host_window: HostWindow::new(),
+            tracker: Tracker::default(),
             shown: Mutex::new(shown),
             running_rate_hz: Mutex::new(None),
         }
@@ -133,6 +136,41 @@ impl Link {
         self.change_files(|files| files.head = None);
     }
 
+    pub(crate) fn headphone_eq(&self) -> Option<HeadphoneEq> {
+        self.shown.lock().project.headphone_eq
+    }
+
+    #[allow(dead_code, reason = "for the panel")]
+    pub(crate) fn set_headphone_eq(&self, eq: Option<HeadphoneEq>) {
+        let mut shown = self.shown.lock();
+        shown.project.headphone_eq = eq;
+        self.exchange.send_headphone_eq(eq);
+        drop(shown);
+        self.mark_changed();
+    }
+
+    pub(crate) fn tracker(&self) -> &Tracker {
+        &self.tracker
+    }
+
+    /// Opens or closes the tracker's port, as the settings ask. For any thread but the audio thread.
+    pub(crate) fn update_tracker(&self) {
+        self.tracker.follow(|| self.settings());
+    }
+
+    /// `None` while the tracker is off.
+    #[allow(dead_code, reason = "for the panel")]
+    pub(crate) fn tracker_status(&self) -> Option<TrackerStatus> {
+        // No audio may be running to notice a change.
+        self.update_tracker();
+        self.tracker.status()
+    }
+
+    #[allow(dead_code, reason = "for the panel")]
+    pub(crate) fn face_front(&self) {
+        self.tracker.face_front();
+    }
+
     fn change_files(&self, change: impl FnOnce(&mut Files)) {
         let running_rate_hz = self.running_rate_hz.lock();
         let files = {
@@ -185,7 +223,9 @@ impl Link {
             for &(param, value) in &state.values {
                 self.params.store(param, value);
             }
+            self.exchange.send_headphone_eq(state.project.headphone_eq);
         });
+        self.update_tracker();
         let mut shown = self.shown.lock();
         shown.project = state.project;
         shown.files_revision += 1;

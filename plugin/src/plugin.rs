@@ -32,6 +32,11 @@ thread_local! {
     static NEXT: Cell<Option<Periphon>> = const { Cell::new(None) };
 }
 
+pub(crate) enum Task {
+    TellHost,
+    UpdateTracker,
+}
+
 pub(crate) struct Periphon {
     link: Arc<Link>,
     /// Empties the link's outbox, on the main thread.
@@ -68,19 +73,22 @@ impl Plugin for Periphon {
 
     type Editor = PanelEditor;
     type SysExMessage = ();
-    type BackgroundTask = ();
+    type BackgroundTask = Task;
 
     fn params(&self) -> Arc<dyn Params> {
         self.link.params().clone()
     }
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
-        let tell_host = self.tell_host.clone();
-        Box::new(move |()| tell_host())
+        let (tell_host, link) = (self.tell_host.clone(), self.link.clone());
+        Box::new(move |task| match task {
+            Task::TellHost => tell_host(),
+            Task::UpdateTracker => link.update_tracker(),
+        })
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        self.link.outbox().set_waker(move || executor.execute_gui(()));
+        self.link.outbox().set_waker(move || executor.execute_gui(Task::TellHost));
         Some(PanelEditor::new(self.link.clone()))
     }
 
@@ -102,10 +110,13 @@ impl Plugin for Periphon {
         &mut self,
         buffer: &mut Buffer,
         _: &mut AuxiliaryBuffers,
-        _: &mut impl ProcessContext<Self>,
+        context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         if let Some(processor) = &mut self.processor {
             processor.process(buffer.as_slice());
+            if processor.wants_tracker_updated() {
+                context.execute_background(Task::UpdateTracker);
+            }
         }
         ProcessStatus::Tail(self.link.exchange().tail_frames())
     }

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{Engine, Param, PreparedFiles};
+use periphon_dsp::{Engine, HeadphoneEq, Param, PreparedFiles};
 
 use crate::link::Link;
+use crate::tracker::FACING_FRONT;
 
 pub(crate) struct Processor {
     link: Arc<Link>,
     engine: Engine,
     /// Files that have arrived but not yet reached the engine.
     waiting_files: Option<Box<PreparedFiles>>,
+    headphone_eq: Option<HeadphoneEq>,
     loudness_restarts: u32,
 }
 
@@ -18,7 +20,8 @@ impl Processor {
     /// Allocates. A link runs one processor at a time.
     pub(crate) fn start(link: Arc<Link>, rate_hz: f32) -> Self {
         let engine = link.start_engine(rate_hz);
-        Self { link, engine, waiting_files: None, loudness_restarts: 0 }
+        link.update_tracker();
+        Self { headphone_eq: link.headphone_eq(), link, engine, waiting_files: None, loudness_restarts: 0 }
     }
 
     pub(crate) fn reset(&mut self) {
@@ -42,10 +45,16 @@ impl Processor {
         }
     }
 
+    /// Whether another thread must now call [`Link::update_tracker`].
+    pub(crate) fn wants_tracker_updated(&self) -> bool {
+        self.link.tracker().is_newly_behind(self.engine.settings())
+    }
+
     fn follow_link(&mut self) {
         let exchange = self.link.exchange();
         let read = || {
             exchange.receive_files(&mut self.waiting_files);
+            exchange.receive_headphone_eq(&mut self.headphone_eq);
             self.link.settings()
         };
         // In the middle of a state load, play on as before.
@@ -53,6 +62,9 @@ impl Processor {
         for &param in Param::ALL {
             self.engine.set(param, settings.get(param));
         }
+        self.engine.set_headphone_eq(self.headphone_eq);
+        let orientation = if exchange.is_bouncing() { FACING_FRONT } else { self.link.tracker().orientation() };
+        self.engine.set_head_orientation(orientation);
         self.waiting_files = self.waiting_files.take().and_then(|files| self.engine.offer(files).err());
     }
 }

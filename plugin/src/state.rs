@@ -1,6 +1,6 @@
 //! The state that hosts save: a preset that names every parameter, the same for CLAP and VST3.
 
-use periphon_dsp::{Files, Param};
+use periphon_dsp::{Files, HeadphoneEq, Param};
 use periphon_files::Preset;
 
 /// Hosts' streams are not read past this.
@@ -16,13 +16,15 @@ pub(crate) struct State {
 #[derive(Clone, Default)]
 pub(crate) struct Project {
     pub(crate) files: Files,
+    pub(crate) headphone_eq: Option<HeadphoneEq>,
     pub(crate) panel_size: Option<[u32; 2]>,
 }
 
 impl State {
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
         let mut preset: Preset = self.values.iter().copied().collect();
-        Project { files: preset.files, panel_size: preset.panel_size } = self.project.clone();
+        Project { files: preset.files, headphone_eq: preset.headphone_eq, panel_size: preset.panel_size } =
+            self.project.clone();
         preset.to_json().into_bytes()
     }
 
@@ -30,6 +32,9 @@ impl State {
     pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Self, String> {
         let preset = Preset::parse(bytes).map_err(|error| format!("The saved settings were not loaded: {error}."))?;
         let values = Param::ALL.iter().map(|&param| (param, preset.get(param).unwrap_or(param.spec().default)));
-        Ok(Self { values: values.collect(), project: Project { files: preset.files, panel_size: preset.panel_size } })
+        Ok(Self {
+            values: values.collect(),
+            project: Project { files: preset.files, headphone_eq: preset.headphone_eq, panel_size: preset.panel_size },
+        })
     }
 }

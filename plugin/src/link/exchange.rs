@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering, fence};
 
 use crossbeam::queue::ArrayQueue;
-use periphon_dsp::{Engine, PreparedFiles, Snapshot};
+use periphon_dsp::{Engine, HeadphoneEq, PreparedFiles, Snapshot};
 
 /// More than the audio thread can hold at once, and each sender empties the queue first.
 const RETIRED_CAPACITY: usize = 8;
@@ -11,6 +11,7 @@ const RETIRED_CAPACITY: usize = 8;
 pub(crate) struct Exchange {
     incoming: ArrayQueue<Box<PreparedFiles>>,
     retired: ArrayQueue<Box<PreparedFiles>>,
+    headphone_eq: ArrayQueue<Option<HeadphoneEq>>,
     /// Counts the starts and ends of state loads, so it is odd during one.
     load_edges: AtomicU32,
     watching: AtomicBool,
@@ -27,6 +28,7 @@ impl Exchange {
         Self {
             incoming: ArrayQueue::new(1),
             retired: ArrayQueue::new(RETIRED_CAPACITY),
+            headphone_eq: ArrayQueue::new(1),
             load_edges: AtomicU32::new(0),
             watching: AtomicBool::new(false),
             loudness_restarts: AtomicU32::new(0),
@@ -41,6 +43,10 @@ impl Exchange {
     pub(crate) fn send_files(&self, files: Box<PreparedFiles>) {
         self.free_retired();
         self.incoming.force_push(files);
+    }
+
+    pub(crate) fn send_headphone_eq(&self, eq: Option<HeadphoneEq>) {
+        self.headphone_eq.force_push(eq);
     }
 
     /// Makes `files` and whatever `store_params` writes one change for the audio thread. One caller at a time.
@@ -120,6 +126,11 @@ impl Exchange {
         }
     }
 
+    /// Puts a newer equalizer into `eq`.
+    pub(crate) fn receive_headphone_eq(&self, eq: &mut Option<HeadphoneEq>) {
+        *eq = self.headphone_eq.pop().unwrap_or(*eq);
+    }
+
     /// Hands back the files that `engine` no longer plays, to be freed elsewhere.
     pub(crate) fn retire_files(&self, engine: &mut Engine) {
         while !self.retired.is_full()
@@ -130,7 +141,6 @@ impl Exchange {
     }
 
     /// Whether the host says that this block is rendered offline.
-    #[allow(dead_code, reason = "for what only a listener wants")]
     pub(crate) fn is_bouncing(&self) -> bool {
         self.is_bouncing.load(Ordering::Relaxed)
     }

@@ -3,6 +3,7 @@
 mod automation;
 mod buses;
 mod command;
+mod headphones;
 mod labels;
 mod real_time;
 mod signals;

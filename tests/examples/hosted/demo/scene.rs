@@ -14,6 +14,9 @@ const MELODY: [i32; 8] = [0, 7, 12, 3, 10, 15, 7, 5];
 /// The channels of 7.1.4, anticlockwise from the centre at ear height, then likewise above.
 const WALK_7_1_4: [usize; 11] = [2, 0, 6, 4, 5, 7, 1, 8, 10, 11, 9];
 
+/// It takes the sound out of the head, and tells distance.
+const ROOM: (&str, &str) = ("reverb", "-9");
+
 pub struct Part {
     pub title: &'static str,
     pub input: Audio,
@@ -21,12 +24,13 @@ pub struct Part {
     pub automation: Vec<(usize, &'static str, String)>,
 }
 
-pub fn parts() -> [Part; 7] {
-    let mono_on_headphones = [("from", "mono"), ("to", "binaural")];
-    let first_order_as = |order| [("from", "ambix"), ("from-order", "1"), ("to", "binaural"), ("order", order)];
+pub fn parts() -> [Part; 8] {
+    let mono_on_headphones = [("from", "mono"), ("to", "binaural"), ROOM];
+    let first_order_as = |order| [("from", "ambix"), ("from-order", "1"), ("to", "binaural"), ("order", order), ROOM];
     [
         Part::new("7.1.4 as a stereo downmix, speaker by speaker", walk(), &[("from", "7.1.4"), ("to", "stereo")]),
         Part::new("the same on headphones", walk(), &[("from", "7.1.4"), ("to", "binaural")]),
+        Part::new("the same in the listening room", walk(), &[("from", "7.1.4"), ("to", "binaural"), ROOM]),
         Part::new("around: a source circles to the left", vec![melody(40, 0)], &mono_on_headphones)
             .sweep("yaw", |progress| (progress * 360.0 + 180.0) % 360.0 - 180.0),
         Part::new("overhead: from the front, over the top, to the back", vec![melody(32, 0)], &mono_on_headphones)
