@@ -6,6 +6,8 @@ mod content;
 mod declared;
 mod fields;
 mod flac;
+#[cfg(fuzzing)]
+pub(crate) mod fuzzing;
 mod interleave;
 mod ixml;
 mod metadata;

@@ -81,7 +81,10 @@ pub(super) fn compose(target: &Target) -> Vec<u8> {
     comments.extend(metadata.time_reference.map(|frames| format!("{TIME_REFERENCE}={frames}")));
     // A function says more than a name where it is all that warns of mid and side.
     let name = |track: &Track| if track.name.is_empty() { track.function.clone() } else { track.name.clone() };
-    comments.extend(metadata.tracks.iter().map(|track| format!("{TRACK_NAME}={}", name(track))));
+    let names: Vec<String> = metadata.tracks.iter().map(name).collect();
+    if target.content.as_ref().is_none_or(|content| content.short_names() != names) {
+        comments.extend(names.iter().map(|name| format!("{TRACK_NAME}={name}")));
+    }
     comments.extend(metadata.tags.iter().map(|(name, value)| format!("{name}={value}")));
     for (number, marker) in metadata.markers.iter().enumerate() {
         comments.push(format!("{CHAPTER}{number:03}={}", time_at(marker.frame, target.sample_rate)));

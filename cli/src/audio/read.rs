@@ -65,7 +65,7 @@ impl Reader {
                 None => standard::input()?,
             };
             if !standard::is_on_disk(&file) {
-                match pipe::open(file)? {
+                match pipe::open(Box::new(file))? {
                     Piped::Streamed(opened) => return Ok((*opened, None)),
                     Piped::Copied(copy) => file = copy,
                 }
@@ -78,10 +78,16 @@ impl Reader {
         Ok(reader)
     }
 
-    /// `path` is only for messages.
+    /// The bytes as a file, and as a pipe if they can be streamed.
     #[cfg(fuzzing)]
-    pub(crate) fn new(bytes: Box<dyn Bytes>, path: &Path) -> Result<Self, FileError> {
-        Ok(Self::decoding(open_by_content(bytes).map_err(|error| error.explain(Some(path)))?, path))
+    pub(crate) fn of_bytes(bytes: &[u8]) -> impl Iterator<Item = Self> {
+        let source = || Box::new(std::io::Cursor::new(bytes.to_vec()));
+        let piped = bytes.starts_with(b"RIFF").then(|| match pipe::open(source()) {
+            Ok(Piped::Streamed(opened)) => Some(*opened),
+            _ => None,
+        });
+        let opened = open_by_content(source()).ok().into_iter().chain(piped.flatten());
+        opened.map(|opened| Self::decoding(opened, Path::new("input")))
     }
 
     fn decoding((header, decoder): Opened, path: &Path) -> Self {
@@ -147,7 +153,8 @@ enum Container {
 
 fn open_by_content(mut bytes: Box<dyn Bytes>) -> Result<Opened, OpenError> {
     let offset = after_id3_tags(&mut bytes)?;
-    let container = recognise(&read_up_to(&mut bytes, offset, SIGNATURE_BYTES)?)?;
+    let container = recognise(&read_up_to(&mut bytes, offset, SIGNATURE_BYTES)?)
+        .map_err(|error| error.with_flags_from(&mut bytes))?;
     bytes.seek(SeekFrom::Start(offset))?;
     match container {
         Container::Wav(dialect, name) => Ok(wav::describe(bytes, dialect, name)?.open()?),
@@ -168,7 +175,7 @@ fn recognise(start: &[u8]) -> Result<Container, OpenError> {
         b"riff" if holds(24, b"wave") => return Ok(Container::Wav(Dialect::Wave64, "Wave64")),
         b"FORM" if holds(8, b"AIF") => return Ok(Container::Aiff { is_aifc: holds(8, b"AIFC") }),
         b"caff" => return Ok(Container::Caf),
-        b"OggS" if holds(28, b"OpusHead") => return Err(foreign::opus(&start[28..])),
+        b"OggS" if holds(28, b"OpusHead") => "Opus",
         b"OggS" if holds(28, b"\x7FFLAC") => "FLAC inside Ogg",
         b"OggS" => return Ok(Container::Ogg),
         b"RIFX" => "big-endian WAV",

@@ -114,6 +114,8 @@ fn a_codec_that_is_not_built_in_comes_with_the_line_to_type() {
     let opus = |channels, family| [&b"OggS"[..], &[0; 24], b"OpusHead\x01", &[channels], &[0; 8], &[family]].concat();
     let line = "-i in.wav -c:a pcm_f32le -f wav - | periphon render - out.wav";
     Folder::with_input(opus(2, 0)).refuses(RENDER, 1, &format!("{line}\n"));
+    let video = [&b"\0\0\0\x20ftypisom"[..], &[0; 999], b"SA3D\0\0\0\0\0\x01\0\0\0\0\0\x04"].concat();
+    Folder::with_input(video).refuses(RENDER, 1, &format!("{line} --from ambix\n"));
     Folder::with_input(opus(9, 2)).refuses(RENDER, 1, &format!("{line} --from ambix\n"));
     Folder::with_input(opus(6, 2)).refuses(RENDER, 1, &format!("{line} --from ambix --head-locked on\n"));
 }

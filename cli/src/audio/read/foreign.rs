@@ -1,10 +1,13 @@
 //! Audio that Periphon does not decode, and the line that has ffmpeg do it.
 
+use std::io::SeekFrom;
 use std::path::Path;
 
 use periphon_dsp::Convention;
 use periphon_files::FileError;
 
+use super::{Bytes, read_up_to};
+use crate::audio::fields::Fields;
 use crate::audio::standard;
 
 pub(super) enum OpenError {
@@ -23,20 +26,30 @@ pub(super) fn unsupported(what: &str) -> OpenError {
     OpenError::Foreign(what.to_owned(), "")
 }
 
-/// From an Opus stream's first packet (RFC 7845). Mapping families 2 and 3 are AmbiX, perhaps with a head-locked pair
-/// after it (RFC 8486).
-pub(super) fn opus(head: &[u8]) -> OpenError {
-    let flags = match (head.get(9).map(|&channels| usize::from(channels)), head.get(18)) {
-        (Some(channels), Some(2 | 3)) => match Convention::Ambix.order_within(channels) {
-            Some(order) if Convention::Ambix.channel_count(order) < channels => " --from ambix --head-locked on",
-            _ => " --from ambix",
-        },
-        _ => "",
-    };
-    OpenError::Foreign("Opus".into(), flags)
+/// For a stream that `bytes` describe as AmbiX, perhaps with a head-locked pair after it. Opus says so by its mapping
+/// families 2 and 3 (RFC 8486), in Ogg and in Matroska. MP4 has the spatial audio box of 360° video.
+fn scene_flags(bytes: &[u8]) -> Option<&'static str> {
+    let after = |mark: &[u8]| memchr::memmem::find(bytes, mark).map(|at| Fields(&bytes[at + mark.len()..]));
+    let opus = after(b"OpusHead").filter(|head| matches!(head.big(10, 1), 2 | 3)).map(|head| head.big(1, 1));
+    let channels = opus.or_else(|| Some(after(b"SA3D\0")?.big(7, 4)))? as usize;
+    match channels - Convention::Ambix.channel_count(Convention::Ambix.order_within(channels)?) {
+        0 => Some(" --from ambix"),
+        2 => Some(" --from ambix --head-locked on"),
+        _ => None,
+    }
 }
 
 impl OpenError {
+    /// Looks at both ends of a foreign file, where containers describe their streams.
+    pub(super) fn with_flags_from(self, bytes: &mut dyn Bytes) -> Self {
+        const SEARCHED_BYTES: u64 = 8 << 20;
+        let Self::Foreign(what, _) = self else { return self };
+        let tail = bytes.seek(SeekFrom::End(0)).unwrap_or(0).saturating_sub(SEARCHED_BYTES);
+        let flags =
+            [0, tail].into_iter().find_map(|start| scene_flags(&read_up_to(bytes, start, SEARCHED_BYTES).ok()?));
+        Self::Foreign(what, flags.unwrap_or_default())
+    }
+
     /// `file` is `None` for a pipe.
     pub(super) fn explain(self, file: Option<&Path>) -> FileError {
         match self {
@@ -52,10 +65,11 @@ impl OpenError {
     }
 }
 
-/// A compressed stream in place of samples. ffmpeg finds those in a WAV file, and decodes them.
+/// A compressed stream in place of samples.
 pub(super) fn in_disguise(cause: &str, path: &Path) -> FileError {
-    let file = Some(path).filter(|&path| path != Path::new(standard::INPUT_NAME));
-    FileError::new(format!("{cause}; decode it first, as with: {}", pipeline(file))).in_file(path)
+    let line = (path != Path::new(standard::INPUT_NAME))
+        .then(|| format!(". In a 16-bit WAV file ffmpeg finds it: {}", pipeline(Some(path))));
+    FileError::new(format!("{cause}; decode it first{}", line.unwrap_or_default())).in_file(path)
 }
 
 fn pipeline(file: Option<&Path>) -> String {

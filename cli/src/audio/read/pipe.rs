@@ -22,13 +22,13 @@ pub(super) enum Piped {
     Copied(File),
 }
 
-pub(super) fn open(mut pipe: File) -> Result<Piped, OpenError> {
+pub(super) fn open(mut pipe: Box<dyn Read>) -> Result<Piped, OpenError> {
     let mut head = take(&mut pipe, RIFF_HEADER_BYTES)?;
     if head.is_empty() {
         return Err(FileError::new("no audio came through the pipe").into());
     }
     if head.starts_with(b"RIFF")
-        && let Some(claimed_bytes) = read_head(&mut pipe, &mut head)?
+        && let Some(claimed_bytes) = read_to_samples(&mut pipe, &mut head)?
     {
         // With its size left open, the header describes a file without samples.
         let size_at = head.len() - 4;
@@ -44,12 +44,12 @@ pub(super) fn open(mut pipe: File) -> Result<Piped, OpenError> {
     // What Periphon cannot decode is refused before all of it has come.
     head.extend(take(&mut pipe, SIGNATURE_BYTES)?);
     if !head.starts_with(b"ID3") {
-        recognise(&head)?;
+        recognise(&head).map_err(|error| error.with_flags_from(&mut Cursor::new(&head)))?;
     }
-    let copy = || -> io::Result<File> {
+    let mut copy = || -> io::Result<File> {
         let mut file = tempfile::tempfile()?;
         file.write_all(&head)?;
-        io::copy(&mut &pipe, &mut file)?;
+        io::copy(&mut pipe, &mut file)?;
         file.rewind().map(|()| file)
     };
     let cannot_copy = |error| FileError::new(format!("cannot copy it to a temporary file: {}", FileError::from(error)));
@@ -62,7 +62,7 @@ fn take(pipe: impl Read, count: u64) -> io::Result<Vec<u8>> {
 }
 
 /// Appends all that comes before the samples, and returns their size. `None` if this file cannot be streamed.
-fn read_head(pipe: &mut File, head: &mut Vec<u8>) -> io::Result<Option<u64>> {
+fn read_to_samples(pipe: &mut dyn Read, head: &mut Vec<u8>) -> io::Result<Option<u64>> {
     let mut has_format = false;
     loop {
         let header = take(&mut *pipe, CHUNK_HEADER_BYTES)?;
@@ -84,9 +84,9 @@ struct PipeDecoder {
 }
 
 impl PipeDecoder {
-    fn new(pipe: File, shape: Shape, bytes_left: Option<u64>) -> Self {
+    fn new(pipe: Box<dyn Read>, shape: Shape, bytes_left: Option<u64>) -> Self {
         let is_odd = bytes_left.is_some_and(|bytes| bytes % 2 == 1);
-        let samples = Samples { pipe: Cursor::new(Vec::new()).chain(pipe), bytes_left, is_odd, warning: None };
+        let samples = Samples { pipe, bytes_left, is_odd, warning: None };
         Self { samples, unpacker: Unpacker::new(shape) }
     }
 }
@@ -103,8 +103,7 @@ impl Decoder for PipeDecoder {
 
 /// The bytes of every `data` chunk.
 struct Samples {
-    /// What was read too far, and the rest.
-    pipe: io::Chain<Cursor<Vec<u8>>, File>,
+    pipe: Box<dyn Read>,
     /// Of the present chunk. `None` runs to the end.
     bytes_left: Option<u64>,
     is_odd: bool,
@@ -141,8 +140,8 @@ impl Samples {
                 Some(_) => {
                     self.warning = Some("more audio came than its header counts, and all of it was taken".into());
                     skipped.extend(header);
-                    let (_, pipe) = self.pipe.get_ref();
-                    (self.pipe, self.bytes_left) = (Cursor::new(skipped).chain(pipe.try_clone()?), None);
+                    let rest = std::mem::replace(&mut self.pipe, Box::new(io::empty()));
+                    (self.pipe, self.bytes_left) = (Box::new(Cursor::new(skipped).chain(rest)), None);
                     return Ok(());
                 }
             };
