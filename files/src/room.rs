@@ -85,8 +85,35 @@ fn parse_named(bytes: &[u8], fallback_name: &str) -> Result<Room, FileError> {
     let speakers = entries.iter().zip(1..).map(|(entry, number)| {
         parse_speaker(entry, needs_radius).map_err(|cause| FileError::new(cause).at(format!("speaker {number}")))
     });
+    let mut speakers: Vec<RoomSpeaker> = speakers.collect::<Result<_, _>>()?;
+    if let Some(decoder) = field(&file, "Decoder") {
+        add_subwoofer(decoder, &mut speakers).map_err(|cause| FileError::new(cause).at("\"Decoder\""))?;
+    }
     let name = [&file, layout].into_iter().filter_map(|object| field(object, "Name")?.as_str()).find(|n| !n.is_empty());
-    Room::new(name.unwrap_or(fallback_name), speakers.collect::<Result<_, _>>()?).map_err(FileError::new)
+    Room::new(name.unwrap_or(fallback_name), speakers).map_err(FileError::new)
+}
+
+/// The IEM plug-ins name their subwoofer beside the decoder, and have −1 for none.
+fn add_subwoofer(decoder: &Value, speakers: &mut Vec<RoomSpeaker>) -> Result<(), String> {
+    const KEY: &str = "SubwooferChannel";
+    if number(decoder, KEY, Some(0.0))? < 1.0 {
+        return Ok(());
+    }
+    let channel = Some(channel(decoder, KEY)?);
+    // As far away as the farthest, it changes no trim.
+    let radius_m =
+        speakers.iter().filter(|each| each.channel.is_some()).fold(0.0, |most, each| each.radius_m.max(most));
+    match speakers.iter_mut().find(|speaker| speaker.channel == channel) {
+        Some(listed) => listed.label = listed.label.or(Some(Label::LFE1)),
+        None => speakers.push(RoomSpeaker {
+            direction: Direction::default(),
+            radius_m,
+            gain: 1.0,
+            channel,
+            label: Some(Label::LFE1),
+        }),
+    }
+    Ok(())
 }
 
 pub(crate) fn parse_json(bytes: &[u8]) -> Result<Value, FileError> {
@@ -122,7 +149,7 @@ fn parse_speaker(entry: &Value, needs_radius: bool) -> Result<RoomSpeaker, Strin
         direction: Direction::new(number(entry, "Azimuth", default_angle)?, number(entry, "Elevation", default_angle)?),
         radius_m: number(entry, "Radius", (imaginary || !needs_radius).then_some(1.0))?,
         gain: number(entry, "Gain", Some(1.0))?,
-        channel: if imaginary { None } else { Some(channel(entry)?) },
+        channel: if imaginary { None } else { Some(channel(entry, "Channel")?) },
         label,
     })
 }
@@ -150,10 +177,10 @@ fn switch(entry: &Value, key: &str) -> Result<bool, String> {
     }
 }
 
-fn channel(entry: &Value) -> Result<usize, String> {
-    let channel = number(entry, "Channel", None)?;
+fn channel(entry: &Value, key: &str) -> Result<usize, String> {
+    let channel = number(entry, key, None)?;
     if channel.fract() != 0.0 || !(1.0..=MAX_CHANNELS as f32).contains(&channel) {
-        return Err(format!("\"Channel\" must be a whole number from 1 to {MAX_CHANNELS}, not {channel}"));
+        return Err(format!("\"{key}\" must be a whole number from 1 to {MAX_CHANNELS}, not {channel}"));
     }
     Ok(channel as usize - 1)
 }

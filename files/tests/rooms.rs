@@ -47,6 +47,21 @@ fn other_spellings_give_the_same_room() {
 }
 
 #[test]
+fn the_decoders_subwoofer_is_an_lfe() {
+    let with = |channel: &str| {
+        PAIR.replace("\"Name\"", &format!("\"Decoder\": {{\"SubwooferChannel\": {channel}}}, \"Name\""))
+    };
+    let room = parse_room(with("3")).unwrap();
+    let subwoofer = room.speakers()[3];
+    assert_eq!((subwoofer.channel, subwoofer.label, subwoofer.radius_m), (Some(2), Some(Label::LFE1), 2.4));
+    assert_eq!(parse_room(room_to_json(&room)), Ok(room));
+    assert_eq!(parse_room(with("-1")), parse_room(PAIR));
+    let listed = parse_room(with("4").replace(", \"Label\": \"M_R030\"", "")).unwrap();
+    assert_eq!((listed.speakers().len(), listed.speakers()[1].label), (3, Some(Label::LFE1)));
+    assert!(refusal(&with("65")).contains("\"SubwooferChannel\" must be"));
+}
+
+#[test]
 fn refusals_name_the_place_and_the_cause() {
     let cases = [
         (PAIR.replace("\"Azimuth\": -28,", ""), "speaker 2: \"Azimuth\" is missing"),

@@ -115,7 +115,25 @@ fn of_lfe(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rules) -
         let basis = Basis::Rule { is_published: true };
         feeds.iter_mut().for_each(|feed| (feed.gain, feed.basis) = (FRAC_1_SQRT_2 * feed.gain, basis));
     }
-    feeds
+    feeds.iter().flat_map(|&feed| among_subwoofers(feed, source, inputs, outputs)).collect()
+}
+
+/// A room's subwoofers of one label share what goes to the first. Their bass adds in amplitude. Where the input has as
+/// many, each has its own.
+fn among_subwoofers(feed: Feed, source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>) -> Feeds {
+    let labelled = |rig: &Rig<'_>, label: Option<Label>| -> ArrayVec<usize, MAX_CHANNELS> {
+        rig.speakers.iter().filter(|each| each.is_lfe() && each.label == label).map(|each| each.channel).collect()
+    };
+    let first = outputs.speakers.iter().find(|speaker| speaker.channel == feed.output);
+    let (own, subwoofers) = (labelled(inputs, source.label), labelled(outputs, first.and_then(|first| first.label)));
+    match own.iter().position(|&channel| channel == source.channel) {
+        _ if subwoofers.is_empty() => Feeds::from_iter([feed]),
+        Some(rank) if own.len() == subwoofers.len() => Feeds::from_iter([Feed { output: subwoofers[rank], ..feed }]),
+        _ => subwoofers
+            .iter()
+            .map(|&output| Feed { output, gain: feed.gain / subwoofers.len() as f32, ..feed })
+            .collect(),
+    }
 }
 
 fn same_speaker<'a>(source: &Speaker, outputs: &'a Rig<'_>) -> Option<&'a Speaker> {

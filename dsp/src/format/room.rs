@@ -9,7 +9,7 @@ use crate::geometry::{Direction, Surface, wrap_deg};
 pub struct RoomSpeaker {
     pub direction: Direction,
     pub radius_m: f32,
-    /// Linear.
+    /// Linear. Of an imaginary speaker, it scales the share that its neighbours play for it.
     pub gain: f32,
     /// Counted from 0. An imaginary speaker, which only helps the triangulation, has none.
     pub channel: Option<usize>,
@@ -79,7 +79,10 @@ impl Room {
     /// Without the check against the limits.
     pub(crate) fn triangulated(name: String, speakers: Vec<RoomSpeaker>) -> Self {
         let placed = speakers.iter().filter(|speaker| speaker.channel.is_none() || !speaker.is_lfe());
-        let surface = Surface::new(placed.map(|speaker| (speaker.direction, speaker.channel)));
+        let mut surface = Surface::new(placed.clone().map(|speaker| (speaker.direction, speaker.channel)));
+        // No limit is checked on an imaginary speaker's gain, so that every saved room still opens.
+        let usable = |gain: f32| if gain.is_nan() { 1.0 } else { gain.clamp(0.0, room_limits::MAX_GAIN) };
+        surface.panner.weigh_imaginary(placed.map(|speaker| usable(speaker.gain).into()));
         Self { name, speakers, surface }
     }
 }

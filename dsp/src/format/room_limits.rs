@@ -8,7 +8,7 @@ use crate::kit::block::MAX_CHANNELS;
 
 const RADIUS_M: RangeInclusive<f32> = 0.4..=200.0;
 const MAX_RADIUS_RATIO: f32 = 4.0;
-const MAX_GAIN: f32 = 16.0;
+pub(super) const MAX_GAIN: f32 = 16.0;
 const MAX_IMAGINARY: usize = 32;
 const MAX_AZIMUTH_OFFSET_DEG: f32 = 35.0;
 const MAX_ELEVATION_OFFSET_DEG: f32 = 55.0;
@@ -119,7 +119,7 @@ fn check_pair(entry: Entry<'_>, other: Entry<'_>) -> Result<(), RoomError> {
     if let Some(channel) = this.channel.filter(|_| this.channel == that.channel) {
         return refuse(format!("is on channel {}, as is {}", channel + 1, name(other)));
     }
-    if this.label.is_some() && this.label == that.label {
+    if this.label.is_some() && this.label == that.label && !this.is_lfe() {
         return refuse(format!("has the same label as {}", name(other)));
     }
     if this.radius_m.max(that.radius_m) > MAX_RADIUS_RATIO * this.radius_m.min(that.radius_m) * (1.0 + 1e-6) {

@@ -12,6 +12,9 @@ const RING_REACH_DEG: f32 = 25.0;
 const WIDEST_GAP_DEG: f32 = 145.0;
 const WIDEST_FILLED_GAP_DEG: f32 = 120.0;
 
+/// Below this, gains are only the rounding of a direction.
+const SILENT_LEVEL: f64 = 1e-6;
+
 /// A gain for each channel.
 pub(crate) type Gains = [f64; MAX_CHANNELS];
 
@@ -20,6 +23,8 @@ struct Corner {
     /// The channels that play it, as bits: its own, or an imaginary speaker's real neighbours.
     channels: u64,
     is_real: bool,
+    /// How much of its share an imaginary speaker hands on.
+    gain: f64,
 }
 
 struct Face {
@@ -45,6 +50,7 @@ impl Panner {
                 position: direction.vector(),
                 channels: channel.map_or(0, |channel| 1 << channel),
                 is_real: channel.is_some(),
+                gain: 1.0,
             })
             .collect();
         let faces = hull(&corners);
@@ -52,19 +58,43 @@ impl Panner {
         Self { corners, faces }
     }
 
+    /// Takes a gain for each speaker, in the order of [`Self::new`]. Those of imaginary speakers count.
+    pub(crate) fn weigh_imaginary(&mut self, gains: impl Iterator<Item = f64>) {
+        self.corners
+            .iter_mut()
+            .zip(gains)
+            .filter(|(corner, _)| !corner.is_real)
+            .for_each(|(corner, gain)| corner.gain = gain);
+    }
+
     /// Gains of unit power for a source in the direction of the unit vector `source`.
     pub(crate) fn pan(&self, source: Vector) -> Gains {
+        let (gains, level) = self.spread(source, |corner| corner.gain);
+        if level > SILENT_LEVEL { gains.map(|gain| gain / level) } else { nearest(source, self.real()).0 }
+    }
+
+    /// As `pan`, except that what an imaginary speaker does not hand on is lost. At a gain of 0, a scene fades towards it.
+    pub(crate) fn pan_fading(&self, source: Vector) -> Gains {
+        if self.corners.iter().all(|corner| corner.gain == 1.0) {
+            return self.pan(source);
+        }
+        let ((gains, _), (_, full_level)) = (self.spread(source, |corner| corner.gain), self.spread(source, |_| 1.0));
+        if full_level > SILENT_LEVEL { gains.map(|gain| gain / full_level) } else { self.pan(source) }
+    }
+
+    /// The gains as the faces give them, and the root of their power.
+    fn spread(&self, source: Vector, gain_of: impl Fn(&Corner) -> f64) -> (Gains, f64) {
         let mut gains = [0.0; _];
         for face in &self.faces {
             let weights = face.inverse * source;
             if weights.min() >= -1e-9 {
                 for (&corner, weight) in face.corners.iter().zip(weights.normalize().iter()) {
-                    self.corners[corner].play(weight.max(0.0), &mut gains);
+                    let corner = &self.corners[corner];
+                    corner.play(weight.max(0.0) * gain_of(corner), &mut gains);
                 }
             }
         }
-        let level = gains.iter().map(|gain| gain * gain).sum::<f64>().sqrt();
-        if level > 0.0 { gains.map(|gain| gain / level) } else { nearest(source, self.real()).0 }
+        (gains, gains.iter().map(|gain| gain * gain).sum::<f64>().sqrt())
     }
 
     /// As `pan`, except that the nearest speaker plays alone where a wide gap would pull the source farther off.

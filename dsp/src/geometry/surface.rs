@@ -33,7 +33,9 @@ impl Surface {
                 let area = elevation_deg.to_radians().cos();
                 for direction in centres(360.0).map(|azimuth_deg| unit_vector(azimuth_deg, elevation_deg)) {
                     let wave = harmonics::plane_wave(direction);
-                    for (row, gain) in rows.iter_mut().zip(self.panner.pan(direction)).filter(|(_, gain)| *gain > 0.0) {
+                    for (row, gain) in
+                        rows.iter_mut().zip(self.panner.pan_fading(direction)).filter(|(_, gain)| *gain > 0.0)
+                    {
                         row.iter_mut().zip(wave).for_each(|(sum, harmonic)| *sum += area * gain * harmonic);
                     }
                     total_area += area;

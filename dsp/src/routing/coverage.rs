@@ -1,14 +1,14 @@
-//! Speakers that nothing feeds, and an LFE that goes nowhere.
+//! Speakers that nothing feeds, and inputs that go nowhere.
 
 use super::notices::notice;
 use super::{Notice, NoticeKind, Routing};
-use crate::format::Layer;
+use crate::format::{Format, Layer};
 use crate::param::Param;
 use crate::plan::{LfeWay, Path, UNPAIRED};
 use crate::render;
 
 pub(super) fn notices(routing: &Routing) -> impl Iterator<Item = Notice> {
-    [dropped_lfe(routing), silent_speakers(routing)].into_iter().flatten()
+    [unplaced_inputs(routing), dropped_lfe(routing), silent_speakers(routing)].into_iter().flatten()
 }
 
 /// The outputs that `fill`'s own sources reach, at the present settings.
@@ -74,6 +74,17 @@ fn remedy(routing: &Routing, silent: &[usize]) -> (String, Vec<(Param, String)>)
         return Default::default();
     }
     (format!("Fill cannot feed {them}: {}.", routing.idle(Param::Fill).unwrap_or(UNPAIRED)), Vec::new())
+}
+
+fn unplaced_inputs(routing: &Routing) -> Option<Notice> {
+    let unplaced = routing.inputs().iter().filter(|port| routing.from() == Format::Room && port.layer.is_none());
+    let numbers: Vec<&str> = unplaced.map(|port| port.short.as_str()).collect();
+    let text = match numbers[..] {
+        [] => return None,
+        [only] => format!("Input {only} has no speaker in the room, so it is not heard."),
+        _ => format!("Inputs {} have no speaker in the room, so they are not heard.", numbers.join(", ")),
+    };
+    Some(notice(NoticeKind::UnusedInputs, text, "If there is an LFE, add a speaker with that label."))
 }
 
 fn dropped_lfe(routing: &Routing) -> Option<Notice> {

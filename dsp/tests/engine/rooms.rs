@@ -99,6 +99,59 @@ fn a_room_as_input_stays_untouched_under_same() {
     assert_eq!(same.play(&input), input);
 }
 
+/// Quad, and after it these speakers.
+fn quad_with(more: &[(f32, f32, Option<usize>, Option<Label>)]) -> Room {
+    let quad = edited("quad", |speakers| speakers.iter_mut().for_each(|speaker| speaker.label = None)).unwrap();
+    let speaker = |&(elevation_deg, gain, channel, label): &_| RoomSpeaker {
+        direction: Direction::new(0.0, elevation_deg),
+        radius_m: 2.0,
+        gain,
+        channel,
+        label,
+    };
+    Room::new("Studio", quad.speakers().iter().copied().chain(more.iter().map(speaker)).collect()).unwrap()
+}
+
+#[test]
+fn any_number_of_subwoofers_share_the_lfe() {
+    let room = || quad_with(&[4, 5, 6, 7].map(|channel| (0.0, 1.0, Some(channel), Some(Label::LFE1))));
+    for rules in ["mpeg-h", "itu"] {
+        assert_close(
+            &into(room(), &format!("rules={rules}")).gains(6)[3],
+            &[0.0, 0.0, 0.0, 0.0, 0.25, 0.25, 0.25, 0.25],
+            1e-6,
+        );
+    }
+    let mut same = run("from=custom");
+    same.files.from_room = Some(Arc::new(room()));
+    assert!(same.routing(8).is_untouched());
+}
+
+#[test]
+fn an_imaginary_speakers_gain_sets_how_much_of_a_scene_is_heard_from_there() {
+    let room = |gain| quad_with(&[(-90.0, gain, None, None)]);
+    let [silenced_db, handed_on_db] = [0.0, 1.0].map(|gain| {
+        // The harmonics of a wave from straight below, and from straight above.
+        let gains = into(room(gain), "from=ambix order=3").gains(16);
+        let power = |z: f32| {
+            (0..4).map(|to| (gains[0][to] + z * gains[2][to] + gains[6][to] + z * gains[12][to]).powi(2)).sum::<f32>()
+        };
+        db(power(-1.0) / power(1.0))
+    });
+    assert!(silenced_db < -3.0 && handed_on_db.abs() < 0.1, "{silenced_db} dB, {handed_on_db} dB");
+    // A channel is never lost.
+    for gains in into(room(0.0), "from=22.2").gains(24) {
+        assert_close(&[gains.iter().map(|gain| gain * gain).sum()], &[1.0], 1e-4);
+    }
+}
+
+#[test]
+fn an_input_without_a_speaker_is_pointed_out() {
+    let mut gap = run("from=custom to=stereo");
+    gap.files.from_room = Some(Arc::new(dome(5)));
+    assert!(gap.routing(6).notices().iter().any(|notice| notice.text.starts_with("Input 2 has no speaker")));
+}
+
 #[test]
 fn a_flat_room_gets_virtual_height() {
     let room = || edited("5.0", |speakers| speakers.iter_mut().for_each(|speaker| speaker.label = None)).unwrap();
