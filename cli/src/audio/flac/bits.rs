@@ -2,6 +2,7 @@
 
 /// Of a window that starts at any bit, so many are real.
 const WINDOW_BITS: u32 = 57;
+const MAX_WRITTEN_BITS: u64 = 56;
 
 /// Past the end of its bytes it reads ones, so that no run of zeros goes on for ever.
 pub(super) struct BitReader<'a> {
@@ -117,7 +118,7 @@ impl<'a> BitWriter<'a> {
         self.at + usize::from(self.pending_bits > 0)
     }
 
-    /// `value` fits into the 1 to 56 `bits`.
+    /// `value` fits into `bits`, of which there are 1 to [`MAX_WRITTEN_BITS`].
     #[inline(always)]
     pub(super) fn unsigned(&mut self, value: u64, bits: u32) {
         self.pending = self.pending << bits | value;
@@ -135,14 +136,35 @@ impl<'a> BitWriter<'a> {
     /// `folded` are the residuals 0, −1, 1, −2… as 0, 1, 2, 3…
     #[inline(always)]
     pub(super) fn rice(&mut self, parameter: u32, folded: &[u32]) {
-        const MOST_ZEROS: u32 = 24;
-        for &value in folded {
-            let mut zeros = value >> parameter;
-            while zeros > MOST_ZEROS {
-                self.unsigned(0, MOST_ZEROS);
-                zeros -= MOST_ZEROS;
+        let code = |value: u32| {
+            (
+                u64::from(value & ((1 << parameter) - 1) | 1 << parameter),
+                u64::from(value >> parameter) + u64::from(parameter) + 1,
+            )
+        };
+        // On a copy, so that its fields can stay in registers.
+        let mut writer = BitWriter { bytes: &mut *self.bytes, ..*self };
+        let (pairs, odd) = folded.as_chunks();
+        for &[first, second] in pairs {
+            let [(first, first_bits), (second, second_bits)] = [code(first), code(second)];
+            if first_bits + second_bits <= MAX_WRITTEN_BITS {
+                writer.unsigned(first << second_bits | second, (first_bits + second_bits) as u32);
+            } else {
+                writer.long(first, first_bits);
+                writer.long(second, second_bits);
             }
-            self.unsigned(u64::from(value & ((1 << parameter) - 1) | 1 << parameter), zeros + 1 + parameter);
         }
+        odd.iter().map(|&value| code(value)).for_each(|(value, bits)| writer.long(value, bits));
+        (self.at, self.pending, self.pending_bits) = (writer.at, writer.pending, writer.pending_bits);
+    }
+
+    /// `value` fits into 32 bits, and zeros before it fill any number of `bits`.
+    #[inline(always)]
+    fn long(&mut self, value: u64, mut bits: u64) {
+        while bits > MAX_WRITTEN_BITS {
+            self.unsigned(0, 16);
+            bits -= 16;
+        }
+        self.unsigned(value, bits as u32);
     }
 }

@@ -130,18 +130,20 @@ fn residuals(reader: &mut BitReader, order: usize, samples: &mut [i64]) -> Optio
     Some(())
 }
 
-/// Turns residuals into samples. Damaged ones wrap around.
-#[inline(always)]
+/// Turns residuals into samples. Damaged ones wrap around. Each sample waits for the last, so vector code is slower.
+#[inline(never)]
 fn predict<const TAPS: usize>(padded: &mut [i64], order: usize, coefficients: &[i64; MAX_ORDER], shift: u32) {
-    let samples = &mut padded[MAX_ORDER + order - TAPS..];
-    let mut newest = samples[TAPS - 1];
-    for start in 0..samples.len() - TAPS {
-        let window = &mut samples[start..=start + TAPS];
-        let mut sum = 0i64;
-        for age in (1..TAPS).rev() {
-            sum = sum.wrapping_add(coefficients[age].wrapping_mul(window[TAPS - 1 - age]));
-        }
-        newest = window[TAPS].wrapping_add(sum.wrapping_add(coefficients[0].wrapping_mul(newest)) >> shift);
-        window[TAPS] = newest;
+    let (known, later) = padded[MAX_ORDER + order - TAPS..].split_at_mut(TAPS);
+    // What the samples so far add to each of the next predictions.
+    let mut sums = [0i64; TAPS];
+    let advance = |sums: [i64; TAPS], sample: i64| {
+        std::array::from_fn(|age| coefficients[age].wrapping_mul(sample).wrapping_add(*sums.get(age + 1).unwrap_or(&0)))
+    };
+    for &mut sample in known {
+        sums = advance(sums, sample);
+    }
+    for sample in later {
+        *sample = sample.wrapping_add(sums[0] >> shift);
+        sums = advance(sums, *sample);
     }
 }

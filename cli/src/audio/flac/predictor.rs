@@ -4,7 +4,7 @@ pub(super) const MAX_ORDER: usize = 8;
 pub(super) const PRECISION_BITS: u32 = 15;
 const MAX_SHIFT: i32 = 15;
 /// Sums run in so many lanes on every processor, so that all of them give the same bytes.
-const LANES: usize = 4;
+const LANES: usize = 16;
 /// Adding this leaves a whole number in the low bits. Unlike a saturating cast, it vectorises.
 const ROUNDER: f64 = (3u64 << 51) as f64;
 
@@ -38,15 +38,18 @@ impl Analyser {
         for ((windowed, sample), weight) in self.windowed[MAX_ORDER..].iter_mut().zip(samples).zip(&self.window) {
             *windowed = sample * weight;
         }
-        let mut sums = [[0.0; LANES]; MAX_ORDER + 1];
-        for run in self.windowed.windows(MAX_ORDER + LANES).step_by(LANES) {
-            for (lag, sums) in sums.iter_mut().enumerate() {
-                for (lane, sum) in sums.iter_mut().enumerate() {
-                    *sum += run[MAX_ORDER + lane] * run[MAX_ORDER + lane - lag];
+        let mut correlation = [0.0; MAX_ORDER + 1];
+        for (lag, correlation) in correlation.iter_mut().enumerate() {
+            let [now, earlier] = [0, lag].map(|age| self.windowed[MAX_ORDER - age..].as_chunks::<LANES>().0);
+            let mut sums = [0.0; LANES];
+            for (now, earlier) in now.iter().zip(earlier) {
+                for lane in 0..LANES {
+                    sums[lane] += now[lane] * earlier[lane];
                 }
             }
+            *correlation = sums.iter().sum();
         }
-        let (order, coefficients) = cheapest(sums.map(|lanes| lanes.iter().sum()), samples.len(), bits);
+        let (order, coefficients) = cheapest(correlation, samples.len(), bits);
         quantized(order, coefficients)
     }
 }
