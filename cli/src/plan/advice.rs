@@ -10,7 +10,7 @@ pub(crate) struct Advice {
     idle: Vec<(Param, &'static str)>,
     /// The flags for headphones that were given, until the output has been binaural.
     unused_flags: Vec<&'static str>,
-    notices: Vec<String>,
+    notices: Vec<(NoticeKind, String)>,
 }
 
 impl Advice {
@@ -40,8 +40,8 @@ impl Advice {
                 NoticeKind::MissingInputs => notice.text,
                 _ => format!("{} {}{}", notice.text, notice.remedy, as_flags(&notice.fix)).trim_end().to_owned(),
             };
-            if !self.notices.contains(&text) {
-                self.notices.push(text);
+            if self.notices.iter().all(|(_, said)| *said != text) {
+                self.notices.push((notice.kind, text));
             }
         }
     }
@@ -49,8 +49,12 @@ impl Advice {
     /// Takes in a second input, which may have a use for the parameters that it shares.
     pub(super) fn join(&mut self, second: &Self, is_shared: impl Fn(Param) -> bool) {
         self.idle.retain(|&(param, _)| !is_shared(param) || second.idle.iter().any(|&(idle, _)| idle == param));
-        let others: Vec<String> = second.notices.iter().filter(|text| !self.notices.contains(text)).cloned().collect();
-        self.notices.extend(others.iter().map(|text| format!("--add: {text}")));
+        // Each input may feed the speakers that the other leaves silent.
+        let is_silence = |(kind, _): &&(NoticeKind, String)| *kind == NoticeKind::SilentOutputs;
+        let others = second.notices.iter().filter(|notice| !is_silence(notice) && !self.notices.contains(notice));
+        let others: Vec<_> = others.map(|(kind, text)| (*kind, format!("--add: {text}"))).collect();
+        self.notices.retain(|notice| !is_silence(&notice) || second.notices.contains(notice));
+        self.notices.extend(others);
     }
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
@@ -58,7 +62,7 @@ impl Advice {
         let unused = self.unused_flags.iter().map(|&flag| (flag, "the output is not binaural"));
         idle.chain(unused)
             .map(|(flag, reason)| format!("--{flag} has no effect: {reason}"))
-            .chain(self.notices.iter().cloned())
+            .chain(self.notices.iter().map(|(_, text)| text.clone()))
     }
 }
 

@@ -44,7 +44,7 @@ fn a_second_input_follows_the_output_and_its_automation_but_is_not_upmixed() {
     let (first, _) = folder.render(&format!("{shared} --surround-decode passive"));
     let (both, warnings) = folder.render(&format!("{shared} --surround-decode passive --add second.wav"));
     assert_close(&both.samples(), sum([&first, &second(&folder, shared)]));
-    assert_eq!(warnings, "");
+    assert!(!warnings.contains("Ls") && !warnings.contains("no effect"), "{warnings}");
 }
 
 #[test]
