@@ -13,6 +13,8 @@ const MOST_HOPS: usize = 12;
 const LEAST_GROUP_BINS: usize = 4;
 /// Enough for the longest FFT.
 const MAX_GROUPS: usize = 36;
+/// These reach to about 350 Hz.
+const BASS_GROUPS: usize = 2;
 
 /// A band may be this many times as strong as it has been of late. More is an onset, whose late copies would be heard
 /// as flams, and is held down.
@@ -69,6 +71,16 @@ impl Decorrelator {
             }
         }
         self.pool[..first].iter_mut().for_each(Spectrum::clear);
+    }
+
+    /// Has two signals with as many copies treated alike in the bass. Its few tones do not average out there, so
+    /// unlike choices would make one signal's copies louder than the other's.
+    pub(crate) fn match_bass(&mut self, first: usize, second: usize) {
+        if let Ok([first, second]) = self.signals.get_disjoint_mut([first, second])
+            && first.ring.len() == second.ring.len()
+        {
+            second.choices[..BASS_GROUPS].copy_from_slice(&first.choices[..BASS_GROUPS]);
+        }
     }
 
     /// Takes a signal's next hop, and returns its power.

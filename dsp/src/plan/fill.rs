@@ -6,6 +6,7 @@ use super::Obstacle;
 use crate::conversion::standard::{self, Conditions, MAX_DESTINATIONS};
 use crate::conversion::{Basis, feeds};
 use crate::format::{Label, Layout, Rig, Speaker};
+use crate::geometry::Direction;
 use crate::kit::block::MAX_CHANNELS;
 use crate::param::Rules;
 
@@ -72,10 +73,15 @@ impl Fill {
         let fold =
             |speaker: &Speaker| standard::fold(speaker.nearest_label(), conditions, &|label| find(label).is_some());
         let silent = outputs.mains().filter(|speaker| !fed[speaker.channel]);
-        let filled: ArrayVec<_, MAX_CHANNELS> = silent
+        let mut filled: ArrayVec<_, MAX_CHANNELS> = silent
             .filter_map(|speaker| Some((*speaker, fold(speaker)?.destinations)))
             .filter(|(_, destinations)| destinations.iter().all(|(label, _)| sides.contains(label)))
             .collect();
+        // From front to back, so that mirrored speakers get the same copy of their sides.
+        filled.sort_unstable_by_key(|(speaker, _)| {
+            let Direction { azimuth_deg, elevation_deg } = speaker.direction;
+            (azimuth_deg.abs().round() as i32, elevation_deg.round() as i32, speaker.channel)
+        });
         let is_used = |side: Label| {
             side == Label::M_L030 && has_centre
                 || filled.iter().any(|each| each.1.iter().any(|&(label, _)| label == side))

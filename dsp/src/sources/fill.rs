@@ -66,6 +66,7 @@ impl Filler {
         let mut copy_counts = [0; MAX_SIDES];
         fill.outlets.iter().flat_map(|outlet| &outlet.folds).for_each(|&(side, _)| copy_counts[side] += 1);
         self.decorrelator.start(&copy_counts[..fill.side_count]);
+        (0..fill.side_count).step_by(2).for_each(|left| self.decorrelator.match_bass(left, left + 1));
         self.mains = unfilled.mains().map(|speaker| speaker.channel).collect();
         self.lfe_filter.start(fill.lfe);
         (self.weighed_controls, self.powers) = (None, [0.0; 2]);

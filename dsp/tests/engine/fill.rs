@@ -85,6 +85,17 @@ fn ambience_fills_every_speaker_evenly_with_unrelated_signals() {
 }
 
 #[test]
+fn wide_bass_leans_to_neither_side() {
+    for hz in [50.0, 110.0, 220.0] {
+        let input = spread(&tone(hz, 0.6), &[1.0, -1.0]);
+        let in_a_bed = levels_db(&part(&fill("to=7.1.4").play(&input), 0.3, 0.5));
+        in_a_bed[4..].chunks(2).for_each(|pair| assert_close(&pair[..1], &pair[1..], 0.3));
+        let in_a_room = levels_db(&part(&fill("").into_room(ring(8)).play(&input), 0.3, 0.5));
+        in_a_room.chunks(2).for_each(|pair| assert_close(&pair[..1], &pair[1..], 0.3));
+    }
+}
+
+#[test]
 fn a_voice_stays_in_front_and_the_centre_takes_its_share_of_the_power() {
     let voice = noise(3, 1, 0.6).remove(0);
     for percent in [0.0, 25.0, 100.0] {
