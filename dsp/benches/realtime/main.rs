@@ -1,4 +1,4 @@
-//! What the engine costs at 48 kHz in blocks of 128 frames. Arguments keep only the cases that contain them.
+//! What the engine costs in blocks of 128 frames. Arguments keep only the cases that contain them.
 
 mod cases;
 
@@ -11,9 +11,10 @@ use periphon_dsp::{Bus, Engine, EqFilter, EqShape, Files, HeadphoneEq, Param, Se
 use self::cases::{CASES, Case};
 
 const RATE_HZ: f32 = 48_000.0;
+const HIGH_RATES_HZ: [f32; 2] = [96_000.0, 192_000.0];
 const BLOCK_FRAMES: usize = 128;
-const BLOCKS_PER_SECOND: usize = RATE_HZ as usize / BLOCK_FRAMES;
-const BLOCK_COUNT: usize = 8 * BLOCKS_PER_SECOND;
+/// 8 s at 48 kHz.
+const BLOCK_COUNT: usize = 3_000;
 /// Each figure is the lowest of this many rounds, as other processes only ever add time.
 const ROUNDS: usize = 3;
 /// The noise repeats after this many blocks.
@@ -33,12 +34,15 @@ fn main() {
     let filters: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     print_start_up();
     print_kernels();
-    println!("| case | of one core | 99.9 % block, of its deadline | scalar twin ÷ this | this ÷ a copy |");
-    println!("|---|--:|--:|--:|--:|");
+    println!("| case | of one core | 99.9 % block | scalar twin ÷ this | this ÷ a copy | at 96 kHz | at 192 kHz |");
+    println!("|---|--:|--:|--:|--:|--:|--:|");
     for case in CASES.iter().filter(|case| filters.is_empty() || filters.iter().any(|text| case.name.contains(text))) {
-        let (vector, scalar) = (engine_load(case, Engine::realtime), engine_load(case, scalar_engine));
+        let (vector, scalar) =
+            (engine_load(case, Engine::realtime, RATE_HZ), engine_load(case, scalar_engine, RATE_HZ));
+        let [double, quadruple] =
+            HIGH_RATES_HZ.map(|rate_hz| 100.0 * engine_load(case, Engine::realtime, rate_hz).mean);
         println!(
-            "| {} | {:.2} % | {:.1} % | {:.1} | {:.0} |",
+            "| {} | {:.2} % | {:.1} % | {:.1} | {:.0} | {double:.2} % | {quadruple:.2} % |",
             case.name,
             100.0 * vector.mean,
             100.0 * vector.peak,
@@ -85,10 +89,10 @@ fn print_kernels() {
     println!();
 }
 
-fn engine_load(case: &Case, build: Build) -> Load {
+fn engine_load(case: &Case, build: Build, rate_hz: f32) -> Load {
     let pairs = case.settings.split_whitespace().filter_map(|pair| pair.split_once('='));
     let settings = pairs.fold(Settings::default(), |settings, (id, value)| settings.with(id, value).expect(case.name));
-    let mut engine = build(RATE_HZ, Bus::host(case.bus_width, None), &Files::default(), &settings);
+    let mut engine = build(rate_hz, Bus::host(case.bus_width, None), &Files::default(), &settings);
     if case.is_metered {
         engine.restart_loudness();
     }
@@ -99,7 +103,7 @@ fn engine_load(case: &Case, build: Build) -> Load {
             (param, lane.values.iter().map(|text| param.parse(text).expect(case.name)).collect(), lane.period_blocks)
         })
         .collect();
-    load(case, |block, channels| {
+    load(case, rate_hz, |block, channels| {
         for (param, values, period_blocks) in &lanes {
             engine.set(*param, values[block / period_blocks % values.len()]);
         }
@@ -116,14 +120,15 @@ fn fullest_headphone_eq() -> HeadphoneEq {
 
 fn copy_load(case: &Case) -> Load {
     let mut copies = vec![[0.0; BLOCK_FRAMES]; case.bus_width];
-    load(case, |_, channels| {
+    load(case, RATE_HZ, |_, channels| {
         copies.iter_mut().zip(channels).for_each(|(copy, channel)| copy.copy_from_slice(channel));
         black_box(&mut copies);
     })
 }
 
 /// Plays independent noise on every channel through `process(block number, channels)`.
-fn load(case: &Case, mut process: impl FnMut(usize, &mut [&mut [f32]])) -> Load {
+fn load(case: &Case, rate_hz: f32, mut process: impl FnMut(usize, &mut [&mut [f32]])) -> Load {
+    let blocks_per_second = rate_hz as usize / BLOCK_FRAMES;
     let mut random = fastrand::Rng::with_seed(1);
     let block_samples = case.bus_width * BLOCK_FRAMES;
     let noise: Vec<f32> = (0..LOOP_BLOCKS * block_samples).map(|_| 0.4 * (random.f32() - 0.5)).collect();
@@ -132,7 +137,7 @@ fn load(case: &Case, mut process: impl FnMut(usize, &mut [&mut [f32]])) -> Load 
         let mut times: Vec<Duration> = Vec::with_capacity(BLOCK_COUNT);
         for (block, input) in noise.chunks(block_samples).cycle().take(BLOCK_COUNT).enumerate() {
             samples.copy_from_slice(input);
-            if case.falls_silent && block >= BLOCKS_PER_SECOND {
+            if case.falls_silent && block >= blocks_per_second {
                 samples.fill(0.0);
             }
             let mut channels: Vec<&mut [f32]> = samples.chunks_mut(BLOCK_FRAMES).collect();
@@ -141,7 +146,7 @@ fn load(case: &Case, mut process: impl FnMut(usize, &mut [&mut [f32]])) -> Load 
             times.push(start.elapsed());
         }
         times.sort_unstable();
-        let share = |time: Duration| time.as_secs_f64() * BLOCKS_PER_SECOND as f64;
+        let share = |time: Duration| time.as_secs_f64() * blocks_per_second as f64;
         Load { mean: share(times.iter().sum()) / BLOCK_COUNT as f64, peak: share(times[BLOCK_COUNT * 999 / 1000]) }
     };
     let lower =

@@ -1,0 +1,71 @@
+//! The order upmix against true higher orders, and the loudspeaker decoder's evenness.
+
+use anyhow::Result;
+
+use crate::analysis::{db, dot, mean, worst};
+use crate::signals::{Audio, diffuse, noise, plane_wave, sphere, voice};
+use crate::studio::Studio;
+use crate::table;
+
+const PLACES: [(f64, f64); 3] = [(40.0, 10.0), (-70.0, 30.0), (170.0, -20.0)];
+const SECONDS: f64 = 2.0;
+
+pub fn run(studio: &Studio) -> Result<()> {
+    upmix(studio)?;
+    decoding(studio)
+}
+
+/// Up to three sources, each from its own direction.
+pub fn scene(sources: &[Audio], order: i32) -> Audio {
+    let waves = sources.iter().zip(PLACES).map(|(source, place)| source.spread(&plane_wave(place, order)));
+    waves.reduce(|sum, wave| sum + &wave).expect("there is a source")
+}
+
+fn upmix(studio: &Studio) -> Result<()> {
+    let (noises, voices) = ([1, 2, 3].map(|seed| noise(seed, 1, SECONDS)), [1, 2, 3].map(|seed| voice(seed, SECONDS)));
+    let mut circling = noises[0].spread(&[1.0; 16]);
+    for frame in 0..circling.frames() {
+        let wave = plane_wave((180.0 * frame as f64 / circling.rate_hz, 20.0), 3);
+        circling.channels.iter_mut().zip(wave).for_each(|(channel, gain)| channel[frame] *= gain);
+    }
+    let mut cases = vec![
+        ("One noise", scene(&noises[..1], 3)),
+        ("Two noises", scene(&noises[..2], 3)),
+        ("Two voices", scene(&voices[..2], 3)),
+        ("Three voices", scene(&voices, 3)),
+        ("Three noises", scene(&noises, 3)),
+        ("A noise as loud as a diffuse field", scene(&noises[..1], 3) + &diffuse(4, SECONDS)),
+        ("A noise circling at 180° a second", circling),
+    ];
+    if let Some(path) = &studio.options.scene {
+        cases.push(("A microphone's recording", studio.recording(path, "ambix")?));
+    }
+    table::header("order 1 to 3: error, dB", &["`classic`", "`multi-wave`"]);
+    for (name, truth) in cases {
+        let new_orders = |scene: &Audio| scene.only(4..16).part(0.1, scene.seconds() - 0.1);
+        let error_db = |method: &str| {
+            let upmixed =
+                studio.render(&truth.only(0..4), &format!("--from ambix --order 3 --upmix-method {method}"))?;
+            anyhow::Ok(new_orders(&upmixed).error_db(&new_orders(&truth)))
+        };
+        table::numbers(name, 1, [error_db("classic")?, error_db("multi-wave")?]);
+    }
+    Ok(())
+}
+
+fn decoding(studio: &Studio) -> Result<()> {
+    table::header("a direction's level from the mean, at most, dB", &["order 1", "3", "7"]);
+    for to in ["5.1", "7.1.4", "22.2"] {
+        let mut figures = Vec::new();
+        for order in [1, 3, 7] {
+            let mut matrix = studio.json(&format!("matrix --from ambix --order {order} --to {to}"))?;
+            let rows: Vec<Vec<f64>> = serde_json::from_value(matrix["gains"].take())?;
+            let power = |place| rows.iter().map(|row| dot(row, &plane_wave(place, order)).powi(2)).sum::<f64>();
+            let powers: Vec<f64> = sphere(600).map(power).collect();
+            let mean_power = mean(powers.iter().copied());
+            figures.push(worst(powers.iter().map(|power| db(power / mean_power))));
+        }
+        table::numbers(to, 1, figures);
+    }
+    Ok(())
+}
