@@ -1,16 +1,16 @@
-//! Runs the engine's benchmark.
+//! The manual's figures: the engine's benchmark, and the command's measurements.
 
-use std::env;
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
+
+use crate::cargo::{self, cargo};
 
 pub fn run(filters: &[String]) -> Result<()> {
-    let status = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
-        .args(["bench", "--package", "periphon-dsp", "--bench", "realtime", "--"])
-        .args(filters)
-        .status()
-        .context("could not start cargo")?;
-    ensure!(status.success(), "the benchmark failed");
-    Ok(())
+    cargo::run(cargo(&["bench", "--package", "periphon-dsp", "--bench", "realtime", "--"]).args(filters))
+}
+
+pub fn measure(arguments: &[String]) -> Result<()> {
+    cargo::run(&mut cargo(&["build", "--release", "--package", "periphon", "--package", "periphon-measure"]))?;
+    cargo::run(Command::new(cargo::target_dir()?.join("release/periphon-measure")).args(arguments))
 }

@@ -40,6 +40,12 @@ enum Task {
         /// Run only the cases whose names contain one of these
         filters: Vec<String>,
     },
+    /// Measure the command's sound and its speed beside ffmpeg, and draw the manual's plots
+    #[command(disable_help_flag = true)]
+    Measure {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
     /// Make a release archive in target/dist
     Package(bundle::Options),
     /// Derive the built-in head from the KEMAR measurements again
@@ -64,6 +70,7 @@ fn main() -> Result<()> {
         Task::Validate { if_installed } => validate::run(if_installed),
         Task::Demo => cargo::run_hosted(["demo"]),
         Task::Bench { filters } => bench::run(&filters),
+        Task::Measure { arguments } => bench::measure(&arguments),
         Task::Package(options) => package::run(&options),
         Task::Head { sofa } => head::run(&sofa),
         #[cfg(target_os = "linux")]

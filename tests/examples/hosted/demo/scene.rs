@@ -24,13 +24,16 @@ pub struct Part {
     pub automation: Vec<(usize, &'static str, String)>,
 }
 
-pub fn parts() -> [Part; 8] {
+pub fn parts() -> [Part; 10] {
     let mono_on_headphones = [("from", "mono"), ("to", "binaural"), ROOM];
     let first_order_as = |order| [("from", "ambix"), ("from-order", "1"), ("to", "binaural"), ("order", order), ROOM];
+    let stereo_with_fill = |fill| [("from", "stereo"), ("to", "binaural"), ("fill", fill), ("fill-amount", "100")];
     [
         Part::new("7.1.4 as a stereo downmix, speaker by speaker", walk(), &[("from", "7.1.4"), ("to", "stereo")]),
         Part::new("the same on headphones", walk(), &[("from", "7.1.4"), ("to", "binaural")]),
         Part::new("the same in the listening room", walk(), &[("from", "7.1.4"), ("to", "binaural"), ROOM]),
+        Part::new("strings in a hall, from a pair of speakers", hall(), &stereo_with_fill("off")),
+        Part::new("the same, filled to 7.1.4: the hall is all around", hall(), &stereo_with_fill("on")),
         Part::new("around: a source circles to the left", vec![melody(40, 0)], &mono_on_headphones)
             .sweep("yaw", |progress| (progress * 360.0 + 180.0) % 360.0 - 180.0),
         Part::new("overhead: from the front, over the top, to the back", vec![melody(32, 0)], &mono_on_headphones)
@@ -89,6 +92,27 @@ fn walk() -> Audio {
     let mut channels = vec![silence(notes); 12];
     (0..notes).for_each(|note| pluck(&mut channels[WALK_7_1_4[note / NOTES_A_SPEAKER]], note, 0));
     channels
+}
+
+/// A stereo mix: the melody in the middle, and a reverberation that differs between the sides.
+fn hall() -> Audio {
+    const LOOPS_MS: [[usize; 6]; 2] = [[29, 37, 43, 53, 61, 71], [31, 41, 47, 59, 67, 73]];
+    const DECAY_MS: f32 = 1_800.0;
+    let mut dry = melody(24, 0);
+    dry.resize(dry.len() + RATE_HZ / 2, 0.0);
+    let side = |loops_ms: [usize; 6]| {
+        let mut side: Vec<f32> = dry.iter().map(|sample| 0.6 * sample).collect();
+        for loop_ms in loops_ms {
+            let (loop_frames, feedback) = (loop_ms * RATE_HZ / 1000, 1e-3f32.powf(loop_ms as f32 / DECAY_MS));
+            let mut echoes = vec![0.0; dry.len()];
+            for frame in loop_frames..dry.len() {
+                echoes[frame] = feedback * (dry[frame - loop_frames] + echoes[frame - loop_frames]);
+                side[frame] += 0.15 * echoes[frame];
+            }
+        }
+        side
+    };
+    LOOPS_MS.map(side).into()
 }
 
 /// A low string at the front left and a high one at the back right, as AmbiX.
