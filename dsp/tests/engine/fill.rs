@@ -108,6 +108,14 @@ fn a_voice_stays_in_front_and_the_centre_takes_its_share_of_the_power() {
 }
 
 #[test]
+fn a_narrow_centred_sound_amid_ambience_stays_out_of_the_surrounds() {
+    let narrow = band(&spread(&noise(8, 1, 1.1)[0], &[3.0 * HALF; 2]), 700.0, 1_300.0);
+    let ambience = part(&noise(9, 2, 1.1), 0.0, 1.0);
+    let behind = |input: &Channels| power(&band(&part(&fill("to=5.1").play(input)[4..], 0.3, 1.0), 700.0, 1_300.0));
+    assert!(db(behind(&sum(&ambience, &narrow)) / behind(&ambience)) < 2.0);
+}
+
+#[test]
 fn a_clap_gets_no_late_copies() {
     let clap = |channel: &Vec<f32>| [vec![0.0; frames(0.2)], channel.clone(), vec![0.0; frames(0.2)]].concat();
     let output = fill("to=7.1.4 fill-amount=100").play(&noise(4, 2, 0.004).iter().map(clap).collect());

@@ -15,6 +15,8 @@ const AXES: [[f64; 2]; SOURCE_COUNT] =
 /// Keeps the band and its model invertible when a single source plays.
 const FLOOR: f64 = 1e-5;
 const UPDATES: usize = 2;
+/// With fewer, a narrow sound amid wide ambience is taken for ambience. With more, ambience is taken for sources.
+const AMBIENCE_UPDATES: usize = 4;
 
 /// What a pair is taken apart into.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,7 +50,7 @@ pub(super) fn steer<I: Isa>(isa: I, parts: Parts, votes: &Shares, products: [I::
         *share = isa.splat_f64(vote.into());
     }
     let mut inverse = invert_model(isa, &mut shares);
-    for _ in 0..UPDATES {
+    for _ in 0..if parts == Parts::Ambience { AMBIENCE_UPDATES } else { UPDATES } {
         let heard = band.between(inverse);
         for (share, axis) in shares.iter_mut().zip(AXES) {
             *share = *share * heard.along(axis) / inverse.along(axis);
