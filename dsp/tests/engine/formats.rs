@@ -105,7 +105,7 @@ fn the_user_is_told_where_a_hosts_labels_put_a_format() {
     assert_eq!(told("to=5.1.4", labelled(0x2D63F)), ["The host's labels put 5.1.4 on outputs 1 to 6, 9 to 12."]);
     assert_eq!(told("from=quad to=stereo", labelled(0x3F)), ["The host's labels put quad on inputs 1 to 2, 5 to 6."]);
     assert_eq!(told("to=5.1", labelled(0x2D63F)), [""; 0]);
-    assert_eq!(warnings(&on_bus("to=5.1.2", labelled(0x63F))), [NoticeKind::LabelsIgnored]);
+    assert_eq!(warnings(&on_bus("to=5.1.2", labelled(0x63F))), [NoticeKind::LabelsIgnored, NoticeKind::SilentOutputs]);
     assert_eq!(warnings(&on_bus("", labelled(0x3F).with_output(4, None))), [NoticeKind::OutputAssumed]);
     assert!(told("", Bus::unchosen())[0].ends_with("taken as 7.1.4."));
 }
