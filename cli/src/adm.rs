@@ -60,6 +60,11 @@ pub(crate) fn open(mut reader: Reader, request: &mut Request) -> Result<Reader, 
         .ok_or_else(|| reader.about(format!("{NEEDS_RENDERING}; say to what, as in --to 7.1.4 or --to binaural")))?;
     let is_steady = |param: &&Param| !request.adm.automated.contains(param);
     request.adm.used_params = stage.used_params().iter().filter(is_steady).copied().collect();
+    // A new reference is for the objects, and must not move the whole mix as well.
+    if request.adm.has_object_distance && !request.given.contains(&Param::Distance) {
+        request.settings.set(Param::Distance, request.settings.get(Param::DistanceReference));
+        request.adm.used_params.push(Param::Distance);
+    }
 
     let (format, room) = stage.format();
     let content = Content::new(format, room);

@@ -149,8 +149,13 @@ fn a_scene_gets_harmonics_and_an_unlabelled_room_its_nearest_speakers() {
             job.gains(placement).iter().zip([1.0, 1.0, 0.0, 0.0]).all(|(gain, wanted)| (gain - wanted).abs() < 1e-6)
         );
     }
-    let ring = job.gains(Placement { width: 360.0, ..polar(40.0, 0.0) });
-    assert!((ring[0] - 1.0).abs() < 1e-6 && ring[1..].iter().all(|gain| gain.abs() < 1e-6), "{ring:?}");
+    // A wide object keeps the power of a point, in the higher orders too.
+    let impulse = [&[1.0][..], &[0.0; 4799]].concat();
+    let (_, ring) = job.play(vec![block(0.0, 1.0, 0.0, Placement { width: 360.0, ..polar(40.0, 0.0) })], &impulse);
+    for channels in [&ring[..1], &ring[1..]] {
+        let power: f32 = channels.concat().iter().map(|sample| sample * sample).sum();
+        assert!((0.8..1.25).contains(&power), "{power}");
+    }
     assert_eq!(Job::to("binaural").gains(polar(0.0, 0.0)).len(), 64);
 
     let speaker = |(channel, azimuth_deg)| RoomSpeaker {

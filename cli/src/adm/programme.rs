@@ -60,10 +60,11 @@ impl<'a> Programme<'a> {
         let element = document.all(Kind::Programme).nth(number.map_or(0, |number| number - 1));
         let mut programme = Self { element, groups: Vec::new(), warnings: Vec::new() };
         let roots: Vec<&Element> = match (element, number) {
-            (Some(element), _) => document
-                .children(element, Kind::Content)
-                .flat_map(|each| document.children(each, Kind::Object))
-                .collect(),
+            (Some(element), _) => {
+                let mut seen = HashSet::new();
+                let contents = document.children(element, Kind::Content).filter(|each| seen.insert(&each.id));
+                contents.flat_map(|each| document.children(each, Kind::Object)).collect()
+            }
             (None, Some(number @ 2..)) => {
                 let cause = format!("it has no programme {number}, only {}; `periphon info` lists them", count.max(1));
                 return Err(FileError::new(cause));

@@ -144,7 +144,8 @@ impl Xml {
                 Event::Start(tag) => {
                     let end = tag.name().into_inner().len();
                     self.name = end - tag.local_name().into_inner().len()..end;
-                    self.tag.replace_range(.., &tag);
+                    self.tag.clear();
+                    self.tag += &tag;
                     (self.tag_offset, self.depth) = (offset, self.depth + 1);
                     return Ok(true);
                 }
@@ -182,6 +183,10 @@ impl Xml {
     }
 
     pub(super) fn attribute(&self, key: &str) -> Option<Cow<'_, str>> {
+        // Most are absent, and this is far quicker than taking the tag apart.
+        if !self.tag.contains(key) {
+            return None;
+        }
         let mut attributes = Attributes::new(&self.tag, self.name.end);
         let found = attributes.with_checks(false).flatten().find(|each| each.key.into_inner() == key)?;
         let Cow::Borrowed(value) = found.value else { return None };

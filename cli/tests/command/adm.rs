@@ -118,6 +118,18 @@ fn an_objects_start_gain_offset_and_alternatives_count() {
 }
 
 #[test]
+fn object_distance_scales_the_reference() {
+    let (near, samples) = (Adm::default().object("AO_1001", &[cube(0.0, 0.25, 0.0)]), noise(FRAMES));
+    let folder = Folder::with_input(near.file(&samples));
+    let (output, warnings) = folder.render("--to mono --object-distance on --distance-reference 4 --exciter hard");
+    assert_same(
+        &output.samples(),
+        &render(wav::file(1, 4, &samples), "--distance 1 --distance-reference 4 --exciter hard"),
+    );
+    assert_eq!(warnings, "");
+}
+
+#[test]
 fn all_128_tracks_play() {
     let place = |track: usize| [cube(if track == 127 { 1.0 } else { -1.0 }, 1.0, 0.0)];
     let adm = (0..128).fold(Adm::default(), |adm, track| adm.object(&format!("AO_{}", 1001 + track), &place(track)));

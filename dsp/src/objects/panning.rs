@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::cube::Cube;
-use super::sphere::{direction_of, patches};
+use super::sphere::{Patch, direction_of, patches};
 use super::venue::{Venue, plain_settings, widest};
 use super::zones::{excluded, locked, unless_all};
 use super::{Destination, Place, Placement, Position};
@@ -11,6 +11,7 @@ use crate::format::{Convention, Format, Label, Layer, Rig, Speaker};
 use crate::geometry::harmonics::plane_wave;
 use crate::geometry::{Direction, Gains, Vector};
 use crate::kit::block::MAX_CHANNELS;
+use crate::kit::ramp;
 use crate::param::Param;
 use crate::plan::{Bus, Files};
 use crate::{Route, Routing};
@@ -18,6 +19,11 @@ use crate::{Route, Routing};
 /// The speakers are the first buses. These are where the others start.
 pub(super) const DIFFUSE: usize = MAX_CHANNELS;
 pub(super) const SCENE: usize = 2 * MAX_CHANNELS;
+
+/// The mean of the harmonics over a wide object lacks the higher orders, and is dull and quiet once it is decoded. So
+/// between these sizes a scene goes over to decorrelated speakers.
+const COHERENT_SIZE_DEG: f32 = 20.0;
+const DIFFUSE_SIZE_DEG: f32 = 60.0;
 
 pub(super) type BusGains = [f32; SCENE + MAX_CHANNELS];
 
@@ -96,32 +102,35 @@ impl Panning {
     }
 
     fn pan(&mut self, placement: &Placement, gains: &mut BusGains) {
-        let [direct, diffuse] = [1.0 - placement.diffuse, placement.diffuse].map(f32::sqrt);
-        self.has_diffuse |= diffuse > 0.0;
-        let on_speakers = match placement.position {
-            Position::Cube(point) => self.in_cube(point, placement),
+        let mut diffuse_share = placement.diffuse;
+        // Only speakers can be left out.
+        let is_in_scene = self.venue.scene_order.is_some() && placement.excluded_zones.is_empty();
+        let (harmonics, on_speakers) = match placement.position {
+            Position::Cube(point) => (None, self.in_cube(point, placement)),
             Position::Polar { direction, distance } => {
                 let direction = self.locked(direction, distance, placement);
-                // The distance stage has its own ways of making an object seem near.
-                let is_at_speakers = self.has_object_distance || placement.lock_distance == Some(f32::INFINITY);
-                let distance = if is_at_speakers { 1.0 } else { distance.into() };
-                // Only speakers can be left out, or decorrelated.
-                if self.venue.scene_order.is_some() && placement.excluded_zones.is_empty() {
-                    write(
-                        &in_scene(direction, distance, placement)[..self.venue.scene_count()],
-                        direct,
-                        &mut gains[SCENE..],
-                    );
-                    if diffuse > 0.0 {
-                        write(&self.on_sphere(direction, distance, placement), diffuse, &mut gains[DIFFUSE..]);
-                    }
-                    return;
+                // Harmonics and the distance stage need no width to make a near object pass smoothly.
+                let stays_narrow =
+                    is_in_scene || self.has_object_distance || placement.lock_distance == Some(f32::INFINITY);
+                let patches =
+                    Vec::from_iter(patches(direction, if stays_narrow { 1.0 } else { distance.into() }, placement));
+                if is_in_scene {
+                    let wide_share = ramp(placement.width.max(placement.height), COHERENT_SIZE_DEG, DIFFUSE_SIZE_DEG);
+                    diffuse_share += (1.0 - diffuse_share) * wide_share;
+                    let on_speakers = if diffuse_share > 0.0 { self.on_sphere(&patches, placement) } else { [0.0; _] };
+                    (Some(in_scene(&patches)), on_speakers)
+                } else {
+                    (None, self.on_sphere(&patches, placement))
                 }
-                self.on_sphere(direction, distance, placement)
             }
         };
-        write(&on_speakers, direct, gains);
-        write(&on_speakers, diffuse, &mut gains[DIFFUSE..]);
+        let direct = (1.0 - diffuse_share).sqrt();
+        match harmonics {
+            Some(harmonics) => write(&harmonics[..self.venue.scene_count()], direct, &mut gains[SCENE..]),
+            None => write(&on_speakers, direct, gains),
+        }
+        write(&on_speakers, diffuse_share.sqrt(), &mut gains[DIFFUSE..]);
+        self.has_diffuse |= diffuse_share > 0.0;
     }
 
     fn in_cube(&self, point: [f32; 3], placement: &Placement) -> Gains {
@@ -145,9 +154,9 @@ impl Panning {
         if moved.norm() > 1e-6 { direction_of(moved) } else { direction }
     }
 
-    fn on_sphere(&self, direction: Direction, distance: f64, placement: &Placement) -> Gains {
+    fn on_sphere(&self, patches: &[Patch], placement: &Placement) -> Gains {
         let (panner, mut powers) = (&self.venue.room.surface().panner, [0.0; _]);
-        for patch in patches(direction, distance, placement) {
+        for patch in patches {
             for (point, weight) in patch.points() {
                 add_powers(&panner.pan(point), patch.power * weight, &mut powers);
             }
@@ -161,10 +170,10 @@ impl Panning {
     }
 }
 
-/// Diverged sources add as they would in the air. A wide one keeps its level in W.
-fn in_scene(direction: Direction, distance: f64, placement: &Placement) -> Gains {
+/// Diverged sources add as they would in the air.
+fn in_scene(patches: &[Patch]) -> Gains {
     let mut gains = [0.0; _];
-    for patch in patches(direction, distance, placement) {
+    for patch in patches {
         for (point, weight) in patch.points() {
             let gain = patch.power.sqrt() * weight;
             gains.iter_mut().zip(plane_wave(point)).for_each(|(sum, harmonic)| *sum += gain * harmonic);

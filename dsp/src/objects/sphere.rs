@@ -4,7 +4,7 @@ use super::Placement;
 use crate::geometry::{Direction, Rotation, Vector, unit_vector};
 
 /// The points that fill an object's width and height are at most this far apart.
-const GRID_DEG: f64 = 10.0;
+const GRID_DEG: f64 = 15.0;
 
 /// One of an object's up to three diverged sources.
 pub(super) struct Patch {
