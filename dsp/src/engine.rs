@@ -1,5 +1,6 @@
 //! The engine: follows the settings, and crossfades between two chains when the plan changes.
 
+mod audition;
 mod chain;
 mod meters;
 mod pass_through;
@@ -8,6 +9,7 @@ mod snapshot;
 
 use nalgebra::{Quaternion, UnitQuaternion};
 
+pub use self::audition::{Audition, Burst};
 use self::chain::Chain;
 use self::meters::Meters;
 use self::prepared::FileSlots;
@@ -56,6 +58,7 @@ pub struct Engine {
     master: Master,
     meters: OnDemand<Meters>,
     is_metering: bool,
+    audition: Audition,
     is_watched: bool,
     seen: Box<Snapshot>,
 }
@@ -133,6 +136,11 @@ impl Engine {
         self.files.take_retired()
     }
 
+    /// Mutes and bursts of noise, around all else that the engine does.
+    pub fn audition(&mut self) -> &mut Audition {
+        &mut self.audition
+    }
+
     /// Turns on the measuring that [`Self::observe`] reports. It does not change the sound.
     pub fn set_watching(&mut self, is_watched: bool) {
         self.is_watched = is_watched;
@@ -192,6 +200,7 @@ impl Engine {
             master: Master::new(setup),
             meters: OnDemand::new(setup, Meters::new),
             is_metering: false,
+            audition: Audition::new(setup),
             is_watched: false,
             seen: Box::default(),
         }
@@ -279,6 +288,7 @@ impl Engine {
         if self.is_watched {
             span.raise_peaks(&mut self.seen.input_peaks, &patch.inputs);
         }
+        self.audition.before(span);
         for slot in self.playing() {
             let is_leading = slot == self.leading;
             let seen = (self.is_watched && is_leading).then_some(&mut *self.seen);
@@ -286,6 +296,7 @@ impl Engine {
         }
         span.read_by(patch.inputs);
         self.emit(span);
+        self.audition.after(span);
         if self.is_other_playing && self.chains[1 - self.leading].get().has_ended() {
             self.is_other_playing = false;
             self.files.release_outgoing();

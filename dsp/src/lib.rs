@@ -23,7 +23,7 @@ mod routing;
 mod sources;
 
 pub use conversion::equalizer_gain_db;
-pub use engine::{Engine, PreparedFiles, Snapshot};
+pub use engine::{Audition, Burst, Engine, PreparedFiles, Snapshot};
 pub use format::{ChannelOrder, Convention, Format, Label, Layer, Layout, Room, RoomError, RoomSpeaker, Speakers};
 pub use geometry::Direction;
 pub use geometry::harmonics::MAX_ORDER;

@@ -37,6 +37,7 @@ impl Processor {
         if std::mem::replace(&mut self.loudness_restarts, restarts) != restarts {
             self.engine.restart_loudness();
         }
+        exchange.follow_audition(self.engine.audition());
         self.engine.process(channels);
 
         exchange.retire_files(&mut self.engine);

@@ -64,6 +64,11 @@ impl<'a, 'b> Span<'a, 'b> {
         }
     }
 
+    /// A missing channel has none.
+    pub(crate) fn samples_mut(&mut self, index: usize) -> &mut [f32] {
+        self.channels.get_mut(index).map_or(&mut [], |channel| &mut channel[self.start..][..self.frames])
+    }
+
     pub(crate) fn silence_unwritten(&mut self) {
         for index in 0..self.channels.len() {
             if !self.is_written(index) {

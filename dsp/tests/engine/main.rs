@@ -2,6 +2,7 @@
 
 mod active_downmix;
 mod ambisonics;
+mod audition;
 mod automation;
 mod conversion;
 mod delivery;

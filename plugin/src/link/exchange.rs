@@ -1,9 +1,9 @@
 //! The lock-free traffic between the audio thread and all others.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering, fence};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering, fence};
 
 use crossbeam::queue::ArrayQueue;
-use periphon_dsp::{Engine, HeadphoneEq, PreparedFiles, Snapshot};
+use periphon_dsp::{Audition, Burst, Engine, HeadphoneEq, PreparedFiles, Snapshot};
 
 /// More than the audio thread can hold at once, and each sender empties the queue first.
 const RETIRED_CAPACITY: usize = 8;
@@ -17,6 +17,9 @@ pub(crate) struct Exchange {
     watching: AtomicBool,
     loudness_restarts: AtomicU32,
     is_bouncing: AtomicBool,
+    /// The muted inputs and outputs, as bits.
+    mutes: [AtomicU64; 2],
+    burst: ArrayQueue<Burst>,
     snapshot: ArrayQueue<Snapshot>,
     full_latency_frames: AtomicU32,
     tail_frames: AtomicU32,
@@ -33,6 +36,8 @@ impl Exchange {
             watching: AtomicBool::new(false),
             loudness_restarts: AtomicU32::new(0),
             is_bouncing: AtomicBool::new(false),
+            mutes: Default::default(),
+            burst: ArrayQueue::new(1),
             snapshot: ArrayQueue::new(1),
             full_latency_frames: AtomicU32::new(0),
             tail_frames: AtomicU32::new(0),
@@ -73,12 +78,22 @@ impl Exchange {
 
     pub(crate) fn set_watching(&self, watching: bool) {
         self.watching.store(watching, Ordering::Relaxed);
+        self.burst.pop();
         self.snapshot.pop();
     }
 
     pub(crate) fn restart_loudness(&self) {
         self.loudness_restarts.fetch_add(1, Ordering::Relaxed);
         self.snapshot.pop();
+    }
+
+    /// The inputs and the outputs to silence, a bit for each channel of the bus.
+    pub(crate) fn set_mutes(&self, mutes: [u64; 2]) {
+        self.mutes.iter().zip(mutes).for_each(|(shared, bits)| shared.store(bits, Ordering::Relaxed));
+    }
+
+    pub(crate) fn send_burst(&self, burst: Burst) {
+        self.burst.force_push(burst);
     }
 
     pub(crate) fn set_bouncing(&self, is_bouncing: bool) {
@@ -147,6 +162,17 @@ impl Exchange {
 
     pub(crate) fn loudness_restarts(&self) -> u32 {
         self.loudness_restarts.load(Ordering::Relaxed)
+    }
+
+    /// A bounce is never soloed, and never holds a burst.
+    pub(crate) fn follow_audition(&self, audition: &mut Audition) {
+        let burst = self.burst.pop();
+        if self.is_bouncing() {
+            return audition.stop();
+        }
+        let [inputs, outputs] = self.mutes.each_ref().map(|bits| bits.load(Ordering::Relaxed));
+        audition.mute(inputs, outputs);
+        burst.into_iter().for_each(|burst| audition.play(burst));
     }
 
     pub(crate) fn is_watched(&self) -> bool {
