@@ -4,11 +4,10 @@ mod exchange;
 mod host_window;
 mod outbox;
 
-use std::path::Path;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use periphon_dsp::{Bus, Engine, Files, HeadphoneEq, Param, PreparedFiles, Room, Settings, Snapshot};
+use periphon_dsp::{Bus, Engine, Files, Head, HeadphoneEq, Param, PreparedFiles, Room, Settings, Snapshot};
 
 use self::exchange::Exchange;
 use self::host_window::HostWindow;
@@ -111,11 +110,6 @@ impl Link {
         self.shown.lock().files_revision
     }
 
-    /// The name of the user's head, or `None` for the built-in one.
-    pub(crate) fn head_name(&self) -> Option<String> {
-        self.shown.lock().project.files.head.as_ref().map(|head| head.name().to_owned())
-    }
-
     /// Blocks while the room is prepared for the engine.
     pub(crate) fn set_room(&self, side: Side, room: Option<Arc<Room>>) {
         self.change_files(|files| match side {
@@ -124,23 +118,15 @@ impl Link {
         });
     }
 
-    /// Blocks while the SOFA file is read and prepared. After an error the previous head keeps playing.
-    pub(crate) fn load_head(&self, path: &Path) -> Result<(), String> {
-        let head = periphon_files::read_head(path).map_err(|error| error.to_string())?;
-        self.change_files(|files| files.head = Some(Arc::new(head)));
-        Ok(())
-    }
-
-    /// Goes back to the built-in head.
-    pub(crate) fn clear_head(&self) {
-        self.change_files(|files| files.head = None);
+    /// Blocks while the head is prepared for the engine. `None` is the built-in one.
+    pub(crate) fn set_head(&self, head: Option<Arc<Head>>) {
+        self.change_files(|files| files.head = head);
     }
 
     pub(crate) fn headphone_eq(&self) -> Option<HeadphoneEq> {
         self.shown.lock().project.headphone_eq
     }
 
-    #[allow(dead_code, reason = "for the panel")]
     pub(crate) fn set_headphone_eq(&self, eq: Option<HeadphoneEq>) {
         let mut shown = self.shown.lock();
         shown.project.headphone_eq = eq;
@@ -159,14 +145,12 @@ impl Link {
     }
 
     /// `None` while the tracker is off.
-    #[allow(dead_code, reason = "for the panel")]
     pub(crate) fn tracker_status(&self) -> Option<TrackerStatus> {
         // No audio may be running to notice a change.
         self.update_tracker();
         self.tracker.status()
     }
 
-    #[allow(dead_code, reason = "for the panel")]
     pub(crate) fn face_front(&self) {
         self.tracker.face_front();
     }
@@ -192,7 +176,6 @@ impl Link {
     }
 
     /// Starts the snapshots' loudness from nothing. It goes on when nobody watches.
-    #[allow(dead_code, reason = "for the panel's meters")]
     pub(crate) fn restart_loudness(&self) {
         self.exchange.restart_loudness();
     }

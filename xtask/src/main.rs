@@ -54,6 +54,12 @@ enum Task {
         #[arg(default_value = head::DEBIAN_SOFA)]
         sofa: PathBuf,
     },
+    /// Measure the processor time of the open panel. It needs an X display, such as xvfb-run's
+    #[cfg(target_os = "linux")]
+    PanelCost {
+        /// Another build of the CLAP plugin, to compare with
+        plugin: Option<PathBuf>,
+    },
     /// Redraw assets/panel.png from the built plugin
     #[cfg(target_os = "linux")]
     Screenshot {
@@ -74,6 +80,6 @@ fn main() -> Result<()> {
         Task::Package(options) => package::run(&options),
         Task::Head { sofa } => head::run(&sofa),
         #[cfg(target_os = "linux")]
-        Task::Screenshot { .. } => cargo::run_hosted(std::env::args_os().skip(1)),
+        Task::PanelCost { .. } | Task::Screenshot { .. } => cargo::run_hosted(std::env::args_os().skip(1)),
     }
 }

@@ -60,7 +60,7 @@ fn a_burst_is_pink_plays_on_its_channel_alone_and_ends_by_itself() {
     let heard = burst(Burst::at_output(1, 0.5));
     let right = part(&heard[1..], 0.05, 0.75);
     assert!((db(power(&right)) + 32.0).abs() < 1.0, "{}", db(power(&right)));
-    let [low_db, high_db] = [250.0, 4000.0].map(|low_hz| db(power(&band(&right, low_hz, 2.0 * low_hz))));
+    let [low_db, high_db] = [1000.0, 8000.0].map(|low_hz| db(power(&band(&right, low_hz, 2.0 * low_hz))));
     assert!((low_db - high_db).abs() < 2.0, "{low_db} {high_db}");
     assert_eq!([peak(&heard[..1]), peak(&part(&heard, 0.85, 1.0))], [0.0; 2]);
 

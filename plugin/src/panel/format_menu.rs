@@ -8,10 +8,12 @@ use egui::{
 };
 
 use self::entries::Entry;
+use super::change::Change;
 use super::view::View;
-use super::widgets::{self, Cut};
-use super::{controls, header, theme};
+use super::widgets::{self, Cut, Icon};
+use super::{controls, theme};
 use crate::link::Side;
+use periphon_dsp::{Convention, Param};
 
 const WIDTH: f32 = 600.0;
 const LIST_HEIGHT: f32 = 470.0;
@@ -25,9 +27,22 @@ pub struct FormatMenu {
     has_scrolled: bool,
 }
 
+/// A format's value and, for Ambisonic input, perhaps its order.
+#[derive(Clone, Copy)]
+pub struct Pick {
+    pub value: f32,
+    order: Option<usize>,
+}
+
+impl Pick {
+    pub fn changes(self, side: Side) -> Vec<Change> {
+        let order = self.order.and_then(|order| Change::parsed(Param::FromOrder, &order.to_string()));
+        [Change::Param(side.param(), self.value)].into_iter().chain(order).collect()
+    }
+}
+
 impl FormatMenu {
-    /// Returns the parameter's value if the user picked one.
-    pub fn show(&mut self, ui: &Ui, rect: Rect, side: Side, view: &View) -> Option<f32> {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, side: Side, view: &View) -> Option<Pick> {
         let param = side.param();
         let title = view.wiring.title(side, view.settings);
         let button = ui.interact(rect, ui.scope_id().with("format"), Sense::click());
@@ -36,9 +51,9 @@ impl FormatMenu {
             ..WidgetInfo::labeled(Role::ComboBox, true, param.spec().name)
         });
         widgets::plate(ui, &button, None);
-        ui.painter().rect_stroke(rect, 4.0, (1.0, header::color(side).gamma_multiply(0.45)), StrokeKind::Inside);
+        ui.painter().rect_stroke(rect, 4.0, (1.0, side.color().gamma_multiply(0.45)), StrokeKind::Inside);
         let mut inside = rect.shrink2(vec2(10.0, 0.0));
-        widgets::chevron(ui.painter(), inside.cut_right(7.0, 4.0).center(), theme::TEXT_SOFT);
+        Icon::Chevron.paint(ui.painter(), inside.cut_right(7.0, 4.0).center(), theme::TEXT_SOFT);
         widgets::fitted_text(ui.painter(), inside, Align2::LEFT_CENTER, &title, theme::bold(14.0), theme::TEXT);
 
         if button.clicked() {
@@ -46,12 +61,12 @@ impl FormatMenu {
         }
         let popup = Popup::menu(&button).gap(3.0).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let picked = popup.show(|ui| self.contents(ui, side, view)).and_then(|shown| shown.inner);
-        let picked = picked.or(button.double_clicked().then_some(param.spec().default));
+        let picked = picked.or(button.double_clicked().then_some(Pick { value: param.spec().default, order: None }));
         controls::explain(button, param, view);
         picked
     }
 
-    fn contents(&mut self, ui: &mut Ui, side: Side, view: &View) -> Option<f32> {
+    fn contents(&mut self, ui: &mut Ui, side: Side, view: &View) -> Option<Pick> {
         ui.set_width(WIDTH);
         let arrows = EventFilter { vertical_arrows: true, horizontal_arrows: true, ..EventFilter::default() };
         let field = TextEdit::singleline(&mut self.search).hint_text("Search by name, channel or number of channels");
@@ -73,7 +88,7 @@ impl FormatMenu {
             .cursor
             .and_then(|cursor| entries.get(cursor))
             .filter(|_| ui.input(|input| input.key_pressed(Key::Enter)));
-        let mut picked = entered.map(|entry| entry.value);
+        let mut picked = entered.map(|entry| Pick { value: entry.value, order: None });
 
         let list = ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT);
         list.auto_shrink([false, true]).show(ui, |ui| {
@@ -92,7 +107,7 @@ impl FormatMenu {
                     );
                 }
                 let row = widgets::menu_row(ui, entry.name, selected == Some(index));
-                paint_details(ui, row.rect, entry, view.wiring.bus_width, self.cursor == Some(index));
+                paint_details(ui, row.rect, entry, view.wiring.bus_width(side), self.cursor == Some(index));
                 if self.cursor == Some(index) && (step != 0 || field.changed()) {
                     row.scroll_to_me(None);
                 }
@@ -100,7 +115,14 @@ impl FormatMenu {
                     row.scroll_to_me_animation(Some(egui::Align::Center), egui::style::ScrollAnimation::none());
                     self.has_scrolled = true;
                 }
-                picked = picked.or(row.clicked().then_some(entry.value));
+                let order = if side == Side::From {
+                    pick_order(ui, row.rect, entry, view.wiring.bus_width(side))
+                } else {
+                    None
+                };
+                if row.clicked() || order.is_some() {
+                    picked = Some(Pick { value: entry.value, order });
+                }
                 if entry.channels > Some(14) {
                     row.on_hover_text(&entry.detail);
                 }
@@ -112,6 +134,27 @@ impl FormatMenu {
         }
         picked
     }
+}
+
+/// A button for each order that the bus can hold. The number of channels does not tell: first order is often on a
+/// wider track.
+fn pick_order(ui: &Ui, row: Rect, entry: &Entry, bus_width: usize) -> Option<usize> {
+    let convention = Convention::ALL.iter().find(|convention| convention.name() == entry.name)?;
+    let (mut rest, mut picked) = (row.shrink2(vec2(8.0, 2.0)), None);
+    for order in (1..=convention.order_within(bus_width)?).rev() {
+        let name = format!("{}, order {order}", entry.name);
+        let button =
+            widgets::button_with_id(ui, rest.cut_right(19.0, 2.0), ui.scope_id().with(&name), &order.to_string(), None);
+        picked = picked.or(button.accessible_name(name).clicked().then_some(order));
+    }
+    ui.painter().text(
+        rest.right_center() - vec2(4.0, 0.0),
+        Align2::RIGHT_CENTER,
+        "order",
+        theme::font(11.0),
+        theme::TEXT_FAINT,
+    );
+    picked
 }
 
 fn paint_details(ui: &Ui, row: Rect, entry: &Entry, bus_width: usize, at_cursor: bool) {

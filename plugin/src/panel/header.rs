@@ -1,16 +1,17 @@
-//! The top of the panel: from what, to what, and the bypass.
+//! From what, and to what: each side's format, with solo and mute for its groups of speakers.
 
-use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Ui, vec2};
-use periphon_dsp::Param;
+use egui::{Align2, Rect, Ui, vec2};
+use periphon_dsp::{Format, Param};
 
 use super::format_menu::FormatMenu;
-use super::gestures::Gestures;
+use super::intents::{Edit, Intents};
 use super::view::View;
 use super::widgets::{self, Cut};
-use super::{controls, theme};
+use super::{controls, solo, theme};
 use crate::link::Side;
 
-pub const HEIGHT: f32 = 70.0;
+pub const HEIGHT: f32 = CAPTION_HEIGHT + CONTROL_HEIGHT + 23.0;
+const CAPTION_HEIGHT: f32 = 17.0;
 const CONTROL_HEIGHT: f32 = 28.0;
 
 #[derive(Default)]
@@ -19,83 +20,56 @@ pub struct Header {
 }
 
 impl Header {
-    /// Returns the side whose room the user asks for.
-    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, view: &View, gestures: &mut Gestures) -> Option<Side> {
-        rect = rect.shrink2(vec2(6.0, 0.0));
-        paint_logo(ui.painter(), rect.cut_left(if rect.width() < 1100.0 { 128.0 } else { 150.0 }, 8.0).left_center());
-        bypass(ui, middle_row(rect.cut_right(70.0, 20.0)), view, gestures);
-
-        let from = rect.cut_left((rect.width() + 30.0) / 2.0, 30.0);
-        widgets::flow_arrow(ui.painter(), middle_row(from).right_center() + vec2(15.0, 0.0), 6.0);
-        let from_controls = [(Param::FromChannelOrder, "Channels"), (Param::FromOrder, "Order")];
-        let from = self.side(ui, from, Side::From, &from_controls, view, gestures);
-        let to = self.side(ui, rect, Side::To, &[(Param::ToChannelOrder, "Channels")], view, gestures);
-        from.or(to)
+    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, view: &View, intents: &mut Intents) {
+        let from = rect.cut_left((rect.width() - 30.0) / 2.0, 30.0);
+        widgets::flow_arrow(ui.painter(), from.right_top() + vec2(15.0, CAPTION_HEIGHT + CONTROL_HEIGHT / 2.0), 6.0);
+        self.side(ui, from, Side::From, view, intents);
+        self.side(ui, rect, Side::To, view, intents);
     }
 
-    fn side(
-        &mut self,
-        ui: &mut Ui,
-        rect: Rect,
-        side: Side,
-        menus: &[(Param, &str)],
-        view: &View,
-        gestures: &mut Gestures,
-    ) -> Option<Side> {
+    fn side(&mut self, ui: &mut Ui, mut rect: Rect, side: Side, view: &View, intents: &mut Intents) {
         let param = side.param();
         let mut ui = widgets::region(ui, rect, param.spec().id);
-        let mut row = middle_row(rect);
-        let below = rect.with_min_y(row.bottom() + 2.0);
-        let above = |control: Rect| control.left_top() + vec2(1.0, -9.0);
+        let mut captions = rect.cut_top(CAPTION_HEIGHT, 0.0).shrink2(vec2(1.0, 0.0));
+        let mut row = rect.cut_top(CONTROL_HEIGHT, 5.0);
+        let open_room = || view.wiring.first_room(side, view.settings).map(|first| Edit::OpenRoom(side, first));
 
         let room = widgets::button(&ui, row.cut_right(58.0, 5.0), "Room…");
         let room = room.accessible_name(format!("{} room", param.spec().name));
-        let mut wants_room = room.on_hover_text("Switch to a room of your own, and load, edit or save it.").clicked();
-        for &(param, caption) in menus.iter().rev() {
-            let rect = row.cut_right(58.0, 5.0);
-            let mut ui = controls::dimmed_if_idle(&mut ui, rect, param, view);
-            ui.painter().text(above(rect), Align2::LEFT_CENTER, caption, theme::font(10.0), theme::TEXT_SOFT);
-            controls::menu(&mut ui, rect, param, view, gestures);
+        if room
+            .on_hover_text("Enter, load or save a room of your own. The sound stays as it is until you use it.")
+            .clicked()
+        {
+            intents.edits.extend(open_room());
         }
-        widgets::heading(ui.painter(), above(row), param.spec().name, color(side));
-        if let Some(value) = self.menu.show(&ui, row, side, view) {
-            gestures.set(param, value);
-            wants_room |= param.display(value) == "custom" && view.wiring.room(side).is_none();
-        }
+
+        // A scene has an order, and loudspeakers have a channel order.
+        let is_scene = matches!(view.wiring.format(side), Format::Ambisonic(..));
+        let detail = if is_scene && side == Side::From { Param::FromOrder } else { side.channel_order_param() };
+        let place = row.cut_right(104.0, 5.0);
+        let mut dimmed = controls::dimmed_if_idle(&mut ui, place, detail, view);
+        let caption = egui::pos2(place.left() + 1.0, captions.center().y);
+        dimmed.painter().text(caption, Align2::LEFT_CENTER, detail.spec().name, theme::font(10.5), theme::TEXT_SOFT);
+        controls::menu(&mut dimmed, place, detail, view, &mut intents.gestures);
+
+        captions.min.x =
+            widgets::heading(ui.painter(), captions.left_center(), param.spec().name, side.color()).right() + 10.0;
+        let described = view.wiring.describe(side);
         widgets::label(
             &ui,
-            below,
+            captions.with_max_x(row.right()),
             Align2::LEFT_CENTER,
-            &view.wiring.describe(side),
+            &described,
             theme::font(10.5),
             theme::TEXT_SOFT,
         );
-        wants_room.then_some(side)
+        if let Some(pick) = self.menu.show(&ui, row, side, view) {
+            if param.display(pick.value) == Format::Room.name() && view.wiring.room(side).is_none() {
+                intents.edits.extend(open_room().into_iter().chain([Edit::PlayRoom]));
+            } else {
+                intents.edits.push(Edit::Apply(param.spec().name.into(), pick.changes(side)));
+            }
+        }
+        solo::show_groups(&ui, rect, side, view, intents);
     }
-}
-
-pub fn color(side: Side) -> Color32 {
-    if side == Side::From { theme::INPUT } else { theme::OUTPUT }
-}
-
-fn middle_row(rect: Rect) -> Rect {
-    Rect::from_center_size(rect.center(), vec2(rect.width(), CONTROL_HEIGHT))
-}
-
-fn bypass(ui: &Ui, rect: Rect, view: &View, gestures: &mut Gestures) {
-    let on = view.settings.get(Param::Bypass) != 0.0;
-    let button = widgets::lit_button(ui, rect, "Bypass", on.then_some(theme::WARNING));
-    if button.clicked() {
-        gestures.set(Param::Bypass, f32::from(!on));
-    }
-    controls::explain(button, Param::Bypass, view);
-}
-
-/// A sphere with its equator, and the name.
-fn paint_logo(painter: &Painter, left_centre: Pos2) {
-    let centre = left_centre + vec2(15.0, 0.0);
-    painter.circle_stroke(centre, 13.0, Stroke::new(1.8, theme::INPUT));
-    painter.add(Shape::ellipse_stroke(centre, vec2(13.0, 5.0), Stroke::new(1.5, theme::OUTPUT)));
-    painter.circle_filled(centre, 2.2, theme::TEXT);
-    painter.text(centre + vec2(22.0, 0.0), Align2::LEFT_CENTER, "Periphon", theme::bold(18.0), theme::TEXT);
 }

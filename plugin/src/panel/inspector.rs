@@ -1,12 +1,13 @@
 //! Says in words what the pointer is over, and draws its equalizer.
 
 use egui::{Align2, Rect, Ui};
-use periphon_dsp::{Port, Route, equalizer_gain_db};
+use periphon_dsp::{Param, Port, Route};
 
-use super::theme;
-use super::view::{Focus, View};
+use super::focus::Focus;
+use super::numbers::{FAINTEST_ROUTE_DB, decibels, signed};
+use super::view::View;
 use super::widgets::{self, Cut, Plot};
-use super::wiring::{decibels, signed};
+use super::{solo, theme};
 use crate::link::Side;
 
 /// How many routes of one channel are named.
@@ -50,16 +51,16 @@ pub fn show(ui: &Ui, rect: Rect, view: &View) {
 }
 
 fn response_db(route: &Route, frequency_hz: f32) -> f32 {
-    let gain = 10f32.powf(equalizer_gain_db(route.equalizer, frequency_hz) / 20.0);
-    decibels(egui::lerp(1.0..=gain, route.equalizer_share))
+    decibels(route.gain_at(frequency_hz) / route.gain)
 }
 
 fn summary(view: &View) -> (String, String) {
     let title = match view.wiring.is_untouched {
+        _ if view.settings.get(Param::Bypass) != 0.0 => "Bypass: the input passes unchanged".to_owned(),
         true => "The signal passes untouched".to_owned(),
         false => format!("{} → {}", view.wiring.playing(Side::From), view.wiring.playing(Side::To)),
     };
-    (title, "Point at a speaker or a cell to see where its sound goes, and why.".into())
+    (title, format!("Point at a speaker or a cell to see where its sound goes, and why. {}", solo::HINT))
 }
 
 fn cell(view: &View, source: usize, output: usize) -> (String, String) {
@@ -136,5 +137,8 @@ fn name(port: &Port) -> &str {
 }
 
 fn gain(route: &Route) -> String {
+    if decibels(route.gain) < FAINTEST_ROUTE_DB {
+        return format!("below\u{a0}{}\u{a0}dB", signed(FAINTEST_ROUTE_DB, 0));
+    }
     format!("{}\u{a0}dB{}", signed(decibels(route.gain), 1), if route.gain < 0.0 { ", inverted" } else { "" })
 }

@@ -7,26 +7,23 @@ mod grid;
 use egui::{Align2, Rect, ScrollArea, Ui, vec2};
 
 use self::grid::Grid;
+use super::intents::Intents;
 use super::theme;
-use super::view::{Focus, View};
+use super::view::View;
 use super::widgets::{self, Cut};
-
-/// How long the copy button says that it has copied.
-const COPIED_SECONDS: f64 = 1.5;
 
 #[derive(Default)]
 pub struct Matrix {
     /// Whether a matrix too large for its numbers scrolls instead of shrinking.
     zoomed: bool,
-    copied_until_s: f64,
 }
 
 impl Matrix {
-    /// Returns what the pointer is over.
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, view: &View) -> Option<Focus> {
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents) {
         let widgets::Card { mut tools, body } = widgets::card(ui, rect, "Matrix");
         let shape = vec2(view.wiring.sources().len() as f32, view.wiring.outputs().len() as f32);
-        self.copy_button(ui, tools.cut_right(78.0, 6.0), view);
+        widgets::copy_button(ui, tools.cut_right(78.0, 6.0), "Copy CSV", || csv::table(view.wiring))
+            .on_hover_text("Copy the linear gains, a row for each output, to paste into a spreadsheet.");
         let fitted = Grid::fit(body, shape);
         if !fitted.shows_numbers() {
             let button =
@@ -40,25 +37,13 @@ impl Matrix {
         cell::legend(ui.painter(), tools.shrink2(vec2(8.0, 0.0)), view.wiring);
 
         if fitted.shows_numbers() || !self.zoomed {
-            return fitted.show(ui, view);
+            return fitted.show(ui, view, intents);
         }
         let mut ui = widgets::region(ui, body, "zoomed matrix");
         ui.shrink_clip_rect(body);
-        let scrolled = ScrollArea::both().auto_shrink(false).show(&mut ui, |ui| {
+        ScrollArea::both().auto_shrink(false).show(&mut ui, |ui| {
             let (_, whole) = ui.allocate_space(Grid::zoomed_size(shape));
-            Grid::zoomed(body, whole.min).show(ui, view)
+            Grid::zoomed(body, whole.min).show(ui, view, intents)
         });
-        scrolled.inner
-    }
-
-    fn copy_button(&mut self, ui: &Ui, rect: Rect, view: &View) {
-        let now_s = ui.input(|input| input.time);
-        let copied = now_s < self.copied_until_s;
-        let button = widgets::button(ui, rect, if copied { "Copied" } else { "Copy CSV" });
-        if button.on_hover_text("Copy the linear gains, a row for each output, to paste into a spreadsheet.").clicked()
-        {
-            ui.ctx().copy_text(csv::table(view.wiring));
-            self.copied_until_s = now_s + COPIED_SECONDS;
-        }
     }
 }

@@ -1,88 +1,163 @@
-//! Watches the audio thread's snapshots for as long as the panel is open.
+//! Watches the audio thread's snapshots, and keeps solo and mute, for as long as the panel is open.
+
+mod input_watch;
+mod levels;
+mod scene;
 
 use std::sync::Arc;
 
-use periphon_dsp::{Notice, Settings, Snapshot};
+use periphon_dsp::{Burst, Format, Loudness, Settings, Snapshot};
 
-use super::levels::Levels;
-use super::live::Scene;
-use super::view::{Focus, View};
+pub use self::input_watch::InputWatch;
+pub use self::levels::{FLOOR_DB, Level, Levels};
+pub use self::scene::{RANGE_DB, Scene};
+use super::intents::Listen;
+use super::listening::Listening;
 use super::wiring::Wiring;
-use crate::link::Link;
+use crate::link::{Link, Side};
+use crate::tracker::TrackerStatus;
 
 /// Longer than any host's block, so that a frame without a snapshot is not taken for the end of the audio.
 const STOPPED_SECONDS: f64 = 0.5;
-/// How long the warning on unused inputs outlasts their signal, so that it does not flicker with the music.
-const WARNING_SECONDS: f64 = 4.0;
+
+/// How long an edit takes through the host and the engine's crossfade.
+const EDIT_SECONDS: f64 = 0.25;
+
+/// All that follows the signal.
+pub struct Readings {
+    pub snapshot: Box<Snapshot>,
+    pub levels: Levels,
+    /// Present while the signal passes through Ambisonics.
+    pub scene: Option<Scene>,
+    pub inputs: InputWatch,
+    /// `None` while the tracker is off.
+    pub tracker: Option<TrackerStatus>,
+    /// Of the input and the output. It stands while no audio plays.
+    pub loudness: Option<[Loudness; 2]>,
+}
+
+impl Readings {
+    /// `None` without `fill`, or without signal.
+    pub fn ambience_share(&self) -> Option<f32> {
+        self.snapshot.ambience_share.filter(|_| self.levels.are_moving())
+    }
+
+    fn forget_loudness(&mut self) {
+        for reading in self.loudness.iter_mut().flatten() {
+            (reading.integrated_lufs, reading.true_peak_dbtp) = (None, None);
+        }
+    }
+}
 
 pub struct Monitor {
     link: Arc<Link>,
-    latest: Box<Snapshot>,
-    levels: Levels,
-    scene: Scene,
+    pub readings: Readings,
+    pub listening: Listening,
+    /// What the channels' numbers meant in the last frame, by side.
+    formats: [Option<(Format, usize)>; 2],
     /// Times are in seconds on the panel's clock.
     now_s: f64,
     heard_s: f64,
-    /// The input peaks of the last moment with signal on unused inputs.
-    stray: Option<(Box<Snapshot>, f64)>,
-    unused_inputs: Option<Notice>,
+    /// When an edit will have been played for long enough that the loudness can start afresh.
+    restart_s: Option<f64>,
 }
 
 impl Monitor {
     pub fn new(link: Arc<Link>) -> Self {
         link.set_watching(true);
+        let readings = Readings {
+            snapshot: Box::default(),
+            levels: Levels::new(),
+            scene: None,
+            inputs: InputWatch::default(),
+            tracker: None,
+            loudness: None,
+        };
         Self {
             link,
-            latest: Box::default(),
-            levels: Levels::new(),
-            scene: Scene::new(),
+            readings,
+            listening: Listening::default(),
+            formats: [None; 2],
             now_s: 0.0,
             heard_s: 0.0,
-            stray: None,
-            unused_inputs: None,
+            restart_s: None,
         }
     }
 
-    pub fn advance(&mut self, wiring: &Wiring, now_s: f64) {
+    pub fn advance(&mut self, wiring: &Wiring, settings: &Settings, now_s: f64) {
         let seconds = (now_s - std::mem::replace(&mut self.now_s, now_s)) as f32;
-        let snapshot = self.link.take_snapshot();
-        self.levels.advance(snapshot.as_ref(), wiring, seconds);
+        let (readings, snapshot) = (&mut self.readings, self.link.take_snapshot());
+        readings.levels.advance(snapshot.as_ref(), wiring, seconds);
+        readings.tracker = self.link.tracker_status();
+        readings.inputs.advance(snapshot.as_ref(), wiring, settings, seconds);
         if let Some(snapshot) = snapshot {
-            (*self.latest, self.heard_s) = (snapshot, now_s);
-            if wiring.routing.unused_input_notice(&snapshot).is_some() {
-                self.stray = Some((self.latest.clone(), now_s));
+            (*readings.snapshot, self.heard_s) = (snapshot, now_s);
+            readings.loudness = snapshot.loudness;
+            if snapshot.loudness.is_none() || self.restart_s.take_if(|restart_s| now_s >= *restart_s).is_some() {
+                self.link.restart_loudness();
+                readings.forget_loudness();
             }
         } else if now_s - self.heard_s > STOPPED_SECONDS {
-            *self.latest = Snapshot::default();
+            *readings.snapshot = Snapshot::default();
         }
-        // Asked anew in every frame, so that the warning goes as soon as the format is put right.
-        self.stray.take_if(|(_, seen_s)| now_s - *seen_s > WARNING_SECONDS);
-        self.unused_inputs = self.stray.as_ref().and_then(|(stray, _)| wiring.routing.unused_input_notice(stray));
+        if self.restart_s.is_some() {
+            readings.forget_loudness();
+        }
         if wiring.routing.scene_order().is_some() {
-            self.scene.advance(Some(&*self.latest).filter(|_| self.levels.are_moving()), seconds);
+            let playing = Some(&*readings.snapshot).filter(|_| readings.levels.are_moving());
+            readings.scene.get_or_insert_with(Scene::new).advance(playing, seconds);
+        } else {
+            readings.scene = None;
+        }
+
+        // In another format, the marks would fall on other speakers.
+        for side in Side::ALL {
+            let format = Some((wiring.format(side), wiring.ports(side).len()));
+            if std::mem::replace(&mut self.formats[side as usize], format) != format {
+                self.listening.clear(side);
+            }
+        }
+        self.link.exchange().set_mutes(Side::ALL.map(|side| wiring.on_bus(side, self.listening.silenced(side))));
+    }
+
+    pub fn perform(&mut self, listen: Listen) {
+        match listen {
+            Listen::Toggle(side, mark, channels) => {
+                self.listening.toggle(side, mark, channels);
+                self.sound_was_edited();
+            }
+            Listen::HearAll => {
+                self.listening = Listening::default();
+                self.sound_was_edited();
+            }
+            Listen::Noise { side: Side::From, channel, gain } => {
+                self.link.exchange().send_burst(Burst::at_input(channel, gain))
+            }
+            Listen::Noise { channel, gain, .. } => self.link.exchange().send_burst(Burst::at_output(channel, gain)),
+            Listen::FaceFront => self.link.face_front(),
+            Listen::ClearOvers => self.readings.levels.clear_overs(),
+            Listen::RestartLoudness => self.restart_s = Some(self.now_s),
         }
     }
 
-    pub fn view<'a>(&'a self, settings: &'a Settings, wiring: &'a Wiring, focus: Focus) -> View<'a> {
-        let scene = wiring.routing.scene_order().map(|_| &self.scene);
-        View { settings, wiring, levels: &self.levels, snapshot: &self.latest, scene, focus }
-    }
-
-    pub fn unused_inputs(&self) -> Option<&Notice> {
-        self.unused_inputs.as_ref()
-    }
-
-    pub fn clear_overs(&mut self) {
-        self.levels.clear_overs();
+    /// A loudness that is integrated over two settings is true of neither.
+    pub fn sound_was_edited(&mut self) {
+        self.restart_s = Some(self.now_s + EDIT_SECONDS);
     }
 
     pub fn is_lively(&self) -> bool {
-        self.levels.are_moving()
+        let is_tracking = self.readings.tracker.as_ref().is_some_and(|tracker| tracker.messages_per_second > 0);
+        is_tracking || self.readings.levels.are_moving()
     }
 }
 
+/// Without the panel there is no lamp, so there must be no solo.
 impl Drop for Monitor {
     fn drop(&mut self) {
+        self.link.exchange().set_mutes([0; 2]);
+        if self.listening.lamp().is_some() || self.restart_s.is_some() {
+            self.link.restart_loudness();
+        }
         self.link.set_watching(false);
     }
 }

@@ -1,6 +1,7 @@
 //! The room: every speaker from above and from the side, with its level and its routes.
 
 mod backdrop;
+mod compass;
 mod distance;
 mod projection;
 mod sites;
@@ -9,15 +10,16 @@ use egui::epaint::QuadraticBezierShape;
 use egui::{
     Align2, Color32, CursorIcon, Painter, Pos2, Rect, Response, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2,
 };
-use periphon_dsp::{Direction, Route};
+use periphon_dsp::{Direction, Format, Route};
 
 use self::projection::{Projection, Viewpoint};
 use self::sites::Site;
-use super::gestures::Gestures;
-use super::room_editor::Draft;
-use super::theme;
-use super::view::{Focus, View};
+use super::draft::Draft;
+use super::focus::Focus;
+use super::intents::Intents;
+use super::view::View;
 use super::widgets::{self, Cut};
+use super::{solo, theme};
 
 /// The side view's share of the card's height.
 const SIDE_SHARE: f32 = 0.33;
@@ -31,17 +33,17 @@ struct Drawing<'a> {
     marker_size: f32,
 }
 
-/// Returns what the pointer is over. With a `draft`, its speakers can be picked and dragged.
-pub fn show(
-    ui: &mut Ui,
-    rect: Rect,
-    view: &View,
-    mut draft: Option<&mut Draft>,
-    gestures: &mut Gestures,
-) -> Option<Focus> {
+/// With a `draft`, its speakers can be picked and dragged.
+pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>, intents: &mut Intents) {
     let card = widgets::card(ui, rect, "Room");
-    let sites = sites::collect(view, draft.as_ref().map(|draft| (draft.side, draft.speakers.as_slice())));
-    backdrop::legend(ui.painter(), card.tools, view, &sites);
+    let mut sites = sites::collect(view, draft.as_ref().map(|draft| (draft.side, draft.plan.speakers.as_slice())));
+    // A room that does not play yet is shown alone.
+    let plays = draft.as_ref().is_none_or(|draft| view.wiring.format(draft.side) == Format::Room);
+    if plays {
+        backdrop::legend(ui.painter(), card.tools, view, &sites);
+    } else {
+        sites.retain(|site| site.speaker.is_some());
+    }
 
     let elevations = sites.iter().filter_map(|site| site.direction).map(|direction| direction.elevation_deg);
     // While a speaker is dragged the drawing must hold still, so the editor keeps space below the ears.
@@ -50,7 +52,6 @@ pub fn show(
     let side = above.cut_bottom(above.height() * SIDE_SHARE, 4.0);
     ui.painter().hline(rect.shrink(1.0).x_range(), side.top() - 2.0, Stroke::new(1.0, theme::BACKDROP));
 
-    let mut hovered = None;
     for (viewpoint, area, title) in [(Viewpoint::Above, above, "from above"), (Viewpoint::Side, side, "from the side")]
     {
         let mut ui = widgets::region(ui, area, title);
@@ -64,20 +65,23 @@ pub fn show(
             theme::font(10.0),
             theme::TEXT_FAINT,
         );
-        backdrop::paint(ui.painter(), &drawing.projection, lowest_deg, sites.len() > 18);
-        if let (Viewpoint::Above, Some(scene)) = (viewpoint, view.scene) {
-            scene.paint_glow(ui.painter(), |direction| drawing.projection.point(direction));
+        backdrop::paint(ui.painter(), &drawing.projection, lowest_deg, sites.len() <= 18 && !compass::has_axes(view));
+        if let (Viewpoint::Above, Some(scene)) = (viewpoint, &view.readings.scene) {
+            let glow = |brightness: f32| theme::INPUT.gamma_multiply(0.55 * brightness.powi(2));
+            ui.painter().add(scene.mesh(0.0, |direction| drawing.projection.point(direction), glow));
         }
         backdrop::listener(ui.painter(), &drawing.projection);
         if viewpoint == Viewpoint::Above && draft.is_none() {
-            distance::show(&ui, &drawing.projection, view, gestures);
+            distance::show(&ui, &drawing.projection, view, &mut intents.gestures);
         }
-        drawing.paint_routes(ui.painter());
-        drawing.paint_derivations(ui.painter());
-        drawing.paint_virtual_speakers(ui.painter());
-        hovered = drawing.show_sites(&ui, draft.as_deref_mut()).or(hovered);
+        if plays {
+            compass::paint(&ui, &drawing.projection, view);
+            drawing.paint_routes(ui.painter());
+            drawing.paint_derivations(ui.painter());
+            drawing.paint_virtual_speakers(ui.painter());
+        }
+        drawing.show_sites(&ui, draft.as_deref_mut(), intents);
     }
-    hovered
 }
 
 impl<'a> Drawing<'a> {
@@ -156,14 +160,21 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    /// Where the derived channel in focus comes from, or what is derived from the input in focus.
+    /// Where the derived channel in focus comes from, or what is derived from the input in focus. With nothing in focus,
+    /// a hint of all of them, which grows with the ambience that fill finds.
     fn paint_derivations(&self, painter: &Painter) {
-        let in_focus = |route: &&Route| [Some(route.input), Some(route.output)].contains(&self.view.focus.source());
+        let overview = self.view.focus == Focus::Nothing && self.projection.viewpoint == Viewpoint::Above;
+        let hint = theme::DERIVED.gamma_multiply(0.3 + 0.6 * self.view.readings.ambience_share().unwrap_or(0.0));
+        let in_focus =
+            |route: &&Route| overview || [Some(route.input), Some(route.output)].contains(&self.view.focus.source());
         for route in self.view.wiring.derivations.iter().filter(in_focus) {
             if let [Some(from), Some(to)] =
                 [route.input, route.output].map(|source| self.centre_of(|site| site.source == Some(source)))
             {
-                let stroke = Stroke::new(0.7 + 3.0 * route.gain.abs(), theme::DERIVED);
+                let stroke = match overview {
+                    true => Stroke::new(0.6 + 1.2 * route.gain.abs(), hint),
+                    false => Stroke::new(0.7 + 3.0 * route.gain.abs(), theme::DERIVED),
+                };
                 painter.extend(egui::Shape::dashed_line(&[from, to], stroke, 5.0, 3.0));
             }
         }
@@ -183,8 +194,7 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    fn show_sites(&self, ui: &Ui, mut draft: Option<&mut Draft>) -> Option<Focus> {
-        let mut hovered = None;
+    fn show_sites(&self, ui: &Ui, mut draft: Option<&mut Draft>, intents: &mut Intents) {
         for (index, (site, &centre)) in self.sites.iter().zip(&self.centres).enumerate() {
             if site.direction.is_none() && self.projection.viewpoint == Viewpoint::Side {
                 continue;
@@ -197,18 +207,19 @@ impl<'a> Drawing<'a> {
                 self.projection.viewpoint == Viewpoint::Above && self.marker_size >= 20.0,
             );
             let rect = Rect::from_center_size(centre, Vec2::splat(self.marker_size));
-            let sense = if site.speaker.is_some() { Sense::CLICK | Sense::DRAG } else { Sense::hover() };
+            let sense = if site.speaker.is_some() { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
             let response = ui.interact(rect, ui.scope_id().with(index), sense);
             let viewpoint = if self.projection.viewpoint == Viewpoint::Above { "above" } else { "the side" };
             response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("{} from {viewpoint}", site.label)));
-            if (response.hovered() || response.dragged()) && (site.source.is_some() || site.output.is_some()) {
-                hovered = Some(site.focus());
+            if site.speaker.is_none() {
+                solo::operate(ui, &response, site.focus(), self.view, intents);
+            } else if response.hovered() || response.dragged() {
+                intents.hovered = site.focus();
             }
             if let (Some(speaker), Some(draft)) = (site.speaker, draft.as_deref_mut()) {
                 self.edit(ui, response, site.direction, speaker, draft);
             }
         }
-        hovered
     }
 
     fn edit(&self, ui: &Ui, response: Response, direction: Option<Direction>, speaker: usize, draft: &mut Draft) {
@@ -228,7 +239,7 @@ impl<'a> Drawing<'a> {
             ui.data_mut(|data| data.insert_temp(response.id, direction));
         }
         if let (Some(offset), Some(start)) = (response.total_drag_delta(), ui.data(|data| data.get_temp(response.id))) {
-            draft.speakers[speaker].direction = self.projection.dragged(start, offset);
+            draft.plan.speakers[speaker].direction = self.projection.dragged(start, offset);
         }
         response.on_hover_and_drag_cursor(CursorIcon::Grab);
     }

@@ -1,7 +1,15 @@
 //! The panel operated as a user would, with a host that records its gestures and an engine that plays.
 
+mod cards;
 mod controls;
 mod desk;
 mod formats;
+mod hands;
+mod headphones;
+mod history;
+mod host;
+mod loudness;
 mod rooms;
 mod signal;
+mod solo;
+mod warnings;

@@ -15,10 +15,12 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{Editor, EditorHandle, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, RepaintNotifier,
+    create_egui_editor,
 };
 use parking_lot::Mutex;
 
+use super::memory::Memory;
 use super::{Panel, theme};
 use crate::link::Link;
 
@@ -39,6 +41,7 @@ const OPENING_TIME: Duration = Duration::from_millis(250);
 /// after the window has closed.
 pub struct PanelEditor {
     link: Arc<Link>,
+    memory: Arc<Mutex<Memory>>,
     /// The size of the open window.
     open_size: Mutex<Weak<AtomicCell<Vec2>>>,
     #[cfg(target_os = "linux")]
@@ -49,6 +52,7 @@ impl PanelEditor {
     pub fn new(link: Arc<Link>) -> Self {
         Self {
             link,
+            memory: Arc::default(),
             open_size: Mutex::default(),
             #[cfg(target_os = "linux")]
             threads: x11::WindowThreads::default(),
@@ -98,7 +102,7 @@ impl Editor for PanelEditor {
         let state = EguiEditorState::from_size(logical(size.load()), 1.0);
         let settings = EguiNiceSettings::new().with_tile("Periphon").with_resize_hint(self.resize_hint());
         let window = Window {
-            panel: Panel::new(self.link.clone(), gui_context.clone()),
+            panel: Panel::new(self.link.clone(), gui_context.clone(), self.memory.clone()),
             link: self.link.clone(),
             size,
             chosen_size: None,
@@ -167,15 +171,18 @@ impl NiceEguiApp for Window {
             self.thread.hold_until_this_thread_ends();
             x11::listen_for_frames(frame.baseview_window());
         }
-        theme::install(&context);
+        Panel::prepare(&context);
         self.link.host_window().set_scale(frame.baseview_window().scale_factor() as f32);
         Ok(())
     }
 
-    fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
+    fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         self.fit(ui.ctx());
         self.panel.show(ui);
         resize_corner(ui);
+        // A knob that has the keyboard leaves the space bar to the host's transport.
+        let for_host = (!ui.ctx().text_edit_focused()).then(|| Key::Character(" ".into()));
+        frame.set_key_capture(KeyCapture::IgnoreKeys(for_host.into_iter().collect()));
     }
 
     fn resized(&mut self, size: WindowSize) {

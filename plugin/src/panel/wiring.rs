@@ -4,8 +4,12 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use egui::Color32;
-use periphon_dsp::{Bus, Direction, Files, Format, NoticeKind, Origin, Param, Port, Room, Route, Routing, Settings};
+use periphon_dsp::{
+    Bus, Direction, Files, Format, Layout, MAX_CHANNELS, NoticeKind, Origin, Param, Port, Room, Route, Routing,
+    Settings,
+};
 
+use super::change::RoomPlan;
 use super::theme;
 use super::worker::Worker;
 use crate::link::{Link, Side};
@@ -14,9 +18,11 @@ pub struct Wiring {
     pub routing: Routing,
     /// From sources to the sources that are derived from them.
     pub derivations: Vec<Route>,
+    /// By source: what a derived one is made from, such as `L` or `L+R`.
+    pub origins: Vec<Option<String>>,
     pub virtual_speakers: Vec<(usize, Direction)>,
     pub notices: Vec<periphon_dsp::Notice>,
-    pub bus_width: usize,
+    bus: Bus,
     pub is_untouched: bool,
     files: Files,
     /// Why each parameter is idle, in the order of `Param::ALL`.
@@ -33,13 +39,24 @@ impl Wiring {
         for (index, route) in routing.routes().iter().enumerate() {
             cells[route.output * columns + route.input] = Some(index);
         }
-        // The header says what `auto` assumed.
-        let notices = routing.notices().into_iter().filter(|notice| notice.kind != NoticeKind::Assumed).collect();
+        // The header says what `auto` assumed, and a stage that cannot apply is dimmed.
+        let mut notices = routing.notices();
+        notices.retain(|notice| !matches!(notice.kind, NoticeKind::Assumed | NoticeKind::StageIdle));
+        // A derived channel that is turned off is not worth showing.
+        let steps = routing.derivations();
+        let is_used = |source: usize| routing.routes().iter().chain(&steps).any(|route| route.input == source);
+        let derivations: Vec<Route> = steps.iter().filter(|step| is_used(step.output)).cloned().collect();
+        let origin = |source: usize| {
+            let feeding = derivations.iter().filter(|route| route.output == source);
+            let names: Vec<&str> = feeding.map(|route| routing.sources()[route.input].short.as_str()).collect();
+            (!names.is_empty()).then(|| if names.len() > 2 { "all".into() } else { names.join("+") })
+        };
         Self {
-            derivations: routing.derivations(),
+            origins: (0..columns).map(origin).collect(),
+            derivations,
             virtual_speakers: routing.virtual_sources(),
             idle: Param::ALL.iter().map(|&param| routing.idle(param)).collect(),
-            bus_width: bus.width(),
+            bus,
             is_untouched: routing.is_untouched(),
             notices,
             routing,
@@ -54,6 +71,27 @@ impl Wiring {
 
     pub fn outputs(&self) -> &[Port] {
         self.routing.outputs()
+    }
+
+    /// The inputs or the outputs.
+    pub fn ports(&self, side: Side) -> &[Port] {
+        if side == Side::From { self.routing.inputs() } else { self.outputs() }
+    }
+
+    pub fn bus_width(&self, side: Side) -> usize {
+        if side == Side::From { self.bus.width() } else { self.bus.output_width() }
+    }
+
+    /// The bus's channels that a set of ports lies on. Both sets have a bit for each.
+    pub fn on_bus(&self, side: Side, mut ports: u64) -> u64 {
+        // Mono may play on a second channel too.
+        if side == Side::To && self.outputs().len() == 1 {
+            ports = ports & !2 | (ports & 1) << 1;
+        }
+        let channel = |port| {
+            if side == Side::From { self.routing.input_channel(port) } else { self.routing.output_channel(port) }
+        };
+        (0..MAX_CHANNELS).filter(|port| ports >> port & 1 == 1).fold(0, |channels, port| channels | 1 << channel(port))
     }
 
     pub fn routes(&self) -> &[Route] {
@@ -78,6 +116,13 @@ impl Wiring {
         side.room(&self.files).map(Arc::as_ref)
     }
 
+    /// What a side without a room starts from: the layout that plays, or else a usual one.
+    pub fn first_room(&self, side: Side, settings: &Settings) -> Option<RoomPlan> {
+        let layout = if let Format::Speakers(speakers) = self.format(side) { speakers.layout() } else { None };
+        let layout = layout.or_else(|| Layout::from_name(if self.bus_width(side) < 6 { "stereo" } else { "5.1" }))?;
+        Some((&Room::from_layout(layout, side.channel_order(settings))).into())
+    }
+
     /// The name of the format that plays.
     pub fn playing(&self, side: Side) -> String {
         match (self.format(side), self.room(side)) {
@@ -95,17 +140,17 @@ impl Wiring {
 
     /// Why `auto` decided as it did, or else the channels in their order.
     pub fn describe(&self, side: Side) -> String {
-        let (width, from) = (self.bus_width, self.routing.from());
+        let width = self.bus.width();
         let ports = match (side, self.routing.origin()) {
-            (Side::From, Origin::Declared) => return format!("The host declares this bus as {from}."),
+            (Side::From, Origin::Declared) => return "as the host declares".into(),
+            (Side::From, Origin::Unchosen) => return "assumed: the host has not said the track's width".into(),
             (Side::From, Origin::Usual) => {
-                return format!("The host names no format; this is the usual one for {width} channels.");
+                return format!("the usual one for {width} channels");
             }
             (Side::From, Origin::Guessed) => {
-                return format!("The host names no format; this is a guess for {width} channels.");
+                return format!("a guess for {width} channels");
             }
-            (Side::From, _) => self.routing.inputs(),
-            (Side::To, _) => self.outputs(),
+            _ => self.ports(side),
         };
         match ports {
             [first, .., last] if first.short.parse::<usize>().is_ok() => {
@@ -158,19 +203,4 @@ impl Follower {
 
 pub fn source_color(port: &Port) -> Color32 {
     if port.is_derived { theme::DERIVED } else { theme::INPUT }
-}
-
-/// Ignores the sign.
-pub fn decibels(gain: f32) -> f32 {
-    20.0 * gain.abs().max(1e-9).log10()
-}
-
-/// With a real minus sign, a plus above zero, and neither on what rounds to zero.
-pub fn signed(value: f32, decimals: usize) -> String {
-    let digits = format!("{:.decimals$}", value.abs());
-    match digits.bytes().any(|digit| (b'1'..=b'9').contains(&digit)) {
-        true if value < 0.0 => format!("−{digits}"),
-        true => format!("+{digits}"),
-        false => digits,
-    }
 }

@@ -12,18 +12,18 @@ use periphon_tests::{Audio, Instance, PanelWindow, Product};
 
 const SCALE: f64 = 2.0;
 const SETTINGS: [(&str, &str); 5] =
-    [("from", "7.1.4"), ("to", "5.1"), ("downmix", "active"), ("distance", "6"), ("output-gain", "-3")];
+    [("from", "7.1.4"), ("to", "5.1"), ("downmix", "active"), ("centre-trim", "3"), ("output-gain", "-3")];
 /// The peak level of each input channel.
 const LEVELS_DB: [f32; 12] = [-9.0, -10.0, -6.0, -16.0, -20.0, -24.0, -17.0, -15.0, -13.0, -19.0, -28.0, -25.0];
 /// Where the pointer rests, in points: on a cell of the matrix.
-const POINTER: [f64; 2] = [895.0, 165.0];
+const POINTER: [f64; 2] = [815.0, 205.0];
 const RATE_HZ: usize = 48_000;
 const STEP: Duration = Duration::from_millis(20);
 const STEPS: usize = 200;
 
 pub fn run(on_this_display: bool) -> Result<()> {
     if on_this_display {
-        return capture(&Product::build()?);
+        return capture(&Product::build_for_tests()?);
     }
     let mut server = Command::new("Xvfb")
         .args(["-displayfd", "1", "-screen", "0", "2560x1800x24", "-nolisten", "tcp", "-terminate"])

@@ -82,12 +82,10 @@ fn entry(value: f32, name: &'static str, side: Side, view: &View) -> Entry {
             room.map_or("A room of your own", |room| room.name()),
         ),
         "binaural" => (Group::General, Some(2), "Headphones: left ear, right ear"),
-        "ambix" => (Group::Ambisonics, None, "ACN order, SN3D weights, up to order 7: W Y Z X …"),
-        "n3d" => (Group::Ambisonics, None, "ACN order, N3D weights, up to order 7: W Y Z X …"),
+        "ambix" => (Group::Ambisonics, None, "ACN order, SN3D weights: W Y Z X …"),
+        "n3d" => (Group::Ambisonics, None, "ACN order, N3D weights: W Y Z X …"),
         "fuma" => (Group::Ambisonics, None, "Furse-Malham B-format, up to order 3: W X Y Z …"),
-        "circular" => {
-            (Group::Ambisonics, None, "Horizontal only, up to order 7: W, then a sine and a cosine for each order")
-        }
+        "circular" => (Group::Ambisonics, None, "Horizontal only: W, then sines and cosines"),
         _ => (Group::General, None, ""),
     };
     Entry { value, name, group, channels, detail: detail.to_owned() }

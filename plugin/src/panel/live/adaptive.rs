@@ -14,7 +14,7 @@ pub fn show(ui: &Ui, rect: Rect, view: &View) {
     let painter = ui.painter();
     let channels = &view.wiring.virtual_speakers;
     // Before any audio, every channel is virtual.
-    let weights = |source: usize| view.snapshot.height_weights[source].unwrap_or([1.0; 3]);
+    let weights = |source: usize| view.readings.snapshot.height_weights[source].unwrap_or([1.0; 3]);
     let folded = channels.iter().filter(|(source, _)| weights(*source).iter().any(|&weight| weight < 0.5)).count();
     let verdict = if folded == 0 { "all virtual".into() } else { format!("applause: {folded} folded") };
     widgets::label(ui, tools, Align2::RIGHT_CENTER, &verdict, theme::font(10.5), theme::VIRTUAL);

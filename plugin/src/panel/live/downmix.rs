@@ -3,10 +3,10 @@
 use egui::{Align2, Rect, Ui};
 use periphon_dsp::DownmixBands;
 
+use crate::panel::numbers::decibels;
 use crate::panel::theme;
 use crate::panel::view::View;
 use crate::panel::widgets::{self, Cut, Plot};
-use crate::panel::wiring::decibels;
 
 /// The correction never goes further.
 const RANGE_DB: f32 = 12.0;
@@ -18,7 +18,7 @@ pub fn show(ui: &Ui, rect: Rect, view: &View) {
     let painter = ui.painter();
     let mut turns = body.cut_bottom(10.0, 2.0);
     let plot = Plot::new(painter, body, RANGE_DB);
-    let outputs = view.snapshot.downmix.iter().take(view.wiring.outputs().len()).enumerate();
+    let outputs = view.readings.snapshot.downmix.iter().take(view.wiring.outputs().len()).enumerate();
     let corrected: Vec<(usize, &DownmixBands)> =
         outputs.filter_map(|(output, bands)| Some((output, bands.as_ref()?))).collect();
     let curve = |bands: &DownmixBands| DownmixBands::CENTRES_HZ.into_iter().zip(bands.gains.map(decibels));

@@ -4,8 +4,9 @@ use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2
 
 use periphon_dsp::Route;
 
+use crate::panel::numbers::{FAINTEST_ROUTE_DB, decibels, signed};
 use crate::panel::theme;
-use crate::panel::wiring::{Wiring, decibels, signed};
+use crate::panel::wiring::{Wiring, source_color};
 
 /// From the darkest cell to the brightest.
 const RANGE_DB: f32 = 36.0;
@@ -15,22 +16,23 @@ pub const SIZE_FOR_NUMBERS: Vec2 = vec2(27.0, 14.0);
 const SIZE_FOR_ROUND_NUMBERS: Vec2 = vec2(16.0, 11.0);
 
 /// The gain of the brightest cell: 0 dB, unless all gains are well below, as a decoder's are.
-pub fn top_db(wiring: &Wiring) -> f32 {
+fn top_db(wiring: &Wiring) -> f32 {
     let strongest = wiring.routes().iter().map(|route| route.gain.abs()).fold(0.0, f32::max);
     ((decibels(strongest) / 6.0).ceil() * 6.0).clamp(-24.0, 0.0)
 }
 
-fn color(over_top_db: f32, inverted: bool) -> Color32 {
+fn color(over_top_db: f32, hue: Color32) -> Color32 {
     let share = (1.0 + over_top_db / RANGE_DB).clamp(0.0, 1.1);
-    let hue = if inverted { theme::INVERTED } else { theme::INPUT };
     theme::mix(theme::mix(theme::WELL, hue, 0.1 + 0.9 * share.powf(1.8)), Color32::WHITE, 3.0 * (share - 1.0))
 }
 
 /// Paints the gains of many cells. Thousands of small ones go into one mesh, which is far quicker than a shape for each.
-pub fn paint_all<'a>(painter: &Painter, cells: impl Iterator<Item = (Rect, Option<&'a Route>)>, top_db: f32) {
-    let mut small = Mesh::default();
+pub fn paint_all<'a>(painter: &Painter, cells: impl Iterator<Item = (Rect, Option<&'a Route>)>, wiring: &Wiring) {
+    let (mut small, top_db) = (Mesh::default(), top_db(wiring));
+    let hue =
+        |route: &Route| if route.gain < 0.0 { theme::INVERTED } else { source_color(&wiring.sources()[route.input]) };
     for (rect, route) in cells {
-        let fill = route.map_or(theme::WELL, |route| color(decibels(route.gain) - top_db, route.gain < 0.0));
+        let fill = route.map_or(theme::WELL, |route| color(decibels(route.gain) - top_db, hue(route)));
         let is_large = rect.width() >= SIZE_FOR_ROUND_NUMBERS.x && rect.height() >= SIZE_FOR_ROUND_NUMBERS.y;
         if is_large {
             painter.rect_filled(rect, 3.0, fill);
@@ -59,7 +61,11 @@ pub fn paint_all<'a>(painter: &Painter, cells: impl Iterator<Item = (Rect, Optio
 fn paint_number(painter: &Painter, rect: Rect, gain_db: f32, ink: Color32) {
     let decimals = usize::from(rect.width() >= if gain_db > -9.95 { 24.0 } else { 32.0 });
     let font = theme::font((rect.width() * 0.3).min(rect.height() * 0.62).clamp(8.0, 13.0).round());
-    painter.text(rect.center(), Align2::CENTER_CENTER, signed(gain_db, decimals), font, ink);
+    painter.text(rect.center(), Align2::CENTER_CENTER, figure(gain_db, decimals), font, ink);
+}
+
+fn figure(gain_db: f32, decimals: usize) -> String {
+    if gain_db < FAINTEST_ROUTE_DB { "·".into() } else { signed(gain_db, decimals) }
 }
 
 /// A bar along the cell's foot.
@@ -108,7 +114,7 @@ pub fn legend(painter: &Painter, rect: Rect, wiring: &Wiring) {
         let mut ramp = Mesh::default();
         for step in 0..12 {
             let strip = Rect::from_min_size(swatch.min + vec2(step as f32 * 4.0, 0.0), vec2(4.0, swatch.height()));
-            ramp.add_colored_rect(strip, color(RANGE_DB * (step as f32 / 11.0 - 1.0), false));
+            ramp.add_colored_rect(strip, color(RANGE_DB * (step as f32 / 11.0 - 1.0), theme::INPUT));
         }
         painter.add(ramp);
     }

@@ -4,13 +4,20 @@ use periphon_dsp::Port;
 
 use crate::panel::wiring::Wiring;
 
-/// Linear, signed gains under a row of source names. Where routes are equalized, a second table says with what.
+/// Linear, signed gains under a row of source names. Where routes are equalized, further tables say with what, and
+/// how much of the signal.
 pub fn table(wiring: &Wiring) -> String {
     let mut text = block(wiring, "gain", |source, output| wiring.route(source, output).map_or(0.0, |route| route.gain));
     if wiring.routes().iter().any(|route| route.equalizer != 0) {
         text += "\n";
         text += &block(wiring, "equalizer", |source, output| {
             wiring.route(source, output).map_or(0, |route| route.equalizer)
+        });
+    }
+    if wiring.routes().iter().any(|route| route.equalizer != 0 && route.equalizer_share < 1.0) {
+        text += "\n";
+        text += &block(wiring, "equalizer share", |source, output| {
+            wiring.route(source, output).map_or(0.0, |route| route.equalizer_share)
         });
     }
     text

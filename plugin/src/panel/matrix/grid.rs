@@ -8,9 +8,12 @@ use egui::{
 use periphon_dsp::Port;
 
 use super::cell;
-use crate::panel::view::{Focus, View};
+use crate::link::Side;
+use crate::panel::focus::Focus;
+use crate::panel::intents::Intents;
+use crate::panel::view::View;
 use crate::panel::wiring::source_color;
-use crate::panel::{theme, widgets};
+use crate::panel::{solo, theme, widgets};
 
 /// The width of the outputs' names and the height of the sources'.
 const EDGES: Vec2 = vec2(40.0, 30.0);
@@ -47,7 +50,7 @@ impl Grid {
         self.cell.x >= cell::SIZE_FOR_NUMBERS.x && self.cell.y >= cell::SIZE_FOR_NUMBERS.y
     }
 
-    pub fn show(&self, ui: &Ui, view: &View) -> Option<Focus> {
+    pub fn show(&self, ui: &Ui, view: &View, intents: &mut Intents) {
         let cells = Rect::from_min_max(self.frame.min + EDGES, self.frame.max);
         self.paint_cells(&ui.painter_at(cells.expand(1.0)), view);
         self.paint_source_names(
@@ -56,18 +59,32 @@ impl Grid {
         );
         self.paint_output_names(&ui.painter_at(self.frame.with_min_y(cells.top()).expand2(vec2(0.0, 4.0))), view);
 
-        let response = ui.interact(cells, ui.scope_id().with("cells"), Sense::hover());
+        // The cells take clicks, or else one beside a name would solo that channel.
+        let response = ui.interact(cells, ui.scope_id().with("cells"), Sense::CLICK);
         response.widget_info(|| WidgetInfo::labeled(Role::Grid, true, "Gains"));
-        let pointer = ui.interact(self.frame, response.id.with("frame"), Sense::hover()).hover_pos()?;
-        let place = (pointer - self.origin) / self.cell;
-        let source =
-            Some(place.x as usize).filter(|&source| pointer.x > cells.left() && source < view.wiring.sources().len());
-        let output =
-            Some(place.y as usize).filter(|&output| pointer.y > cells.top() && output < view.wiring.outputs().len());
-        match (source, output) {
-            (Some(source), Some(output)) => Some(Focus::Cell { source, output }),
-            (None, None) => None,
-            _ => Some(Focus::Channels { source, output }),
+        let (sources, outputs) = (view.wiring.sources(), view.wiring.outputs());
+        if let Some(place) = response.hover_pos().map(|pointer| (pointer - self.origin) / self.cell) {
+            intents.hovered = Focus::Cell { source: place.x as usize, output: place.y as usize }.within(view.wiring);
+        }
+
+        let (top, left) = (
+            cells.with_min_y(self.frame.top()).with_max_y(cells.top()),
+            cells.with_min_x(self.frame.left()).with_max_x(cells.left()),
+        );
+        let columns = sources.iter().enumerate().map(|(source, port)| {
+            let place = Rect::from_x_y_ranges(self.rect(source, 0).x_range(), top.y_range()).intersect(top);
+            (place, port, "column", Focus::Channels { source: Some(source), output: None })
+        });
+        let rows = outputs.iter().enumerate().map(|(output, port)| {
+            let place = Rect::from_x_y_ranges(left.x_range(), self.rect(0, output).y_range()).intersect(left);
+            (place, port, "row", Focus::Channels { source: None, output: Some(output) })
+        });
+        for (index, (place, port, kind, focus)) in
+            columns.chain(rows).enumerate().filter(|(_, (place, ..))| place.is_positive())
+        {
+            let edge = ui.interact(place, response.id.with(index), Sense::CLICK);
+            edge.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("{} {kind}", name(port))));
+            solo::operate(ui, &edge, focus, view, intents);
         }
     }
 
@@ -84,11 +101,18 @@ impl Grid {
                 let rect = self.rect(source, output).round_to_pixels(painter.pixels_per_point());
                 (Rect::from_min_max(rect.min, rect.max - Vec2::splat(gutter)), view.wiring.route(source, output))
             });
-        cell::paint_all(
-            painter,
-            cells.filter(|(rect, _)| painter.clip_rect().intersects(*rect)),
-            cell::top_db(view.wiring),
-        );
+        cell::paint_all(painter, cells.filter(|(rect, _)| painter.clip_rect().intersects(*rect)), view.wiring);
+
+        // What is not heard fades.
+        let veil = theme::CARD.gamma_multiply(0.72);
+        for source in
+            (0..view.wiring.ports(Side::From).len()).filter(|&source| view.listening.is_silenced(Side::From, source))
+        {
+            painter.rect_filled(self.rect(source, 0).with_max_y(whole.bottom()), 0.0, veil);
+        }
+        for output in (0..rows).filter(|&output| view.listening.is_silenced(Side::To, output)) {
+            painter.rect_filled(self.rect(0, output).with_max_x(whole.right()), 0.0, veil);
+        }
 
         let wash = Color32::from_white_alpha(14);
         if let Some(source) = view.focus.source() {
@@ -112,18 +136,30 @@ impl Grid {
         for (source, channel) in sources.iter().enumerate() {
             let column = self.rect(source, 0);
             let foot = self.frame.top() + EDGES.y - 4.0;
+            let ground = Rect::from_x_y_ranges(
+                column.left()..=column.right() - 2.0,
+                foot - if turned { 26.0 } else { 18.0 }..=foot - 3.0,
+            );
+            let ink = match channel.is_derived {
+                true => source_color(channel),
+                false => solo::paint_name_ground(painter, ground, (Side::From, source), source_color(channel), view),
+            };
             if turned || is_named(source, stride, view.focus.source()) {
                 let font =
                     if view.focus.source() == Some(source) { theme::bold(font_size) } else { theme::font(font_size) };
-                let galley = painter.layout_no_wrap(name(channel), font, source_color(channel));
+                let galley = painter.layout_no_wrap(name(channel), font, ink);
                 widgets::column_name(painter, pos2(column.center().x - 1.0, foot - 4.0), Align::BOTTOM, galley, turned);
+            }
+            if let Some(origin) = view.wiring.origins[source].as_ref().filter(|_| !turned && self.cell.x >= 22.0) {
+                let place = pos2(column.center().x - 1.0, foot - 16.0);
+                painter.text(place, Align2::CENTER_BOTTOM, origin, theme::font(9.0), theme::INPUT);
             }
             // The channel's level, as a lamp under its name.
             let lamp = Rect::from_x_y_ranges(column.left()..=column.right() - 2.0, foot - 2.0..=foot);
             painter.rect_filled(
                 lamp,
                 1.0,
-                theme::mix(theme::LINE, source_color(channel), view.levels.sources[source].share()),
+                theme::mix(theme::LINE, source_color(channel), view.readings.levels.sources[source].share()),
             );
         }
     }
@@ -134,19 +170,20 @@ impl Grid {
         for (output, channel) in view.wiring.outputs().iter().enumerate() {
             let row = self.rect(0, output);
             let edge = self.frame.left() + EDGES.x - 4.0;
+            let height = (row.height() - 2.0).clamp(2.0, 16.0);
+            let ground = Rect::from_center_size(pos2(edge - 19.0, row.center().y - 1.0), vec2(32.0, height));
+            let ink = solo::paint_name_ground(painter, ground, (Side::To, output), theme::OUTPUT, view);
             if is_named(output, stride, view.focus.output()) {
                 let font =
                     if view.focus.output() == Some(output) { theme::bold(font_size) } else { theme::font(font_size) };
-                painter.text(
-                    pos2(edge - 6.0, row.center().y - 1.0),
-                    Align2::RIGHT_CENTER,
-                    name(channel),
-                    font,
-                    theme::OUTPUT,
-                );
+                painter.text(pos2(edge - 6.0, row.center().y - 1.0), Align2::RIGHT_CENTER, name(channel), font, ink);
             }
             let lamp = Rect::from_x_y_ranges(edge - 2.0..=edge, row.top()..=row.bottom() - self.cell.y.min(16.0) / 8.0);
-            painter.rect_filled(lamp, 1.0, theme::mix(theme::LINE, theme::OUTPUT, view.levels.outputs[output].share()));
+            painter.rect_filled(
+                lamp,
+                1.0,
+                theme::mix(theme::LINE, theme::OUTPUT, view.readings.levels.outputs[output].share()),
+            );
         }
     }
 }

@@ -12,8 +12,8 @@ use crate::panel::{theme, widgets};
 const UPPER_DEG: f32 = 35.0;
 const LOWER_DEG: f32 = -15.0;
 
-/// A `crowded` room has no space for the rings' names.
-pub fn paint(painter: &Painter, projection: &Projection, lowest_deg: f32, crowded: bool) {
+/// The rings are named only if the room `has_space`.
+pub fn paint(painter: &Painter, projection: &Projection, lowest_deg: f32, has_space: bool) {
     let line = Stroke::new(1.0, theme::LINE);
     let faint = Stroke::new(1.0, theme::LINE.gamma_multiply(0.55));
     let at = |azimuth_deg, elevation_deg| projection.point(Direction::new(azimuth_deg, elevation_deg));
@@ -29,7 +29,7 @@ pub fn paint(painter: &Painter, projection: &Projection, lowest_deg: f32, crowde
             for azimuth_deg in (0..12).map(|step| step as f32 * 30.0) {
                 painter.line_segment([at(azimuth_deg, 78.0), at(azimuth_deg, 0.0)], faint);
             }
-            if !crowded {
+            if has_space {
                 caption(at(159.0, 0.0) + vec2(0.0, 4.0), Align2::CENTER_TOP, "ear level");
                 caption(at(159.0, UPPER_DEG) + vec2(-4.0, 5.0), Align2::CENTER_TOP, "upper");
             }
@@ -37,8 +37,8 @@ pub fn paint(painter: &Painter, projection: &Projection, lowest_deg: f32, crowde
         Viewpoint::Side => {
             painter.line((0..=60).map(|step| at(0.0, step as f32 * 3.0)).collect(), faint);
             let top = at(0.0, 50.0).y;
-            caption(pos2(at(180.0, 0.0).x - 6.0, top), Align2::LEFT_CENTER, "back");
-            caption(pos2(at(0.0, 0.0).x + 6.0, top), Align2::RIGHT_CENTER, "front");
+            caption(pos2(at(180.0, 0.0).x - 6.0, top), Align2::LEFT_CENTER, "behind");
+            caption(pos2(at(0.0, 0.0).x + 6.0, top), Align2::RIGHT_CENTER, "ahead");
         }
     }
 }

@@ -1,12 +1,12 @@
 //! The markers in the room: a disc for a source, a frame for an output, and both in one where they coincide.
 
 use egui::{Align2, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
-use periphon_dsp::{Direction, Layer, Port, RoomSpeaker};
+use periphon_dsp::{Direction, Format, Layer, Port, RoomSpeaker};
 
 use crate::link::Side;
-use crate::panel::view::{Focus, View};
-
-use crate::panel::{room_editor, theme, widgets};
+use crate::panel::focus::Focus;
+use crate::panel::view::View;
+use crate::panel::{draft, solo, theme, widgets};
 
 /// A source and an output closer than this share a marker.
 const SAME_PLACE_DEG: f32 = 1.5;
@@ -22,6 +22,8 @@ pub struct Site {
     pub output: Option<usize>,
     /// Its place in the room that is being edited.
     pub speaker: Option<usize>,
+    /// The side of a real speaker in a room that is edited and does not play.
+    pub spare: Option<Side>,
 }
 
 /// One site for every channel that has a place. The side being edited is drawn from its `draft`, which may be ahead
@@ -39,7 +41,8 @@ pub fn collect(view: &View, draft: Option<(Side, &[RoomSpeaker])>) -> Vec<Site> 
         sites.extend(outputs.map(|(index, channel)| Site { output: Some(index), ..site(channel) }));
     }
     for (index, channel) in sources.iter().enumerate().filter(placed) {
-        if sites.iter().all(|site| site.source != Some(index)) {
+        let is_off = channel.is_derived && view.wiring.origins[index].is_none();
+        if !is_off && sites.iter().all(|site| site.source != Some(index)) {
             sites.push(Site { source: Some(index), ..site(channel) });
         }
     }
@@ -49,6 +52,7 @@ pub fn collect(view: &View, draft: Option<(Side, &[RoomSpeaker])>) -> Vec<Site> 
         let shares = |other: &&mut Site| {
             let complement = (other.source.is_some(), other.output.is_some());
             site.speaker.is_none()
+                && other.spare.is_none()
                 && complement == (site.output.is_some(), site.source.is_some())
                 && coincide(other, &site)
         };
@@ -61,14 +65,16 @@ pub fn collect(view: &View, draft: Option<(Side, &[RoomSpeaker])>) -> Vec<Site> 
 }
 
 fn drafted(view: &View, side: Side, index: usize, speaker: &RoomSpeaker) -> Site {
-    let playing = |ports: &[Port]| speaker.channel.filter(|&channel| channel < ports.len());
+    let plays = view.wiring.format(side) == Format::Room;
+    let playing = |ports: &[Port]| speaker.channel.filter(|&channel| plays && channel < ports.len());
     let is_lfe = speaker.label.is_some_and(|label| label.direction().is_none());
     Site {
-        label: room_editor::short_name(speaker),
+        label: draft::short_name(speaker),
         direction: (!is_lfe).then_some(speaker.direction),
         source: playing(view.wiring.routing.inputs()).filter(|_| side == Side::From),
         output: playing(view.wiring.outputs()).filter(|_| side == Side::To),
         speaker: Some(index),
+        spare: speaker.channel.filter(|_| !plays).map(|_| side),
     }
 }
 
@@ -109,15 +115,26 @@ pub fn spread(sites: &[Site], centres: &mut [Pos2], spacing: f32, selected: Opti
 
 impl Site {
     pub fn focus(&self) -> Focus {
-        Focus::Channels { source: self.source, output: self.output }
+        match (self.source, self.output) {
+            (None, None) => Focus::Nothing,
+            (source, output) => Focus::Channels { source, output },
+        }
     }
 
     /// `size` is the side of an output's frame.
     pub fn paint(&self, painter: &Painter, view: &View, centre: Pos2, size: f32, with_arrow: bool) {
-        let mut painter = painter.clone();
+        let (full, mut painter) = (painter, painter.clone());
+        let input = self.source.filter(|&source| source < view.wiring.ports(Side::From).len());
+        let channels = || {
+            [(Side::From, input), (Side::To, self.output)]
+                .into_iter()
+                .filter_map(|(side, channel)| Some((side, channel?)))
+        };
+        let is_silenced = channels().any(|(side, channel)| view.listening.is_silenced(side, channel))
+            && (self.output.is_none_or(|output| view.listening.is_silenced(Side::To, output)));
         let involved = self.source.is_some_and(|source| view.involves_source(source))
             || self.output.is_some_and(|output| view.involves_output(output));
-        if view.focus != Focus::Nothing && !involved {
+        if is_silenced || view.focus != Focus::Nothing && !involved {
             // The lines behind must not show through.
             let (side, rounding) = if self.output.is_some() { (size, size * 0.18) } else { (size * 0.82, size) };
             painter.rect_filled(Rect::from_center_size(centre, Vec2::splat(side)), rounding, theme::WELL);
@@ -125,14 +142,19 @@ impl Site {
         }
 
         if let Some(output) = self.output {
-            paint_output(&painter, centre, size, view.levels.outputs[output].share(), self.source.is_none());
+            paint_output(&painter, centre, size, view.readings.levels.outputs[output].share(), self.source.is_none());
         }
         if let Some(source) = self.source {
             let derived = view.wiring.sources()[source].is_derived;
-            paint_source(&painter, centre, size, view.levels.sources[source].share(), derived);
+            paint_source(&painter, centre, size, view.readings.levels.sources[source].share(), derived);
         }
-        if self.source.is_none() && self.output.is_none() {
-            widgets::dashed_circle(&painter, centre, size * 0.42, Stroke::new(1.0, theme::TEXT_SOFT));
+        match self.spare {
+            Some(Side::From) => paint_source(&painter, centre, size, 0.0, false),
+            Some(Side::To) => paint_output(&painter, centre, size, 0.0, true),
+            None if self.focus() == Focus::Nothing => {
+                widgets::dashed_circle(&painter, centre, size * 0.42, Stroke::new(1.0, theme::TEXT_SOFT))
+            }
+            None => {}
         }
         let font_size = size * if self.label.chars().count() > 2 { 0.36 } else { 0.42 };
         painter.text(centre, Align2::CENTER_CENTER, &self.label, theme::bold(font_size.round().max(7.0)), theme::TEXT);
@@ -142,6 +164,16 @@ impl Site {
             let up = elevation_deg.signum();
             let edge = size * if self.output.is_some() { 0.5 } else { 0.42 };
             paint_arrow(&painter, centre - vec2(0.0, up * (edge + 2.0)), up);
+        }
+        // An input's mark is on the left, and an output's on the right.
+        for (side, channel) in channels().filter(|_| size >= 16.0) {
+            if let Some(mark) = view.listening.mark_of(side, channel) {
+                solo::paint_badge(
+                    full,
+                    centre + size * vec2(if side == Side::From { -0.48 } else { 0.48 }, -0.46),
+                    mark,
+                );
+            }
         }
     }
 }

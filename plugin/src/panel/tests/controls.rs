@@ -1,29 +1,93 @@
-use egui::{Key, vec2};
+use egui::{Key, Modifiers, vec2};
 use periphon_dsp::{Param, ParamKind};
 
 use super::desk::Desk;
 
 #[test]
-fn every_parameter_has_a_control_that_changes_it() {
+fn every_parameter_has_a_control_under_its_own_name_at_most_one_click_away() {
     let mut desk = Desk::new(12, &[]);
-    for param in Param::ALL.iter().filter(|param| ![Param::From, Param::To].contains(param)) {
+    let tabs = [
+        "Distance",
+        "Decode",
+        "Trims",
+        "Fill",
+        "Ambisonics",
+        "Rotation",
+        "Downmix",
+        "Heights",
+        "Headphones",
+        "Tracking",
+    ];
+    for &param in Param::ALL.iter().filter(|param| ![Param::From, Param::To].contains(param)) {
         let spec = param.spec();
+        desk.automate(&[("from", if param == Param::FromOrder { "ambix" } else { "auto" })]);
+        let is_number = matches!(spec.kind, ParamKind::Number { .. });
+        let control = if is_number { format!("{} value", spec.name) } else { spec.name.to_owned() };
+        for tab in tabs {
+            if !desk.has(&control) {
+                desk.click(&format!("{tab} card"));
+            }
+        }
         let value = match spec.kind {
             ParamKind::Number { min, .. } if min != spec.default => min,
             ParamKind::Number { max, .. } => max,
             _ => 1.0,
         };
         match spec.kind {
-            ParamKind::Number { .. } => desk.enter(&format!("{} value", spec.name), &value.to_string()),
-            ParamKind::Switch => desk.click(spec.name),
-            ParamKind::Choice { names, .. } => [spec.name, names[1]].iter().for_each(|name| desk.click(name)),
+            ParamKind::Number { .. } => desk.enter(&control, &value.to_string()),
+            ParamKind::Switch => desk.click(&control),
+            ParamKind::Choice { names, .. } => desk.pick(&control, names[1]),
         }
         let id = spec.id;
         assert_eq!(
             desk.gestures(),
             [format!("begin {id}"), format!("{id} = {}", param.display(value)), format!("end {id}")]
         );
+        desk.automate(&[(id, &param.display(spec.default))]);
     }
+}
+
+#[test]
+fn the_wheel_turns_a_knob_in_round_steps_as_one_gesture() {
+    let mut desk = Desk::new(2, &[("output-gain", "-0.1")]);
+    desk.scroll("Output Gain", -3, Modifiers::NONE);
+    let steps = ["-0.5", "-1.0", "-1.5"].map(|value| format!("output-gain = {value} dB"));
+    assert_eq!(desk.gestures(), [&["begin output-gain".into()], &steps[..], &["end output-gain".into()]].concat());
+    desk.scroll("Output Gain", 2, Modifiers::SHIFT);
+    assert_eq!(desk.setting("output-gain"), "-1.3 dB");
+}
+
+#[test]
+fn a_click_gives_a_knob_the_keyboard() {
+    let mut desk = Desk::new(2, &[]);
+    desk.click("Output Gain");
+    assert!(desk.gestures().is_empty());
+    desk.key(Key::ArrowUp);
+    desk.key(Key::ArrowUp);
+    assert_eq!(desk.setting("output-gain"), "1.0 dB");
+    desk.key(Key::Enter);
+    desk.write("-4");
+    desk.key(Key::Enter);
+    assert_eq!(desk.setting("output-gain"), "-4.0 dB");
+}
+
+#[test]
+fn enter_picks_from_a_small_menu_and_closes_it() {
+    let mut desk = Desk::new(6, &[("to", "stereo")]);
+    desk.click("Rules");
+    desk.key(Key::ArrowDown);
+    desk.key(Key::ArrowDown);
+    desk.key(Key::Enter);
+    assert!(desk.setting("rules") == "lo-ro" && !desk.has("lt-rt"));
+}
+
+#[test]
+fn minus_infinity_turns_a_level_off() {
+    let mut desk = Desk::new(6, &[("to", "stereo")]);
+    desk.enter("Centre Trim value", "-inf");
+    desk.enter("LFE Gain value", "−∞ dB");
+    desk.enter("Output Gain value", "-inf");
+    assert_eq!(["centre-trim", "lfe-gain", "output-gain"].map(|id| desk.setting(id)), ["off", "off", "-60.0 dB"]);
 }
 
 #[test]
@@ -43,17 +107,17 @@ fn a_drag_is_one_gesture_and_a_double_click_resets() {
 #[test]
 fn closing_the_panel_ends_a_drag() {
     let mut desk = Desk::new(2, &[]);
-    desk.pull("Yaw", vec2(0.0, 40.0));
-    assert!(!desk.gestures().contains(&"end yaw".into()));
+    desk.pull("Output Gain", vec2(0.0, 40.0));
+    assert!(!desk.gestures().contains(&"end output-gain".into()));
     desk.close();
-    assert_eq!(desk.gestures(), ["end yaw"]);
+    assert_eq!(desk.gestures(), ["end output-gain"]);
 }
 
 #[test]
 fn a_typed_value_out_of_range_gets_the_range_and_changes_nothing() {
     let mut desk = Desk::new(2, &[]);
     desk.enter("Output Gain value", "40");
-    assert!(desk.shows("from -60 to 12 dB"));
+    assert!(desk.shows("Output Gain takes a number from -60 to 12 dB"));
     desk.key(Key::Escape);
     desk.click("Output Gain value");
     desk.write("-6");
@@ -67,6 +131,7 @@ fn a_typed_value_out_of_range_gets_the_range_and_changes_nothing() {
 #[test]
 fn an_idle_control_says_why() {
     let mut desk = Desk::new(6, &[]);
+    desk.click("Downmix card");
     desk.point_at(desk.place("LFE Gain"));
     desk.wait(1.0);
     assert!(desk.shows("No effect now: the output has an LFE of its own"));

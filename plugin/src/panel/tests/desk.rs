@@ -3,71 +3,28 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use egui::{Event, Key, Modifiers, OutputCommand, PointerButton, Pos2, Vec2, ViewportId};
+use egui::{Pos2, ViewportId};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use nice_plug::context::PluginApi;
-use nice_plug::context::gui::{GuiContext, GuiContextInner};
-use nice_plug::prelude::{ParamPtr, PluginState};
+use nice_plug::context::gui::GuiContext;
 use parking_lot::Mutex;
 use periphon_dsp::{Bus, Param};
 
+use super::host::Host;
 use crate::link::Link;
+use crate::panel::Panel;
+use crate::panel::memory::Memory;
 use crate::panel::window::LEAST_SIZE;
-use crate::panel::{Panel, theme};
 use crate::processor::Processor;
 
 const FRAME_SECONDS: f32 = 0.05;
 const RATE_HZ: f32 = 48_000.0;
 
-/// Takes the panel's changes as a host does, and writes them down.
-struct Host {
-    link: Arc<Link>,
-    log: Mutex<Vec<String>>,
-}
-
-impl Host {
-    fn param(&self, pointer: ParamPtr) -> Param {
-        self.link.params().find(pointer).expect("it is one of the plugin's")
-    }
-}
-
-#[expect(unsafe_code, reason = "the trait's methods are unsafe to call; the pointers are only compared")]
-impl GuiContextInner for Host {
-    fn plugin_api(&self) -> PluginApi {
-        PluginApi::Clap
-    }
-
-    unsafe fn raw_begin_set_parameter(&self, pointer: ParamPtr) {
-        self.log.lock().push(format!("begin {}", self.param(pointer).spec().id));
-    }
-
-    unsafe fn raw_set_parameter_normalized(&self, pointer: ParamPtr, position: f32) {
-        let param = self.param(pointer);
-        let value = self.link.params().denormalize(param, position);
-        self.link.params().store(param, value);
-        self.log.lock().push(format!("{} = {}", param.spec().id, param.display(value)));
-    }
-
-    unsafe fn raw_end_set_parameter(&self, pointer: ParamPtr) {
-        self.log.lock().push(format!("end {}", self.param(pointer).spec().id));
-    }
-
-    fn get_state(&self) -> PluginState {
-        unreachable!("the panel leaves the state to the link")
-    }
-
-    fn set_state(&self, _: PluginState) {
-        unreachable!("the panel leaves the state to the link")
-    }
-
-    fn request_restart(&self) {}
-}
-
 pub struct Desk {
     pub harness: Harness<'static, Option<Panel>>,
     pub link: Arc<Link>,
-    host: Arc<Host>,
+    pub host: Arc<Host>,
+    memory: Arc<Mutex<Memory>>,
     processor: Option<Processor>,
     played_frames: usize,
 }
@@ -75,15 +32,19 @@ pub struct Desk {
 impl Desk {
     /// At the least size, on a bus of `width` unnamed channels.
     pub fn new(width: usize, settings: &[(&str, &str)]) -> Self {
+        Self::on_bus(Bus::host(width, None), settings)
+    }
+
+    pub fn on_bus(bus: Bus, settings: &[(&str, &str)]) -> Self {
         let link = Arc::new(Link::new());
-        link.set_bus(Bus::host(width, None));
-        let host = Arc::new(Host { link: link.clone(), log: Mutex::default() });
-        let panel = Panel::new(link.clone(), GuiContext::new(host.clone()));
+        link.set_bus(bus);
+        let host = Arc::new(Host { link: link.clone(), log: Mutex::default(), held_back: Mutex::default() });
         let builder =
-            Harness::builder().with_size(LEAST_SIZE).with_step_dt(FRAME_SECONDS).with_context_setup(theme::install);
+            Harness::builder().with_size(LEAST_SIZE).with_step_dt(FRAME_SECONDS).with_context_setup(Panel::prepare);
         let show = |ui: &mut egui::Ui, panel: &mut Option<Panel>| panel.iter_mut().for_each(|panel| panel.show(ui));
-        let harness = builder.build_ui_state(show, Some(panel));
-        let mut desk = Self { harness, link, host, processor: None, played_frames: 0 };
+        let harness = builder.build_ui_state(show, None);
+        let mut desk = Self { harness, link, host, memory: Arc::default(), processor: None, played_frames: 0 };
+        desk.open();
         desk.automate(settings);
         desk
     }
@@ -114,11 +75,14 @@ impl Desk {
     pub fn wait(&mut self, seconds: f32) {
         self.harness.step();
         self.harness.input_mut().time = Some(self.harness.ctx.time() + f64::from(seconds));
-        self.harness.run_steps(2);
+        self.harness.step();
+        self.harness.input_mut().time = None;
+        self.harness.step();
     }
 
-    /// Plays `signal`, which is given a channel and a frame, while the panel draws.
-    pub fn play(&mut self, seconds: f32, signal: impl Fn(usize, usize) -> f32) {
+    /// Plays `signal`, which is given a channel and a frame, while the panel draws. Returns the last block's peaks.
+    pub fn play(&mut self, seconds: f32, signal: impl Fn(usize, usize) -> f32) -> Vec<f32> {
+        let mut peaks = Vec::new();
         let frames = (FRAME_SECONDS * RATE_HZ) as usize;
         let processor = self.processor.get_or_insert_with(|| Processor::start(self.link.clone(), RATE_HZ));
         for _ in 0..(seconds / FRAME_SECONDS) as usize {
@@ -126,8 +90,22 @@ impl Desk {
             let mut audio: Vec<Vec<f32>> = (0..self.link.bus().width()).map(channel).collect();
             processor.process(&mut audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
             self.played_frames += frames;
+            peaks =
+                audio.iter().map(|channel| channel.iter().fold(0.0, |peak, sample| sample.abs().max(peak))).collect();
             self.harness.step();
         }
+        peaks
+    }
+
+    /// The outputs that sound while every input has noise.
+    pub fn sounding(&mut self) -> Vec<usize> {
+        let peaks = self.play(0.25, |channel, frame| 0.1 * noise(channel, frame));
+        (0..peaks.len()).filter(|&channel| peaks[channel] > 1e-6).collect()
+    }
+
+    pub fn open(&mut self) {
+        let host = GuiContext::new(self.host.clone());
+        *self.harness.state_mut() = Some(Panel::new(self.link.clone(), host, self.memory.clone()));
     }
 
     pub fn close(&mut self) {
@@ -151,6 +129,23 @@ impl Desk {
         named.next_back().unwrap_or_else(|| panic!("there is no {name}")).rect().center()
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.harness.query_all_by_label(name).any(|node| node.accesskit_node().role() != egui::Role::Label)
+    }
+
+    /// What a menu or a field reads.
+    pub fn value(&self, name: &str) -> String {
+        let node = self.harness.get_by_label(name).accesskit_node();
+        node.value().unwrap_or_else(|| panic!("{name} has no value"))
+    }
+
+    /// The titles of the cards in view, from the left.
+    pub fn cards(&self) -> Vec<String> {
+        let tabs = self.harness.query_all_by_label_contains(" card").map(|node| node.accesskit_node());
+        let lit = tabs.filter(|node| node.toggled() == Some(egui::accesskit::Toggled::True));
+        lit.filter_map(|node| Some(node.label()?.strip_suffix(" card")?.to_owned())).collect()
+    }
+
     pub fn shows(&self, text: &str) -> bool {
         self.text_with(text).is_some()
     }
@@ -159,92 +154,6 @@ impl Desk {
     pub fn text_with(&self, part: &str) -> Option<String> {
         let node = self.harness.query_all_by_label_contains(part).next()?.accesskit_node();
         node.label().or(node.value())
-    }
-
-    pub fn point_at(&mut self, place: Pos2) {
-        self.harness.hover_at(place);
-        self.settle();
-    }
-
-    pub fn press(&mut self, pos: Pos2, pressed: bool) {
-        self.harness.event(Event::PointerButton {
-            pos,
-            button: PointerButton::Primary,
-            pressed,
-            modifiers: Modifiers::NONE,
-        });
-        self.harness.step();
-    }
-
-    pub fn click(&mut self, name: &str) {
-        self.click_times(name, 1);
-    }
-
-    pub fn click_times(&mut self, name: &str, times: usize) {
-        let place = self.place(name);
-        self.harness.hover_at(place);
-        // Long enough not to be taken for the second half of a double click.
-        self.wait(0.4);
-        for _ in 0..times {
-            self.press(place, true);
-            self.press(place, false);
-        }
-        self.settle();
-    }
-
-    /// Presses on `name` and pulls it by `offset`, without letting go. Returns where the pointer is.
-    pub fn pull(&mut self, name: &str, offset: Vec2) -> Pos2 {
-        let start = self.place(name);
-        self.point_at(start);
-        self.press(start, true);
-        for step in 1..=4 {
-            self.harness.hover_at(start + offset * step as f32 / 4.0);
-            self.harness.step();
-        }
-        start + offset
-    }
-
-    pub fn drag(&mut self, name: &str, offset: Vec2) {
-        let end = self.pull(name, offset);
-        self.press(end, false);
-        self.settle();
-    }
-
-    pub fn write(&mut self, text: &str) {
-        self.harness.event(Event::Text(text.to_owned()));
-        self.settle();
-    }
-
-    pub fn key(&mut self, key: Key) {
-        self.harness.key_press(key);
-        self.settle();
-    }
-
-    /// Clicks `name`, types, and presses Enter.
-    pub fn enter(&mut self, name: &str, text: &str) {
-        self.click(name);
-        self.write(text);
-        self.key(Key::Enter);
-    }
-
-    /// The matrix, by way of its copy button.
-    pub fn csv(&mut self) -> String {
-        self.wait(2.0);
-        let place = self.place("Copy CSV");
-        self.point_at(place);
-        self.press(place, true);
-        self.press(place, false);
-        match self.harness.output().platform_output.commands.as_slice() {
-            [OutputCommand::CopyText(text)] => text.clone(),
-            other => panic!("nothing was copied: {other:?}"),
-        }
-    }
-
-    /// Points at a cell of a matrix of `shape` columns and rows.
-    pub fn point_at_cell(&mut self, [column, row]: [usize; 2], shape: [usize; 2]) {
-        let cells = self.harness.get_by_label("Gains").rect();
-        let share = |index: usize, count: usize| (index as f32 + 0.5) / count as f32;
-        self.point_at(cells.lerp_inside(egui::vec2(share(column, shape[0]), share(row, shape[1]))));
     }
 
     /// How long the panel would wait before it draws again.

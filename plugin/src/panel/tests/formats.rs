@@ -59,6 +59,15 @@ fn a_cell_says_which_rule_made_it_and_draws_its_equalizer() {
 }
 
 #[test]
+fn a_route_that_nobody_would_hear_has_no_figure() {
+    let mut desk = Desk::new(12, &[("from", "7.1.4"), ("to", "5.1"), ("height-mode", "adaptive")]);
+    desk.point_at_cell([10, 2], [12, 6]);
+    assert!(desk.shows("Ltr → C   below\u{a0}−60"));
+    let painted = format!("{:?}", desk.harness.output().shapes);
+    assert!(painted.contains("−18.9") && !painted.contains("−116"));
+}
+
+#[test]
 fn a_speaker_lists_its_routes_and_a_derived_one_its_origin() {
     let mut desk = Desk::new(8, &[("from", "5.1"), ("to", "5.1.2"), ("height-extract", "passive")]);
     desk.point_at(desk.place("Lh from above"));
@@ -87,11 +96,12 @@ fn zooming_a_large_matrix_enlarges_its_cells() {
 }
 
 #[test]
-fn a_bus_that_is_too_narrow_is_warned_of_with_the_remedy() {
-    let mut desk = Desk::new(6, &[("to", "7.1.4")]);
-    assert!(desk.shows("Widen the track to 12 channels"));
-    desk.automate(&[("to", "stereo")]);
-    assert!(!desk.shows("Widen the track"));
+fn a_scene_is_picked_with_its_order_in_one_step() {
+    let mut desk = Desk::new(12, &[]);
+    desk.pick("From", "ambix, order 1");
+    assert_eq!([desk.setting("from"), desk.setting("from-order")], ["ambix", "1"]);
+    desk.undo();
+    assert_eq!([desk.setting("from"), desk.setting("from-order")], ["auto", "auto"]);
 }
 
 /// The harness also fails on a character that the font lacks.

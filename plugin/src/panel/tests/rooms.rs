@@ -1,7 +1,6 @@
-use std::path::Path;
 use std::sync::Arc;
 
-use egui::{Key, Modifiers, vec2};
+use egui::{Event, Key, Modifiers, vec2};
 use periphon_dsp::Room;
 
 use super::desk::Desk;
@@ -9,6 +8,7 @@ use super::desk::Desk;
 fn editing(to: &str) -> Desk {
     let mut desk = Desk::new(8, &[("from", "7.1"), ("to", to)]);
     desk.click("To room");
+    desk.click("Use this room");
     desk
 }
 
@@ -16,18 +16,29 @@ fn room(desk: &Desk) -> Arc<Room> {
     desk.link.files().to_room.expect("there is a room")
 }
 
-fn choose_file(desk: &mut Desk, button: &str, path: &Path) {
-    desk.click(button);
-    desk.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
-    desk.write(path.to_str().unwrap());
-    desk.key(Key::Enter);
+fn azimuths(desk: &Desk) -> Vec<f32> {
+    room(desk).speakers().iter().map(|speaker| speaker.direction.azimuth_deg).collect()
 }
 
 #[test]
-fn a_room_starts_as_the_layout_that_plays_and_the_matrix_follows_a_drag() {
+fn opening_the_editor_changes_nothing_until_the_room_is_used() {
+    let mut desk = Desk::new(8, &[("to", "binaural")]);
+    let state = desk.link.save_state();
+    desk.click("To room");
+    assert!(desk.shows("The output is still binaural") && desk.link.save_state() == state);
+    desk.enter("Speaker 1 azimuth", "35");
+    assert!(desk.gestures().is_empty());
+    desk.click("Use this room");
+    assert_eq!(desk.gestures(), ["begin to", "to = custom", "end to"]);
+    desk.undo();
+    assert!(desk.setting("to") == "binaural" && azimuths(&desk)[0] == 35.0);
+}
+
+#[test]
+fn a_room_starts_as_the_layout_that_plays_and_a_drag_is_one_step() {
     let mut desk = Desk::new(8, &[("from", "7.1"), ("to", "5.1")]);
     let named = desk.csv();
-    desk.click("To room");
+    desk.enter("To", "custom");
     assert_eq!(desk.gestures(), ["begin to", "to = custom", "end to"]);
     assert_eq!(desk.csv(), named);
 
@@ -35,74 +46,140 @@ fn a_room_starts_as_the_layout_that_plays_and_the_matrix_follows_a_drag() {
     let moved = room(&desk).speakers()[4].direction;
     assert!((90.0..105.0).contains(&moved.azimuth_deg) && moved.elevation_deg == 0.0, "{moved:?}");
     assert_ne!(desk.csv(), named);
+    desk.undo();
+    assert_eq!(desk.csv(), named);
 
     desk.drag("C from the side", vec2(0.0, -20.0));
     assert!(room(&desk).speakers()[2].direction.elevation_deg > 10.0);
 }
 
 #[test]
-fn angles_and_distances_are_typed() {
+fn tab_keeps_what_is_typed_however_fast_it_comes() {
     let mut desk = editing("stereo");
-    desk.click("Speaker 2");
-    desk.enter("Speaker azimuth value", "-41.5°");
-    desk.enter("Speaker distance value", "2.35 m");
+    desk.click("Speaker 2 azimuth");
+    let tab =
+        |pressed| Event::Key { key: Key::Tab, physical_key: None, pressed, repeat: false, modifiers: Modifiers::NONE };
+    for text in ["318.5°", "5", "2,35 m"] {
+        desk.harness.input_mut().events.extend([Event::Text(text.into()), tab(true), tab(false)]);
+    }
+    desk.harness.run_steps(8);
+    desk.write("loud");
+    desk.key(Key::Tab);
+    assert!(desk.shows("The gain is a number"));
+    desk.key(Key::Escape);
+    desk.click("Speaker 2 gain");
+    desk.write("-inf");
     desk.click("Done");
     let speaker = room(&desk).speakers()[1];
-    assert_eq!((speaker.direction.azimuth_deg, speaker.radius_m), (-41.5, 2.35));
-    assert!(desk.shows("Output Gain"));
+    let numbers = [speaker.direction.azimuth_deg, speaker.direction.elevation_deg, speaker.radius_m, speaker.gain];
+    assert!(numbers == [-41.5, 5.0, 2.35, 0.0] && desk.has("Output Gain"), "{numbers:?}");
+}
+
+#[test]
+fn eight_speakers_are_typed_down_a_column_and_a_mistake_is_undone() {
+    let mut desk = editing("stereo");
+    desk.click("Drop labels");
+    (0..6).for_each(|_| desk.click("Add speaker"));
+    desk.click("Speaker 1 azimuth");
+    let wanted = [22.5, -22.5, 67.5, -67.5, 112.5, -112.5, 157.5, -157.5];
+    for azimuth_deg in wanted {
+        desk.write(&azimuth_deg.to_string());
+        desk.key(Key::Enter);
+    }
+    assert_eq!(azimuths(&desk), wanted);
+
+    desk.enter("Speaker 3 azimuth", "6.75");
+    desk.undo();
+    desk.click("Speaker 5 removal");
+    desk.click("Done");
+    desk.undo();
+    assert!(azimuths(&desk) == wanted && desk.has("Speaker 8 azimuth"));
 }
 
 #[test]
 fn a_bad_edit_is_explained_and_the_last_good_room_plays_on() {
     let mut desk = editing("stereo");
     let good = room(&desk);
-    desk.enter("Speaker azimuth value", "120");
-    assert!(desk.shows("The last good room keeps playing"));
-    assert_eq!(room(&desk), good);
-    desk.click("Revert");
-    assert!(!desk.shows("keeps playing"));
-
-    desk.enter("Speaker azimuth value", "120");
+    for way_back in ["Revert", "Undo"] {
+        desk.enter("Speaker 1 azimuth", "120");
+        assert!(desk.shows("The last good room is kept: speaker 1 (L) stands") && room(&desk) == good);
+        desk.click(way_back);
+        assert!(desk.shows("No warnings") && desk.value("Speaker 1 azimuth") == "30.0°");
+    }
+    desk.enter("Speaker 1 azimuth", "120");
     desk.click("Drop labels");
-    assert!(!desk.shows("keeps playing"));
-    assert_eq!(room(&desk).speakers()[0].direction.azimuth_deg, 120.0);
+    assert!(!desk.shows("last good room") && azimuths(&desk)[0] == 120.0);
 }
 
 #[test]
 fn speakers_are_added_removed_and_started_afresh() {
     let mut desk = editing("stereo");
-    desk.click("Add");
-    assert_eq!(room(&desk).speakers()[2].direction.azimuth_deg, 180.0);
-    assert!(desk.shows("8 in × 3 out"));
-    desk.click("Remove");
+    desk.click("Add speaker");
+    assert!(azimuths(&desk)[2] == 180.0 && desk.shows("8 in × 3 out"));
+    desk.click("Add imaginary");
+    assert!(desk.value("Speaker 4 channel") == "imaginary" && room(&desk).speakers().len() == 4);
+    desk.enter("Speaker 3 channel", "1");
+    desk.click("Speaker 1 removal");
     assert!(desk.shows("8 in × 2 out"));
-    desk.click("Start from");
-    desk.click("quad");
+    desk.pick("Start from", "quad");
+    desk.click("Replace");
     assert_eq!((room(&desk).name(), room(&desk).channel_count()), ("quad", 4));
-
-    desk.automate(&[("to", "5.1")]);
-    assert!(!desk.shows("Start from"));
+    desk.pick("Start from", "lcr");
+    desk.enter("Room name", " studio");
+    desk.undo();
+    assert_eq!(room(&desk).name(), "lcr");
 }
 
 #[test]
-fn a_saved_room_loads_again_and_no_file_is_replaced_unasked() {
+fn each_speaker_plays_a_burst_of_noise_on_its_own_channel() {
+    let mut desk = Desk::new(8, &[("to", "stereo")]);
+    desk.click("To room");
+    desk.enter("Speaker 2 channel", "7");
+    desk.click("Add imaginary");
+    for (speaker, sounding) in [(1, vec![0]), (2, vec![6]), (3, vec![])] {
+        desk.click(&format!("Speaker {speaker} noise"));
+        let peaks = desk.play(0.3, |_, _| 0.0);
+        assert_eq!((0..8).filter(|&channel| peaks[channel] > 0.0).collect::<Vec<_>>(), sounding);
+        assert_eq!(desk.play(0.7, |_, _| 0.0), [0.0; 8]);
+    }
+}
+
+#[test]
+fn a_saved_room_loads_again_and_nothing_is_replaced_unasked() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("Stüdio B.json");
     let mut desk = editing("5.1");
-    desk.enter("Speaker azimuth value", "36");
-    choose_file(&mut desk, "Save…", &path.with_extension(""));
+    desk.enter("Speaker 1 azimuth", "36");
+    desk.choose_file("Save…", &path.with_extension(""));
     let saved = room(&desk);
     assert_eq!(periphon_files::read_room(&path).unwrap(), *saved);
 
-    desk.enter("Speaker azimuth value", "25");
-    choose_file(&mut desk, "Save…", &path);
+    desk.enter("Speaker 1 azimuth", "25");
+    desk.choose_file("Save…", &path);
     assert!(desk.shows("Replace it?"));
     desk.click("Cancel");
 
-    desk.click("Load…");
-    desk.click_times("Stüdio B.json", 2);
+    for (answer, azimuth_deg) in [("Cancel", 25.0), ("Replace", 36.0)] {
+        desk.click("Load…");
+        desk.click_times("Stüdio B.json", 2);
+        assert!(desk.shows("Replace the edited room?"));
+        desk.click(answer);
+        assert_eq!(azimuths(&desk)[0], azimuth_deg);
+    }
     assert_eq!(room(&desk), saved);
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn the_browser_reaches_the_root_of_a_drive() {
+    let folder = tempfile::tempdir().unwrap();
+    let root = folder.path().ancestors().last().unwrap().to_str().unwrap();
+    let mut desk = editing("stereo");
+    desk.pick("Save…", "Drives");
+    desk.click("Save");
+    assert!(desk.shows("Open a drive first"));
+    desk.click(root);
+    assert!(!desk.has(root) && !desk.shows("Open a drive first"));
 }
 
 #[test]
@@ -114,25 +191,26 @@ fn a_bad_file_is_named_and_changes_nothing() {
     }
     let mut desk = editing("5.1");
     let good = room(&desk);
-    choose_file(&mut desk, "Load…", &layout);
+    desk.choose_file("Load…", &layout);
     assert!(desk.shows("cut.json") && room(&desk) == good);
     desk.click("Dismiss");
     assert!(!desk.shows("cut.json"));
 
     desk.click("Done");
+    desk.click("Headphones card");
     desk.click("Head");
-    choose_file(&mut desk, "Load SOFA…", &head);
-    assert!(desk.shows("ears.sofa") && desk.link.head_name().is_none());
+    desk.choose_file("Load SOFA…", &head);
+    assert!(desk.shows("ears.sofa") && desk.link.files().head.is_none());
 }
 
 #[test]
 fn a_state_that_the_host_loads_replaces_the_draft() {
     let mut desk = editing("stereo");
     let state = desk.link.save_state();
-    desk.enter("Speaker azimuth value", "40");
+    desk.enter("Speaker 1 azimuth", "40");
     assert!(desk.link.load_state(&state));
     desk.settle();
-    desk.enter("Speaker distance value", "3");
+    desk.enter("Speaker 1 distance", "3");
     let speaker = room(&desk).speakers()[0];
     assert_eq!((speaker.direction.azimuth_deg, speaker.radius_m), (30.0, 3.0));
 

@@ -1,5 +1,7 @@
 use std::time::Duration;
 
+use egui_kittest::kittest::Queryable;
+
 use super::desk::{Desk, noise};
 
 #[test]
@@ -14,27 +16,42 @@ fn an_over_is_held_until_it_is_clicked() {
 }
 
 #[test]
-fn signal_on_unused_inputs_is_warned_of_until_the_format_covers_them() {
-    let mut desk = Desk::new(6, &[("from", "stereo"), ("to", "mono")]);
-    desk.play(0.3, |channel, frame| if channel < 2 { 0.1 * noise(0, frame) } else { 0.0 });
-    assert!(!desk.shows("signal on input"));
-    desk.play(0.3, |channel, frame| if channel == 4 { 0.1 * noise(0, frame) } else { 0.0 });
-    desk.wait(1.0);
-    assert!(desk.shows("signal on input 5"));
-    desk.automate(&[("from", "5.1")]);
-    assert!(!desk.shows("signal on input"));
-}
-
-#[test]
 fn the_scene_sharpens_as_the_order_rises() {
     let spreads = ["1", "3", "7"].map(|order| {
         let mut desk = Desk::new(4, &[("from", "ambix"), ("to", "stereo"), ("order", order)]);
         // A source on the left.
         desk.play(1.0, |channel, frame| if channel < 2 { 0.2 * noise(0, frame) } else { 0.0 });
+        desk.click("Enlarge");
+        desk.play(0.5, |channel, frame| if channel < 2 { 0.2 * noise(0, frame) } else { 0.0 });
+        assert!(desk.shows("Strongest from +90°, 0° high") && desk.shows("Azimuth −120°") && desk.shows("Scale in dB"));
         let caption = desk.text_with("% within 3 dB").unwrap();
         caption.split(' ').nth(2).unwrap().parse::<f32>().unwrap()
     });
     assert!(spreads[0] > 2.0 * spreads[1] && spreads[1] > 2.0 * spreads[2], "{spreads:?}");
+}
+
+#[test]
+fn the_room_shows_how_a_scene_for_headphones_is_turned() {
+    let mut desk = Desk::new(4, &[("from", "ambix"), ("to", "binaural")]);
+    let axis = |desk: &Desk, name: &str| desk.harness.get_by_label(&format!("The scene's {name}")).rect().center();
+    let (front, left) = (axis(&desk, "front"), axis(&desk, "left"));
+    assert!(left.x < front.x && front.y < left.y);
+    desk.automate(&[("yaw", "90")]);
+    assert!(axis(&desk, "front").distance(left) < 1.0);
+}
+
+#[test]
+fn fill_shows_what_it_feeds_from_what_and_how_much_is_ambience() {
+    let mut desk = Desk::new(12, &[("from", "stereo"), ("to", "7.1.4")]);
+    desk.click("Set Fill to on");
+    assert!(desk.shows("L\u{a0}→\u{a0}Lrs\u{a0}Lss\u{a0}Ltf\u{a0}Ltr") && desk.has("Ltf* column"));
+    let shares = [0, 1].map(|right_seed| {
+        desk.play(1.0, |channel, frame| if channel < 2 { 0.2 * noise(channel * right_seed, frame) } else { 0.0 });
+        desk.text_with("% of the input").unwrap().split(' ').next().unwrap().parse::<f32>().unwrap()
+    });
+    assert!(shares[0] < 5.0 && shares[1] > 50.0, "{shares:?}");
+    desk.point_at(desk.place("Ltf from above"));
+    assert!(desk.shows("Made from L ("));
 }
 
 #[test]

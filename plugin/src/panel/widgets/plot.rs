@@ -2,9 +2,9 @@
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2, remap_clamp};
 
-use super::Cut;
+use super::cut::Cut;
+use crate::panel::numbers::signed;
 use crate::panel::theme;
-use crate::panel::wiring::signed;
 
 const LOWEST_HZ: f32 = 20.0;
 const HIGHEST_HZ: f32 = 20_000.0;

@@ -2,7 +2,8 @@
 
 use periphon_dsp::{MAX_CHANNELS, Snapshot};
 
-use super::wiring::{Wiring, decibels};
+use crate::panel::numbers::decibels;
+use crate::panel::wiring::Wiring;
 
 pub const FLOOR_DB: f32 = -60.0;
 const FALL_DB_PER_SECOND: f32 = 26.0;

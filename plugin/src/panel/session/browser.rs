@@ -2,12 +2,12 @@
 //!
 //! The system's dialog would block the host's window, could outlive the plugin, and is missing on many Linux desktops.
 
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use egui::{Align2, Context, Id, Key, Modal, Rect, ScrollArea, Sense, TextEdit, Ui, vec2};
 
-use super::theme::{self, GAP, ROW_HEIGHT};
-use super::widgets::{self, Cut};
+use crate::panel::theme::{self, GAP, ROW_HEIGHT};
+use crate::panel::widgets::{self, Cut};
 
 pub enum Outcome {
     Undecided,
@@ -71,6 +71,9 @@ impl Browser {
         {
             self.enter(parent.to_owned());
         }
+        if widgets::button(ui, place.cut_left(56.0, 4.0), "Drives").clicked() {
+            self.enter_drives();
+        }
         if widgets::button(ui, place.cut_left(54.0, GAP), "Home").clicked() {
             self.enter(home());
         }
@@ -118,7 +121,11 @@ impl Browser {
         let list = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
         list.show_rows(&mut ui, ROW_HEIGHT, self.entries.len(), |ui, rows| {
             for (kind, name) in &self.entries[rows] {
-                let text = if *kind == Kind::Folder { &format!("{name}{}", std::path::MAIN_SEPARATOR) } else { name };
+                let text = if *kind == Kind::Folder {
+                    &format!("{}{MAIN_SEPARATOR}", name.trim_end_matches(MAIN_SEPARATOR))
+                } else {
+                    name
+                };
                 let row = widgets::menu_row(ui, text, *name == self.typed);
                 if row.clicked() {
                     clicked = Some((*kind == Kind::Folder, name.clone(), row.double_clicked()));
@@ -141,6 +148,10 @@ impl Browser {
             return Outcome::Undecided;
         }
         let mut path = typed.strip_prefix("~/").map_or_else(|| self.folder.join(typed), |rest| home().join(rest));
+        if path.is_relative() {
+            self.problem = Some("Open a drive first.".into());
+            return Outcome::Undecided;
+        }
         if path.is_dir() {
             self.typed.clear();
             self.enter(path);
@@ -174,6 +185,17 @@ impl Browser {
         self.entries = entries.collect();
         self.entries.sort_by_cached_key(|(kind, name)| (*kind == Kind::File, name.to_lowercase()));
         (self.folder, self.problem) = (folder, None);
+    }
+
+    /// Lists the roots, and the folders where systems mount disks.
+    fn enter_drives(&mut self) {
+        let places: Vec<String> = match cfg!(windows) {
+            true => ('A'..='Z').map(|letter| format!("{letter}:\\")).collect(),
+            false => ["/", "/Volumes", "/media", "/mnt", "/run/media"].map(String::from).into(),
+        };
+        self.entries =
+            places.into_iter().filter(|place| Path::new(place).is_dir()).map(|place| (Kind::Folder, place)).collect();
+        (self.folder, self.problem, self.to_replace) = (PathBuf::new(), None, None);
     }
 
     fn has_extension(&self, path: &Path) -> bool {

@@ -1,0 +1,89 @@
+//! One card: its menus on the left, and its knobs on the right.
+
+use egui::{Rect, Ui};
+use periphon_dsp::Param;
+
+use super::headphones;
+use super::table::{Card, Row};
+use crate::panel::controls::{self, KNOB_HEIGHT};
+use crate::panel::intents::Intents;
+use crate::panel::theme::{GAP, ROW_HEIGHT};
+use crate::panel::view::View;
+use crate::panel::widgets::{self, CARD_PADDING, Cut};
+
+pub const HEIGHT: f32 = 110.0;
+/// Spare width widens the menus by at most this much. The knobs share the rest.
+const MOST_MENU_GROWTH: f32 = 40.0;
+
+impl Row {
+    fn caption(self) -> &'static str {
+        match self {
+            Self::Param(param) => param.spec().name,
+            Self::Head => "Head",
+            Self::Equalizer => "Equalizer",
+            Self::Pose => "",
+        }
+    }
+}
+
+impl Card {
+    pub fn params(&self) -> impl Iterator<Item = Param> {
+        let in_rows = self.rows.iter().filter_map(|row| if let Row::Param(param) = *row { Some(param) } else { None });
+        in_rows.chain(self.knobs.iter().copied())
+    }
+
+    /// Height Level is on two cards, and so speaks for neither.
+    pub fn applies(&self, view: &View) -> bool {
+        self.params().any(|param| param != Param::HeightLevel && view.wiring.idle(param).is_none())
+    }
+
+    pub fn is_changed(&self, view: &View) -> bool {
+        let has_file = self.rows.iter().any(|row| match row {
+            Row::Head => view.sound.files.head.is_some(),
+            Row::Equalizer => view.sound.equalizer.is_some(),
+            _ => false,
+        });
+        has_file || self.params().any(|param| view.settings.get(param) != param.spec().default)
+    }
+
+    /// The least that it needs.
+    pub fn width(&self, ui: &Ui) -> f32 {
+        let gap = if self.rows.is_empty() || self.knobs.is_empty() { 0.0 } else { GAP };
+        2.0 * CARD_PADDING + self.caption_width(ui) + self.menu_width + gap + self.knobs_width(ui)
+    }
+
+    pub fn show(&self, ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents) {
+        let widgets::Card { tools, mut body } = widgets::card(ui, rect, self.title);
+        if !self.rows.is_empty() {
+            let (caption_width, spare) = (self.caption_width(ui), rect.width() - self.width(ui));
+            let growth = if self.knobs.is_empty() { spare } else { (spare / 3.0).min(MOST_MENU_GROWTH) };
+            let mut column = body.cut_left(caption_width + self.menu_width + growth, GAP);
+            // Fewer than three rows line up with the knobs' middle.
+            column.cut_top((3 - self.rows.len()) as f32 * (ROW_HEIGHT + 3.0) / 2.0, 0.0);
+            for &row in self.rows {
+                let place = column.cut_row();
+                match row {
+                    Row::Param(param) => controls::row(ui, place, caption_width, param, view, &mut intents.gestures),
+                    Row::Equalizer => headphones::equalizer(ui, place, caption_width, view, intents),
+                    Row::Pose => headphones::pose(ui, place, tools, view, intents),
+                    Row::Head => headphones::head(ui, place, caption_width, view, intents),
+                }
+            }
+        }
+        let mut band = body.cut_top(KNOB_HEIGHT, 0.0);
+        let margin = (band.width() - self.knobs_width(ui)) / self.knobs.len().max(1) as f32 / 2.0;
+        for &param in self.knobs {
+            band.cut_left(margin, 0.0);
+            let place = band.cut_left(controls::knob_width(ui, param), margin);
+            controls::knob(ui, place, param, view, &mut intents.gestures);
+        }
+    }
+
+    fn caption_width(&self, ui: &Ui) -> f32 {
+        self.rows.iter().map(|row| controls::caption_width(ui, row.caption())).fold(0.0, f32::max)
+    }
+
+    fn knobs_width(&self, ui: &Ui) -> f32 {
+        self.knobs.iter().map(|&param| controls::knob_width(ui, param)).sum()
+    }
+}

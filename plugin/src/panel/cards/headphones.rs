@@ -1,0 +1,102 @@
+//! The rows for headphones that are no parameters.
+
+use std::sync::Arc;
+
+use egui::{Align2, Rect, Ui};
+use periphon_dsp::{Format, Param};
+
+use crate::link::Side;
+use crate::panel::change::Change;
+use crate::panel::intents::{Edit, Errand, Intents, Listen};
+use crate::panel::numbers::signed;
+use crate::panel::view::View;
+use crate::panel::warning::Warning;
+use crate::panel::widgets::Cut;
+use crate::panel::{controls, theme, widgets};
+
+/// A menu of the built-in choice, the files that were loaded lately, and a way to load another.
+struct FileMenu<'a> {
+    name: &'static str,
+    help: &'static str,
+    playing: Option<&'a str>,
+    /// The built-in choice comes first.
+    choices: Vec<(&'a str, Change)>,
+    load: (&'static str, Errand),
+}
+
+pub fn head(ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intents: &mut Intents) {
+    let recent = view.memory.heads.iter().map(|head| (head.name(), Change::Head(Some(head.clone()))));
+    let menu = FileMenu {
+        name: "Head",
+        help: "The head that binaural output is heard through.",
+        playing: view.sound.files.head.as_ref().map(|head| head.name()),
+        choices: [("KEMAR", Change::Head(None))].into_iter().chain(recent).collect(),
+        load: ("Load SOFA…", Errand::LoadHead),
+    };
+    menu.show(ui, row, caption_width, view, intents);
+}
+
+pub fn equalizer(ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intents: &mut Intents) {
+    let recent = view.memory.equalizers.iter().map(|each| (each.name(), Change::Equalizer(Some(Arc::new(*each)))));
+    let menu = FileMenu {
+        name: "Equalizer",
+        help: "The correction for your headphones, as AutoEq publishes it for Equalizer APO.",
+        playing: view.sound.equalizer.as_ref().map(|equalizer| equalizer.name()),
+        choices: [("none", Change::Equalizer(None))].into_iter().chain(recent).collect(),
+        load: ("Load equalizer…", Errand::LoadEqualizer),
+    };
+    menu.show(ui, row, caption_width, view, intents);
+}
+
+/// The tracker's pose in `row`, and the rate of its messages among the card's `tools`.
+pub fn pose(ui: &Ui, mut row: Rect, tools: Rect, view: &View, intents: &mut Intents) {
+    let Some(tracker) = &view.readings.tracker else { return };
+    let rate = format!("{} messages/s", tracker.messages_per_second);
+    widgets::label(ui, tools, Align2::RIGHT_CENTER, &rate, theme::font(10.5), theme::TEXT_FAINT);
+    let Some(pose_deg) = tracker.pose_deg else {
+        widgets::label(ui, row, Align2::LEFT_CENTER, "No pose has arrived yet.", theme::font(11.0), theme::TEXT_FAINT);
+        return;
+    };
+    let button = widgets::button(ui, row.cut_right(72.0, 4.0), "Face front");
+    if button.on_hover_text("Take the way that you face now for straight ahead.").clicked() {
+        intents.listens.push(Listen::FaceFront);
+    }
+    let [yaw, pitch, roll] = pose_deg.map(|angle_deg| signed(angle_deg, 0));
+    let text = format!("yaw {yaw}°  pitch {pitch}°  roll {roll}°");
+    widgets::label(ui, row, Align2::LEFT_CENTER, &text, theme::font(10.5), theme::TEXT);
+}
+
+pub fn tracker_warnings(view: &View) -> impl Iterator<Item = Warning> {
+    let problem = view.readings.tracker.as_ref().and_then(|tracker| tracker.problem.as_ref()).map(Warning::new);
+    let is_open = Param::Tracker.display(view.settings.get(Param::Tracker)) == "network";
+    let open = is_open.then(|| {
+        let text = format!(
+            "Anyone on the network can turn the scene, through port {}.",
+            view.settings.get(Param::TrackerPort)
+        );
+        Warning::new(text).fixed_by(&[(Param::Tracker, "local".into())])
+    });
+    problem.into_iter().chain(open)
+}
+
+impl FileMenu<'_> {
+    fn show(self, ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intents: &mut Intents) {
+        let mut ui = widgets::region(ui, row, self.name);
+        let idle = (view.wiring.format(Side::To) != Format::Binaural).then_some("the output is not binaural");
+        if idle.is_some() {
+            ui.multiply_opacity(theme::IDLE_OPACITY);
+        }
+        let shown = self.playing.unwrap_or(self.choices[0].0);
+        let names: Vec<&str> = self.choices.iter().map(|&(name, _)| name).chain([self.load.0]).collect();
+        let place = controls::captioned(&ui, row, self.name, caption_width);
+        let (menu, picked) = widgets::dropdown(&ui, place, self.name, shown, &names);
+        menu.on_hover_ui(|ui| {
+            ui.label(format!("{} It is stored with the project. Now: {shown}.", self.help));
+            controls::explain_idle(ui, idle);
+        });
+        intents.edits.extend(picked.map(|index| match self.choices.get(index) {
+            Some((_, change)) => Edit::Apply(self.name.into(), vec![change.clone()]),
+            None => Edit::Browse(self.load.1),
+        }));
+    }
+}

@@ -1,0 +1,107 @@
+//! Which control is on which card.
+
+use periphon_dsp::Param;
+
+pub struct Card {
+    pub title: &'static str,
+    pub help: &'static str,
+    /// Where space is short, the cards with the lowest rank stay in view.
+    pub rank: u8,
+    pub rows: &'static [Row],
+    /// The width of the rows' menus.
+    pub menu_width: f32,
+    pub knobs: &'static [Param],
+}
+
+#[derive(Clone, Copy)]
+pub enum Row {
+    Param(Param),
+    Head,
+    Equalizer,
+    /// What the tracker reports.
+    Pose,
+}
+
+/// In the order that the signal meets them. The formats, the latency and the output's gain are always in view.
+pub const CARDS: [Card; 10] = [
+    Card {
+        title: "Distance",
+        help: "Moves the source nearer or further away.",
+        rank: 9,
+        rows: &[Row::Param(Param::Exciter)],
+        menu_width: 68.0,
+        knobs: &[Param::Distance, Param::DistanceReference, Param::DistanceLevel],
+    },
+    Card {
+        title: "Decode",
+        help: "Derives surrounds from matrix-encoded stereo, and heights from surrounds.",
+        rank: 7,
+        rows: &[Row::Param(Param::SurroundDecode), Row::Param(Param::HeightExtract), Row::Param(Param::HeightSource)],
+        menu_width: 72.0,
+        knobs: &[Param::HeightLevel],
+    },
+    Card {
+        title: "Trims",
+        help: "The levels of the centre, the surrounds and the heights.",
+        rank: 5,
+        rows: &[],
+        menu_width: 0.0,
+        knobs: &[Param::CentreTrim, Param::SurroundTrim, Param::HeightTrim],
+    },
+    Card {
+        title: "Fill",
+        help: "An upmix to every speaker that folds back exactly.",
+        rank: 3,
+        rows: &[Row::Param(Param::Fill)],
+        menu_width: 52.0,
+        knobs: &[Param::FillAmount, Param::FillCentre, Param::HeightLevel, Param::FillLfe],
+    },
+    Card {
+        title: "Ambisonics",
+        help: "The scene's order, its upmix and its decoder.",
+        rank: 1,
+        rows: &[Row::Param(Param::Order), Row::Param(Param::UpmixMethod), Row::Param(Param::Decoder)],
+        menu_width: 90.0,
+        knobs: &[Param::Upmix, Param::UpmixAmbience],
+    },
+    Card {
+        title: "Rotation",
+        help: "Turns an Ambisonic or binaural scene.",
+        rank: 2,
+        rows: &[],
+        menu_width: 0.0,
+        knobs: &[Param::Yaw, Param::Pitch, Param::Roll],
+    },
+    Card {
+        title: "Downmix",
+        help: "Where the channels go that the output lacks.",
+        rank: 4,
+        rows: &[Row::Param(Param::Rules), Row::Param(Param::Downmix), Row::Param(Param::LfeFold)],
+        menu_width: 76.0,
+        knobs: &[Param::LfeGain],
+    },
+    Card {
+        title: "Heights",
+        help: "How height channels play without height speakers.",
+        rank: 6,
+        rows: &[Row::Param(Param::HeightMode)],
+        menu_width: 78.0,
+        knobs: &[Param::Elevation],
+    },
+    Card {
+        title: "Headphones",
+        help: "The head, the headphones' equalizer and the listening room.",
+        rank: 0,
+        rows: &[Row::Head, Row::Equalizer],
+        menu_width: 108.0,
+        knobs: &[Param::Reverb, Param::ReverbTime],
+    },
+    Card {
+        title: "Tracking",
+        help: "Follows a head tracker.",
+        rank: 8,
+        rows: &[Row::Param(Param::Tracker), Row::Param(Param::TrackerPort), Row::Pose],
+        menu_width: 150.0,
+        knobs: &[],
+    },
+];

@@ -1,0 +1,72 @@
+//! What the user asks for in one frame. The views only draw and ask; the session and the monitor act.
+
+use periphon_files::BuiltInPreset;
+
+use super::change::{Change, RoomPlan};
+use super::focus::Focus;
+use super::gestures::Gestures;
+use super::listening::Mark;
+use crate::link::Side;
+
+pub struct Intents {
+    pub gestures: Gestures,
+    pub edits: Vec<Edit>,
+    pub listens: Vec<Listen>,
+    /// What the pointer is over.
+    pub hovered: Focus,
+}
+
+/// Changes to the project, and the steps towards them.
+#[derive(Clone)]
+pub enum Edit {
+    /// One step to undo, with its name.
+    Apply(String, Vec<Change>),
+    LoadPreset(BuiltInPreset),
+    Undo,
+    Redo,
+    /// From A to B, or back.
+    Compare,
+    CopyToOther,
+    Browse(Errand),
+    /// With the room to start from, if the side has none yet.
+    OpenRoom(Side, RoomPlan),
+    /// Makes the room in the editor its side's format.
+    PlayRoom,
+    ReplaceRoom(RoomPlan),
+    RevertRoom,
+    DropLabels,
+    CloseRoom,
+    DismissError,
+}
+
+#[derive(Clone)]
+pub enum Errand {
+    LoadRoom,
+    SaveRoom(RoomPlan),
+    LoadHead,
+    LoadEqualizer,
+    LoadPreset,
+    SavePreset,
+}
+
+/// What changes only how the sound is heard or measured just now.
+#[derive(Clone, Copy)]
+pub enum Listen {
+    /// For a set of channels, a bit each.
+    Toggle(Side, Mark, u64),
+    HearAll,
+    Noise {
+        side: Side,
+        channel: usize,
+        gain: f32,
+    },
+    ClearOvers,
+    RestartLoudness,
+    FaceFront,
+}
+
+impl Intents {
+    pub fn new(gestures: Gestures) -> Self {
+        Self { gestures, edits: Vec::new(), listens: Vec::new(), hovered: Focus::Nothing }
+    }
+}

@@ -1,0 +1,284 @@
+//! Carries out the user's edits and keeps their history. Files and whatever is prepared from them go to a worker.
+
+mod browser;
+mod editing;
+mod errands;
+mod question;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use egui::Context;
+use periphon_dsp::{Param, RoomError};
+use periphon_files::Preset;
+
+use self::browser::{Browser, Outcome};
+use self::editing::Editing;
+use self::errands::Fetched;
+use super::change::{Change, RoomPlan, Sound};
+use super::draft::Draft;
+use super::gestures::Gestures;
+use super::intents::{Edit, Errand, Intents};
+use super::memory::{self, History, Memory, Parked};
+use super::warning::{Severity, Warning};
+use super::worker::Worker;
+use crate::link::{Link, Side};
+
+/// What the worker reports.
+enum Done {
+    /// The files are in place, so these parameters may follow.
+    Stored(Vec<(Param, f32)>),
+    Refused(Side, RoomError),
+    Errand(Result<Fetched, String>),
+}
+
+pub struct Session {
+    link: Arc<Link>,
+    worker: Worker<Done>,
+    /// Edits wait for the worker, so that each starts from what the last one left.
+    waiting: VecDeque<Edit>,
+    editing: Option<Editing>,
+    browser: Option<(Browser, Errand)>,
+    /// A room that would replace one with unsaved changes.
+    replacement: Option<RoomPlan>,
+    /// What the last errand has to say.
+    report: Option<Warning>,
+    /// The parameters that steps have set since this was last taken. `Some` after any change to the sound.
+    changed: Option<Vec<Param>>,
+}
+
+impl Session {
+    pub fn new(link: Arc<Link>) -> Self {
+        Self {
+            link,
+            worker: Worker::new(),
+            waiting: VecDeque::new(),
+            editing: None,
+            browser: None,
+            replacement: None,
+            report: None,
+            changed: None,
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.worker.is_busy() || !self.waiting.is_empty()
+    }
+
+    pub fn has_dialog(&self) -> bool {
+        self.browser.is_some() || self.replacement.is_some()
+    }
+
+    pub fn draft(&mut self) -> Option<&mut Draft> {
+        self.editing.as_mut().map(|editing| &mut editing.draft)
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = Warning> {
+        self.report.clone().into_iter().chain(self.editing.as_ref().and_then(Editing::warning))
+    }
+
+    /// Ends a frame. If the sound was changed, returns the parameters that were set other than by their own controls.
+    pub fn update(&mut self, context: &Context, intents: &mut Intents, memory: &mut Memory) -> Option<Vec<Param>> {
+        let gestures = &mut intents.gestures;
+        for moved in gestures.end_frame(context.input(|input| input.time)) {
+            self.changed.get_or_insert_default();
+            if moved.param != Param::Bypass {
+                let [before, after] = [moved.before, moved.after].map(|value| Change::Param(moved.param, value));
+                memory.history.record(moved.param.spec().name, [(before, after)]);
+            }
+        }
+        self.show_dialogs(context, memory);
+        while let Some(done) = self.worker.finished() {
+            self.take_in(done, gestures, memory);
+        }
+        self.follow_draft(context, gestures, memory);
+        self.waiting.extend(intents.edits.drain(..));
+        while !self.worker.is_busy()
+            && let Some(edit) = self.waiting.pop_front()
+        {
+            self.perform(edit, gestures, memory);
+        }
+        if let Some(head) = self.link.files().head {
+            memory::remember(&mut memory.heads, head, Arc::ptr_eq);
+        }
+        if let Some(equalizer) = self.link.headphone_eq() {
+            memory::remember(&mut memory.equalizers, equalizer, PartialEq::eq);
+        }
+        self.changed.take()
+    }
+
+    fn perform(&mut self, edit: Edit, gestures: &mut Gestures, memory: &mut Memory) {
+        match edit {
+            Edit::Apply(name, changes) => self.apply(&name, changes, gestures, memory),
+            Edit::LoadPreset(preset) => self.load_preset(preset.name(), &preset.preset(), gestures, memory),
+            Edit::Undo => self.retrace(memory.history.undo(), gestures),
+            Edit::Redo => self.retrace(memory.history.redo(), gestures),
+            Edit::Compare => {
+                let next = memory.other.take().unwrap_or_else(|| self.parked(History::default(), gestures, memory));
+                let history = std::mem::replace(&mut memory.history, next.history);
+                memory.other = Some(self.parked(history, gestures, memory));
+                (memory.preset, memory.is_b) = (next.preset, !memory.is_b);
+                self.send(next.sound, gestures);
+            }
+            Edit::CopyToOther => {
+                // Over there, the copy is one more step to undo.
+                let mut copy = self.parked(History::default(), gestures, memory);
+                if let Some(other) = memory.other.take() {
+                    copy.history = other.history;
+                    copy.history.record("copy", other.sound.into_iter().zip(copy.sound.clone()));
+                }
+                memory.other = Some(copy);
+            }
+            Edit::Browse(errand) => self.browser = Some((errands::browser(&errand, memory), errand)),
+            Edit::OpenRoom(side, first) => self.editing = Some(Editing::new(side, first, &self.link)),
+            Edit::CloseRoom => self.editing = None,
+            Edit::DismissError => self.report = None,
+            Edit::PlayRoom => {
+                let Some(Draft { side, plan, .. }) = self.draft().cloned() else { return };
+                let changes = [Some(Change::Room(side, Some(plan))), Change::parsed(side.param(), "custom")];
+                self.apply(side.param().spec().name, changes.into_iter().flatten().collect(), gestures, memory);
+            }
+            Edit::ReplaceRoom(plan) if self.editing.as_ref().is_some_and(|editing| editing.is_unsaved(memory)) => {
+                self.replacement = Some(plan)
+            }
+            Edit::ReplaceRoom(plan) => self.editing.iter_mut().for_each(|editing| editing.draft.replace(plan.clone())),
+            Edit::RevertRoom => self.editing.iter_mut().for_each(Editing::revert),
+            Edit::DropLabels => self.editing.iter_mut().for_each(|editing| editing.draft.remove_labels()),
+        }
+    }
+
+    fn expected(&self, gestures: &Gestures) -> Sound {
+        Sound { settings: gestures.expected(), ..Sound::of(&self.link) }
+    }
+
+    fn parked(&self, history: History, gestures: &Gestures, memory: &Memory) -> Box<Parked> {
+        let sound = self.expected(gestures).to_changes();
+        Box::new(Parked { sound, history, preset: memory.preset.clone() })
+    }
+
+    fn load_preset(&mut self, name: &str, preset: &Preset, gestures: &mut Gestures, memory: &mut Memory) {
+        let sound = self.expected(gestures).with(preset);
+        self.apply(name, sound.to_changes(), gestures, memory);
+        memory.preset = Some((name.to_owned(), sound.settings));
+    }
+
+    /// Makes `changes` as one step to undo.
+    fn apply(&mut self, name: &str, changes: Vec<Change>, gestures: &mut Gestures, memory: &mut Memory) {
+        let present = self.expected(gestures);
+        memory.history.record(name, changes.iter().map(|after| (present.own(after), after.clone())));
+        self.send(changes, gestures);
+    }
+
+    /// An edit of a room is undone in the editor, where it can be seen, and where a room may break a limit.
+    fn retrace(&mut self, changes: Option<Vec<Change>>, gestures: &mut Gestures) {
+        if let Some([Change::Room(side, Some(plan))]) = changes.as_deref() {
+            self.editing.take_if(|editing| editing.draft.side != *side);
+            self.editing.get_or_insert_with(|| Editing::new(*side, plan.clone(), &self.link)).adopt(plan.clone());
+        }
+        self.send(changes.unwrap_or_default(), gestures);
+    }
+
+    /// Files go first, so that no other format plays while `custom` waits for its room.
+    fn send(&mut self, mut changes: Vec<Change>, gestures: &mut Gestures) {
+        let present = self.expected(gestures);
+        changes.retain(|change| *change != present.own(change));
+        let params: Vec<_> = changes.iter().filter_map(Change::param).collect();
+        if params.len() == changes.len() {
+            return self.send_params(params, gestures);
+        }
+        let link = self.link.clone();
+        self.worker.start(move || match changes.into_iter().try_for_each(|change| change.store(&link)) {
+            Ok(()) => Done::Stored(params),
+            Err((side, error)) => Done::Refused(side, error),
+        });
+    }
+
+    fn send_params(&mut self, params: Vec<(Param, f32)>, gestures: &mut Gestures) {
+        for (param, value) in params {
+            gestures.send(param, value);
+            self.changed.get_or_insert_default().push(param);
+        }
+    }
+
+    fn take_in(&mut self, done: Done, gestures: &mut Gestures, memory: &mut Memory) {
+        match done {
+            Done::Stored(params) => {
+                self.changed.get_or_insert_default();
+                self.send_params(params, gestures);
+            }
+            Done::Refused(side, error) => self
+                .editing
+                .iter_mut()
+                .filter(|editing| editing.draft.side == side)
+                .for_each(|editing| editing.refuse(&error)),
+            Done::Errand(Err(error)) => {
+                self.report = Some(Warning { severity: Severity::Error, ..Warning::new(error) })
+            }
+            Done::Errand(Ok(fetched)) => {
+                self.report = None;
+                match fetched {
+                    Fetched::Change(name, change) => self.apply(&name, vec![change], gestures, memory),
+                    Fetched::Head(head, remark) => {
+                        self.apply("Head", vec![Change::Head(Some(head))], gestures, memory);
+                        self.report = remark.map(Warning::new);
+                    }
+                    Fetched::Preset(name, preset) => self.load_preset(&name, &preset, gestures, memory),
+                    Fetched::SavedPreset(name, settings) => memory.preset = Some((name, settings)),
+                    Fetched::SavedRoom(plan) => memory::remember(&mut memory.filed_rooms, plan, RoomPlan::eq),
+                    Fetched::Room(plan) => {
+                        self.perform(Edit::ReplaceRoom(plan.clone()), gestures, memory);
+                        memory::remember(&mut memory.filed_rooms, plan, RoomPlan::eq);
+                    }
+                }
+            }
+        }
+    }
+
+    fn follow_draft(&mut self, context: &Context, gestures: &mut Gestures, memory: &mut Memory) {
+        let Some(editing) = &mut self.editing else { return };
+        // A whole drag is one step.
+        if context.dragged_id().is_none() {
+            editing.record(&mut memory.history);
+        }
+        // One room at a time: however fast a speaker is dragged, only its latest place is ever waiting.
+        if !self.worker.is_busy()
+            && let Some(change) = editing.unsent(&self.link)
+        {
+            self.send(vec![change], gestures);
+        }
+    }
+
+    fn show_dialogs(&mut self, context: &Context, memory: &mut Memory) {
+        if let Some((mut browser, errand)) = self.browser.take() {
+            match browser.show(context) {
+                Outcome::Undecided => self.browser = Some((browser, errand)),
+                Outcome::Cancelled => {}
+                Outcome::Chosen(path) => {
+                    memory.folder = path.parent().map(ToOwned::to_owned);
+                    let link = self.link.clone();
+                    self.worker.start(move || Done::Errand(errands::run(errand, &path, &link)));
+                }
+            }
+        }
+        if let (Some(plan), Some(editing)) = (self.replacement.take(), &mut self.editing) {
+            match question::may_replace(context, &editing.draft.plan.name, &plan.name) {
+                None => self.replacement = Some(plan),
+                Some(true) => editing.draft.replace(plan),
+                Some(false) => {}
+            }
+        }
+    }
+}
+
+/// The window may close before the last edit of a room has been sent.
+impl Drop for Session {
+    fn drop(&mut self) {
+        if let Some(change) = self.editing.as_mut().and_then(Editing::unsent_draft) {
+            let link = self.link.clone();
+            self.worker.start(move || {
+                _ = change.store(&link);
+                Done::Stored(Vec::new())
+            });
+        }
+    }
+}
