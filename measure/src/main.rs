@@ -1,6 +1,7 @@
 //! `cargo xtask measure`: the tables and plots of the manual, from the built command and signals that are made here.
 
 mod analysis;
+mod master;
 mod plot;
 mod signals;
 mod studio;
@@ -29,14 +30,18 @@ pub struct Options {
     /// The head for ffmpeg's sofalizer
     #[arg(long, value_name = "FILE", default_value = "/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa")]
     sofa: PathBuf,
+    /// Also measure a master of two hours, which takes 10 GB of scratch space
+    #[arg(long)]
+    long: bool,
     /// Also draw the plots, into this folder
     #[arg(long, value_name = "FOLDER")]
     plots: Option<PathBuf>,
 }
 
-/// `Speed` comes first: a child's peak memory includes this process's, which the others raise.
+/// The first two must stay so: a child's peak memory includes this process's, which the others raise.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Topic {
+    AdmMemory,
     Speed,
     Conversion,
     Downmix,
@@ -46,6 +51,7 @@ enum Topic {
     Distance,
     Ambisonics,
     Headphones,
+    Adm,
 }
 
 fn main() -> Result<()> {
@@ -53,6 +59,8 @@ fn main() -> Result<()> {
     let wanted = &studio.options.topics;
     for topic in Topic::value_variants().iter().filter(|topic| wanted.is_empty() || wanted.contains(topic)) {
         match topic {
+            Topic::AdmMemory => topics::adm::memory(&studio),
+            Topic::Adm => topics::adm::run(&studio),
             Topic::Speed => topics::speed::run(&studio),
             Topic::Conversion => topics::conversion::run(&studio),
             Topic::Downmix => topics::downmix::run(&studio),

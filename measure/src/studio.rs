@@ -43,6 +43,11 @@ impl Studio {
         self.in_scratch(Command::new("ffmpeg"), &format!("-y -nostdin -v error {words}"))
     }
 
+    /// The EBU's ADM renderer.
+    pub fn ear_render(&self, words: &str) -> Command {
+        self.in_scratch(Command::new("ear-render"), words)
+    }
+
     pub fn json(&self, words: &str) -> Result<Value> {
         Ok(serde_json::from_slice(&output_of(self.periphon(words).arg("--json"))?)?)
     }
@@ -89,7 +94,7 @@ impl Studio {
         Ok(writer.finalize()?)
     }
 
-    fn load(&self) -> Result<Audio> {
+    pub fn load(&self) -> Result<Audio> {
         let reader = WavReader::open(self.path("out.wav"))?;
         let spec = reader.spec();
         let mut channels = vec![Vec::new(); spec.channels.into()];

@@ -1,5 +1,6 @@
 //! One for each section of the manual's page.
 
+pub mod adm;
 pub mod ambisonics;
 pub mod conversion;
 pub mod distance;

@@ -17,10 +17,10 @@ const SECONDS: usize = 60;
 const FLOAT_WAV: &str = "-c:a pcm_f32le peer.wav";
 
 #[derive(Clone, Copy)]
-struct Cost {
-    cpu_seconds: f64,
+pub struct Cost {
+    pub cpu_seconds: f64,
     wall_seconds: f64,
-    peak_mib: f64,
+    pub peak_mib: f64,
 }
 
 pub fn run(studio: &Studio) -> Result<()> {
@@ -150,7 +150,7 @@ fn lowest<const COUNT: usize>(mut commands: [Command; COUNT]) -> Result<[Cost; C
     Ok(costs)
 }
 
-fn cost(command: &mut Command) -> Result<Cost> {
+pub fn cost(command: &mut Command) -> Result<Cost> {
     let start = Instant::now();
     let used = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?.wait4().context("could not wait")?;
     ensure!(used.status.success(), "{command:?} failed");

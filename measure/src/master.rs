@@ -1,0 +1,107 @@
+//! Writes ADM masters of any length.
+
+use std::fs::File;
+use std::io::{BufWriter, Result, Seek, SeekFrom, Write};
+use std::path::Path;
+
+const SAMPLE_BYTES: u32 = 3;
+/// Says that a chunk's size is in the `ds64` chunk.
+const SIZE_IN_DS64: u32 = u32::MAX;
+
+/// Objects only, one on each track.
+pub struct Master {
+    pub rate_hz: u32,
+    pub objects: u16,
+    pub blocks: u32,
+    pub block_ms: u32,
+}
+
+impl Master {
+    /// `block` gives each block's elements. `samples` are interleaved and looped. Without any, the audio is a hole in
+    /// the file, which takes no room on most disks.
+    pub fn write(&self, path: &Path, samples: &[f64], block: impl FnMut() -> String) -> Result<()> {
+        let frame_bytes = u32::from(self.objects) * SAMPLE_BYTES;
+        let frames = u64::from(self.rate_hz) * u64::from(self.blocks * self.block_ms) / 1000;
+        let data_bytes = frames * u64::from(frame_bytes);
+        let mut file = BufWriter::new(File::create(path)?);
+        file.write_all(&self.head(frames, 0, 0))?;
+        if samples.is_empty() {
+            file.seek(SeekFrom::Current(data_bytes as i64))?;
+        }
+        for sample in samples.iter().cycle().take(frames as usize * usize::from(self.objects)) {
+            file.write_all(&((sample * f64::from(1 << 23)) as i32).to_le_bytes()[..SAMPLE_BYTES as usize])?;
+        }
+        file.write_all(&[&[0][..data_bytes as usize % 2], b"axml\0\0\0\0"].concat())?;
+        let start = file.stream_position()?;
+        self.write_xml(&mut file, block)?;
+        let xml_bytes = file.stream_position()? - start;
+        file.write_all(&[0][..xml_bytes as usize % 2])?;
+
+        file.seek(SeekFrom::Start(start - 4))?;
+        file.write_all(&u32::try_from(xml_bytes).unwrap_or(SIZE_IN_DS64).to_le_bytes())?;
+        file.rewind()?;
+        file.write_all(&self.head(frames, xml_bytes, start + xml_bytes.next_multiple_of(2)))?;
+        file.flush()
+    }
+
+    /// All that comes before the samples.
+    fn head(&self, frames: u64, xml_bytes: u64, file_bytes: u64) -> Vec<u8> {
+        let chunk =
+            |id: &[u8], parts: &[&[u8]]| [id, &(parts.concat().len() as u32).to_le_bytes(), &parts.concat()].concat();
+        let (count, frame_bytes) = (self.objects.to_le_bytes(), u32::from(self.objects) * SAMPLE_BYTES);
+        let sizes = [file_bytes.saturating_sub(8), frames * u64::from(frame_bytes), frames].map(u64::to_le_bytes);
+        let rates = [self.rate_hz, self.rate_hz * frame_bytes].map(u32::to_le_bytes);
+        let entry = |number: u16| {
+            let key = key(number);
+            [&number.to_le_bytes(), format!("ATU_{number:08x}AT_{key}_01AP_{key}\0").as_bytes()].concat()
+        };
+        let entries: Vec<u8> = (1..=self.objects).flat_map(entry).collect();
+        let chunks = [
+            chunk(b"ds64", &[sizes.as_flattened(), &[1, 0, 0, 0], b"axml", &xml_bytes.to_le_bytes()]),
+            chunk(b"fmt ", &[&[1, 0], &count, rates.as_flattened(), &frame_bytes.to_le_bytes()[..2], &[24, 0]]),
+            chunk(b"chna", &[&count, &count, &entries]),
+        ];
+        let open_size = SIZE_IN_DS64.to_le_bytes();
+        [b"BW64", &open_size[..], b"WAVE", &chunks.concat(), b"data", &open_size].concat()
+    }
+
+    fn write_xml(&self, out: &mut impl Write, mut block: impl FnMut() -> String) -> Result<()> {
+        let clock =
+            |ms: u32| format!("{:02}:{:02}:{:02}.{:03}00", ms / 3_600_000, ms / 60_000 % 60, ms / 1000 % 60, ms % 1000);
+        let kind = r#"typeLabel="0003" typeDefinition="Objects""#;
+        let pcm = r#"formatLabel="0001" formatDefinition="PCM""#;
+        write!(
+            out,
+            r#"<ebuCoreMain xmlns="urn:ebu:metadata-schema:ebuCore_2016"><coreMetadata><format><audioFormatExtended>"#
+        )?;
+        for number in 1..=self.objects {
+            let (key, duration) = (key(number), clock(self.block_ms));
+            write!(
+                out,
+                r#"<audioObject audioObjectID="AO_{:04x}" audioObjectName="o">
+                <audioPackFormatIDRef>AP_{key}</audioPackFormatIDRef>
+                <audioTrackUIDRef>ATU_{number:08x}</audioTrackUIDRef></audioObject>
+                <audioPackFormat audioPackFormatID="AP_{key}" audioPackFormatName="p" {kind}>
+                <audioChannelFormatIDRef>AC_{key}</audioChannelFormatIDRef></audioPackFormat>
+                <audioStreamFormat audioStreamFormatID="AS_{key}" audioStreamFormatName="s" {pcm}>
+                <audioChannelFormatIDRef>AC_{key}</audioChannelFormatIDRef></audioStreamFormat>
+                <audioTrackFormat audioTrackFormatID="AT_{key}_01" audioTrackFormatName="t" {pcm}>
+                <audioStreamFormatIDRef>AS_{key}</audioStreamFormatIDRef></audioTrackFormat>
+                <audioChannelFormat audioChannelFormatID="AC_{key}" audioChannelFormatName="c" {kind}>"#,
+                0x1000 + number
+            )?;
+            for index in 0..self.blocks {
+                let (id, start) = (format!("AB_{key}_{:08x}", index + 1), clock(index * self.block_ms));
+                write!(out, r#"<audioBlockFormat audioBlockFormatID="{id}" rtime="{start}" duration="{duration}">"#)?;
+                write!(out, "{}</audioBlockFormat>", block())?;
+            }
+            write!(out, "</audioChannelFormat>")?;
+        }
+        write!(out, "</audioFormatExtended></format></coreMetadata></ebuCoreMain>")
+    }
+}
+
+/// What the ids of an object's formats have in common.
+fn key(number: u16) -> String {
+    format!("0003{:04x}", 0x1000 + number)
+}
