@@ -148,7 +148,7 @@ impl Window {
         context.set_zoom_factor(zoom(size));
         // The framework would make the window follow a new zoom.
         if std::mem::replace(&mut self.zoom, context.zoom_factor()) != context.zoom_factor() {
-            resize(context, size);
+            resize_own_window(context, size);
         }
         if self.chosen_size.is_some() {
             return;
@@ -159,7 +159,16 @@ impl Window {
         }
         let wanted = *self.chosen_size.insert(wanted_size(&self.link));
         if wanted != size.round() {
-            resize(context, wanted);
+            self.resize(context, wanted);
+        }
+    }
+
+    fn resize(&self, context: &egui::Context, size: Vec2) {
+        let pixels = (size * self.link.host_window().scale()).round();
+        if self.link.host_window().ask_for_size([pixels.x as i32, pixels.y as i32]) {
+            self.link.outbox().wake();
+        } else {
+            resize_own_window(context, size);
         }
     }
 }
@@ -179,7 +188,9 @@ impl NiceEguiApp for Window {
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         self.fit(ui.ctx());
         self.panel.show(ui);
-        resize_corner(ui);
+        if let Some(size) = resize_corner(ui) {
+            self.resize(ui.ctx(), size);
+        }
         // A knob that has the keyboard leaves the space bar to the host's transport.
         let for_host = (!ui.ctx().text_edit_focused()).then(|| Key::Character(" ".into()));
         frame.set_key_capture(KeyCapture::IgnoreKeys(for_host.into_iter().collect()));
@@ -201,23 +212,22 @@ impl NiceEguiApp for Window {
     }
 }
 
-fn resize(context: &egui::Context, size: Vec2) {
+fn resize_own_window(context: &egui::Context, size: Vec2) {
     context.send_viewport_cmd(ViewportCommand::InnerSize(size / context.zoom_factor()));
 }
 
-/// For hosts whose windows have no border to drag.
-fn resize_corner(ui: &Ui) {
+/// For hosts whose windows have no border to drag. Returns the size that it is dragged to.
+fn resize_corner(ui: &Ui) -> Option<Vec2> {
     let whole = ui.max_rect();
     let rect = Rect::from_min_max(whole.max - Vec2::splat(14.0), whole.max);
     let corner = ui.interact(rect, ui.scope_id().with("resize"), Sense::DRAG);
-    if let Some(pointer) = corner.interact_pointer_pos().filter(|_| corner.drag_delta() != Vec2::ZERO) {
-        resize(ui.ctx(), possible((pointer.to_vec2() + rect.size() / 2.0) * ui.ctx().zoom_factor()));
-    }
+    let pointer = corner.interact_pointer_pos().filter(|_| corner.drag_delta() != Vec2::ZERO);
     for reach in [5.0, 9.0] {
         let tip = whole.max - Vec2::splat(2.0);
         ui.painter().line_segment([tip - vec2(reach, 0.0), tip - vec2(0.0, reach)], (1.0, theme::TEXT_FAINT));
     }
     corner.on_hover_and_drag_cursor(egui::CursorIcon::ResizeNwSe);
+    pointer.map(|pointer| possible((pointer.to_vec2() + rect.size() / 2.0) * ui.ctx().zoom_factor()))
 }
 
 #[cfg(test)]

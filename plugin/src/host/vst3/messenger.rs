@@ -1,5 +1,6 @@
 //! Everything that the host is told, told on its UI thread. The framework takes this for the host's own handler.
 
+use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread::{self, ThreadId};
@@ -8,7 +9,7 @@ use crossbeam::queue::SegQueue;
 use parking_lot::Mutex;
 use vst3::Steinberg::Linux::{IRunLoop, IRunLoopTrait, ITimerHandler, ITimerHandlerTrait};
 use vst3::Steinberg::Vst::*;
-use vst3::Steinberg::{int32, kResultOk, tresult};
+use vst3::Steinberg::{IPlugFrame, IPlugFrameTrait, ViewRect, int32, kResultOk, tresult};
 use vst3::{Class, ComPtr, ComWrapper};
 
 use crate::link::Link;
@@ -27,6 +28,8 @@ enum Message {
 pub(super) struct Messenger {
     link: Arc<Link>,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
+    /// Takes the sizes that the panel asks for.
+    frame: Mutex<Option<ComPtr<IPlugFrame>>>,
     ui_thread: Mutex<ThreadId>,
     messages: SegQueue<Message>,
     known_latency_frames: AtomicU32,
@@ -37,6 +40,7 @@ impl Messenger {
         Self {
             link,
             handler: Mutex::default(),
+            frame: Mutex::default(),
             ui_thread: Mutex::new(thread::current().id()),
             messages: SegQueue::new(),
             known_latency_frames: AtomicU32::new(UNKNOWN),
@@ -46,6 +50,12 @@ impl Messenger {
     pub(super) fn set_handler(&self, handler: Option<ComPtr<IComponentHandler>>) {
         self.note_ui_thread();
         *self.handler.lock() = handler;
+    }
+
+    /// `frame` must know its view.
+    pub(super) fn set_frame(&self, frame: Option<ComPtr<IPlugFrame>>) {
+        self.link.host_window().set_leads_resizes(frame.is_some());
+        *self.frame.lock() = frame;
     }
 
     /// For calls that VST3 allows on the UI thread alone.
@@ -81,6 +91,11 @@ impl Messenger {
             return false;
         }
         // The host may call back, so no lock is held.
+        let frame = self.frame.lock().clone();
+        if let (Some(frame), Some([right, bottom])) = (frame, self.link.host_window().take_asked_size()) {
+            // SAFETY: this is the UI thread, and the frame is kept alive.
+            unsafe { frame.resizeView(ptr::null_mut(), &mut ViewRect { left: 0, top: 0, right, bottom }) };
+        }
         let Some(handler) = self.handler.lock().clone() else { return true };
         // SAFETY: this is the UI thread, and the handler is kept alive.
         unsafe {

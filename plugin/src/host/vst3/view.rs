@@ -2,9 +2,9 @@
 //! and never leaves the host's run loop.
 
 use std::ffi::c_void;
-use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicPtr, Ordering};
+use std::{mem, ptr};
 
 use parking_lot::Mutex;
 use vst3::Steinberg::Linux::*;
@@ -21,8 +21,7 @@ pub(super) struct View {
     messenger: ComWrapper<Messenger>,
     /// This view as the host knows it.
     front: AtomicPtr<IPlugView>,
-    frame: Mutex<Option<Arc<HostFrame>>>,
-    timer: Mutex<Option<Timer>>,
+    run_loop: Mutex<Option<(ComWrapper<RunLoop>, Option<Timer>)>>,
 }
 
 impl View {
@@ -31,8 +30,8 @@ impl View {
         link: Arc<Link>,
         messenger: ComWrapper<Messenger>,
     ) -> *mut IPlugView {
-        let (front, frame, timer) = Default::default();
-        let view = ComWrapper::new(Self { framework, link, messenger, front, frame, timer });
+        let (front, run_loop) = Default::default();
+        let view = ComWrapper::new(Self { framework, link, messenger, front, run_loop });
         let front = view.to_com_ptr().map_or(ptr::null_mut(), ComPtr::into_raw);
         view.front.store(front, Ordering::Relaxed);
         front
@@ -41,9 +40,9 @@ impl View {
     fn leave_frame(&self) {
         // SAFETY: a view may be without a frame.
         unsafe { self.framework.setFrame(ptr::null_mut()) };
-        *self.timer.lock() = None;
-        if let Some(frame) = self.frame.lock().take() {
-            frame.unregister();
+        self.messenger.set_frame(None);
+        if let Some((run_loop, _timer)) = self.run_loop.lock().take() {
+            run_loop.unregister();
         }
     }
 }
@@ -85,15 +84,13 @@ impl IPlugViewTrait for View {
         // SAFETY: the host's pointer is null or valid.
         let Some(frame) = (unsafe { ComRef::from_raw(frame) }) else { return kResultOk };
         let front = AtomicPtr::new(self.front.load(Ordering::Relaxed));
-        let host = Arc::new(HostFrame { frame: frame.to_com_ptr(), front, registered: Mutex::default() });
-        *self.frame.lock() = Some(host.clone());
-        let stand_in: Option<ComPtr<IPlugFrame>> = match frame.cast::<IRunLoop>() {
-            Some(run_loop) => {
-                *self.timer.lock() = Timer::start(run_loop.clone(), &self.messenger);
-                ComWrapper::new(FrameWithLoop { frame: Frame(host), run_loop }).to_com_ptr()
-            }
-            None => ComWrapper::new(Frame(host)).to_com_ptr(),
-        };
+        let mut stand_in = ComWrapper::new(Frame { host: frame.to_com_ptr(), front }).to_com_ptr::<IPlugFrame>();
+        if let Some(host) = frame.cast::<IRunLoop>().filter(|_| cfg!(target_os = "linux")) {
+            let timer = Timer::start(host.clone(), &self.messenger);
+            let run_loop = ComWrapper::new(RunLoop { host, handler: Mutex::default() });
+            self.messenger.set_frame(mem::replace(&mut stand_in, run_loop.to_com_ptr()));
+            *self.run_loop.lock() = Some((run_loop, timer));
+        }
         // SAFETY: the framework takes a reference of its own.
         stand_in.map_or(kResultFalse, |stand_in| unsafe { self.framework.setFrame(stand_in.as_ptr()) })
     }
@@ -112,23 +109,11 @@ impl IPlugViewContentScaleSupportTrait for View {
     }
 }
 
-struct HostFrame {
-    frame: ComPtr<IPlugFrame>,
+/// The host's frame, which resizes only the view that it was given.
+struct Frame {
+    host: ComPtr<IPlugFrame>,
     front: AtomicPtr<IPlugView>,
-    registered: Mutex<Option<(ComPtr<IRunLoop>, ComPtr<IEventHandler>)>>,
 }
-
-impl HostFrame {
-    fn unregister(&self) {
-        if let Some((run_loop, handler)) = self.registered.lock().take() {
-            // SAFETY: the handler was registered with this run loop.
-            unsafe { run_loop.unregisterEventHandler(handler.as_ptr()) };
-        }
-    }
-}
-
-/// The host's frame as the framework sees it. Hosts resize only the view that they were given.
-struct Frame(Arc<HostFrame>);
 
 impl Class for Frame {
     type Interfaces = (IPlugFrame,);
@@ -136,28 +121,42 @@ impl Class for Frame {
 
 impl IPlugFrameTrait for Frame {
     unsafe fn resizeView(&self, _: *mut IPlugView, size: *mut ViewRect) -> tresult {
-        // SAFETY: the framework lets go of this frame before the view goes.
-        unsafe { self.0.frame.resizeView(self.0.front.load(Ordering::Relaxed), size) }
+        // SAFETY: everyone lets go of this frame before the view goes.
+        unsafe { self.host.resizeView(self.front.load(Ordering::Relaxed), size) }
     }
 }
 
-struct FrameWithLoop {
-    frame: Frame,
-    run_loop: ComPtr<IRunLoop>,
+/// The frame that the framework gets on Linux, for its run loop alone.
+///
+/// The framework resizes its own window first, and asks the host when it sees the result. A GTK host, such as Ardour,
+/// lets no child do that, and answers with the old size. So there the messenger asks the host, and the window follows.
+struct RunLoop {
+    host: ComPtr<IRunLoop>,
+    handler: Mutex<Option<ComPtr<IEventHandler>>>,
 }
 
-impl Class for FrameWithLoop {
+impl RunLoop {
+    fn unregister(&self) -> tresult {
+        // SAFETY: the handler was registered with this run loop.
+        self.handler
+            .lock()
+            .take()
+            .map_or(kResultOk, |handler| unsafe { self.host.unregisterEventHandler(handler.as_ptr()) })
+    }
+}
+
+impl Class for RunLoop {
     type Interfaces = (IPlugFrame, IRunLoop);
 }
 
-impl IPlugFrameTrait for FrameWithLoop {
-    delegate! { frame as IPlugFrameTrait:
-        fn resizeView(view: *mut IPlugView, size: *mut ViewRect) -> tresult;
+impl IPlugFrameTrait for RunLoop {
+    unsafe fn resizeView(&self, _: *mut IPlugView, _: *mut ViewRect) -> tresult {
+        kResultOk
     }
 }
 
-impl IRunLoopTrait for FrameWithLoop {
-    delegate! { run_loop as IRunLoopTrait:
+impl IRunLoopTrait for RunLoop {
+    delegate! { host as IRunLoopTrait:
         fn registerTimer(handler: *mut ITimerHandler, interval_ms: TimerInterval) -> tresult;
         fn unregisterTimer(handler: *mut ITimerHandler) -> tresult;
     }
@@ -165,14 +164,12 @@ impl IRunLoopTrait for FrameWithLoop {
     unsafe fn registerEventHandler(&self, handler: *mut IEventHandler, file: FileDescriptor) -> tresult {
         // SAFETY: the framework's arguments are valid, and are passed on.
         unsafe {
-            let kept = ComRef::from_raw(handler).map(|handler| (self.run_loop.clone(), handler.to_com_ptr()));
-            *self.frame.0.registered.lock() = kept;
-            self.run_loop.registerEventHandler(handler, file)
+            *self.handler.lock() = ComRef::from_raw(handler).map(|handler| handler.to_com_ptr());
+            self.host.registerEventHandler(handler, file)
         }
     }
 
     unsafe fn unregisterEventHandler(&self, _: *mut IEventHandler) -> tresult {
-        self.frame.0.unregister();
-        kResultOk
+        self.unregister()
     }
 }
