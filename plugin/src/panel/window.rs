@@ -145,7 +145,10 @@ struct Window {
 impl Window {
     fn fit(&mut self, context: &egui::Context) {
         let size = self.size.load();
-        context.set_zoom_factor(zoom(size));
+        // A new zoom would move the pointer, in points, and with it a corner that is being dragged.
+        if !context.input(|input| input.pointer.any_down()) {
+            context.set_zoom_factor(zoom(size));
+        }
         // The framework would make the window follow a new zoom.
         if std::mem::replace(&mut self.zoom, context.zoom_factor()) != context.zoom_factor() {
             resize_own_window(context, size);
