@@ -64,6 +64,7 @@ pub(crate) fn command() -> Command {
         .about("Measure loudness, its range and true peak")
         .arg(path("FILE", "An audio file, or - for standard input"))
         .arg(json())
+        .arg(split_in())
         .arg(adm::programme())
         .args(parameters::flags().filter(|flag| flag.get_id().as_str().starts_with("from")));
     let presets = Command::new("presets").about("List the built-in presets").arg(json());

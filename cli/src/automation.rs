@@ -124,7 +124,7 @@ impl<'a> Table<'a> {
 
     fn rows(&self) -> Result<Vec<Row>, FileError> {
         // A quote that is never closed draws this last line into its cell.
-        const END: &str = "\n\0";
+        const END: &str = "\n\u{ffff}";
         let (text, mut rows) = (format!("{}{END}", self.text), Vec::new());
         for record in records(&text, self.separator) {
             let record = record.map_err(FileError::new)?;
@@ -179,14 +179,15 @@ fn clean(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '=' | '\u{feff}' | '\u{200b}'))
 }
 
-/// A `#` hides no row that has a time, as after a cue's number, nor one with a spreadsheet's error such as `#REF!`.
+/// A `#` hides no row that has a time, none after a cue's number, and none with a spreadsheet's error such as `#REF!`.
 fn is_comment(first_cell: &str, cells: &[String; 3]) -> bool {
     let Some(rest) = first_cell.strip_prefix('#') else { return false };
+    let is_cue = rest.parse::<u32>().is_ok() && cells[0] != first_cell && Param::from_id(&cells[1]).is_ok();
     let is_error = rest.starts_with(|c: char| c.is_uppercase() || "¡¿#".contains(c))
         && !rest.contains(|c: char| c.is_lowercase() || c == ' ');
     let has_time =
         [DecimalMark::Point, DecimalMark::Comma].iter().any(|&mark| number::seconds(&cells[0], mark).is_ok());
-    cells.iter().any(String::is_empty) || !(is_error || has_time)
+    !(is_cue || (is_error || has_time) && !cells.iter().any(String::is_empty))
 }
 
 struct Row {

@@ -89,7 +89,7 @@ impl Normalizer {
                     self.integrated(self.input_meter.as_ref().expect(ATTACHED).borrow_mut().finish(), "it")?
                 }
             };
-            let lufs = self.integrated(played, "what it gives")?;
+            let lufs = self.integrated(played, "its output")?;
             gain_db = wanted_lufs - lufs;
             if lufs.min(wanted_lufs) < GATE_MATTERS_LUFS {
                 meter.reset();

@@ -84,7 +84,8 @@ fn a_bad_row_is_refused_with_its_line() {
         folder.save("moves.csv", format!("Title\n{CLEAN}\n{row}\n"));
         folder.refuses("render in.wav out.wav --automation moves.csv", 1, &format!("moves.csv, line 6: {clue}"));
     }
-    for (text, clue) in [("0.1,yaw,3", "it has no header"), ("PK\x03\x04", "save it as CSV")] {
+    let cue = ("cue,seconds,parameter,value\n#1,n/a,yaw,3", "line 2: 'n/a' is not a time");
+    for (text, clue) in [cue, ("0.1,yaw,3", "it has no header"), ("PK\x03\x04", "save it as CSV")] {
         folder.save("moves.csv", text);
         folder.refuses("render in.wav out.wav --automation moves.csv", 1, clue);
     }
