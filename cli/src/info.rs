@@ -53,7 +53,11 @@ fn count_frames(reader: &mut Reader, enough: u64) -> Result<u64, Refusal> {
 fn identify(header: &Header) -> (Option<Content>, String) {
     let channels = header.channels;
     match (&header.declared, Format::usual(channels)) {
-        (Declared::Content { content, by }, _) => (Some(content.clone()), format!("declared by {by}")),
+        (Declared::Content { content, by }, _) => {
+            let doubt =
+                if header.declared.may_hide_a_scene() { "; if it is Ambisonics, give --from ambix" } else { "" };
+            (Some(content.clone()), format!("declared by {by}{doubt}"))
+        }
         (Declared::Mapped { content, by, mapping }, _) => {
             let remarks = mapping.remarks(content, 0).map(|remark| format!("; {remark}")).collect::<String>();
             (Some(content.clone()), format!("declared by {by}{remarks}"))

@@ -63,8 +63,8 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
 fn target(arguments: &ArgMatches, container: Container, plan: &Plan, input: &Header) -> Target {
     let is_copy = plan.bus.is_none();
     let mut metadata = if is_copy { input.metadata_of_a_copy() } else { input.metadata.clone() };
-    // Names that spell a format are written anew from the format.
-    if !plan.keeps_channels || !is_copy && input.is_named_by_tracks() {
+    let are_names_overruled = input.is_named_by_tracks() && input.declared.as_content() != plan.input.as_ref();
+    if !plan.keeps_channels || are_names_overruled {
         metadata.drop_tracks();
     }
     if !is_copy {

@@ -9,6 +9,7 @@ use super::{ChannelMap, Content, channel_numbers};
 
 const OWN_TAG: &str = "Periphon's own tag";
 const MASK: &str = "its channel mask";
+pub(super) const TRACK_NAMES: &str = "its track names";
 pub(super) const FIXED_ORDER: &str = "its format's fixed order";
 /// "Plays on every speaker", which names none.
 const ALL_SPEAKERS_MASK: u32 = 0x8000_0000;
@@ -59,7 +60,11 @@ impl Declared {
     /// Whether a copy of the channels, in their order, can be declared as clearly as they are here.
     pub(crate) fn survives_a_copy(&self) -> bool {
         match self {
-            Self::Content { content, by } => content.mask != 0 || *by == OWN_TAG,
+            Self::Content { content, by } => {
+                content.mask != 0
+                    || [OWN_TAG, TRACK_NAMES].contains(by)
+                    || !matches!(content.format, Format::Speakers(_))
+            }
             // Their names say it.
             Self::Mapped { content, .. } => matches!(content.format, Format::Speakers(_)),
             _ => false,
@@ -109,27 +114,21 @@ impl Declared {
         Self::fitting(content, channels, MASK)
     }
 
-    /// Nothing, unless every name is a label or a short name.
-    pub(super) fn speakers<'a>(names: impl Iterator<Item = &'a str>, channels: usize, by: &'static str) -> Self {
-        let labels: Option<Vec<Label>> = names.take(channels + 1).map(Label::parse).collect();
-        let format = labels.and_then(|labels| Format::from_labels(&labels));
-        Self::fitting(format.map(|format| Content::new(format, None)), channels, by)
-    }
-
     pub(super) fn ambisonic(convention: Convention, channels: usize, by: &'static str) -> Self {
         let letters = AMB_LETTERS.iter().find(|letters| convention == Convention::Fuma && letters.len() == channels);
         if let Some(letters) = letters {
             return Self::named(&letters.chars().map(String::from).collect::<Vec<_>>(), by);
         }
-        let content =
-            convention.order_within(channels).map(|order| Content::new(Format::Ambisonic(convention, order), None));
-        Self::fitting(content, channels, by).or(|| {
-            let name = convention.name();
-            Self::Unplayable(format!(
-                "{by} says {name}, but {channels} channels are no full order; {name} has {}",
-                channel_counts(convention)
-            ))
-        })
+        // More channels of FuMa could be any mixed order, but ACN numbers them.
+        let Some(order) = convention.order_within(channels).filter(|_| convention != Convention::Fuma) else {
+            let (name, counts) = (convention.name(), channel_counts(convention));
+            return Self::Unplayable(format!(
+                "{by} says {name}, but {channels} channels are no full order; {name} has {counts}"
+            ));
+        };
+        let is_used = |index: usize| index < convention.channel_count(order);
+        let role = |index| if is_used(index) { Role::Harmonic(convention, index) } else { Role::Aside("Spare") };
+        Self::roles(&(0..channels).map(role).collect::<Vec<_>>(), by)
     }
 
     /// One name for each channel. Nothing, unless all of them fit one format.

@@ -9,6 +9,7 @@ use periphon_files::decode_text;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
+use super::declared::TRACK_NAMES;
 use super::metadata::Track;
 use super::{Content, Declared, OWN_TAG_NAME, Target};
 use escape::{escaped, mended, unescaped};
@@ -59,7 +60,7 @@ pub(super) fn declared(tracks: &[Track]) -> Declared {
     }
     let functions: Vec<&str> = tracks.iter().map(|track| function_as_name(&track.function)).collect();
     let names: Vec<&str> = tracks.iter().map(|track| function_as_name(&track.name)).collect();
-    Declared::named(&functions, "its track functions").or(|| Declared::named(&names, "its track names"))
+    Declared::named(&functions, "its track functions").or(|| Declared::named(&names, TRACK_NAMES))
 }
 
 /// `ACN1` of `ACN1-FOA`, and `Ls` of `Ls-5.1`. Some of the dictionary's names mean another speaker everywhere else.

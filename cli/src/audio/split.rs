@@ -40,9 +40,7 @@ pub(crate) fn open(path: &Path, scene: Option<Convention>) -> Result<Reader, Fil
     parts.iter().try_for_each(|part| check_alike(part, &parts[named]))?;
     for part in &parts {
         let name = part.path.file_name().unwrap_or_default().display();
-        // A copied tag or track list is about the whole mix.
-        let damage = part.header.warnings.iter().filter(|text| !text.starts_with("ignored its track list"));
-        warnings.extend(damage.map(|text| format!("{name}: {text}")));
+        warnings.extend(part.header.warnings.iter().map(|text| format!("{name}: {text}")));
     }
     let mut metadata = std::mem::take(&mut parts[named].header.metadata);
     metadata.drop_tracks();

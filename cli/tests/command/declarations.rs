@@ -195,8 +195,10 @@ fn an_adaptor_matrix_is_applied() {
 fn a_scene_may_have_channels_to_spare_if_its_order_is_given() {
     let folder = described(10, 0, &[]);
     folder.refuses("render in.wav out.wav --from ambix", 1, "--from-order 2");
-    let (played, warnings) = sources(&folder, "--from ambix --from-order 2");
-    assert!(played.len() == 9 && played[8] == 9.0 && warnings.contains("channel 10 is left out"), "{warnings}");
+    for (folder, flags) in [(folder, "--from ambix --from-order 2"), (laid_out(10, &[190 << 16 | 10, 0, 0]), "")] {
+        let (played, warnings) = sources(&folder, flags);
+        assert!(played.len() == 9 && played[8] == 9.0 && warnings.contains("channel 10 is left out"), "{warnings}");
+    }
 }
 
 #[test]

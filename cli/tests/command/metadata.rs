@@ -1,7 +1,7 @@
 //! Names, notes, markers and tags go along with the audio.
 
 use crate::caf;
-use crate::support::{Folder, joined, noise};
+use crate::support::{Folder, as_floats, joined, noise};
 use crate::wav::{self, Wav, bext, chunk, track_list};
 
 fn holds(bytes: &[u8], part: impl AsRef<[u8]>) -> bool {
@@ -54,6 +54,17 @@ fn a_copy_keeps_the_track_names_and_declares_nothing_new() {
     }
     folder.render("--to stereo");
     assert!(!holds(&folder.load("out.wav"), "Boom") && holds(&folder.load("out.wav"), "sSCENE=4\r\n\0"));
+}
+
+#[test]
+fn names_that_declare_a_format_stay_with_their_channels_unless_from_overrules_them() {
+    for names in ["W Y Z X", "L C R S"] {
+        let folder = Folder::with_input(wav::file_with(4, 0, &noise(40), &track_list("NAME", names)));
+        assert_eq!(folder.render("--bits 24").0.samples(), as_floats(&noise(40)));
+        assert_eq!(joined(&folder.json("info out.wav")["track_names"]), names);
+        folder.render("--from quad");
+        assert_eq!(joined(&folder.json("info out.wav")["track_names"]), "L R Ls Rs");
+    }
 }
 
 #[test]

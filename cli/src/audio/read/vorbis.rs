@@ -56,7 +56,7 @@ pub(super) fn open(mut source: Box<dyn Bytes>) -> Result<Opened, OpenError> {
         frames: last_page.filter(|page| page.serial == stream.serial).map(|page| page.frames),
         declared: FIXED_ORDERS
             .get(channels - 1)
-            .map_or(Declared::Nothing, |order| Declared::speakers(order.split(' '), channels, FIXED_ORDER)),
+            .map_or(Declared::Nothing, |order| Declared::named(&Vec::from_iter(order.split(' ')), FIXED_ORDER)),
         metadata: Comments::parse(
             stream.comments.get(PACKET_HEADER_BYTES..).unwrap_or_default(),
             channels,

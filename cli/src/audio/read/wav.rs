@@ -122,7 +122,8 @@ impl Found {
             && !riff_lists::name_a_program(&self.lists);
         let in_bext = self.metadata.bext_track_names().into_iter().map(Track::named).collect();
         let lists = [std::mem::take(&mut self.ixml.tracks), in_bext];
-        if lists[0].len() != channels && !matches!(ixml::declared(&lists[0]), Declared::Nothing) {
+        // A mono file of a set may list the tracks of the whole.
+        if channels > 1 && lists[0].len() != channels && !matches!(ixml::declared(&lists[0]), Declared::Nothing) {
             self.warnings
                 .push(format!("ignored its track list, which has {} tracks for {channels} channels", lists[0].len()));
         }
