@@ -44,9 +44,9 @@ pub(crate) fn open(mut reader: Reader, request: &mut Request) -> Result<Reader, 
     }
     let (Some(document), Some(programme)) = (&document, programme) else { return Ok(reader) };
 
-    if let Some(param) = [Param::FromOrder, Param::FromChannelOrder].into_iter().find(|&each| !request.is_default(each))
-    {
-        return Err(reader.about(format!("its ADM metadata says what each track is; leave out --{}", param.spec().id)));
+    let given = [Param::FromOrder, Param::FromChannelOrder].into_iter().find(|&each| !request.is_default(each));
+    if let Some(flag) = given.map(|param| param.spec().id).or(request.is_head_locked.then_some("head-locked")) {
+        return Err(reader.about(format!("its ADM metadata says what each track is; leave out --{flag}")));
     }
     request.check_rooms().map_err(FileError::new)?;
     let destination = Destination {

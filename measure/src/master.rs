@@ -87,6 +87,7 @@ impl Master {
                 <audioChannelFormatIDRef>AC_{key}</audioChannelFormatIDRef></audioStreamFormat>
                 <audioTrackFormat audioTrackFormatID="AT_{key}_01" audioTrackFormatName="t" {pcm}>
                 <audioStreamFormatIDRef>AS_{key}</audioStreamFormatIDRef></audioTrackFormat>
+                <audioTrackUID UID="ATU_{number:08x}"/>
                 <audioChannelFormat audioChannelFormatID="AC_{key}" audioChannelFormatName="c" {kind}>"#,
                 0x1000 + number
             )?;

@@ -60,6 +60,22 @@ fn a_bed_follows_the_rules_on_every_path_beside_a_silent_object() {
 }
 
 #[test]
+fn a_bed_keeps_the_rules_that_depend_on_its_other_channels() {
+    let widest = [
+        0x18, 0x19, 3, 0x20, 0x1C, 0x1D, 1, 2, 9, 0x21, 0xA, 0xB, 0x22, 0x23, 0xE, 0xC, 0x1E, 0x1F, 0x13, 0x14, 0x11,
+        0x15, 0x16, 0x17,
+    ];
+    for numbers in [&widest[..], &[1, 2, 0x21]] {
+        let adm = Adm::default().common("AO_1001", &Vec::from_iter(numbers.iter().map(|number| 0x1_0000 + number)));
+        let bed = noise(numbers.len() * 100);
+        let samples: Vec<i16> = bed.chunks(numbers.len()).flat_map(|frame| frame.iter().copied().chain([0])).collect();
+        let expected = render(adm.file(&bed), "--to 5.1 --rules itu");
+        let master = adm.object("AO_1002", &[cube(0.0, 0.0, 0.0)]).file(&samples);
+        assert_same(&render(master, "--to 5.1 --rules itu"), &expected);
+    }
+}
+
+#[test]
 fn a_scene_is_decoded_beside_objects_and_fuma_counts_in_acn_order() {
     let (scene, fuma) = (noise(4 * FRAMES), [0x4_0201, 0x4_0204, 0x4_0202, 0x4_0203]);
     let samples: Vec<i16> = scene.chunks(4).flat_map(|frame| frame.iter().copied().chain([0])).collect();
@@ -92,6 +108,7 @@ fn the_first_programme_plays_unless_another_is_chosen() {
         Vec::from_iter(as_floats(&samples).into_iter().skip(1).step_by(2))
     );
     folder.refuses("render in.wav x.wav --to 5.1 --programme 3", 1, "no programme 3");
+    folder.refuses("render in.wav x.wav --to stereo --head-locked on", 1, "leave out --head-locked");
     folder.refuses("render in.wav x.wav", 1, "--to 7.1.4");
 
     let listed = &folder.json("info in.wav")["programmes"];

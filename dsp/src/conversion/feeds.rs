@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 use super::mpeg_h::{Destination, RULES, Rule};
 use super::standard::{self, Conditions};
 use super::{lt_rt, partly_equalized};
-use crate::format::{Label, Layer, Layout, Rig, Speaker};
+use crate::format::{ChannelOrder, Label, Layer, Layout, Rig, Speaker};
 use crate::geometry::{nearest, wrap_deg};
 use crate::kit::block::MAX_CHANNELS;
 use crate::kit::ramp;
@@ -146,7 +146,9 @@ fn by_standard(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rul
     }
     let conditions = Conditions {
         is_lo_ro: rules != Rules::Itu,
-        is_from_22_2: inputs.layout.is_some_and(|layout| layout.name() == "22.2"),
+        // Also beside other channels, as an ADM master's bed is.
+        is_from_22_2: Layout::from_name("22.2")
+            .is_some_and(|layout| layout.labels(ChannelOrder::Wav).iter().all(|&label| inputs.find(label).is_some())),
     };
     let has = |label: Label| outputs.find(label).is_some();
     let Some(fold) = source.label.and_then(|label| standard::fold(label, conditions, &has)) else {

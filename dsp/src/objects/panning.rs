@@ -7,7 +7,7 @@ use super::sphere::{Patch, direction_of, patches};
 use super::venue::{Venue, plain_settings, widest};
 use super::zones::{excluded, locked, unless_all};
 use super::{Destination, Place, Placement, Position};
-use crate::format::{Convention, Format, Label, Layer, Rig, Speaker};
+use crate::format::{Convention, Format, Label, Rig, Speaker};
 use crate::geometry::harmonics::plane_wave;
 use crate::geometry::{Direction, Gains, Vector};
 use crate::kit::block::MAX_CHANNELS;
@@ -80,9 +80,8 @@ impl Panning {
     }
 
     fn of_label(&self, label: Label) -> Gains {
-        let lfe = Rig::of_room(&self.venue.room).find(Label::LFE1).map(|speaker| speaker.channel);
-        let own = self.venue.labels.iter().position(|&each| each == label);
-        match own.or(lfe.filter(|_| label.layer() == Layer::Lfe)) {
+        let in_room = || Some(Rig::of_room(&self.venue.room).find(label)?.channel);
+        match self.venue.labels.iter().position(|&each| each == label).or_else(in_room) {
             Some(own) => std::array::from_fn(|channel| f64::from(channel == own)),
             None => self.venue.room.surface().panner.place(label.direction().unwrap_or_default().vector()),
         }

@@ -46,7 +46,7 @@ impl Venue {
         let Destination { settings, files, automated, .. } = destination;
         // Beds alone, or scenes alone, are a format that the engine takes anywhere.
         match (parts.is_panned, parts.scene_order, &parts.labels[..]) {
-            (false, None, [_, ..]) => return Some(Self::labelled(standing(&parts.labels), parts, None)),
+            (false, None, [_, ..]) => return Some(Self::labelled(Vec::new(), parts, None)),
             (false, Some(order), []) => return Some(Self::labelled(standing(&[M_000]), parts, Some(order))),
             _ if automated.contains(&Param::To) => return Some(Self::labelled(standing(widest()), parts, None)),
             _ if settings.is_default(Param::To) => return None,
@@ -59,7 +59,7 @@ impl Venue {
                 let room = files.to_room.as_deref()?;
                 let rig = Rig::of_room(room);
                 if rig.mains().any(|speaker| speaker.label.is_none()) {
-                    return Some(Self::unlabelled(room));
+                    return Some(Self::unlabelled(room, parts));
                 }
                 rig.mains().filter_map(|speaker| Some((speaker.label?, speaker.direction))).collect()
             }
@@ -82,8 +82,8 @@ impl Venue {
         Self { room, speaker_count: labels.len(), labels, scene_order }
     }
 
-    /// Its speakers without gaps between their channels, and then an LFE for the engine to fold or to pass on.
-    fn unlabelled(room: &Room) -> Self {
+    /// Its speakers without gaps between their channels, and then the beds' LFEs for the engine to fold or to pass on.
+    fn unlabelled(room: &Room, parts: &Parts) -> Self {
         let mut channels = 0..MAX_CHANNELS;
         let mains = room.speakers().iter().filter(|each| !each.is_lfe() || each.channel.is_none());
         let placed = |each: &RoomSpeaker| RoomSpeaker {
@@ -91,7 +91,8 @@ impl Venue {
             ..speaker(each.direction, each.channel.and_then(|_| channels.next()), None)
         };
         let mut speakers: Vec<_> = mains.map(placed).collect();
-        speakers.extend(channels.next().map(|channel| speaker(Direction::default(), Some(channel), Some(LFE1))));
+        let lfes = parts.labels.iter().filter(|label| label.layer() == Layer::Lfe).zip(channels);
+        speakers.extend(lfes.map(|(&label, channel)| speaker(Direction::default(), Some(channel), Some(label))));
         let room = Arc::new(Room::triangulated(room.name().to_owned(), speakers));
         Self { speaker_count: room.channel_count(), room, labels: Vec::new(), scene_order: None }
     }
@@ -160,9 +161,9 @@ fn missed(speakers: &[(Label, Direction)], destination: Destination<'_>) -> Vec<
     labels
 }
 
-/// Each at its standard place.
+/// Each at its standard place. An LFE has none, and only a bed brings one.
 fn standing(labels: &[Label]) -> Vec<(Label, Direction)> {
-    labels.iter().map(|&label| (label, label.direction().unwrap_or_default())).collect()
+    labels.iter().filter_map(|&label| Some((label, label.direction()?))).collect()
 }
 
 fn speaker(direction: Direction, channel: Option<usize>, label: Option<Label>) -> RoomSpeaker {
