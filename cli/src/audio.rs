@@ -10,6 +10,7 @@ mod flac;
 pub(crate) mod fuzzing;
 mod interleave;
 mod ixml;
+mod mapped;
 mod metadata;
 mod planes;
 mod read;
@@ -18,18 +19,20 @@ mod roles;
 mod source;
 pub(crate) mod split;
 mod standard;
+mod target;
 mod write;
 
 pub(crate) use channel_map::{ChannelMap, channel_numbers};
 pub(crate) use content::Content;
 pub(crate) use declared::{Declared, channel_counts};
 pub(crate) use metadata::Metadata;
-pub(crate) use planes::Planes;
+pub(crate) use planes::{Planes, add_samples};
 pub(crate) use read::{Bytes, too_wide};
 pub(crate) use roles::Role;
 pub(crate) use source::{AdmChunks, Header, Reader, Source};
 pub(crate) use standard::{is_standard, output as standard_output};
-pub(crate) use write::{Bits, Container, Levels, Target, Writer};
+pub(crate) use target::{Bits, Container, Target};
+pub(crate) use write::{Levels, Writer};
 
 /// The last twelve bytes of a WAV subformat GUID. The first four are the format tag.
 const PLAIN_SUBFORMAT: [u8; 12] = [0x00, 0x00, 0x10, 0x00, 0x80, 0x00, 0x00, 0xAA, 0x00, 0x38, 0x9B, 0x71];

@@ -1,9 +1,5 @@
 //! Makes a format's channels out of a file's, where they are not the same.
 
-use periphon_files::FileError;
-
-use super::{Planes, Reader, Source};
-
 /// For each channel of the result, the file's channels that it is the sum of, with their gains.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ChannelMap(pub(super) Vec<Vec<(usize, f32)>>);
@@ -41,13 +37,6 @@ impl ChannelMap {
     pub(crate) fn changes_nothing(&self, channels: usize) -> bool {
         *self == Self::picking((0..channels).map(Some))
     }
-
-    pub(crate) fn apply(self, reader: Reader) -> Reader {
-        reader.wrap(|header, source| {
-            let read = Planes::new(std::mem::replace(&mut header.channels, self.0.len()), 0);
-            Box::new(Mapped { source, map: self, read })
-        })
-    }
 }
 
 /// Such as `channel 10 is` or `channels 7 and 8 are`, from indices in rising order.
@@ -59,29 +48,5 @@ pub(crate) fn channel_numbers(channels: &[usize]) -> String {
         }
         [others @ .., last] if !others.is_empty() => format!("channels {} and {last} are", others.join(", ")),
         _ => format!("channel {} is", numbers.concat()),
-    }
-}
-
-struct Mapped {
-    source: Box<dyn Source>,
-    map: ChannelMap,
-    read: Planes,
-}
-
-impl Source for Mapped {
-    fn read(&mut self, planes: &mut Planes, frames: usize) -> Result<usize, FileError> {
-        self.read.reserve(frames);
-        let frames = self.source.read(&mut self.read, frames)?;
-        for (plane, terms) in planes.slices(0..frames).zip(&self.map.0) {
-            plane.fill(0.0);
-            for &(channel, gain) in terms {
-                plane.iter_mut().zip(self.read.channel(channel)).for_each(|(sum, sample)| *sum += gain * sample);
-            }
-        }
-        Ok(frames)
-    }
-
-    fn late_warnings(&self) -> Vec<FileError> {
-        self.source.late_warnings()
     }
 }

@@ -28,7 +28,7 @@ pub fn audio(bytes: &[u8]) {
 
         if let Declared::Mapped { content, mapping, .. } = header.declared.clone() {
             mapping.remarks(&content, 0).for_each(drop);
-            reader = mapping.map.apply(reader);
+            reader = reader.mapped(mapping.map);
         }
         let mut planes = Planes::new(reader.header.channels, CHUNK_FRAMES);
         (0..MAX_CHUNKS)

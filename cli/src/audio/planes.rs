@@ -50,3 +50,7 @@ impl Planes {
         channels.map(move |channel| &mut channel[frames.clone()])
     }
 }
+
+pub(crate) fn add_samples(sums: &mut [f32], samples: &[f32]) {
+    sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
+}

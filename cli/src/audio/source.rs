@@ -1,6 +1,7 @@
 //! Where audio comes from: a file, a pipe, a set of mono files, or a stage that works on one of those.
 
 use std::fs::File;
+use std::mem::discriminant;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -39,7 +40,8 @@ pub(crate) struct Header {
 impl Header {
     /// Whether the track names say what the channels are, or what keeps them from being played.
     pub(crate) fn is_named_by_tracks(&self) -> bool {
-        self.adm.is_none() && !matches!(ixml::declared(&self.metadata.tracks), Declared::Nothing)
+        let by_tracks = ixml::declared(&self.metadata.tracks);
+        !matches!(by_tracks, Declared::Nothing) && discriminant(&by_tracks) == discriminant(&self.declared)
     }
 
     /// What a copy of the channels carries. Where only some are the format's, track names say which.

@@ -33,7 +33,7 @@ impl Input {
         }
         let map = input.map.take().filter(|map| !map.changes_nothing(reader.header.channels));
         input.is_mapped = map.is_some();
-        Ok((input, map.into_iter().fold(reader, |reader, map| map.apply(reader))))
+        Ok((input, map.into_iter().fold(reader, Reader::mapped)))
     }
 
     fn of_header(request: &mut Request, header: &Header, may_copy: bool) -> Result<Self, String> {

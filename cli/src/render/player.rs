@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use periphon_dsp::{Bus, Engine, Files, Format, Param, Settings};
 
-use crate::audio::Planes;
+use crate::audio::{Planes, add_samples};
 use crate::automation::Event;
 use crate::plan::Plan;
 
@@ -73,7 +73,7 @@ impl Player {
                 if let (Some(eq), [left, right, ..]) = (&mut self.head_locked_eq, &mut *rest) {
                     eq([left, right]);
                 }
-                own.iter_mut().zip(&rest[..2]).for_each(|(ear, locked)| super::sum::add(ear, locked));
+                own.iter_mut().zip(&rest[..2]).for_each(|(ear, locked)| add_samples(ear, locked));
             }
             start += length;
             self.position += length as u64;

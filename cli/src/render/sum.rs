@@ -3,7 +3,7 @@
 use periphon_files::FileError;
 
 use super::conversion::Conversion;
-use crate::audio::{Planes, Source};
+use crate::audio::{Planes, Source, add_samples};
 
 pub(super) struct Sum {
     first: Conversion,
@@ -26,7 +26,7 @@ impl Source for Sum {
         let second_frames = self.second.read(&mut self.second_planes, frames)?;
         planes.silence(first_frames..frames);
         for (channel, plane) in planes.slices(0..second_frames).take(self.second_channels).enumerate() {
-            add(plane, self.second_planes.channel(channel));
+            add_samples(plane, self.second_planes.channel(channel));
         }
         Ok(first_frames.max(second_frames))
     }
@@ -34,8 +34,4 @@ impl Source for Sum {
     fn late_warnings(&self) -> Vec<FileError> {
         [self.first.late_warnings(), self.second.late_warnings()].concat()
     }
-}
-
-pub(super) fn add(sums: &mut [f32], samples: &[f32]) {
-    sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
 }
