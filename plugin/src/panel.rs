@@ -70,7 +70,8 @@ struct Panel {
     follower: Follower,
     /// `None` for the first moments only.
     wiring: Option<Wiring>,
-    monitor: Monitor,
+    /// `None` while the panel is out of sight.
+    monitor: Option<Monitor>,
     session: Session,
     intents: Intents,
     parts: Parts,
@@ -82,7 +83,7 @@ impl Panel {
             memory,
             follower: Follower::new(),
             wiring: None,
-            monitor: Monitor::new(link.clone()),
+            monitor: None,
             session: Session::new(link.clone()),
             intents: Intents::new(Gestures::new(link.clone(), host)),
             parts: Parts::default(),
@@ -106,6 +107,7 @@ impl Panel {
         ui.painter().rect_filled(ui.clip_rect(), 0.0, theme::BACKDROP);
         if let Some(wiring) = &self.wiring {
             let Self { monitor, session, intents, parts, .. } = self;
+            let monitor = monitor.get_or_insert_with(|| Monitor::new(self.link.clone()));
             monitor.advance(wiring, &settings, ui.input(|input| input.time));
             if !session.has_dialog() && !widgets::is_typing(ui.ctx()) {
                 intents.edits.extend(top_bar::shortcut(ui));
@@ -127,8 +129,17 @@ impl Panel {
                 parts.cards.reveal(&params);
             }
         }
-        let lively = self.is_busy() || self.monitor.is_lively() || self.intents.gestures.is_held();
+        let lively =
+            self.is_busy() || self.monitor.as_ref().is_some_and(Monitor::is_lively) || self.intents.gestures.is_held();
         ui.ctx().request_repaint_after(if lively { LIVELY_INTERVAL } else { IDLE_INTERVAL });
+    }
+
+    /// Takes the place of [`Self::show`] while the host hides the window. Solos end, and nothing is measured for it.
+    #[cfg(any(target_os = "linux", test))]
+    fn rest(&mut self, context: &egui::Context) {
+        self.monitor = None;
+        self.session.update(context, &mut self.intents, &mut self.memory.lock());
+        context.request_repaint_after(IDLE_INTERVAL);
     }
 
     fn is_busy(&self) -> bool {

@@ -7,6 +7,9 @@ use periphon_dsp::{Engine, HeadphoneEq, Param, PreparedFiles};
 use crate::link::Link;
 use crate::tracker::FACING_FRONT;
 
+/// A panel that has not drawn for this long is out of sight, and so is its solo lamp.
+const MUTE_SECONDS: f32 = 2.0;
+
 pub(crate) struct Processor {
     link: Arc<Link>,
     engine: Engine,
@@ -14,6 +17,8 @@ pub(crate) struct Processor {
     waiting_files: Option<Box<PreparedFiles>>,
     headphone_eq: Option<HeadphoneEq>,
     loudness_restarts: u32,
+    mute_frames: usize,
+    mute_frames_left: usize,
 }
 
 impl Processor {
@@ -21,7 +26,15 @@ impl Processor {
     pub(crate) fn start(link: Arc<Link>, rate_hz: f32) -> Self {
         let engine = link.start_engine(rate_hz);
         link.update_tracker();
-        Self { headphone_eq: link.headphone_eq(), link, engine, waiting_files: None, loudness_restarts: 0 }
+        Self {
+            headphone_eq: link.headphone_eq(),
+            link,
+            engine,
+            waiting_files: None,
+            loudness_restarts: 0,
+            mute_frames: (MUTE_SECONDS * rate_hz) as usize,
+            mute_frames_left: 0,
+        }
     }
 
     pub(crate) fn reset(&mut self) {
@@ -30,6 +43,7 @@ impl Processor {
 
     pub(crate) fn process(&mut self, channels: &mut [&mut [f32]]) {
         self.follow_link();
+        self.follow_audition(channels.first().map_or(0, |channel| channel.len()));
         let exchange = self.link.exchange();
         let is_watched = exchange.is_watched();
         self.engine.set_watching(is_watched);
@@ -37,7 +51,6 @@ impl Processor {
         if std::mem::replace(&mut self.loudness_restarts, restarts) != restarts {
             self.engine.restart_loudness();
         }
-        exchange.follow_audition(self.engine.audition());
         self.engine.process(channels);
 
         exchange.retire_files(&mut self.engine);
@@ -49,6 +62,24 @@ impl Processor {
     /// Whether another thread must now call [`Link::update_tracker`].
     pub(crate) fn wants_tracker_updated(&self) -> bool {
         self.link.tracker().is_newly_behind(self.engine.settings())
+    }
+
+    /// A bounce is never soloed, and never holds a burst.
+    fn follow_audition(&mut self, frames: usize) {
+        let (exchange, audition) = (self.link.exchange(), self.engine.audition());
+        let (mutes, burst) = (exchange.receive_mutes(), exchange.receive_burst());
+        if exchange.is_bouncing() {
+            return audition.stop();
+        }
+        match mutes {
+            Some([inputs, outputs]) => {
+                audition.mute(inputs, outputs);
+                self.mute_frames_left = self.mute_frames;
+            }
+            None if self.mute_frames_left == 0 => audition.mute(0, 0),
+            None => self.mute_frames_left = self.mute_frames_left.saturating_sub(frames),
+        }
+        burst.into_iter().for_each(|burst| audition.play(burst));
     }
 
     fn follow_link(&mut self) {

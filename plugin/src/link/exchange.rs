@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering, fence};
 
 use crossbeam::queue::ArrayQueue;
-use periphon_dsp::{Audition, Burst, Engine, HeadphoneEq, PreparedFiles, Snapshot};
+use periphon_dsp::{Burst, Engine, HeadphoneEq, PreparedFiles, Snapshot};
 
 /// More than the audio thread can hold at once, and each sender empties the queue first.
 const RETIRED_CAPACITY: usize = 8;
@@ -19,6 +19,8 @@ pub(crate) struct Exchange {
     is_bouncing: AtomicBool,
     /// The muted inputs and outputs, as bits.
     mutes: [AtomicU64; 2],
+    /// Whether they were set since the audio thread last looked.
+    are_mutes_renewed: AtomicBool,
     burst: ArrayQueue<Burst>,
     snapshot: ArrayQueue<Snapshot>,
     full_latency_frames: AtomicU32,
@@ -37,6 +39,7 @@ impl Exchange {
             loudness_restarts: AtomicU32::new(0),
             is_bouncing: AtomicBool::new(false),
             mutes: Default::default(),
+            are_mutes_renewed: AtomicBool::new(false),
             burst: ArrayQueue::new(1),
             snapshot: ArrayQueue::new(1),
             full_latency_frames: AtomicU32::new(0),
@@ -87,9 +90,10 @@ impl Exchange {
         self.snapshot.pop();
     }
 
-    /// The inputs and the outputs to silence, a bit for each channel of the bus.
+    /// The inputs and the outputs to silence, a bit for each channel of the bus. They lapse unless they are renewed.
     pub(crate) fn set_mutes(&self, mutes: [u64; 2]) {
         self.mutes.iter().zip(mutes).for_each(|(shared, bits)| shared.store(bits, Ordering::Relaxed));
+        self.are_mutes_renewed.store(true, Ordering::Release);
     }
 
     pub(crate) fn send_burst(&self, burst: Burst) {
@@ -164,15 +168,14 @@ impl Exchange {
         self.loudness_restarts.load(Ordering::Relaxed)
     }
 
-    /// A bounce is never soloed, and never holds a burst.
-    pub(crate) fn follow_audition(&self, audition: &mut Audition) {
-        let burst = self.burst.pop();
-        if self.is_bouncing() {
-            return audition.stop();
-        }
-        let [inputs, outputs] = self.mutes.each_ref().map(|bits| bits.load(Ordering::Relaxed));
-        audition.mute(inputs, outputs);
-        burst.into_iter().for_each(|burst| audition.play(burst));
+    /// The mutes, if they were set since the last call.
+    pub(crate) fn receive_mutes(&self) -> Option<[u64; 2]> {
+        let are_renewed = self.are_mutes_renewed.swap(false, Ordering::Acquire);
+        are_renewed.then(|| self.mutes.each_ref().map(|bits| bits.load(Ordering::Relaxed)))
+    }
+
+    pub(crate) fn receive_burst(&self) -> Option<Burst> {
+        self.burst.pop()
     }
 
     pub(crate) fn is_watched(&self) -> bool {

@@ -1,4 +1,4 @@
-//! Watches the audio thread's snapshots, and keeps solo and mute, for as long as the panel is open.
+//! Watches the audio thread's snapshots, and keeps solo and mute, for as long as the panel is in sight.
 
 mod input_watch;
 mod levels;
@@ -93,9 +93,12 @@ impl Monitor {
         if let Some(snapshot) = snapshot {
             (*readings.snapshot, self.heard_s) = (snapshot, now_s);
             readings.loudness = snapshot.loudness;
-            if snapshot.loudness.is_none() || self.restart_s.take_if(|restart_s| now_s >= *restart_s).is_some() {
+            if snapshot.loudness.is_none() {
+                self.link.restart_loudness();
+            } else if self.restart_s.take_if(|restart_s| now_s >= *restart_s).is_some() {
                 self.link.restart_loudness();
                 readings.forget_loudness();
+                readings.levels.forget_peak();
             }
         } else if now_s - self.heard_s > STOPPED_SECONDS {
             *readings.snapshot = Snapshot::default();

@@ -65,7 +65,12 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>,
             theme::font(10.0),
             theme::TEXT_FAINT,
         );
-        backdrop::paint(ui.painter(), &drawing.projection, lowest_deg, sites.len() <= 18 && !compass::has_axes(view));
+        backdrop::paint(
+            ui.painter(),
+            &drawing.projection,
+            lowest_deg,
+            draft.is_none() && sites.len() <= 18 && !compass::has_axes(view),
+        );
         if let (Viewpoint::Above, Some(scene)) = (viewpoint, &view.readings.scene) {
             let glow = |brightness: f32| theme::INPUT.gamma_multiply(0.55 * brightness.powi(2));
             ui.painter().add(scene.mesh(0.0, |direction| drawing.projection.point(direction), glow));

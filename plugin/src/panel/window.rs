@@ -109,6 +109,8 @@ impl Editor for PanelEditor {
             zoom: 1.0,
             #[cfg(target_os = "linux")]
             thread: self.threads.token(),
+            #[cfg(target_os = "linux")]
+            visibility: None,
         };
         let editor = create_egui_editor(state, RepaintNotifier::new(), settings, window).ok_or("no editor")?;
         // An X11 window that is given its scale from the start takes it, but keeps the size of scale 1.
@@ -140,6 +142,8 @@ struct Window {
     zoom: f32,
     #[cfg(target_os = "linux")]
     thread: x11::ThreadToken,
+    #[cfg(target_os = "linux")]
+    visibility: Option<x11::Visibility>,
 }
 
 impl Window {
@@ -182,6 +186,7 @@ impl NiceEguiApp for Window {
         {
             self.thread.hold_until_this_thread_ends();
             x11::listen_for_frames(frame.baseview_window());
+            self.visibility = x11::Visibility::of(frame.baseview_window());
         }
         Panel::prepare(&context);
         self.link.host_window().set_scale(frame.baseview_window().scale_factor() as f32);
@@ -190,6 +195,10 @@ impl NiceEguiApp for Window {
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         self.fit(ui.ctx());
+        #[cfg(target_os = "linux")]
+        if self.visibility.as_ref().is_some_and(x11::Visibility::is_hidden) {
+            return self.panel.rest(ui.ctx());
+        }
         self.panel.show(ui);
         if let Some(size) = resize_corner(ui) {
             self.resize(ui.ctx(), size);

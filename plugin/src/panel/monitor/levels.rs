@@ -69,6 +69,13 @@ impl Levels {
         self.highest_db = FLOOR_DB;
     }
 
+    /// An over stays until the user clears it.
+    pub fn forget_peak(&mut self) {
+        if self.highest_db <= 0.0 {
+            self.highest_db = FLOOR_DB;
+        }
+    }
+
     pub fn are_moving(&self) -> bool {
         self.sources.iter().chain(&self.outputs).any(|level| level.held_db > FLOOR_DB)
     }

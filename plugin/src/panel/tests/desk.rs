@@ -25,7 +25,7 @@ pub struct Desk {
     pub link: Arc<Link>,
     pub host: Arc<Host>,
     memory: Arc<Mutex<Memory>>,
-    processor: Option<Processor>,
+    pub processor: Option<Processor>,
     played_frames: usize,
 }
 

@@ -89,3 +89,14 @@ fn it_draws_often_only_while_meters_move_and_is_not_fed_once_closed() {
     desk.play(0.2, |_, _| 0.5);
     assert!(desk.link.take_snapshot().is_none());
 }
+
+#[test]
+fn an_edit_starts_the_peak_afresh_but_keeps_an_over() {
+    for (level, shown) in [(0.5, "peak −12.0"), (2.0, "OVER +6.0")] {
+        let mut desk = Desk::new(2, &[]);
+        desk.play(0.3, |_, _| level);
+        desk.enter("Output Gain value", "-6");
+        desk.play(0.6, |_, _| level);
+        assert!(desk.shows(shown), "{shown}");
+    }
+}

@@ -82,3 +82,26 @@ fn a_solo_reaches_no_bounce_no_state_no_other_format_and_no_closed_panel() {
     desk.close();
     assert!(desk.play(0.2, |channel, frame| if channel == 2 { noise(0, frame) } else { 0.0 })[0] > 0.1);
 }
+
+#[test]
+fn a_solo_ends_when_the_host_hides_the_window_or_stops_drawing_it() {
+    let mut desk = Desk::new(6, &[]);
+    desk.click("Solo Centre out");
+    assert_eq!(desk.sounding(), [2]);
+
+    let mut left_after = |blocks: usize| {
+        let mut audio = Vec::new();
+        for _ in 0..blocks {
+            audio = vec![vec![0.5; 4800]; 6];
+            desk.processor.as_mut().unwrap().process(&mut audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
+        }
+        audio[0][4799]
+    };
+    assert_eq!([left_after(15), left_after(10)], [0.0, 0.5]);
+
+    let context = desk.harness.ctx.clone();
+    desk.harness.state_mut().as_mut().unwrap().rest(&context);
+    assert!(!desk.link.exchange().is_watched());
+    desk.settle();
+    assert!(desk.sounding().len() == 6 && !desk.shows("Solo:"));
+}

@@ -1,4 +1,4 @@
-//! Ways round two flaws in the framework's X11 windows.
+//! Ways round flaws in the framework's X11 windows.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -6,7 +6,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
-use x11rb::protocol::xproto::{ConnectionExt, EventMask, MAP_NOTIFY_EVENT, MapNotifyEvent};
+use x11rb::protocol::xproto::{ConnectionExt, EventMask, MAP_NOTIFY_EVENT, MapNotifyEvent, MapState};
+use x11rb::rust_connection::RustConnection;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -50,14 +51,35 @@ impl Drop for WindowThreads {
 /// the panel would stay blank whenever a host took more than a frame to show it. So it is told at once. Really mapping
 /// the window would hand it to the window manager, because under CLAP it has no parent yet.
 pub(super) fn listen_for_frames(window: &impl HasWindowHandle) -> Option<()> {
-    let id = match window.window_handle().ok()?.as_raw() {
-        RawWindowHandle::Xlib(handle) => handle.window as u32,
-        RawWindowHandle::Xcb(handle) => handle.window.get(),
-        _ => return None,
-    };
+    let id = window_id(window)?;
     let (connection, _) = x11rb::connect(None).ok()?;
     // Without this extension baseview draws by a timer, and would start a second one.
     connection.query_extension(b"Present").ok()?.reply().ok().filter(|extension| extension.present)?;
     let mapped = MapNotifyEvent { response_type: MAP_NOTIFY_EVENT, event: id, window: id, ..Default::default() };
     connection.send_event(false, id, EventMask::STRUCTURE_NOTIFY, mapped).ok()?.check().ok()
+}
+
+/// Tells whether a window can be seen. Ardour closes a plugin's window by hiding it, and baseview draws on.
+pub(super) struct Visibility {
+    connection: RustConnection,
+    id: u32,
+}
+
+impl Visibility {
+    pub(super) fn of(window: &impl HasWindowHandle) -> Option<Self> {
+        Some(Self { id: window_id(window)?, connection: x11rb::connect(None).ok()?.0 })
+    }
+
+    pub(super) fn is_hidden(&self) -> bool {
+        let attributes = self.connection.get_window_attributes(self.id).ok().and_then(|asked| asked.reply().ok());
+        attributes.is_some_and(|attributes| attributes.map_state != MapState::VIEWABLE)
+    }
+}
+
+fn window_id(window: &impl HasWindowHandle) -> Option<u32> {
+    match window.window_handle().ok()?.as_raw() {
+        RawWindowHandle::Xlib(handle) => Some(handle.window as u32),
+        RawWindowHandle::Xcb(handle) => Some(handle.window.get()),
+        _ => None,
+    }
 }
