@@ -53,10 +53,7 @@ impl Outputs {
             return Err(FileError::new(cause));
         }
         // A link is written through, as any other program would.
-        let destination = if existing.is_some() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
-        if !destination.parent().is_some_and(Path::is_dir) {
-            return Err(FileError::new("its folder does not exist"));
-        }
+        let destination = if existing.is_some() { fs::canonicalize(path)? } else { in_real_folder(path)? };
         static HANDLER: Once = Once::new();
         HANDLER.call_once(|| interruption::before_exit(discard));
         let mut slots = unfinished();
@@ -93,6 +90,16 @@ impl Drop for Outputs {
     fn drop(&mut self) {
         self.files.clear();
         drop(discard());
+    }
+}
+
+/// On Windows only the canonical form of a path may be longer than 260 characters where tempfile renames.
+fn in_real_folder(path: &Path) -> Result<PathBuf, FileError> {
+    let path = std::path::absolute(path)?;
+    match path.parent().filter(|folder| folder.is_dir()).zip(path.file_name()) {
+        // Some virtual drives have no canonical paths.
+        Some((folder, name)) => Ok(fs::canonicalize(folder).as_deref().unwrap_or(folder).join(name)),
+        None => Err(FileError::new("its folder does not exist")),
     }
 }
 

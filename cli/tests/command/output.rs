@@ -82,6 +82,23 @@ fn inputs_are_never_replaced_and_other_files_only_with_force() {
     assert!(folder.load("in.wav") == input && folder.load("old.wav") == b"keep");
 }
 
+#[test]
+fn a_long_path_with_accents_and_spaces_is_written_replaced_and_read() {
+    let folder = surround();
+    let deep = folder.path(&["Mixage final d'été, 音楽 and more"; 10].join(std::path::MAIN_SEPARATOR_STR));
+    std::fs::create_dir_all(&deep).unwrap();
+    let path = deep.join("Scène 2.wav");
+    for flags in ["--to mono", "--force"] {
+        assert!(
+            folder.command(&format!("render {flags} in.wav")).arg(&path).output().unwrap().status.success(),
+            "{flags}"
+        );
+    }
+    let info = folder.command("info --json").arg(&path).output().unwrap().stdout;
+    assert_eq!(serde_json::from_slice::<serde_json::Value>(&info).unwrap()["format"], "5.1");
+    assert_eq!(std::fs::read_dir(deep).unwrap().count(), 1);
+}
+
 #[cfg(unix)]
 mod unix {
     use std::fs::{self, File, Permissions};

@@ -160,7 +160,7 @@ fn bext(metadata: &Metadata) -> Option<Vec<u8>> {
     Some(padded(body, 0))
 }
 
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod tests {
     use std::io::Write;
 
@@ -168,7 +168,6 @@ mod tests {
     use crate::audio::Reader;
 
     /// The files are sparse, so their size costs neither time nor space.
-    #[cfg(unix)]
     #[test]
     fn turns_into_rf64_at_4_gib_and_reads_back() {
         let metadata = Metadata::default();
