@@ -9,8 +9,8 @@ use periphon_tests::{Instance, PanelWindow, Product};
 const OPENINGS: usize = 50;
 /// Until then the graphics driver is still filling its caches.
 const WARM_UP: usize = 5;
-/// Mesa's software driver keeps about 11 KiB each time that it is loaded for a window.
-const DRIVER_KIB_EACH: usize = 14;
+/// For each window baseview keeps a keyboard map of about 80 KiB, and Mesa's software driver about 11 KiB.
+const LEAKED_KIB_EACH: usize = 110;
 
 #[test]
 #[ignore = "needs an X display with OpenGL"]
@@ -35,7 +35,7 @@ fn opening_and_closing_the_panel_keeps_its_size_and_frees_its_threads_files_and_
     let (before, after) = (&usage[WARM_UP - 1], &usage[WARM_UP + OPENINGS - 1]);
     println!("before {before:?}\nafter  {after:?}");
     assert_eq!((after.threads, after.open_files), (before.threads, before.open_files));
-    assert!(after.heap_kib < before.heap_kib + OPENINGS * DRIVER_KIB_EACH);
+    assert!(after.heap_kib < before.heap_kib + OPENINGS * LEAKED_KIB_EACH);
 }
 
 fn play_until_drawn(instance: &mut Instance, window: &mut PanelWindow) {

@@ -75,7 +75,11 @@ impl Bus {
     /// Whether the output is another bus than the input, so that nothing can pass through it unconverted.
     pub(crate) fn is_unequal(self) -> bool {
         let Self { input, output, kind } = self;
-        kind == Kind::Host && (input.width != output.width || output.declared.is_some_and(|_| input != output))
+        // A host may narrow the input to its track and leave the output as it was.
+        let is_padded = output == Self::unchosen().output && input.width < output.width;
+        kind == Kind::Host
+            && !is_padded
+            && (input.width != output.width || output.declared.is_some_and(|_| input != output))
     }
 
     /// Works out the panner and the decoder of declared speakers, which need not be a named layout.

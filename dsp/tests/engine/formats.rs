@@ -111,6 +111,11 @@ fn the_user_is_told_where_a_hosts_labels_put_a_format() {
 }
 
 #[test]
+fn an_output_that_was_left_at_the_unchosen_width_passes_a_narrower_input() {
+    assert!(on_bus("", Bus::host(12, None).with_output(Bus::UNCHOSEN_WIDTH, None)).is_untouched());
+}
+
+#[test]
 fn another_channel_order_overrules_a_hosts_labels() {
     let frame = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
     assert_eq!(one_frame("from=5.0 to=5.0", labelled(0x3F), &frame), [1.0, 2.0, 3.0, 0.0, 5.0, 6.0]);

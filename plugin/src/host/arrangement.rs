@@ -67,50 +67,24 @@ const BELIEVED_RUNS: [u64; 3] = [0x3, 0x7, 0x3F];
 /// 10.1 is the widest run of low bits that has a name. Ambisonic orders 5 to 7 are wider ones.
 const WIDEST_NAMED_RUN: usize = 11;
 
-/// How a VST3 host uses arrangements.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Dialect {
-    /// A run of low bits may be its way to give a width alone, so 8 such channels are not taken for 7.1 SDDS.
-    #[default]
-    Unknown,
-    /// Every bit is a speaker.
-    Steinberg,
-    /// A bit is a connected pin, and all pins have buffers.
-    Ardour,
-}
-
-impl Dialect {
-    pub(super) fn of_host(name: &str) -> Self {
-        let is = |products: [&str; 2]| products.iter().any(|product| name.contains(product));
-        if is(["Cubase", "Nuendo"]) {
-            Self::Steinberg
-        } else if is(["Ardour", "Mixbus"]) {
-            Self::Ardour
-        } else {
-            Self::Unknown
-        }
-    }
-}
-
 /// The arrangement of `width` channels that names none of them.
 pub(super) fn unnamed_vst3(width: usize) -> u64 {
     u64::MAX >> (64 - width)
 }
 
-/// The width and the format of an arrangement that is not empty.
-pub(super) fn from_vst3(arrangement: u64, dialect: Dialect) -> (usize, Option<Format>) {
-    let run = u64::MAX >> arrangement.leading_zeros();
-    let arrangement = if dialect == Dialect::Ardour { run } else { arrangement };
-    let width = arrangement.count_ones() as usize;
-    let is_believed = BELIEVED_RUNS.contains(&run) || dialect == Dialect::Steinberg && width <= WIDEST_NAMED_RUN;
-    let format = if arrangement == run && !is_believed {
+/// For an arrangement that is not empty. A run of low bits is how Ardour and others give a width alone, so 8 such
+/// channels are not 7.1 SDDS. In Steinberg's own hosts they are.
+pub(super) fn from_vst3(arrangement: u64, host_name: &str) -> Option<Format> {
+    let (width, run) = (arrangement.count_ones() as usize, u64::MAX >> arrangement.leading_zeros());
+    let is_steinbergs = ["Cubase", "Nuendo"].iter().any(|product| host_name.contains(product));
+    let is_believed = BELIEVED_RUNS.contains(&run) || is_steinbergs && width <= WIDEST_NAMED_RUN;
+    if arrangement == run && !is_believed {
         None
     } else if arrangement == ACN_BITS & run {
         ambisonic(Convention::Ambix, width)
     } else {
         speakers(&(0..64).filter(|bit| arrangement >> bit & 1 == 1).collect::<Vec<_>>())
-    };
-    (width, format)
+    }
 }
 
 pub(super) fn from_clap_surround(channel_map: &[u8]) -> Option<Format> {
@@ -155,28 +129,19 @@ fn label_each(bits: &[u32], renamed: &[Speaker], labels: &[Label]) -> Option<Vec
 mod tests {
     use super::*;
 
-    fn read(arrangement: u64, host: &str) -> (usize, Option<&'static str>) {
-        let (width, format) = from_vst3(arrangement, Dialect::of_host(host));
-        (width, format.map(|format| format.name()))
-    }
-
     #[test]
     fn a_run_of_low_bits_is_believed_of_steinbergs_hosts_alone() {
-        assert_eq!([0xF, 0xFF].map(|run| read(run, "Nuendo 14").1), [Some("3.1"), Some("7.1-sdds")]);
-        assert_eq!([0xF, 0xFF].map(|run| read(run, "REAPER").1), [None, None]);
-        assert_eq!(read(unnamed_vst3(36), "Cubase"), (36, None));
-    }
-
-    #[test]
-    fn a_gap_among_ardours_pins_is_no_label() {
-        assert_eq!(read(0xF33, "Ardour"), (12, None));
+        let name = |run, host| from_vst3(run, host).map(|format| format.name());
+        assert_eq!([0xF, 0xFF].map(|run| name(run, "Nuendo 14")), [Some("3.1"), Some("7.1-sdds")]);
+        assert_eq!([0xF, 0xFF].map(|run| name(run, "Ardour")), [None, None]);
+        assert_eq!(name(unnamed_vst3(36), "Cubase"), None);
     }
 
     #[test]
     fn what_is_no_set_of_speakers_declares_nothing() {
         let (centre_and_mono, half_an_order, speakers_and_scene) = (0x8_0004, 0x30_0000, 0xF0_0003);
         for arrangement in [centre_and_mono, half_an_order, speakers_and_scene, 1 << 63] {
-            assert_eq!(read(arrangement, "").1, None, "{arrangement:#x}");
+            assert_eq!(from_vst3(arrangement, ""), None, "{arrangement:#x}");
         }
     }
 }

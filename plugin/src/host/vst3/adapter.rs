@@ -15,9 +15,8 @@ use vst3::{Class, ComPtr, ComRef, ComWrapper};
 use super::messenger::{Messenger, Timer};
 use super::view::View;
 use super::{answer, block, delegate};
-use crate::host;
-use crate::host::arrangement::{self, Dialect};
 use crate::host::buffers::{Buffers, framework_width};
+use crate::host::{self, arrangement};
 use crate::link::Link;
 use crate::plugin::Periphon;
 
@@ -29,7 +28,7 @@ pub(super) struct Adapter {
     timer: Mutex<Option<Timer>>,
     /// In the order of [`Param::ALL`].
     params: Vec<(ParamID, ParamPtr)>,
-    dialect: Mutex<Dialect>,
+    host_name: Mutex<String>,
     /// The input's and the output's, in the order of VST3's bus directions.
     arrangements: Mutex<[SpeakerArrangement; 2]>,
     max_frames: AtomicUsize,
@@ -57,7 +56,7 @@ impl Adapter {
             messenger,
             factory_context,
             timer: Mutex::default(),
-            dialect: Mutex::default(),
+            host_name: Mutex::default(),
             arrangements: Mutex::new([arrangement::unnamed_vst3(Bus::UNCHOSEN_WIDTH); 2]),
             max_frames: AtomicUsize::new(0),
             buffers: Mutex::default(),
@@ -98,9 +97,10 @@ impl IPluginBaseTrait for Adapter {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: the host's pointer is null or valid.
         let host = unsafe { ComRef::from_raw(context) };
-        let dialect = host.and_then(host_name).map(|name| Dialect::of_host(&name)).unwrap_or_default();
-        *self.dialect.lock() = dialect;
-        self.link.host_window().set_keeps_first_size(dialect == Dialect::Ardour && cfg!(target_os = "linux"));
+        let name = host.and_then(host_name).unwrap_or_default();
+        let is_ardour = ["Ardour", "Mixbus"].iter().any(|product| name.contains(product));
+        self.link.host_window().set_keeps_first_size(is_ardour && cfg!(target_os = "linux"));
+        *self.host_name.lock() = name;
         let run_loop = host.and_then(|host| host.cast()).or_else(|| self.factory_context.as_ref()?.cast());
         *self.timer.lock() = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.messenger));
         // SAFETY: the host's argument is passed on.
@@ -252,9 +252,8 @@ impl IAudioProcessorTrait for Adapter {
         let is_possible =
             |&(&input, &output): &(&u64, &u64)| input != 0 && output != 0 && self.buffers.lock().is_none();
         let Some((&input, &output)) = asked.flatten().filter(is_possible) else { return kResultFalse };
-        let [(input_width, from), (output_width, to)] =
-            [input, output].map(|asked| arrangement::from_vst3(asked, *self.dialect.lock()));
-        let bus = Bus::host(input_width, from).with_output(output_width, to);
+        let [from, to] = [input, output].map(|asked| arrangement::from_vst3(asked, &self.host_name.lock()));
+        let bus = Bus::host(input.count_ones() as usize, from).with_output(output.count_ones() as usize, to);
         let mut unnamed = arrangement::unnamed_vst3(framework_width(bus));
         let both = &raw mut unnamed;
         // SAFETY: the wrapper is given one arrangement each way.

@@ -40,8 +40,8 @@ impl View {
     fn leave_frame(&self) {
         // SAFETY: a view may be without a frame.
         unsafe { self.framework.setFrame(ptr::null_mut()) };
-        self.messenger.set_frame(None);
         if let Some((run_loop, _timer)) = self.run_loop.lock().take() {
+            self.messenger.set_frame(None);
             run_loop.unregister();
         }
     }
