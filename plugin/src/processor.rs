@@ -113,6 +113,7 @@ mod tests {
 
     use super::*;
     use crate::link::Side;
+    use crate::tracker::tests::{packet, wait_until};
 
     fn room(layout: &str) -> Arc<Room> {
         Arc::new(Room::from_layout(Layout::from_name(layout).unwrap(), ChannelOrder::Wav))
@@ -123,6 +124,27 @@ mod tests {
         let mut audio = [0.0, 0.0, 0.0, 0.5, 0.0].map(|level| vec![level; 24_000]);
         processor.process(&mut audio.each_mut().map(Vec::as_mut_slice));
         (0..audio.len()).filter(|&channel| audio[channel][23_999].abs() > 1e-3).collect()
+    }
+
+    #[test]
+    fn a_bounce_ignores_the_tracker() {
+        let address = std::net::UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+        let link = Arc::new(Link::new());
+        link.set_bus(Bus::host(4, None));
+        for (param, text) in [(Param::From, "ambix"), (Param::Tracker, "local")] {
+            link.params().store(param, param.parse(text).unwrap());
+        }
+        link.params().store(Param::TrackerPort, address.port().into());
+        let mut processor = Processor::start(link.clone(), 48_000.0);
+        let bridge = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
+        bridge.send_to(&packet("/periphon/head", &[180.0, 0.0, 0.0]), address).unwrap();
+        wait_until("the pose comes", || link.tracker().orientation() != FACING_FRONT);
+        for (is_bouncing, front) in [(false, -1.0), (true, 1.0)] {
+            link.exchange().set_bouncing(is_bouncing);
+            let mut audio = [1.0, 0.0, 0.0, 1.0].map(|level| vec![level; 4800]);
+            processor.process(&mut audio.each_mut().map(Vec::as_mut_slice));
+            assert!((audio[3][4799] - front).abs() < 1e-3);
+        }
     }
 
     #[test]

@@ -8,7 +8,7 @@ mod head;
 mod port;
 mod pose;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};

@@ -150,7 +150,7 @@ fn an_lfe_reaches_both_ears_unturned_and_in_phase_with_the_centre() {
     let choices = [("from", "5.1"), ("yaw", "20"), ("lfe-gain", "-6")];
     let mut listener = Listener::new(RATE_HZ, 6, &Files::default(), &choices);
     let [centre, lfe] = [2, 3].map(|channel| listener.impulse_response(&only(channel, 6)));
-    assert_eq!(lfe.samples[0], lfe.samples[1]);
+    assert!(lfe.samples[0].iter().zip(&lfe.samples[1]).all(|(left, right)| (left - right).abs() < 1e-6));
     assert!((lfe.levels_db(60.0)[0] + 6.0).abs() < 0.01);
     assert!((lfe.at(60.0)[0] / centre.at(60.0)[0]).arg().to_degrees().abs() < 20.0);
 }

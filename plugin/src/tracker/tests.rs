@@ -13,7 +13,7 @@ fn message(address: &str, values: &[f32]) -> OscPacket {
     OscPacket::Message(OscMessage { addr: address.into(), args: values.iter().copied().map(OscType::Float).collect() })
 }
 
-pub(super) fn packet(address: &str, values: &[f32]) -> Vec<u8> {
+pub(crate) fn packet(address: &str, values: &[f32]) -> Vec<u8> {
     rosc::encoder::encode(&message(address, values)).unwrap()
 }
 
@@ -99,7 +99,7 @@ fn local(port: u16) -> Tracker {
     tracker
 }
 
-fn wait_until(what: &str, mut is_done: impl FnMut() -> bool) {
+pub(crate) fn wait_until(what: &str, mut is_done: impl FnMut() -> bool) {
     let start = Instant::now();
     while !is_done() {
         assert!(start.elapsed() < Duration::from_secs(20), "{what}");

@@ -5,9 +5,8 @@
 //! the higher orders of diffuse sound too.
 
 use crate::format::Scene;
-use crate::geometry::harmonics::{RECURRENCE, order_of};
 use crate::head::partitions::Bins;
-use crate::head::{HeadFilters, Lengths};
+use crate::head::{HeadFilters, Lengths, SceneFilters};
 use crate::kit::block::Channel;
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{Buffer, DelayLines, Glide, Setup, Spectrum, Stft, Synthesis, Write, filled, ramp};
@@ -116,8 +115,8 @@ impl Sharpener {
                     }
                     let re = isa.load(&wave.re[offset..]) * focus_squared;
                     let im = isa.load(&wave.im[offset..]) * focus_squared;
-                    let own = response(isa, own.spectra_at(bin), bin % WIDTH, direction);
-                    let sharp = response(isa, sharp.spectra_at(bin), bin % WIDTH, direction);
+                    let own = response(isa, own, bin, direction);
+                    let sharp = response(isa, sharp, bin, direction);
                     for ((sum, own), sharp) in sums.iter_mut().zip(own).zip(sharp) {
                         let lack = lack(own, sharp, level_only);
                         *sum = (re.madd(lack.0, sum.0) - im * lack.1, re.madd(lack.1, im.madd(lack.0, sum.1)));
@@ -144,33 +143,35 @@ fn lack<V: Real<Element = f32>>(own: (V, V), sharp: (V, V), level_only: V) -> (V
 
 /// What a decoder gives each ear of a plane wave from a unit vector.
 #[inline(always)]
-fn response<I: Isa>(isa: I, decoder: &[[Bins; 2]], lane: usize, [x, y, z]: [I::F32; 3]) -> [(I::F32, I::F32); 2] {
-    let (table, order, zero) = (&*RECURRENCE, order_of(decoder.len() - 1), isa.splat(0.0));
-    // The harmonics with a cosine and with a sine are summed apart, so that neither waits for the other.
-    let (mut even, mut odd) = ([(zero, zero); 2], [(zero, zero); 2]);
-    let (mut cosine, mut sine) = (isa.splat(1.0), zero);
-    for m in 0..order + 1 {
-        let (mut before, mut legendre) = (zero, isa.splat(table.first[m] as f32));
-        for n in m..order + 1 {
-            if n > m {
-                let older = before * -table.back[n][m] as f32;
-                (before, legendre) = (legendre, (z * table.along[n][m] as f32).madd(legendre, older));
-            }
-            add_weighted(isa, &decoder[n * n + n + m], lane, legendre * cosine, &mut even);
-            if m > 0 {
-                add_weighted(isa, &decoder[n * n + n - m], lane, legendre * sine, &mut odd);
+fn response<I: Isa>(isa: I, decoder: &SceneFilters, bin: usize, [x, y, z]: [I::F32; 3]) -> [(I::F32, I::F32); 2] {
+    let (mut terms, lane, zero) = (decoder.terms_at(bin), bin % WIDTH / I::LANES * I::LANES, isa.splat(0.0));
+    let (mut ears, mut around) = ([(zero, zero); 2], [isa.splat(1.0), zero]);
+    for count in (1..decoder.order + 2).rev() {
+        let Some(([highest, lower @ ..], rest)) = terms.split_at_checked(count) else { break };
+        let mut sums = [[(zero, zero); 2]; 2];
+        for (sum, bins) in sums.as_flattened_mut().iter_mut().zip(highest.as_flattened()) {
+            *sum = load(isa, bins, lane);
+        }
+        for term in lower {
+            for (sum, bins) in sums.as_flattened_mut().iter_mut().zip(term.as_flattened()) {
+                let (re, im) = load(isa, bins, lane);
+                *sum = (sum.0.madd(z, re), sum.1.madd(z, im));
             }
         }
-        (cosine, sine) = (cosine.madd(x, -(sine * y)), sine.madd(x, cosine * y));
+        for (sums, gain) in sums.into_iter().zip(around) {
+            for (ear, sum) in ears.iter_mut().zip(sums) {
+                *ear = (sum.0.madd(gain, ear.0), sum.1.madd(gain, ear.1));
+            }
+        }
+        let [cosine, sine] = around;
+        (around, terms) = ([cosine.madd(x, -(sine * y)), sine.madd(x, cosine * y)], rest);
     }
-    [(even[0].0 + odd[0].0, even[0].1 + odd[0].1), (even[1].0 + odd[1].0, even[1].1 + odd[1].1)]
+    ears
 }
 
 #[inline(always)]
-fn add_weighted<I: Isa>(isa: I, ears: &[Bins; 2], lane: usize, gain: I::F32, sums: &mut [(I::F32, I::F32); 2]) {
-    for (sum, ear) in sums.iter_mut().zip(ears) {
-        *sum = (isa.load(&ear.re[lane..]).madd(gain, sum.0), isa.load(&ear.im[lane..]).madd(gain, sum.1));
-    }
+fn load<I: Isa>(isa: I, bins: &Bins, lane: usize) -> (I::F32, I::F32) {
+    (isa.load(&bins.re[lane..]), isa.load(&bins.im[lane..]))
 }
 
 #[inline(always)]

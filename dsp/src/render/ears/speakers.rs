@@ -41,9 +41,9 @@ impl VirtualSpeakers {
         let lengths = Lengths::at(setup.rate_hz);
         // The later ear is at most two leads late, and its sinc adds half of its taps.
         let taps = 2 * lengths.lead_frames + lengths.taps + SINC_TAPS / 2;
-        // Direct convolution grows with the square of the sample rate. Little sounds within half a lead, so with
-        // partitions of that length next to nothing of it is left.
-        let cut = Cut::new(taps, if lengths.taps > 128 { (lengths.lead_frames / 2).max(64) } else { taps });
+        // Direct convolution grows with the square of the sample rate. Little sounds within the lead and next to
+        // nothing within half of it, so partitions of such a length leave few direct taps.
+        let cut = Cut::new(taps, lengths.lead_frames.min(64).max(lengths.lead_frames / 2));
         Self {
             cpu: setup.cpu,
             lead_frames: lengths.lead_frames,

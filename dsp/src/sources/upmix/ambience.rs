@@ -54,7 +54,14 @@ impl Ambience {
     #[inline(always)]
     fn listen<I: Isa>(&mut self, isa: I, bands: &Bands, spectra: &[Spectrum]) {
         for (channel, spectrum) in spectra[..4].iter().enumerate() {
-            average(isa, bands, &spectra[channel..=channel], &mut self.by_bin, &mut self.input_powers[channel]);
+            average(
+                isa,
+                bands,
+                &spectra[channel..=channel],
+                self.bin_count,
+                &mut self.by_bin,
+                &mut self.input_powers[channel],
+            );
             let gains = std::array::from_fn(|band| {
                 let power = self.input_powers[channel][band].max(f32::MIN_POSITIVE);
                 (self.input_powers[0][band] / power).min(MOST_POWER_GAIN).sqrt()
@@ -77,7 +84,14 @@ impl Ambience {
         spectra: &mut [Spectrum],
     ) {
         let channels = order * order..channel_count(order);
-        average(isa, bands, &spectra[channels.clone()], &mut self.by_bin, &mut self.order_powers[order]);
+        average(
+            isa,
+            bands,
+            &spectra[channels.clone()],
+            self.bin_count,
+            &mut self.by_bin,
+            &mut self.order_powers[order],
+        );
         let gains = std::array::from_fn(|band| {
             let lack = 1.0 - self.order_powers[order][band] / self.input_powers[0][band].max(f32::MIN_POSITIVE);
             amount * (lack.max(0.0) / channels.len() as f32).sqrt()
@@ -91,10 +105,17 @@ impl Ambience {
     }
 }
 
-/// Moves `averages` towards the power of all `spectra` together.
+/// Moves `averages` towards the power of all `spectra` together, in the bins that are upmixed.
 #[inline(always)]
-fn average<I: Isa>(isa: I, bands: &Bands, spectra: &[Spectrum], by_bin: &mut [f32], averages: &mut BandValues) {
-    for bin in (0..by_bin.len()).step_by(I::LANES) {
+fn average<I: Isa>(
+    isa: I,
+    bands: &Bands,
+    spectra: &[Spectrum],
+    bin_count: usize,
+    by_bin: &mut [f32],
+    averages: &mut BandValues,
+) {
+    for bin in (0..bin_count).step_by(I::LANES) {
         let mut power = isa.splat(0.0);
         for spectrum in spectra {
             let (re, im) = spectrum.load(isa, bin);
@@ -102,6 +123,7 @@ fn average<I: Isa>(isa: I, bands: &Bands, spectra: &[Spectrum], by_bin: &mut [f3
         }
         power.store(&mut by_bin[bin..]);
     }
+    by_bin[bin_count..].fill(0.0);
     let step = per_hop(AVERAGE_SECONDS);
     averages.iter_mut().zip(bands.sum(isa, by_bin)).for_each(|(average, power)| *average += step * (power - *average));
 }

@@ -1,6 +1,6 @@
 //! Splits each bin into six plane waves that add up to the input, and fades the uncertain ones order by order.
 
-use super::axes::{Axes, LOWER, inner};
+use super::axes::{Axes, LOWER, factorise, inner};
 use super::waves::{RUN_BINS, Wave};
 use crate::kit::simd::{Isa, Real, WIDTH};
 use crate::kit::{Buffer, Spectrum, filled, neighbourhoods, per_hop};
@@ -11,11 +11,11 @@ const AVERAGE_SECONDS: f32 = 0.03;
 const FLOOR: f64 = 1e-6;
 const SILENT_POWER: f64 = 1e-24;
 /// How much sound without a direction counts against a wave's own power.
-const DOUBT: f64 = 0.2;
+const DOUBT: f32 = 0.2;
 /// The direction is scaled by the focus and the signal by its inverse, so it must not reach 0.
-const LEAST_FOCUS: f64 = 1e-4;
+const LEAST_FOCUS: f32 = 1e-4;
 /// How many vectors of bins are diagonalised together.
-const BATCH: usize = 8;
+const BATCH: usize = 4;
 
 pub(super) struct MultiWave {
     bin_count: usize,
@@ -46,16 +46,25 @@ impl MultiWave {
     #[inline(always)]
     pub(super) fn process<I: Isa>(&mut self, isa: I, spectra: &[Spectrum]) {
         self.average(isa, spectra);
-        let (lanes, end) = (I::F64::LANES, self.bin_count.next_multiple_of(WIDTH));
-        let mut batch = [Axes::zeros(isa.splat_f64(0.0)); BATCH];
-        for first in (0..end).step_by(BATCH * lanes) {
-            let batch = &mut batch[..BATCH.min((end - first) / lanes)];
-            for (index, axes) in batch.iter_mut().enumerate() {
-                *axes = Axes::new(isa, &self.normalised(isa, first + index * lanes));
+        let (end, zero) = (self.bin_count.next_multiple_of(WIDTH), isa.splat(0.0));
+        let mut batch = [Axes::new(zero, [[zero; 10]; 2]); BATCH];
+        for first in (0..end).step_by(BATCH * I::LANES) {
+            let batch = &mut batch[..BATCH.min((end - first) / I::LANES)];
+            let mut narrowed = [[[[0.0; WIDTH]; 10]; 2]; BATCH];
+            for (index, parts) in narrowed[..batch.len()].iter_mut().enumerate() {
+                for lane in (0..I::LANES).step_by(I::F64::LANES) {
+                    let wide = factorise(isa, &self.normalised(isa, first + index * I::LANES + lane));
+                    for (&entry, lanes) in wide.as_flattened().iter().zip(parts.as_flattened_mut()) {
+                        isa.store_narrowed(entry, &mut lanes[lane..]);
+                    }
+                }
+            }
+            for (axes, [factor, form]) in batch.iter_mut().zip(&narrowed) {
+                *axes = Axes::new(zero, [isa.load_each(factor, 0), isa.load_each(form, 0)]);
             }
             Axes::diagonalise(isa, batch);
-            for (index, axes) in batch.iter_mut().enumerate() {
-                self.split(isa, axes, first + index * lanes);
+            for (index, axes) in batch.iter().enumerate() {
+                self.split(isa, axes, spectra, first + index * I::LANES);
             }
         }
     }
@@ -87,15 +96,6 @@ impl MultiWave {
         }
     }
 
-    #[inline(always)]
-    fn input_at<I: Isa>(&self, isa: I, bin: usize) -> [[I::F64; 4]; 2] {
-        let mut parts = [[isa.splat_f64(0.0); 4]; 2];
-        for (part, values) in parts.as_flattened_mut().iter_mut().zip(&self.input) {
-            *part = isa.load_f64(&values[bin..]);
-        }
-        parts
-    }
-
     /// The covariance from `bin` on, with a trace of 1 and the floor. A silent bin has the floor alone.
     #[inline(always)]
     fn normalised<I: Isa>(&self, isa: I, bin: usize) -> [I::F64; LOWER.len()] {
@@ -113,10 +113,9 @@ impl MultiWave {
 
     /// Each of the three negative axes, added to and taken from the positive one, is a plane wave.
     #[inline(always)]
-    fn split<I: Isa>(&mut self, isa: I, axes: &mut Axes<I::F64>, bin: usize) {
-        let (one, tiny) = (isa.splat_f64(1.0), isa.splat_f64(1e-30));
-        let mut powers = axes.sort();
-        let mut units = axes.columns;
+    fn split<I: Isa>(&mut self, isa: I, axes: &Axes<I::F32>, spectra: &[Spectrum], bin: usize) {
+        let (one, tiny) = (isa.splat(1.0), isa.splat(1e-12));
+        let (mut units, mut powers) = axes.sorted();
         for (unit, power) in units.iter_mut().zip(&mut powers) {
             *power = power.at_least(tiny);
             // The sign of the first axis makes every wave's W positive. That of the others does not matter.
@@ -128,7 +127,7 @@ impl MultiWave {
         let lesser_share = (total - powers[1].at_least(powers[2]).at_least(powers[3])) * per_total;
         let undirected_power = lesser_share * powers[0].at_least(total) * DOUBT;
 
-        let ([re, im], offset) = (self.input_at(isa, bin), bin % RUN_BINS);
+        let ([re, im], offset) = (as_n3d(isa, spectra, bin), bin % RUN_BINS);
         let common = (inner(&units[0], &re), inner(&units[0], &im));
         for (axis, pair) in (1..4).zip(self.runs[bin / RUN_BINS].as_chunks_mut::<2>().0) {
             let (unit, share) = (&units[axis], powers[axis] * per_total);
@@ -138,22 +137,33 @@ impl MultiWave {
                 let [w, y, z, x] = sum_signed(&units[0], unit, sign);
                 let w = w.at_least(tiny);
                 let power = w * w * axis_power * 0.25;
-                let focus = (power / (power + undirected_power)).at_least(isa.splat_f64(LEAST_FOCUS));
-                let scale = focus / x.madd(x, y.madd(y, z.madd(z, tiny))).root();
+                let focus = (power / (power + undirected_power + f32::MIN_POSITIVE)).at_least(isa.splat(LEAST_FOCUS));
+                let scale = focus / x.madd(x, y.madd(y, z.madd(z, tiny * tiny))).root();
                 for (value, direction) in [(x, &mut wave.x), (y, &mut wave.y), (z, &mut wave.z)] {
-                    isa.store_narrowed(value * scale, &mut direction[offset..]);
+                    (value * scale).store(&mut direction[offset..]);
                 }
                 let gain = w * 0.5 / focus;
-                isa.store_narrowed(share.madd(common.0, own.0 * sign) * gain, &mut wave.re[offset..]);
-                isa.store_narrowed(share.madd(common.1, own.1 * sign) * gain, &mut wave.im[offset..]);
+                (share.madd(common.0, own.0 * sign) * gain).store(&mut wave.re[offset..]);
+                (share.madd(common.1, own.1 * sign) * gain).store(&mut wave.im[offset..]);
             }
         }
     }
 }
 
 #[inline(always)]
-fn sum_signed<V: Real<Element = f64>>(first: &[V; 4], second: &[V; 4], sign: f64) -> [V; 4] {
+fn sum_signed<V: Real<Element = f32>>(first: &[V; 4], second: &[V; 4], sign: f32) -> [V; 4] {
     [first[0] + second[0] * sign, first[1] + second[1] * sign, first[2] + second[2] * sign, first[3] + second[3] * sign]
+}
+
+/// The real parts of W, Y, Z and X, and the imaginary parts.
+#[inline(always)]
+fn as_n3d<I: Isa>(isa: I, spectra: &[Spectrum], bin: usize) -> [[I::F32; 4]; 2] {
+    let (mut res, mut ims) = ([isa.splat(0.0); 4], [isa.splat(0.0); 4]);
+    for (channel, spectrum) in spectra[..4].iter().enumerate() {
+        let ((re, im), gain) = (spectrum.load(isa, bin), if channel == 0 { 1.0 } else { 3f32.sqrt() });
+        (res[channel], ims[channel]) = (re * gain, im * gain);
+    }
+    [res, ims]
 }
 
 #[cfg(test)]
