@@ -15,7 +15,7 @@ use super::view::View;
 use super::widgets::Cut;
 
 /// In a narrower row, a route's words and curve leave no space for a second card.
-const WIDTH_FOR_TWO: f32 = 600.0;
+const WIDTH_FOR_TWO: f32 = 570.0;
 
 pub fn height(view: &View, available: f32) -> f32 {
     let share = if view.readings.scene.is_some() { 0.35 } else { 0.28 };

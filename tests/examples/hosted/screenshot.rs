@@ -19,7 +19,7 @@ const LEVELS_DB: [f32; 12] = [-9.0, -10.0, -6.0, -16.0, -20.0, -24.0, -17.0, -15
 const POINTER: [f64; 2] = [815.0, 205.0];
 const RATE_HZ: usize = 48_000;
 const STEP: Duration = Duration::from_millis(20);
-const STEPS: usize = 200;
+const STEPS: usize = 500;
 
 pub fn run(on_this_display: bool) -> Result<()> {
     if on_this_display {

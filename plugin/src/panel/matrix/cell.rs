@@ -27,13 +27,20 @@ fn color(over_top_db: f32, hue: Color32) -> Color32 {
 }
 
 /// Paints the gains of many cells. Thousands of small ones go into one mesh, which is far quicker than a shape for each.
-pub fn paint_all<'a>(painter: &Painter, cells: impl Iterator<Item = (Rect, Option<&'a Route>)>, wiring: &Wiring) {
+///
+/// `size` is a cell's before it is rounded to pixels, so that all figures are alike.
+pub fn paint_all<'a>(
+    painter: &Painter,
+    cells: impl Iterator<Item = (Rect, Option<&'a Route>)>,
+    size: Vec2,
+    wiring: &Wiring,
+) {
     let (mut small, top_db) = (Mesh::default(), top_db(wiring));
+    let is_large = size.x >= SIZE_FOR_ROUND_NUMBERS.x && size.y >= SIZE_FOR_ROUND_NUMBERS.y;
     let hue =
         |route: &Route| if route.gain < 0.0 { theme::INVERTED } else { source_color(&wiring.sources()[route.input]) };
     for (rect, route) in cells {
         let fill = route.map_or(theme::WELL, |route| color(decibels(route.gain) - top_db, hue(route)));
-        let is_large = rect.width() >= SIZE_FOR_ROUND_NUMBERS.x && rect.height() >= SIZE_FOR_ROUND_NUMBERS.y;
         if is_large {
             painter.rect_filled(rect, 3.0, fill);
         } else {
@@ -42,7 +49,7 @@ pub fn paint_all<'a>(painter: &Painter, cells: impl Iterator<Item = (Rect, Optio
         let Some(route) = route else { continue };
         let ink = theme::ink_on(fill);
         if is_large {
-            paint_number(painter, rect, decibels(route.gain), ink);
+            paint_number(painter, rect.center(), size, decibels(route.gain), ink);
         }
         if route.gain < 0.0 && rect.height() >= 4.0 {
             small.add_colored_rect(inversion_bar(rect), if is_large { ink } else { theme::BACKDROP });
@@ -58,10 +65,10 @@ pub fn paint_all<'a>(painter: &Painter, cells: impl Iterator<Item = (Rect, Optio
     painter.add(small);
 }
 
-fn paint_number(painter: &Painter, rect: Rect, gain_db: f32, ink: Color32) {
-    let decimals = usize::from(rect.width() >= if gain_db > -9.95 { 24.0 } else { 32.0 });
-    let font = theme::font((rect.width() * 0.3).min(rect.height() * 0.62).clamp(8.0, 13.0).round());
-    painter.text(rect.center(), Align2::CENTER_CENTER, figure(gain_db, decimals), font, ink);
+fn paint_number(painter: &Painter, centre: Pos2, size: Vec2, gain_db: f32, ink: Color32) {
+    let decimals = usize::from(size.x >= if gain_db > -9.95 { 24.0 } else { 32.0 });
+    let font = theme::font((size.x * 0.3).min(size.y * 0.62).clamp(8.0, 13.0).round());
+    painter.text(centre, Align2::CENTER_CENTER, figure(gain_db, decimals), font, ink);
 }
 
 fn figure(gain_db: f32, decimals: usize) -> String {

@@ -101,7 +101,12 @@ impl Grid {
                 let rect = self.rect(source, output).round_to_pixels(painter.pixels_per_point());
                 (Rect::from_min_max(rect.min, rect.max - Vec2::splat(gutter)), view.wiring.route(source, output))
             });
-        cell::paint_all(painter, cells.filter(|(rect, _)| painter.clip_rect().intersects(*rect)), view.wiring);
+        cell::paint_all(
+            painter,
+            cells.filter(|(rect, _)| painter.clip_rect().intersects(*rect)),
+            self.cell - Vec2::splat(gutter),
+            view.wiring,
+        );
 
         // What is not heard fades.
         let veil = theme::CARD.gamma_multiply(0.72);
