@@ -12,6 +12,7 @@ mod look_ahead;
 mod mixer;
 pub(crate) mod simd;
 mod span;
+mod spectrum;
 mod stft;
 
 use aligned_vec::{ABox, AVec};
@@ -25,7 +26,8 @@ pub(crate) use lanes::Lanes;
 pub(crate) use look_ahead::{LookAhead, Stft, Synthesis};
 pub(crate) use mixer::{Change, Matrix, Mixer, Write};
 pub(crate) use span::{Span, raise_peak};
-pub(crate) use stft::{Spectrum, Transform, neighbourhoods, per_hop};
+pub(crate) use spectrum::{Spectrum, neighbourhoods};
+pub(crate) use stft::{Transform, per_hop};
 
 use self::simd::Cpu;
 

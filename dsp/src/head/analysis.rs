@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
 use super::HeadError;
 use super::cues::{BAND_HZ, BANDS, CueField, Cues, top_hz};
-use super::shape::{Point, Shape};
+use super::shape::{Head, Point, Shape};
 use super::time_difference::{LagSearch, NARROW_S, WIDE_S};
 use super::{SIZED_BY_PLAN, grid, taper};
 use crate::geometry::Vector;
@@ -45,7 +46,17 @@ impl Measurement<'_> {
     }
 }
 
-pub(super) fn analyse(rate_hz: f32, all: &[Measurement]) -> Result<Shape, HeadError> {
+impl Head {
+    /// Analyses free-field impulse responses that were sampled at `rate_hz`.
+    ///
+    /// Their level, their common delay and colour, and which ear comes first do not matter. Of several distances,
+    /// the one with the most measurements is used.
+    pub fn from_measurements(name: &str, rate_hz: f32, measurements: &[Measurement]) -> Result<Self, HeadError> {
+        Ok(Self { name: name.to_owned(), shape: Arc::new(analyse(rate_hz, measurements)?) })
+    }
+}
+
+fn analyse(rate_hz: f32, all: &[Measurement]) -> Result<Shape, HeadError> {
     check_values(rate_hz, all)?;
     let shell = fullest_shell(all);
     let mut measurements: Vec<Measurement> = shell.iter().map(|&index| all[index]).collect();

@@ -1,27 +1,9 @@
 //! A filter from each channel to each ear, cut up for convolution without latency.
 
 use super::fir::Tap;
-use super::partitions::LateFilters;
+use super::partitions::{Cut, LateFilters};
 use crate::kit::reserved;
 use crate::kit::simd::{Cpu, WIDTH};
-
-/// The early taps are applied directly. That leaves the time to collect and transform as many frames, so the late
-/// taps are applied in partitions of that length.
-#[derive(Clone, Copy)]
-pub(crate) struct Cut {
-    pub(crate) early_taps: usize,
-    pub(crate) late_partitions: usize,
-}
-
-impl Cut {
-    pub(crate) fn new(taps: usize, early_taps: usize) -> Self {
-        Self { early_taps, late_partitions: taps.div_ceil(early_taps) - 1 }
-    }
-
-    pub(crate) fn taps(self) -> usize {
-        (1 + self.late_partitions) * self.early_taps
-    }
-}
 
 /// One channel's early taps, without the zeros at either end.
 pub(crate) struct EarlyFilter {

@@ -9,11 +9,28 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftDirection, FftPlanner};
 
-use super::ear_filters::Cut;
 use super::fir::{FirHistory, Tap};
 use crate::kit::block::Channel;
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{Buffer, filled};
+
+/// The early taps are applied directly. That leaves the time to collect and transform as many frames, so the late
+/// taps are applied in partitions of that length.
+#[derive(Clone, Copy)]
+pub(crate) struct Cut {
+    pub(crate) early_taps: usize,
+    pub(crate) late_partitions: usize,
+}
+
+impl Cut {
+    pub(crate) fn new(taps: usize, early_taps: usize) -> Self {
+        Self { early_taps, late_partitions: taps.div_ceil(early_taps) - 1 }
+    }
+
+    pub(crate) fn taps(self) -> usize {
+        (1 + self.late_partitions) * self.early_taps
+    }
+}
 
 /// A group of neighbouring bins, as vectors like them.
 #[derive(Clone, Copy, Default)]

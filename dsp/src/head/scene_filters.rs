@@ -2,9 +2,9 @@
 
 use realfft::RealFftPlanner;
 
-use super::ear_filters::{Cut, EarFilters};
+use super::ear_filters::EarFilters;
 use super::fir::Tap;
-use super::partitions::Bins;
+use super::partitions::{Bins, Cut};
 use super::{Lengths, SIZED_BY_PLAN};
 use crate::geometry::harmonics::{MAX_ORDER, RECURRENCE, acn, order_of};
 use crate::kit::Setup;
@@ -15,13 +15,13 @@ const MOST_DIRECT_TAPS: usize = 1024;
 
 /// The harmonics of one degree m sum to a polynomial in z times the real part of (x + iy)ᵐ, plus another times its
 /// imaginary part. A term holds a coefficient of each for each ear. Terms go by degree, then from the highest power.
-pub(crate) type Term = [[Bins; 2]; 2];
+pub(crate) type Coefficients = [[Bins; 2]; 2];
 
 pub(crate) struct SceneFilters {
     pub(crate) filters: EarFilters,
     pub(crate) order: usize,
     /// The response to a plane wave at the STFT's bins, without the lead: by group of bins, then term.
-    terms: Vec<Term>,
+    terms: Vec<Coefficients>,
 }
 
 impl SceneFilters {
@@ -32,7 +32,7 @@ impl SceneFilters {
 
         let order = order_of(responses.len() - 1);
         let powers = (0..=order).flat_map(|m| (0..=order - m).rev().map(move |power| (m, power)));
-        let mut terms = vec![Term::default(); setup.audible_bin_count().div_ceil(WIDTH) * term_count(order)];
+        let mut terms = vec![Coefficients::default(); setup.audible_bin_count().div_ceil(WIDTH) * term_count(order)];
         let transform = RealFftPlanner::new().plan_fft_forward(setup.fft_length());
         let (mut signal, mut spectrum) = (transform.make_input_vec(), transform.make_output_vec());
         for (index, (m, power)) in powers.enumerate() {
@@ -62,7 +62,7 @@ impl SceneFilters {
 
     /// Those of the group of bins that holds `bin`.
     #[inline(always)]
-    pub(crate) fn terms_at(&self, bin: usize) -> &[Term] {
+    pub(crate) fn terms_at(&self, bin: usize) -> &[Coefficients] {
         &self.terms[bin / WIDTH * term_count(self.order)..][..term_count(self.order)]
     }
 }

@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::{Arc, LazyLock};
 
 use super::cues::{BANDS, CueField, Cues};
-use super::{HeadError, Measurement, analysis};
 use crate::geometry::Vector;
 
 /// How a head, its ears and its shoulders shape sound from every direction. It plays at any sample rate.
@@ -21,14 +20,6 @@ impl Head {
             Arc::new(Head::from_bytes(include_bytes!("../../data/kemar.head")).expect("`cargo xtask head` wrote it"))
         });
         KEMAR.clone()
-    }
-
-    /// Analyses free-field impulse responses that were sampled at `rate_hz`.
-    ///
-    /// Their level, their common delay and colour, and which ear comes first do not matter. Of several distances,
-    /// the one with the most measurements is used.
-    pub fn from_measurements(name: &str, rate_hz: f32, measurements: &[Measurement]) -> Result<Self, HeadError> {
-        Ok(Self { name: name.to_owned(), shape: Arc::new(analysis::analyse(rate_hz, measurements)?) })
     }
 
     /// What to call the head in front of a user.

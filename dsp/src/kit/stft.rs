@@ -7,7 +7,7 @@ use num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftPlanner};
 
-use super::{Buffer, Setup, filled};
+use super::{Buffer, Setup, Spectrum, filled};
 use crate::kit::block::{vectors, vectors_mut};
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
@@ -16,13 +16,6 @@ const HOP_SECONDS: f32 = 0.01;
 /// The step of a one-pole average that is updated once a hop.
 pub(crate) fn per_hop(time_constant_seconds: f32) -> f32 {
     1.0 - (-HOP_SECONDS / time_constant_seconds).exp()
-}
-
-/// For each vector of bins: the bins below, those themselves, and the bins above. `padded` holds bin 0 at index 1.
-#[inline(always)]
-pub(crate) fn neighbourhoods<T>(padded: &[T], lanes: usize) -> impl Iterator<Item = [&[T]; 3]> {
-    let from = |first: usize| padded[first..].chunks_exact(lanes);
-    from(0).zip(from(1)).zip(from(2)).map(|((below, own), above)| [below, own, above])
 }
 
 impl Setup {
@@ -47,64 +40,6 @@ impl Setup {
     /// How many bins lie at or below a frequency.
     pub(crate) fn bins_up_to(self, frequency_hz: f32) -> usize {
         ((frequency_hz / self.rate_hz * self.fft_length() as f32) as usize + 1).min(self.bin_count())
-    }
-}
-
-#[derive(Clone)]
-pub(crate) struct Spectrum {
-    pub(crate) re: Buffer<f32>,
-    pub(crate) im: Buffer<f32>,
-}
-
-impl Spectrum {
-    pub(crate) fn new(setup: Setup) -> Self {
-        Self { re: filled(0.0, setup.padded_bin_count()), im: filled(0.0, setup.padded_bin_count()) }
-    }
-
-    /// Padding included.
-    #[inline(always)]
-    pub(crate) fn len(&self) -> usize {
-        self.re.len()
-    }
-
-    pub(crate) fn copy_from(&mut self, other: &Self) {
-        self.re.copy_from_slice(&other.re);
-        self.im.copy_from_slice(&other.im);
-    }
-
-    pub(crate) fn scale(&mut self, gain: f32) {
-        [&mut self.re, &mut self.im].into_iter().for_each(|part| part.iter_mut().for_each(|value| *value *= gain));
-    }
-
-    #[inline(always)]
-    pub(crate) fn add_scaled<I: Isa>(&mut self, isa: I, other: &Self, gain: f32) {
-        for (sums, values) in [(&mut self.re, &other.re), (&mut self.im, &other.im)] {
-            for (sum, value) in sums.chunks_exact_mut(I::LANES).zip(values.chunks_exact(I::LANES)) {
-                isa.load(value).madd(isa.splat(gain), isa.load(sum)).store(sum);
-            }
-        }
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.re.fill(0.0);
-        self.im.fill(0.0);
-    }
-
-    #[inline(always)]
-    pub(crate) fn load<I: Isa>(&self, isa: I, bin: usize) -> (I::F32, I::F32) {
-        (isa.load(&self.re[bin..]), isa.load(&self.im[bin..]))
-    }
-
-    /// The real and the imaginary parts from `first_bin` on, vector by vector.
-    #[inline(always)]
-    fn vectors<I: Isa>(&self, first_bin: usize) -> impl Iterator<Item = (&[f32], &[f32])> {
-        self.re[first_bin..].chunks_exact(I::LANES).zip(self.im[first_bin..].chunks_exact(I::LANES))
-    }
-
-    #[inline(always)]
-    pub(crate) fn store<V: Real<Element = f32>>(&mut self, bin: usize, (re, im): (V, V)) {
-        re.store(&mut self.re[bin..]);
-        im.store(&mut self.im[bin..]);
     }
 }
 

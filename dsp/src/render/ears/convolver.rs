@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::head::ear_filters::{Cut, EarFilters};
+use crate::head::ear_filters::EarFilters;
 use crate::head::fir::FirHistory;
-use crate::head::partitions::Partitions;
+use crate::head::partitions::{Cut, Partitions};
 use crate::kit::block::Channel;
 use crate::kit::simd::{Cpu, WIDTH, vectorised};
 

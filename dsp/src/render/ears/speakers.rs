@@ -4,8 +4,9 @@ use std::f32::consts::{FRAC_1_SQRT_2, PI};
 
 use super::convolver::Convolver;
 use crate::geometry::{Rotation, Vector};
-use crate::head::ear_filters::{Cut, EarFilters};
+use crate::head::ear_filters::EarFilters;
 use crate::head::fir::Tap;
+use crate::head::partitions::Cut;
 use crate::head::table::Table;
 use crate::head::{HeadFilters, Lengths, grid};
 use crate::kit::block::Channel;
