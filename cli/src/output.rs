@@ -36,11 +36,12 @@ pub(crate) struct Outputs {
     force: bool,
     /// Each destination, with the file that is to take its place.
     files: Vec<(PathBuf, File)>,
+    replaces_a_file: bool,
 }
 
 impl Outputs {
     pub(crate) fn new(force: bool) -> Self {
-        Self { force, files: Vec::new() }
+        Self { force, files: Vec::new(), replaces_a_file: false }
     }
 
     /// Refuses to replace any of `sources`, and to replace anything else without `force`.
@@ -65,8 +66,21 @@ impl Outputs {
             // Not every file system has permissions, and the audio matters more.
             let _ = file.set_permissions(existing.permissions());
         }
+        self.replaces_a_file |= existing.is_some();
         self.files.push((destination, file.try_clone()?));
         Ok(file)
+    }
+
+    /// A replacement must reach the disk before it is committed. This has the system begin with that, and reuse the
+    /// memory of what it has written, where it would otherwise cache the old file and the new one whole.
+    pub(crate) fn write_behind(&self) {
+        for (_, file) in self.files.iter().filter(|_| self.replaces_a_file) {
+            // It is only advice, which other systems do not take.
+            #[cfg(target_os = "linux")]
+            let _ = rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::DontNeed);
+            #[cfg(not(target_os = "linux"))]
+            let _ = file;
+        }
     }
 
     pub(crate) fn commit(mut self) -> Result<(), FileError> {

@@ -10,6 +10,7 @@ mod glide;
 mod lanes;
 mod look_ahead;
 mod mixer;
+mod real_fft;
 pub(crate) mod simd;
 mod span;
 mod spectrum;

@@ -117,9 +117,8 @@ fn split<S: Simd, const FLOAT: bool>(
         // Where the channels run out, the lanes hold the next frame's samples, which go nowhere.
         let mut group: [&mut [[f32; LANES]]; LANES] =
             std::array::from_fn(|_| planes.next().unwrap_or_default().as_chunks_mut().0);
-        for step in 0..frames.len().div_ceil(LANES) {
-            let start = step * LANES * frame_bytes + first_channel * encoding.bytes;
-            let tile = &bytes[start..][..(LANES - 1) * frame_bytes + VECTOR_BYTES];
+        let tiles = bytes[first_channel * encoding.bytes..].windows((LANES - 1) * frame_bytes + VECTOR_BYTES);
+        for (step, tile) in (0..frames.len().div_ceil(LANES)).zip(tiles.step_by(LANES * frame_bytes)) {
             let mut rows = [f32x4::splat(simd, 0.0); LANES];
             for (frame, row) in rows.iter_mut().enumerate() {
                 let lanes = u8x16::from_slice(simd, &tile[frame * frame_bytes..][..VECTOR_BYTES]);
@@ -135,28 +134,42 @@ fn split<S: Simd, const FLOAT: bool>(
     }
 }
 
-/// Returns the first `frames` of those channels of `planes`, frame by frame. `buffer` holds the result.
+/// Returns those frames of those channels of `planes`, frame by frame. `buffer` holds the result.
 pub(super) fn interleave<'a>(
     planes: &Planes,
     channels: Range<usize>,
-    frames: usize,
+    frames: Range<usize>,
     buffer: &'a mut Vec<f32>,
 ) -> &'a [f32] {
-    buffer.resize(buffer.len().max((frames + LANES) * channels.len() + LANES), 0.0);
-    dispatch!(Level::new(), simd => join(simd, planes, channels.clone(), frames, buffer));
-    &buffer[..frames * channels.len()]
+    buffer.resize(buffer.len().max((frames.len() + 2 * LANES) * channels.len()), 0.0);
+    dispatch!(Level::new(), simd => match channels.len() {
+        1 => join_few::<1>(planes, channels.start, frames.clone(), buffer),
+        2 => join_few::<2>(planes, channels.start, frames.clone(), buffer),
+        3 => join_few::<3>(planes, channels.start, frames.clone(), buffer),
+        _ => join(simd, planes, channels.clone(), frames.clone(), buffer),
+    });
+    &buffer[..frames.len() * channels.len()]
 }
 
 #[inline(always)]
-fn join<S: Simd>(simd: S, planes: &Planes, chosen: Range<usize>, frames: usize, samples: &mut [f32]) {
-    let (channels, steps) = (chosen.len(), frames.div_ceil(LANES));
-    // The last group goes first: where it has spare lanes they spill into the next frame, and are then overwritten.
-    for first_channel in (0..channels).step_by(LANES).rev() {
+fn join_few<const COUNT: usize>(planes: &Planes, first: usize, frames: Range<usize>, samples: &mut [f32]) {
+    let group: [&[f32]; COUNT] =
+        std::array::from_fn(|lane| &planes.channel(first + lane)[frames.start..][..frames.len()]);
+    for (index, frame) in samples.as_chunks_mut::<COUNT>().0[..frames.len()].iter_mut().enumerate() {
+        *frame = std::array::from_fn(|lane| group[lane][index]);
+    }
+}
+
+/// For at least [`LANES`] channels.
+#[inline(always)]
+fn join<S: Simd>(simd: S, planes: &Planes, chosen: Range<usize>, frames: Range<usize>, samples: &mut [f32]) {
+    let (channels, steps) = (chosen.len(), frames.len().div_ceil(LANES));
+    // Where the channels run out, the last group overlaps the one before it.
+    for first_channel in (0..channels).step_by(LANES).map(|first| first.min(channels - LANES)) {
         let group: [&[[f32; LANES]]; LANES] = std::array::from_fn(|lane| {
-            &planes.channel(chosen.start + (first_channel + lane).min(channels - 1)).as_chunks().0[..steps]
+            &planes.channel(chosen.start + first_channel + lane)[frames.start..].as_chunks().0[..steps]
         });
-        for step in 0..steps {
-            let tile = &mut samples[step * LANES * channels + first_channel..][..(LANES - 1) * channels + LANES];
+        for (step, tile) in (0..steps).zip(samples[first_channel..].chunks_exact_mut(LANES * channels)) {
             let mut columns = [f32x4::splat(simd, 0.0); LANES];
             for (column, plane) in columns.iter_mut().zip(group) {
                 *column = f32x4::from_slice(simd, &plane[step]);
@@ -208,7 +221,7 @@ mod tests {
                 plane.iter_mut().enumerate().for_each(|(frame, sample)| *sample = (frame * channels + channel) as f32);
             }
             let expected: Vec<f32> = (0..channels * frames).map(|index| index as f32).collect();
-            assert_eq!(interleave(&planes, 1..channels + 1, frames, &mut Vec::new()), expected);
+            assert_eq!(interleave(&planes, 1..channels + 1, 0..frames, &mut Vec::new()), expected);
         }
     }
 }

@@ -12,10 +12,14 @@ use periphon_files::FileError;
 
 use super::flac::workers::thread_count;
 use super::interleave::interleave;
+use super::planes::LANES;
 use super::{Bits, Container, Planes, Target};
 use flac::FlacEncoder;
 pub(crate) use quantizer::Levels;
 use wav::WavEncoder;
+
+/// So many stay in the nearest cache on their way from the planes to the encoder.
+const PIECE_SAMPLES: usize = 4096;
 
 trait Encoder {
     fn write(&mut self, interleaved: &[f32]) -> io::Result<()>;
@@ -50,9 +54,13 @@ impl Writer {
 
     /// Appends the first `frames` of those channels.
     pub(crate) fn write(&mut self, planes: &Planes, channels: Range<usize>, frames: usize) -> Result<(), FileError> {
-        let samples = interleave(planes, channels, frames, &mut self.interleaved);
-        self.levels.measure(samples);
-        let result = self.encoder.as_mut().map_or(Ok(()), |encoder| encoder.write(samples));
+        let piece_frames = (PIECE_SAMPLES / channels.len()).next_multiple_of(LANES);
+        let result = (0..frames).step_by(piece_frames).try_for_each(|start| {
+            let piece = start..frames.min(start + piece_frames);
+            let samples = interleave(planes, channels.clone(), piece, &mut self.interleaved);
+            self.levels.measure(samples);
+            self.encoder.as_mut().map_or(Ok(()), |encoder| encoder.write(samples))
+        });
         self.allow_closing(result)
     }
 

@@ -8,10 +8,14 @@ use periphon_files::FileError;
 use crate::audio::{self, Levels, Planes, Target, Writer};
 use crate::output::Outputs;
 
+/// Between two nudges to the disk.
+const WRITE_BEHIND_SAMPLES: usize = 1 << 19;
+
 pub(super) struct Sink {
     parts: Vec<Part>,
     /// Empty for standard output.
     outputs: Outputs,
+    fresh_samples: usize,
 }
 
 struct Part {
@@ -30,7 +34,7 @@ impl Sink {
             let writer = open().map_err(|error| error.in_file(path))?;
             parts.push(Part { path: path.clone(), channels: first..first + target.channels, writer });
         }
-        Ok(Self { parts, outputs })
+        Ok(Self { parts, outputs, fresh_samples: 0 })
     }
 
     pub(super) fn standard_output(target: &Target, sources: &[PathBuf]) -> Result<Self, FileError> {
@@ -41,7 +45,11 @@ impl Sink {
             Writer::to_stream(file, target)
         };
         let writer = open().map_err(|error| error.in_file(&path))?;
-        Ok(Self { parts: vec![Part { path, channels: 0..target.channels, writer }], outputs: Outputs::new(false) })
+        Ok(Self {
+            parts: vec![Part { path, channels: 0..target.channels, writer }],
+            outputs: Outputs::new(false),
+            fresh_samples: 0,
+        })
     }
 
     /// For messages.
@@ -58,6 +66,11 @@ impl Sink {
     }
 
     pub(super) fn write(&mut self, planes: &Planes, frames: usize) -> Result<(), FileError> {
+        if self.fresh_samples >= WRITE_BEHIND_SAMPLES {
+            self.outputs.write_behind();
+            self.fresh_samples = 0;
+        }
+        self.fresh_samples += frames * self.parts.last().map_or(0, |part| part.channels.end);
         self.parts.iter_mut().try_for_each(|Part { path, channels, writer }| {
             writer.write(planes, channels.clone(), frames).map_err(|error| error.in_file(path))
         })

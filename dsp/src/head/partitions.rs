@@ -83,15 +83,19 @@ pub(crate) struct LateFilters {
     forward: PairTransform,
     /// By group of bins, then partition, then pair of channels, then ear: the order in which they are read.
     spectra: Buffer<[Bins; 2]>,
+    /// The partitions after these are all zeros, as few heads delay an ear as far as there is room for.
+    used_partitions: usize,
 }
 
 impl LateFilters {
     pub(super) fn new(cut: Cut, most_channels: usize) -> Self {
         let spectra = filled(Default::default(), group_count(cut, most_channels));
-        Self { cut, forward: PairTransform::new(cut, FftDirection::Forward), spectra }
+        Self { cut, forward: PairTransform::new(cut, FftDirection::Forward), spectra, used_partitions: 0 }
     }
 
     pub(super) fn set(&mut self, cpu: Cpu, responses: &[Vec<Tap>]) {
+        let last_tap = responses.iter().filter_map(|taps| taps.iter().rposition(|tap| *tap != [0.0; 2])).max();
+        self.used_partitions = last_tap.unwrap_or(0) / self.cut.early_taps;
         vectorised!(cpu, isa => self.transform(isa, responses));
     }
 
@@ -99,7 +103,7 @@ impl LateFilters {
     fn transform<I: Isa>(&mut self, isa: I, responses: &[Vec<Tap>]) {
         let (frames, pairs) = (self.cut.early_taps, responses.len().div_ceil(2));
         let (scale, stride) = (0.5 / frames as f32, self.cut.late_partitions * pairs);
-        for (place, pair) in (0..stride).zip(responses.chunks(2).cycle()) {
+        for (place, pair) in (0..self.used_partitions * pairs).zip(responses.chunks(2).cycle()) {
             let taps = (1 + place / pairs) * frames..;
             let second_scale = if pair.len() == 2 { -scale } else { 0.0 };
             for ear in 0..2 {
@@ -204,15 +208,16 @@ impl Partitions {
     #[inline(always)]
     fn convolve<I: Isa>(&mut self, isa: I, set: usize, filters: &LateFilters) {
         let (pairs, [left, right]) = (self.channels.div_ceil(2), &mut self.outputs[set]);
-        let stride = self.cut.late_partitions * pairs;
+        let (stride, used) = (self.cut.late_partitions * pairs, filters.used_partitions * pairs);
         let factors = self.inputs.chunks_exact(stride).zip(filters.spectra.chunks_exact(stride));
         let sums = left.values.chunks_exact_mut(WIDTH).zip(right.values.chunks_exact_mut(WIDTH));
         for ((left, right), (inputs, filters)) in sums.zip(factors) {
             let (older, newer) = inputs.split_at(self.newest * pairs);
+            let (of_newer, of_older) = filters[..used].split_at(newer.len().min(used));
             for lane in (0..WIDTH).step_by(I::LANES) {
                 let mut products = [[isa.splat(0.0); 4]; 2];
-                add_products(isa, newer, filters, lane, &mut products);
-                add_products(isa, older, &filters[newer.len()..], lane, &mut products);
+                add_products(isa, newer, of_newer, lane, &mut products);
+                add_products(isa, older, of_older, lane, &mut products);
                 for (sum, [re_re, im_im, re_im, im_re]) in [&mut *left, &mut *right].into_iter().zip(products) {
                     isa.store_pairs(re_re - im_im, re_im + im_re, bytemuck::cast_slice_mut(&mut sum[lane..]));
                 }

@@ -17,9 +17,16 @@ struct Triangle {
     weights: Box<[f32]>,
 }
 
+/// The weights of the bands that reach into one whole vector of bins.
+struct Stack {
+    first_band: usize,
+    weights: Box<[[f32; WIDTH]]>,
+}
+
 pub(crate) struct Bands {
     centres: Vec<usize>,
     triangles: Vec<Triangle>,
+    stacks: Vec<Stack>,
     /// This many bands at the bottom are single bins.
     single_count: usize,
 }
@@ -38,8 +45,15 @@ impl Bands {
             Triangle { weights: bins.clone().map(|bin| weight(bin as f32)).collect(), bins }
         };
         let single_count = centres.windows(2).take_while(|pair| pair[1] - pair[0] == 1).count();
-        let triangles = centres.iter().enumerate().skip(single_count).map(triangle).collect();
-        Self { centres, triangles, single_count }
+        let mut triangles: Vec<Triangle> = centres.iter().enumerate().map(triangle).collect();
+        let stack = |bin: usize| {
+            let first_band = triangles.partition_point(|triangle| triangle.bins.end <= bin);
+            let reaching = triangles[first_band..].iter().take_while(|triangle| triangle.bins.start <= bin);
+            let weights = |triangle: &Triangle| triangle.weights.as_chunks().0[(bin - triangle.bins.start) / WIDTH];
+            Stack { first_band, weights: reaching.map(weights).collect() }
+        };
+        let stacks = (0..setup.padded_bin_count()).step_by(WIDTH).map(stack).collect();
+        Self { centres, triangles: triangles.split_off(single_count), stacks, single_count }
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -53,27 +67,48 @@ impl Bands {
 
     #[inline(always)]
     pub(crate) fn sum<I: Isa>(&self, isa: I, bins: &[f32]) -> BandValues {
-        let mut sums = [0.0; _];
-        sums[..self.single_count].copy_from_slice(&bins[..self.single_count]);
-        for (band, triangle) in sums[self.single_count..].iter_mut().zip(&self.triangles) {
-            let mut sum = isa.splat(0.0);
-            let weights = triangle.weights.chunks_exact(I::LANES);
-            for (values, weights) in bins[triangle.bins.clone()].chunks_exact(I::LANES).zip(weights) {
-                sum = isa.load(values).madd(isa.load(weights), sum);
-            }
-            *band = sum.lane_sum();
+        self.sum_each(isa, [bins])[0]
+    }
+
+    /// Several at once share the weights, and none waits for its own last addition.
+    #[inline(always)]
+    pub(crate) fn sum_each<I: Isa, const COUNT: usize>(&self, isa: I, rows: [&[f32]; COUNT]) -> [BandValues; COUNT] {
+        let mut totals = [[0.0; _]; COUNT];
+        for (total, bins) in totals.iter_mut().zip(rows) {
+            total[..self.single_count].copy_from_slice(&bins[..self.single_count]);
         }
-        sums
+        for (band, triangle) in (self.single_count..MAX_BANDS).zip(&self.triangles) {
+            let (mut sums, mut rows) = ([isa.splat(0.0); COUNT], rows);
+            rows.iter_mut().for_each(|bins| *bins = &bins[triangle.bins.start..][..triangle.weights.len()]);
+            for (index, weights) in triangle.weights.chunks_exact(I::LANES).enumerate() {
+                for (sum, bins) in sums.iter_mut().zip(rows) {
+                    *sum = isa.load(&bins[index * I::LANES..]).madd(isa.load(weights), *sum);
+                }
+            }
+            for (total, sum) in totals.iter_mut().zip(sums) {
+                total[band] = sum.lane_sum();
+            }
+        }
+        totals
     }
 
     #[inline(always)]
     pub(crate) fn spread<I: Isa>(&self, isa: I, gains: &BandValues, bins: &mut [f32]) {
-        bins[..self.single_count].copy_from_slice(&gains[..self.single_count]);
-        bins[self.single_count..].fill(0.0);
-        for (&gain, triangle) in gains[self.single_count..].iter().zip(&self.triangles) {
-            let weights = triangle.weights.chunks_exact(I::LANES);
-            for (values, weights) in bins[triangle.bins.clone()].chunks_exact_mut(I::LANES).zip(weights) {
-                isa.load(weights).madd(isa.splat(gain), isa.load(values)).store(values);
+        for (index, values) in bins.chunks_exact_mut(I::LANES).enumerate() {
+            let mut sum = [isa.splat(0.0)];
+            self.add_spread(isa, std::slice::from_ref(gains), index * I::LANES, &mut sum);
+            sum[0].store(values);
+        }
+    }
+
+    /// Adds to `sums` what [`Self::spread`] makes of each row of gains in the vector from `bin` on.
+    #[inline(always)]
+    pub(crate) fn add_spread<I: Isa>(&self, isa: I, rows: &[BandValues], bin: usize, sums: &mut [I::F32]) {
+        let stack = &self.stacks[bin / WIDTH];
+        for (band, weights) in (stack.first_band..MAX_BANDS).zip(&stack.weights) {
+            let weights = isa.load(&weights[bin % WIDTH / I::LANES * I::LANES..]);
+            for (sum, gains) in sums.iter_mut().zip(rows) {
+                *sum = weights.madd(isa.splat(gains[band]), *sum);
             }
         }
     }

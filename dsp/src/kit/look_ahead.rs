@@ -195,12 +195,8 @@ impl Synthesis {
 
     /// Takes each channel's next hop from the spectrum of the same index.
     pub(crate) fn synthesise_all(&mut self, transform: &mut Transform, spectra: &[Spectrum]) {
-        let (pairs, odd) = self.channels.as_chunks::<2>();
-        for (overlaps, channels) in self.overlaps.as_chunks_mut().0.iter_mut().zip(pairs) {
-            transform.synthesise_pair(channels.map(|channel| &spectra[channel]), overlaps);
-        }
-        if let [channel] = odd {
-            transform.synthesise(&spectra[*channel], &mut self.overlaps[2 * pairs.len()]);
+        for (overlap, &channel) in self.overlaps.iter_mut().zip(&self.channels) {
+            transform.synthesise(&spectra[channel], overlap);
         }
     }
 }

@@ -20,11 +20,6 @@ impl Spectrum {
         self.re.len()
     }
 
-    pub(crate) fn copy_from(&mut self, other: &Self) {
-        self.re.copy_from_slice(&other.re);
-        self.im.copy_from_slice(&other.im);
-    }
-
     pub(crate) fn scale(&mut self, gain: f32) {
         [&mut self.re, &mut self.im].into_iter().for_each(|part| part.iter_mut().for_each(|value| *value *= gain));
     }
@@ -46,12 +41,6 @@ impl Spectrum {
     #[inline(always)]
     pub(crate) fn load<I: Isa>(&self, isa: I, bin: usize) -> (I::F32, I::F32) {
         (isa.load(&self.re[bin..]), isa.load(&self.im[bin..]))
-    }
-
-    /// The real and the imaginary parts from `first_bin` on, vector by vector.
-    #[inline(always)]
-    pub(super) fn vectors<I: Isa>(&self, first_bin: usize) -> impl Iterator<Item = (&[f32], &[f32])> {
-        self.re[first_bin..].chunks_exact(I::LANES).zip(self.im[first_bin..].chunks_exact(I::LANES))
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use super::panning::{BusGains, Panning};
 use super::{Block, BlockError, Place, Track};
 use crate::format::{Layout, Rig};
 use crate::kit::block::{BLOCK_FRAMES, Channel};
-use crate::kit::simd::{Cpu, vectorised};
+use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{Mixer, Setup};
 use crate::param::Param;
 use crate::plan::DistanceControls;
@@ -149,30 +149,47 @@ impl Voice {
             stage.process(std::slice::from_mut(channel), frames);
             samples = &channel[..frames];
         }
-        vectorised!(cpu, _isa => add_terms(&self.terms, step.map(|step| [first_progress, step]), samples, buses, offset));
+        vectorised!(cpu, isa => add_terms(isa, &self.terms, step.map(|step| [first_progress, step]), samples, buses, offset));
     }
 }
 
 /// `ramp` is the progress at the first sample, and its step.
 #[inline(always)]
-fn add_terms(terms: &[Term], ramp: Option<[f32; 2]>, samples: &[f32], buses: &mut [Channel], offset: usize) {
+fn add_terms<I: Isa>(
+    isa: I,
+    terms: &[Term],
+    ramp: Option<[f32; 2]>,
+    samples: &[f32],
+    buses: &mut [Channel],
+    offset: usize,
+) {
+    /// So many vectors of samples stay in registers while they go to every bus.
+    const TILE: usize = 4;
+    const FRAME_NUMBERS: [f32; WIDTH] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+
     // Most tracks of a master are silent most of the time.
     if samples.iter().fold(0, |bits, sample| bits | sample.to_bits()) == 0 {
         return;
     }
-    let Some([first, step]) = ramp else {
-        for term in terms.iter().filter(|term| term.to != 0.0) {
-            buses[term.bus][offset..].iter_mut().zip(samples).for_each(|(sum, sample)| *sum += term.to * sample);
+    let (tile_frames, end, mut padded) = (TILE * I::LANES, offset + samples.len(), None);
+    let whole = samples.first_chunk::<BLOCK_FRAMES>().unwrap_or_else(|| {
+        let padded = padded.insert([0.0; BLOCK_FRAMES]);
+        padded[offset..end].copy_from_slice(samples);
+        padded
+    });
+    let [first, step] = ramp.unwrap_or_default();
+    for start in (offset / tile_frames * tile_frames..end.min(BLOCK_FRAMES)).step_by(tile_frames) {
+        let mut tile = [(isa.splat(0.0), isa.splat(0.0)); TILE];
+        for (index, (plain, ramped)) in tile.iter_mut().enumerate() {
+            let frames = isa.load(&FRAME_NUMBERS) + ((start + index * I::LANES) as i32 - offset as i32) as f32;
+            *plain = isa.load(&whole[start..][..tile_frames][index * I::LANES..]);
+            *ramped = *plain * (frames * step + first);
         }
-        return;
-    };
-    let mut ramped = Channel::SILENT;
-    for (frame, (ramped, sample)) in ramped.iter_mut().zip(samples).enumerate() {
-        *ramped = sample * (first + step * frame as i32 as f32);
-    }
-    for &Term { bus, from, to } in terms {
-        for ((sum, sample), ramped) in buses[bus][offset..].iter_mut().zip(samples).zip(ramped.iter()) {
-            *sum += from * sample + (to - from) * ramped;
+        for &Term { bus, from, to } in terms {
+            let (gain, change) = if ramp.is_some() { (from, to - from) } else { (to, 0.0) };
+            for (sums, (plain, ramped)) in buses[bus][start..][..tile_frames].chunks_exact_mut(I::LANES).zip(tile) {
+                ramped.madd(isa.splat(change), plain.madd(isa.splat(gain), isa.load(sums))).store(sums);
+            }
         }
     }
 }
@@ -183,5 +200,7 @@ fn between([from, to]: [f32; 2], progress: f32) -> f32 {
 
 /// The first frame at or after a time. Sums of decimal times come out a hair too large as often as not.
 fn whole_frame(frame: f64) -> u64 {
-    (frame - 1e-4).ceil() as u64
+    // `ceil` is a call into the C library on x86-64, and this runs for every track in every block.
+    let (frame, below) = (frame - 1e-4, (frame - 1e-4) as u64);
+    below.saturating_add(u64::from((below as f64) < frame))
 }

@@ -5,6 +5,7 @@ use crate::audio::flac::crc16;
 
 /// From the first sound on. The longest bursts of IEC 61937 come twice in so many frames.
 const WATCHED_FRAMES: usize = 16_384;
+const FULL_SCALE: f32 = (1 << 23) as f32;
 const MAX_AC3_WORDS: usize = 2048;
 
 /// Words that start a frame, as 24-bit samples, with the bits that count.
@@ -59,14 +60,29 @@ impl Watch {
         self.pairs.iter_mut().zip((0..).step_by(2)).find_map(|(pair, first)| {
             let sides = [first, first + 1].map(|channel| planes.channel(channel.min(self.channels - 1)));
             let sides = &sides[..2.min(self.channels - first)];
+            if pair.is_idle() && !sides.iter().any(|side| holds_a_sync_word(&side[watched.clone()])) {
+                pair.earlier = [0; 2];
+                return None;
+            }
             let mut words = watched
                 .clone()
-                .flat_map(|frame| sides.iter().map(move |side| (side[frame] * 8_388_608.0) as i32 as u32));
+                .flat_map(|frame| sides.iter().map(move |side| (side[frame] * FULL_SCALE) as i32 as u32));
             let kind = words.find_map(|word| pair.take(word & 0xFF_FFFF))?;
             let place = if self.channels > 2 { format!("from channel {} on, ", first + 1) } else { String::new() };
             Some(format!("{place}it holds {kind} in place of samples, which would play as loud noise"))
         })
     }
+}
+
+/// Whether any sample could start a frame. This vectorises, and nearly all audio needs no closer look.
+fn holds_a_sync_word(samples: &[f32]) -> bool {
+    let as_sample = |word: u32| ((word << 8) as i32 >> 8) as f32 / FULL_SCALE;
+    let firsts = SIGNATURES.map(|(signature, _)| as_sample(signature[0].0));
+    let ac3 = [AC3_SYNC, AC3_SYNC.swap_bytes()].map(|sync| as_sample(u32::from(sync) << 8));
+    samples.iter().fold(false, |found, &sample| {
+        let found = firsts.iter().fold(found, |found, &first| found | (sample == first));
+        ac3.iter().fold(found, |found, &sync| found | (sample >= sync) & (sample < sync + 256.0 / FULL_SCALE))
+    })
 }
 
 #[derive(Clone, Default)]
@@ -79,6 +95,12 @@ struct Pair {
 }
 
 impl Pair {
+    /// Whether nothing has begun that later words could complete.
+    fn is_idle(&self) -> bool {
+        self.ac3.iter().all(|ac3| ac3.frame.is_none())
+            && SIGNATURES.iter().all(|(signature, _)| !self.earlier.contains(&signature[0].0))
+    }
+
     /// What the stream is, once its frames have started twice.
     fn take(&mut self, word: u32) -> Option<&'static str> {
         let words = [self.earlier[0], self.earlier[1], word];

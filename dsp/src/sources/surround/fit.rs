@@ -29,6 +29,12 @@ pub(super) enum Parts {
     Ambience,
 }
 
+impl Parts {
+    pub(super) fn updates(self) -> usize {
+        if self == Self::Ambience { AMBIENCE_UPDATES } else { UPDATES }
+    }
+}
+
 /// A symmetric 2 × 2 matrix.
 #[derive(Clone, Copy)]
 struct Symmetric<V> {
@@ -37,65 +43,93 @@ struct Symmetric<V> {
     cross: V,
 }
 
-/// Gains on the pair for each part, given the bands' |a|², |b|² and Re(a·b*).
-#[inline(always)]
-pub(super) fn steer<I: Isa>(isa: I, parts: Parts, votes: &Shares, products: [I::F64; 3]) -> [[I::F64; 2]; MAX_DERIVED] {
-    let one = isa.splat_f64(1.0);
-    let (first, second) = (products[0] + f64::from(TINY_POWER), products[1] + f64::from(TINY_POWER));
-    let scale = one / (first + second);
-    let band = Symmetric { first: first * scale + FLOOR, second: second * scale + FLOOR, cross: products[2] * scale };
+#[derive(Clone, Copy)]
+pub(super) struct Fit<V> {
+    /// The covariance that was heard, with a trace of 1.
+    band: Symmetric<V>,
+    shares: [V; SOURCE_COUNT + 1],
+    /// Of the covariance that the shares predict.
+    inverse: Symmetric<V>,
+}
 
-    let mut shares = [one; SOURCE_COUNT + 1];
-    for (share, &vote) in shares.iter_mut().zip(votes) {
-        *share = isa.splat_f64(vote.into());
+impl<V: Real<Element = f64>> Fit<V> {
+    #[inline(always)]
+    pub(super) fn blank<I: Isa<F64 = V>>(isa: I) -> Self {
+        let zero = isa.splat_f64(0.0);
+        let matrix = Symmetric { first: zero, second: zero, cross: zero };
+        Self { band: matrix, shares: [zero; _], inverse: matrix }
     }
-    let mut inverse = invert_model(isa, &mut shares);
-    for _ in 0..if parts == Parts::Ambience { AMBIENCE_UPDATES } else { UPDATES } {
+
+    /// Starts from the votes, given the bands' |a|², |b|² and Re(a·b*).
+    #[inline(always)]
+    pub(super) fn new<I: Isa<F64 = V>>(isa: I, votes: &Shares, products: [V; 3]) -> Self {
+        let one = isa.splat_f64(1.0);
+        let (first, second) = (products[0] + f64::from(TINY_POWER), products[1] + f64::from(TINY_POWER));
+        let scale = one / (first + second);
+        let band =
+            Symmetric { first: first * scale + FLOOR, second: second * scale + FLOOR, cross: products[2] * scale };
+
+        let mut shares = [one; SOURCE_COUNT + 1];
+        for (share, &vote) in shares.iter_mut().zip(votes) {
+            *share = isa.splat_f64(vote.into());
+        }
+        Self { band, inverse: invert_model(isa, &mut shares), shares }
+    }
+
+    /// Moves the shares towards those that explain the band best.
+    #[inline(always)]
+    pub(super) fn update<I: Isa<F64 = V>>(&mut self, isa: I) {
+        let (band, shares, inverse) = (self.band, &mut self.shares, self.inverse);
         let heard = band.between(inverse);
         for (share, axis) in shares.iter_mut().zip(AXES) {
             *share = *share * heard.along(axis) / inverse.along(axis);
         }
         shares[SOURCE_COUNT] = shares[SOURCE_COUNT] * (heard.first + heard.second) / (inverse.first + inverse.second);
-        inverse = invert_model(isa, &mut shares);
+        self.inverse = invert_model(isa, shares);
     }
 
-    let [left, centre, right, right_surround, left_surround, ambience] = shares;
-    // A row of gains is the inverse times a sum of axes, each weighed by its part's share and by where that goes.
-    let (zero, ambience) = (isa.splat_f64(0.0), ambience * 0.5);
-    if parts == Parts::Ambience {
-        let [left, centre, right] = [
-            inverse.row(left, AXES[0], [zero, zero]),
+    /// On the pair, for each part.
+    #[inline(always)]
+    pub(super) fn gains<I: Isa<F64 = V>>(&self, isa: I, parts: Parts) -> [[V; 2]; MAX_DERIVED] {
+        let (one, band, inverse) = (isa.splat_f64(1.0), self.band, self.inverse);
+        let [left, centre, right, right_surround, left_surround, ambience] = self.shares;
+        // A row of gains is the inverse times a sum of axes, each weighed by its part's share and by where that goes.
+        let (zero, ambience) = (isa.splat_f64(0.0), ambience * 0.5);
+        if parts == Parts::Ambience {
+            let [left, centre, right] = [
+                inverse.row(left, AXES[0], [zero, zero]),
+                inverse.row(centre, AXES[1], [zero, zero]),
+                inverse.row(right, AXES[2], [zero, zero]),
+            ];
+            let shared = [centre[0] * FRAC_1_SQRT_2, centre[1] * FRAC_1_SQRT_2];
+            let left_rest = [one - left[0] - shared[0], -left[1] - shared[1]];
+            let right_rest = [-right[0] - shared[0], one - right[1] - shared[1]];
+            return [left_rest, right_rest, centre, [zero; 2], [zero; 2]];
+        }
+        let half = ambience * FRAC_1_SQRT_2;
+        let mut rows = [
+            inverse.row(left, AXES[0], [half, zero]),
+            inverse.row(right, AXES[2], [zero, half]),
             inverse.row(centre, AXES[1], [zero, zero]),
-            inverse.row(right, AXES[2], [zero, zero]),
+            inverse.row(left_surround, AXES[4], [half, zero]),
+            inverse.row(right_surround, AXES[3], [zero, half]),
         ];
-        let shared = [centre[0] * FRAC_1_SQRT_2, centre[1] * FRAC_1_SQRT_2];
-        let left_rest = [one - left[0] - shared[0], -left[1] - shared[1]];
-        let right_rest = [-right[0] - shared[0], one - right[1] - shared[1]];
-        return [left_rest, right_rest, centre, [zero; 2], [zero; 2]];
+        let mut energy = zero;
+        for row in rows {
+            energy = energy + dot(row, band.times(row));
+        }
+        if parts == Parts::Heights {
+            // Opposed sound comes out as loud as from the passive form, but on its own side only.
+            let (major, minor) = (f64::from(MAJOR), f64::from(MINOR));
+            rows[0] = inverse.row(left_surround * (major + minor), AXES[4], [ambience * major, ambience * -minor]);
+            rows[1] = inverse.row(right_surround * -(major + minor), AXES[3], [ambience * minor, ambience * -major]);
+        }
+        let level = one / energy.root();
+        for gain in rows.as_flattened_mut() {
+            *gain = *gain * level;
+        }
+        rows
     }
-    let half = ambience * FRAC_1_SQRT_2;
-    let mut rows = [
-        inverse.row(left, AXES[0], [half, zero]),
-        inverse.row(right, AXES[2], [zero, half]),
-        inverse.row(centre, AXES[1], [zero, zero]),
-        inverse.row(left_surround, AXES[4], [half, zero]),
-        inverse.row(right_surround, AXES[3], [zero, half]),
-    ];
-    let mut energy = zero;
-    for row in rows {
-        energy = energy + dot(row, band.times(row));
-    }
-    if parts == Parts::Heights {
-        // Opposed sound comes out as loud as from the passive form, but on its own side only.
-        let (major, minor) = (f64::from(MAJOR), f64::from(MINOR));
-        rows[0] = inverse.row(left_surround * (major + minor), AXES[4], [ambience * major, ambience * -minor]);
-        rows[1] = inverse.row(right_surround * -(major + minor), AXES[3], [ambience * minor, ambience * -major]);
-    }
-    let level = one / energy.root();
-    for gain in rows.as_flattened_mut() {
-        *gain = *gain * level;
-    }
-    rows
 }
 
 /// Scales the shares to sum to 1, and returns the inverse of the covariance that they predict.

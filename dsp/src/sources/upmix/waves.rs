@@ -1,9 +1,7 @@
 //! Plane waves, bin by bin, and their encoding at the upmixed orders.
 
-use std::ops::Range;
-
 use crate::format::Scene;
-use crate::geometry::harmonics::RECURRENCE;
+use crate::geometry::harmonics::{MAX_ORDER, RECURRENCE};
 use crate::kit::Spectrum;
 use crate::kit::simd::{Isa, Real};
 
@@ -21,19 +19,10 @@ pub(crate) struct Wave {
     pub(crate) im: [f32; RUN_BINS],
 }
 
-/// One wave's part in the harmonics of one degree m.
-#[derive(Clone, Copy)]
-struct Term<V> {
-    z: V,
-    length_squared: V,
-    /// The signal times the real and the imaginary part of (x + iy)ᵐ.
-    cosine: (V, V),
-    sine: (V, V),
-    /// The Legendre functions of the last two orders, the even one first.
-    legendre: [V; 2],
-}
+/// For one degree m, each wave's signal times the real part of (x + iy)ᵐ, and then times its imaginary part.
+type Signals<V, const COUNT: usize> = [[(V, V); COUNT]; 2];
 
-/// How many vectors of bins go through the harmonics together, so that each spectrum is written in whole cache lines.
+/// How many vectors of bins go through a degree together, so that each spectrum is written in whole cache lines.
 const BATCH: usize = 4;
 
 /// Writes the sum of the waves into the first bins of the upmixed channels.
@@ -45,100 +34,86 @@ pub(super) fn encode<I: Isa, const COUNT: usize>(
     scene: Scene,
     spectra: &mut [Spectrum],
 ) {
-    for (first_bin, waves) in (0..).step_by(RUN_BINS).zip(runs) {
-        encode_run(isa, waves, scene, spectra, first_bin..bin_count);
+    let (zero, order) = (isa.splat(0.0), scene.order.min(MAX_ORDER));
+    let mut batch: [Signals<I::F32, COUNT>; BATCH] = [[[(zero, zero); COUNT]; 2]; BATCH];
+    let mut legendre = [[zero; COUNT]; MAX_ORDER + 1];
+    for first_bin in (0..bin_count).step_by(BATCH * I::LANES) {
+        let waves = &runs[first_bin / RUN_BINS];
+        for m in 0..order + 1 {
+            for (signals, bin) in batch.iter_mut().zip((first_bin..bin_count).step_by(I::LANES)) {
+                let offset = bin % RUN_BINS / I::LANES * I::LANES;
+                raise_degree(isa, waves, offset, m, signals);
+                legendre_functions(isa, waves, offset, m, &mut legendre[m..order + 1]);
+                let new_orders = m.max(scene.own_order + 1)..order + 1;
+                for n in new_orders.clone() {
+                    spectra[n * n + n + m].store(bin, weighted_sum(&signals[0], &legendre[n]));
+                }
+                if m > 0 {
+                    for n in new_orders {
+                        spectra[n * n + n - m].store(bin, weighted_sum(&signals[1], &legendre[n]));
+                    }
+                }
+            }
+        }
     }
 }
 
 #[inline(always)]
-fn encode_run<I: Isa, const COUNT: usize>(
+fn weighted_sum<V: Real, const COUNT: usize>(signals: &[(V, V); COUNT], gains: &[V; COUNT]) -> (V, V) {
+    let mut sum = (signals[0].0 * gains[0], signals[0].1 * gains[0]);
+    for (signal, &gain) in signals[1..].iter().zip(&gains[1..]) {
+        sum = (signal.0.madd(gain, sum.0), signal.1.madd(gain, sum.1));
+    }
+    sum
+}
+
+/// From the degree below `m` to `m`.
+#[inline(always)]
+fn raise_degree<I: Isa, const COUNT: usize>(
     isa: I,
     waves: &[Wave; COUNT],
-    scene: Scene,
-    spectra: &mut [Spectrum],
-    bins: Range<usize>,
+    offset: usize,
+    m: usize,
+    [cosines, sines]: &mut Signals<I::F32, COUNT>,
+) {
+    for ((wave, cosine), sine) in waves.iter().zip(cosines).zip(sines) {
+        (*cosine, *sine) = if m == 0 {
+            ((isa.load(&wave.re[offset..]), isa.load(&wave.im[offset..])), (isa.splat(0.0), isa.splat(0.0)))
+        } else {
+            let (x, y) = (isa.load(&wave.x[offset..]), isa.load(&wave.y[offset..]));
+            let raised = (cosine.0.madd(x, -(sine.0 * y)), cosine.1.madd(x, -(sine.1 * y)));
+            (raised, (sine.0.madd(x, cosine.0 * y), sine.1.madd(x, cosine.1 * y)))
+        };
+    }
+}
+
+/// Each wave's Legendre function of degree `m`, for the orders from `m` on.
+#[inline(always)]
+fn legendre_functions<I: Isa, const COUNT: usize>(
+    isa: I,
+    waves: &[Wave; COUNT],
+    offset: usize,
+    m: usize,
+    orders: &mut [[I::F32; COUNT]],
 ) {
     let (table, zero) = (&*RECURRENCE, isa.splat(0.0));
-    let blank = Term { z: zero, length_squared: zero, cosine: (zero, zero), sine: (zero, zero), legendre: [zero; 2] };
-    let mut batch = [[blank; COUNT]; BATCH];
-    for first in (0..bins.len().min(RUN_BINS)).step_by(BATCH * I::LANES) {
-        let batch = &mut batch[..(bins.len() - first).div_ceil(I::LANES).min(BATCH)];
-        let written = bins.start + first..bins.start + first + batch.len() * I::LANES;
-        for m in 0..=scene.order {
-            for (terms, offset) in batch.iter_mut().zip((first..RUN_BINS).step_by(I::LANES)) {
-                for (term, wave) in terms.iter_mut().zip(waves) {
-                    term.start_degree(isa, wave, offset, m);
-                    (term.legendre[m % 2], term.legendre[1 - m % 2]) = (isa.splat(table.first[m] as f32), zero);
-                }
-            }
-            for n in m..=scene.order {
-                if n > m {
-                    let (along, back) = (table.along[n][m] as f32, -table.back[n][m] as f32);
-                    for term in batch.as_flattened_mut() {
-                        let older = term.length_squared * back * term.legendre[n % 2];
-                        term.legendre[n % 2] = (term.z * along).madd(term.legendre[1 - n % 2], older);
-                    }
-                }
-                if n > scene.own_order {
-                    sum(
-                        isa,
-                        batch,
-                        n % 2,
-                        #[inline(always)]
-                        |term| term.cosine,
-                        &mut spectra[n * n + n + m],
-                        written.clone(),
-                    );
-                    if m > 0 {
-                        sum(
-                            isa,
-                            batch,
-                            n % 2,
-                            #[inline(always)]
-                            |term| term.sine,
-                            &mut spectra[n * n + n - m],
-                            written.clone(),
-                        );
-                    }
-                }
-            }
+    let (mut before, mut present) = ([zero; COUNT], [isa.splat(table.first[m] as f32); COUNT]);
+    let mut lengths_squared = [zero; COUNT];
+    // The first step of the recurrence needs none.
+    if orders.len() > 2 {
+        for (square, wave) in lengths_squared.iter_mut().zip(waves) {
+            let [x, y, z] = [isa.load(&wave.x[offset..]), isa.load(&wave.y[offset..]), isa.load(&wave.z[offset..])];
+            *square = x.madd(x, y.madd(y, z * z));
         }
     }
-}
-
-impl<V: Real<Element = f32>> Term<V> {
-    #[inline(always)]
-    fn start_degree<I: Isa<F32 = V>>(&mut self, isa: I, wave: &Wave, offset: usize, m: usize) {
-        let (x, y, Self { cosine, sine, .. }) = (isa.load(&wave.x[offset..]), isa.load(&wave.y[offset..]), *self);
-        if m == 0 {
-            self.z = isa.load(&wave.z[offset..]);
-            self.length_squared = x.madd(x, y.madd(y, self.z * self.z));
-            self.cosine = (isa.load(&wave.re[offset..]), isa.load(&wave.im[offset..]));
-            self.sine = (isa.splat(0.0), isa.splat(0.0));
-        } else {
-            self.cosine = (cosine.0.madd(x, -(sine.0 * y)), cosine.1.madd(x, -(sine.1 * y)));
-            self.sine = (sine.0.madd(x, cosine.0 * y), sine.1.madd(x, cosine.1 * y));
+    orders[0].fill(present[0]);
+    for (n, functions) in (m + 1..MAX_ORDER + 1).zip(&mut orders[1..]) {
+        let (along, back) = (table.along[n][m] as f32, -table.back[n][m] as f32);
+        for (index, wave) in waves.iter().enumerate() {
+            let older = lengths_squared[index] * back * before[index];
+            (before[index], present[index]) =
+                (present[index], (isa.load(&wave.z[offset..]) * along).madd(present[index], older));
+            functions[index] = present[index];
         }
-    }
-}
-
-#[inline(always)]
-fn sum<I: Isa, const COUNT: usize>(
-    isa: I,
-    batch: &[[Term<I::F32>; COUNT]],
-    parity: usize,
-    signal: impl Fn(&Term<I::F32>) -> (I::F32, I::F32),
-    spectrum: &mut Spectrum,
-    bins: Range<usize>,
-) {
-    let parts = spectrum.re[bins.clone()].chunks_exact_mut(I::LANES).zip(spectrum.im[bins].chunks_exact_mut(I::LANES));
-    for (terms, (re, im)) in batch.iter().zip(parts) {
-        let mut sum = (isa.splat(0.0), isa.splat(0.0));
-        for term in terms {
-            let (signal, gain) = (signal(term), term.legendre[parity]);
-            sum = (signal.0.madd(gain, sum.0), signal.1.madd(gain, sum.1));
-        }
-        sum.0.store(re);
-        sum.1.store(im);
     }
 }
