@@ -27,7 +27,7 @@ pub fn run(options: &bundle::Options) -> Result<()> {
     for built in [&clap, &vst3, &command] {
         copy_into(built, &folder)?;
     }
-    for written in ["README.md", "LICENSE", "docs", "assets"] {
+    for written in ["README.md", "CHANGELOG.md", "LICENSE", "docs", "assets"] {
         copy_into(&workspace_dir().join(written), &folder)?;
     }
     fs::write(folder.join("LICENSES-THIRD-PARTY.txt"), licences::text(&system)?)?;

@@ -15,6 +15,8 @@ use crate::{CHAINS, RATE_HZ, active, inactive};
 /// Saved by version 0.1.0, with two rooms, a head and no parameter at its default but `bypass` and `latency`.
 /// Every later version must open it, so never change it: add another.
 pub const FIRST_RELEASE: &[u8] = include_bytes!("../../states/0.1.0.json");
+/// Likewise by version 0.2.0, and with a headphone equalizer.
+const SECOND_RELEASE: &[u8] = include_bytes!("../../states/0.2.0.json");
 
 fn parsed(state: &[u8]) -> Value {
     serde_json::from_slice(state).unwrap()
@@ -43,16 +45,19 @@ fn a_saved_state_sounds_the_same_from_the_first_sample() {
 }
 
 #[test]
-fn the_first_releases_state_opens_whole() {
-    let mut instance = inactive(8, &[]);
-    assert!(instance.load_state(FIRST_RELEASE));
-    let (old, new) = (parsed(FIRST_RELEASE), parsed(&instance.save_state()));
-    for (id, saved) in old["parameters"].as_object().unwrap() {
-        let number = || Param::from_id(id).unwrap().display(saved.as_f64().unwrap() as f32);
-        assert_eq!(instance.text(id), saved.as_str().map_or_else(number, str::to_owned), "{id}");
-    }
-    for key in ["from_room", "to_room", "head", "panel_size"] {
-        assert!(!old[key].is_null() && new[key] == old[key], "{key}");
+fn every_releases_state_opens_whole() {
+    for state in [FIRST_RELEASE, SECOND_RELEASE] {
+        let mut instance = inactive(8, &[]);
+        assert!(instance.load_state(state));
+        let (old, new) = (parsed(state), parsed(&instance.save_state()));
+        for (id, saved) in old["parameters"].as_object().unwrap() {
+            let number = || Param::from_id(id).unwrap().display(saved.as_f64().unwrap() as f32);
+            assert_eq!(instance.text(id), saved.as_str().map_or_else(number, str::to_owned), "{id}");
+        }
+        for key in ["from_room", "to_room", "head", "panel_size"] {
+            assert!(!old[key].is_null() && new[key] == old[key], "{key}");
+        }
+        assert_eq!(new["headphone_eq"], old["headphone_eq"]);
     }
 }
 
