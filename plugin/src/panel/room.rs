@@ -121,6 +121,11 @@ impl<'a> Drawing<'a> {
         Self { view, sites, projection, centres, marker_size }
     }
 
+    /// An LFE has no direction, and only the view from above has a corner for it.
+    fn leaves_out(&self, site: &Site) -> bool {
+        site.direction.is_none() && self.projection.viewpoint == Viewpoint::Side
+    }
+
     fn centre_of(&self, wanted: impl Fn(&Site) -> bool) -> Option<Pos2> {
         self.sites.iter().position(wanted).map(|index| self.centres[index])
     }
@@ -133,6 +138,10 @@ impl<'a> Drawing<'a> {
             return;
         }
         for route in view.wiring.routes().iter().filter(|route| overview || view.focus.holds(route)) {
+            let is_end = |site: &&Site| site.source == Some(route.input) || site.output == Some(route.output);
+            if self.sites.iter().filter(is_end).any(|site| self.leaves_out(site)) {
+                continue;
+            }
             let ends = (
                 self.centre_of(|site| site.source == Some(route.input)),
                 self.centre_of(|site| site.output == Some(route.output)),
@@ -174,7 +183,7 @@ impl<'a> Drawing<'a> {
             |route: &&Route| overview || [Some(route.input), Some(route.output)].contains(&self.view.focus.source());
         for route in self.view.wiring.derivations.iter().filter(in_focus) {
             if let [Some(from), Some(to)] =
-                [route.input, route.output].map(|source| self.centre_of(|site| site.source == Some(source)))
+                [route.input, route.output].map(|source| self.centre_of(|site| site.source == Some(source) && !self.leaves_out(site)))
             {
                 let stroke = match overview {
                     true => Stroke::new(0.6 + 1.2 * route.gain.abs(), hint),
@@ -201,7 +210,7 @@ impl<'a> Drawing<'a> {
 
     fn show_sites(&self, ui: &Ui, mut draft: Option<&mut Draft>, intents: &mut Intents) {
         for (index, (site, &centre)) in self.sites.iter().zip(&self.centres).enumerate() {
-            if site.direction.is_none() && self.projection.viewpoint == Viewpoint::Side {
+            if self.leaves_out(site) {
                 continue;
             }
             site.paint(

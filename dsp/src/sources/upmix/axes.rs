@@ -147,9 +147,11 @@ impl<V: Real<Element = f32>> Axes<V> {
         let radius = (half_gap.madd(half_gap, off * off) + 1e-36).root().with_sign_of(half_gap);
         let adjacent = half_gap + radius;
         let scale = (isa.splat(1.0) / adjacent.madd(adjacent, off * off).root()).with_sign_of(half_gap);
-        let middle = self.form[pp] + half_gap;
-        (self.form[pp], self.form[qq], self.form[pq]) = (middle - radius, middle + radius, isa.splat(0.0));
-        (adjacent * scale, off * scale)
+        let sine = off * scale;
+        // The new entries are their mean ∓ the radius, but that difference would round a small one away.
+        let shift = (radius + radius) * (sine * sine);
+        (self.form[pp], self.form[qq], self.form[pq]) = (self.form[pp] - shift, self.form[qq] + shift, isa.splat(0.0));
+        (adjacent * scale, sine)
     }
 }
 
