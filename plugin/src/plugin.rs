@@ -32,10 +32,9 @@ thread_local! {
     static NEXT: Cell<Option<Periphon>> = const { Cell::new(None) };
 }
 
-pub(crate) enum Task {
-    TellHost,
-    UpdateTracker,
-}
+/// For the main thread. The framework's worker thread must get no task: if one is still waiting when its instance is
+/// closed, that thread ends, and the framework aborts the host when the last instance goes.
+pub(crate) struct TellHost;
 
 pub(crate) struct Periphon {
     link: Arc<Link>,
@@ -73,22 +72,19 @@ impl Plugin for Periphon {
 
     type Editor = PanelEditor;
     type SysExMessage = ();
-    type BackgroundTask = Task;
+    type BackgroundTask = TellHost;
 
     fn params(&self) -> Arc<dyn Params> {
         self.link.params().clone()
     }
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
-        let (tell_host, link) = (self.tell_host.clone(), self.link.clone());
-        Box::new(move |task| match task {
-            Task::TellHost => tell_host(),
-            Task::UpdateTracker => link.update_tracker(),
-        })
+        let tell_host = self.tell_host.clone();
+        Box::new(move |TellHost| tell_host())
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        self.link.outbox().set_waker(move || executor.execute_gui(Task::TellHost));
+        self.link.outbox().set_waker(move || executor.execute_gui(TellHost));
         Some(PanelEditor::new(self.link.clone()))
     }
 
@@ -110,13 +106,10 @@ impl Plugin for Periphon {
         &mut self,
         buffer: &mut Buffer,
         _: &mut AuxiliaryBuffers,
-        context: &mut impl ProcessContext<Self>,
+        _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         if let Some(processor) = &mut self.processor {
             processor.process(buffer.as_slice());
-            if processor.wants_tracker_updated() {
-                context.execute_background(Task::UpdateTracker);
-            }
         }
         ProcessStatus::Tail(self.link.exchange().tail_frames())
     }

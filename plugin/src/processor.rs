@@ -59,11 +59,6 @@ impl Processor {
         }
     }
 
-    /// Whether another thread must now call [`Link::update_tracker`].
-    pub(crate) fn wants_tracker_updated(&self) -> bool {
-        self.link.tracker().is_newly_behind(self.engine.settings())
-    }
-
     /// A bounce is never soloed, and never holds a burst.
     fn follow_audition(&mut self, frames: usize) {
         let (exchange, audition) = (self.link.exchange(), self.engine.audition());

@@ -116,6 +116,12 @@ impl Host {
         unsafe { (*self.0).get_extension?(self.0, id.as_ptr()).cast::<T>().as_ref() }
     }
 
+    /// For any thread.
+    fn request_callback(&self) {
+        // SAFETY: the host outlives the plugin.
+        unsafe { (*self.0).request_callback.into_iter().for_each(|request| request(self.0)) };
+    }
+
     /// For the main thread.
     fn tell_changes(&self, link: &Link) {
         // SAFETY: the type belongs to the id, and the host outlives the plugin.
@@ -172,6 +178,7 @@ unsafe extern "C" fn create_plugin(
         deactivate: Some(deactivate),
         process: Some(block::process),
         get_extension: Some(get_extension),
+        on_main_thread: Some(on_main_thread),
         ..framework
     };
     let shim = Shim {
@@ -221,6 +228,17 @@ unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
         shim.may_restart.store(false, Ordering::Relaxed);
         if let Some(deactivate) = shim.framework.deactivate {
             deactivate(plugin);
+        }
+    }
+}
+
+unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
+    // SAFETY: the host's argument is passed on.
+    unsafe {
+        let shim = Shim::of(plugin);
+        shim.link.update_tracker();
+        if let Some(on_main_thread) = shim.framework.on_main_thread {
+            on_main_thread(plugin);
         }
     }
 }

@@ -182,8 +182,8 @@ impl<'a> Drawing<'a> {
         let in_focus =
             |route: &&Route| overview || [Some(route.input), Some(route.output)].contains(&self.view.focus.source());
         for route in self.view.wiring.derivations.iter().filter(in_focus) {
-            if let [Some(from), Some(to)] =
-                [route.input, route.output].map(|source| self.centre_of(|site| site.source == Some(source) && !self.leaves_out(site)))
+            if let [Some(from), Some(to)] = [route.input, route.output]
+                .map(|source| self.centre_of(|site| site.source == Some(source) && !self.leaves_out(site)))
             {
                 let stroke = match overview {
                     true => Stroke::new(0.6 + 1.2 * route.gain.abs(), hint),

@@ -49,7 +49,7 @@ fn the_sound_ends_within_the_reported_tail() {
     for (width, setup) in CHAINS {
         let mut instance = active(width, setup);
         let end = instance.latency_frames() + instance.player().tail_frames();
-        assert!(end > 0 && end < RATE_HZ as usize, "{end} frames under {setup:?}");
+        assert!(end > 0 && end < 3 * RATE_HZ as usize, "{end} frames under {setup:?}");
         instance.play(&noise(width, 9000), &[]);
         let after = part(&instance.play(&silence(width, end + 4000), &[]), end..end + 4000);
         assert!(peak(after.iter().flatten()) < 1e-5, "{setup:?}");

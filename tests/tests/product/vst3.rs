@@ -3,6 +3,7 @@
 mod host;
 mod objects;
 
+use std::net::UdpSocket;
 use std::thread;
 
 use periphon_dsp::{Param, ParamKind};
@@ -139,6 +140,30 @@ fn the_latency_is_known_early_and_a_new_one_is_announced_on_the_ui_thread() {
     thread::scope(|scope| scope.spawn(|| plugin.play_automated(&noise(24, 64), live)).join().unwrap());
     plugin.run_timer();
     assert_eq!(announced(), (vec![kLatencyChanged], 0));
+}
+
+/// If any of this were left to the framework's worker thread, that would outlive the plugin and abort the host.
+#[test]
+fn the_plugin_can_be_closed_right_after_calls_from_another_thread() {
+    for _ in 0..20 {
+        let plugin = Vst3::set_up(None, &[]);
+        let state = plugin.save_state();
+        let calls = || {
+            (0..=500).for_each(|step| plugin.set(Param::Yaw, f64::from(step) / 500.0));
+            assert!(plugin.save_state() != state && plugin.load_state(&state));
+        };
+        thread::scope(|scope| scope.spawn(calls).join().unwrap());
+    }
+}
+
+#[test]
+fn the_hosts_own_controls_open_and_close_the_trackers_port() {
+    let address = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let plugin = Vst3::active(SpeakerArr::kStereo, &[("tracker-port", &address.port().to_string())]);
+    plugin.set(Param::Tracker, 1.0 / f64::from(plugin.info(Param::Tracker).stepCount));
+    assert!(UdpSocket::bind(address).is_err());
+    plugin.set(Param::Tracker, 0.0);
+    UdpSocket::bind(address).unwrap();
 }
 
 #[test]

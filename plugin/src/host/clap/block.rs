@@ -54,6 +54,9 @@ unsafe fn play(shim: &Shim, block: &clap_process) -> Option<clap_process_status>
         }
     }
     shim.restart_if_latency_changed();
+    if shim.link.tracker().is_newly_behind(&shim.link.settings()) {
+        shim.host.request_callback();
+    }
     Some(status)
 }
 

@@ -2,7 +2,7 @@
 
 use std::ptr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use nice_plug::prelude::{ParamPtr, Params};
 use nice_plug::wrapper::vst3::Wrapper;
@@ -32,6 +32,7 @@ pub(super) struct Adapter {
     /// The input's and the output's, in the order of VST3's bus directions.
     arrangements: Mutex<[SpeakerArrangement; 2]>,
     max_frames: AtomicUsize,
+    is_processing: AtomicBool,
     /// Present while active. The audio thread only ever tries this lock.
     buffers: Mutex<Option<Buffers>>,
 }
@@ -59,6 +60,7 @@ impl Adapter {
             host_name: Mutex::default(),
             arrangements: Mutex::new([arrangement::unnamed_vst3(Bus::UNCHOSEN_WIDTH); 2]),
             max_frames: AtomicUsize::new(0),
+            is_processing: AtomicBool::new(false),
             buffers: Mutex::default(),
         }
     }
@@ -204,18 +206,17 @@ impl IEditControllerTrait for Adapter {
     }
 
     unsafe fn setParamNormalized(&self, id: ParamID, position: ParamValue) -> tresult {
-        let is_sought = |(param, known): &(&Param, &(ParamID, _))| known.0 == id && !param.spec().automatable;
-        // SAFETY: the host's arguments are passed on, and a parameter is valid for the plugin's life.
-        unsafe {
-            // While audio runs the wrapper waits for the value to come with a block, and these need not.
-            let Some((_, (_, param))) =
-                Param::ALL.iter().zip(&self.params).find(is_sought).filter(|_| position.is_finite())
-            else {
-                return self.wrapper.setParamNormalized(id, position);
-            };
-            param._internal_set_normalized_value(position as f32);
+        let found = Param::ALL.iter().zip(&self.params).find(|(_, (known, _))| *known == id);
+        let Some((param, (_, pointer))) = found.filter(|_| position.is_finite()) else { return kInvalidArgument };
+        let is_automatable = param.spec().automatable;
+        // While audio runs, what can be automated also comes with a block, at its own time.
+        if !is_automatable || !self.is_processing.load(Ordering::Relaxed) {
+            // SAFETY: a parameter is valid for the plugin's life. The wrapper's own way may use its worker thread.
+            unsafe { pointer._internal_set_normalized_value(position as f32) };
         }
-        self.messenger.send();
+        if !is_automatable {
+            self.messenger.send();
+        }
         kResultOk
     }
 
@@ -236,7 +237,12 @@ impl IEditControllerTrait for Adapter {
 impl IAudioProcessorTrait for Adapter {
     delegate! { wrapper as IAudioProcessorTrait:
         fn canProcessSampleSize(size: int32) -> tresult;
-        fn setProcessing(processing: TBool) -> tresult;
+    }
+
+    unsafe fn setProcessing(&self, processing: TBool) -> tresult {
+        self.is_processing.store(processing != 0, Ordering::Relaxed);
+        // SAFETY: the host's argument is passed on.
+        unsafe { self.wrapper.setProcessing(processing) }
     }
 
     unsafe fn setBusArrangements(

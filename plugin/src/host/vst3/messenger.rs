@@ -79,17 +79,18 @@ impl Messenger {
 
     /// Delivers now on the UI thread, and from any other asks that thread to.
     pub(super) fn send(&self) {
-        if !self.deliver() {
+        // Without a window on Linux, asking would only reach the framework's worker thread. The timer comes anyway.
+        if !self.deliver() && (!cfg!(target_os = "linux") || self.frame.lock().is_some()) {
             self.link.outbox().wake();
         }
     }
 
-    /// Does nothing, and returns `false`, off the UI thread. On Linux that is where the framework's event loop runs
-    /// while the panel is closed.
+    /// Does nothing, and returns `false`, off the UI thread.
     pub(super) fn deliver(&self) -> bool {
         if *self.ui_thread.lock() != thread::current().id() {
             return false;
         }
+        self.link.update_tracker();
         // The host may call back, so no lock is held.
         let frame = self.frame.lock().clone();
         if let (Some(frame), Some([right, bottom])) = (frame, self.link.host_window().take_asked_size()) {

@@ -44,7 +44,7 @@ fn the_room_shows_how_a_scene_for_headphones_is_turned() {
 fn fill_shows_what_it_feeds_from_what_and_how_much_is_ambience() {
     let mut desk = Desk::new(12, &[("from", "stereo"), ("to", "7.1.4")]);
     desk.click("Set Fill to on");
-    assert!(desk.shows("L\u{a0}→\u{a0}Lrs\u{a0}Lss\u{a0}Ltf\u{a0}Ltr") && desk.has("Ltf* column"));
+    assert!(desk.shows("L\u{a0}→\u{a0}Ltf\u{a0}Lss\u{a0}Lrs\u{a0}Ltr") && desk.has("Ltf* column"));
     let shares = [0, 1].map(|right_seed| {
         desk.play(1.0, |channel, frame| if channel < 2 { 0.2 * noise(channel * right_seed, frame) } else { 0.0 });
         desk.text_with("% of the input").unwrap().split(' ').next().unwrap().parse::<f32>().unwrap()
