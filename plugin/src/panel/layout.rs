@@ -1,6 +1,6 @@
 //! Where each part of the panel goes.
 
-use egui::{Rect, Ui};
+use egui::{Rect, Ui, Vec2, vec2};
 
 use super::cards::{self, Cards};
 use super::draft::Draft;
@@ -14,6 +14,7 @@ use super::warning::Warning;
 use super::widgets::Cut;
 use super::{live, output, room, room_editor, top_bar};
 
+pub const LEAST_SIZE: Vec2 = vec2(980.0, 660.0);
 /// Under the room editor, the matrix stays in sight where it gets this much.
 const LEAST_MATRIX_HEIGHT: f32 = 170.0;
 const LEAST_EDITOR_WIDTH: f32 = 530.0;
@@ -37,7 +38,8 @@ impl Parts {
         warnings: &[Warning],
         intents: &mut Intents,
     ) {
-        let whole = ui.max_rect();
+        // No part is made for less, so a smaller window cuts the panel off.
+        let whole = Rect::from_min_size(ui.max_rect().min, ui.max_rect().size().max(LEAST_SIZE));
         let mut rect = whole.shrink(GAP);
         top_bar::show(ui, rect.cut_top(top_bar::HEIGHT, 6.0), whole, view, intents);
         self.header.show(ui, rect.cut_top(header::HEIGHT, 6.0), view, intents);
@@ -52,7 +54,7 @@ impl Parts {
 
     fn show_mix(&mut self, ui: &mut Ui, mut rect: Rect, view: &View, intents: &mut Intents) {
         let strip = rect.cut_bottom(cards::HEIGHT, 6.0);
-        let room_width = (rect.height() * 0.76).clamp(290.0, rect.width() * 0.4);
+        let room_width = (rect.height() * 0.76).max(290.0).min(rect.width() * 0.4);
         let output = rect.cut_right(output::width(view.wiring.outputs().len(), rect.width() > 1100.0), GAP);
         room::show(ui, rect.cut_left(room_width, GAP), view, None, intents);
         match &view.readings.scene {

@@ -11,5 +11,6 @@ mod host;
 mod loudness;
 mod rooms;
 mod signal;
+mod sizes;
 mod solo;
 mod warnings;

@@ -20,12 +20,12 @@ use nice_plug_egui::{
 };
 use parking_lot::Mutex;
 
+use super::layout::LEAST_SIZE;
 use super::memory::Memory;
 use super::{Panel, theme};
 use crate::link::Link;
 
 pub(super) const USUAL_SIZE: Vec2 = vec2(1200.0, 800.0);
-pub(super) const LEAST_SIZE: Vec2 = vec2(980.0, 660.0);
 const GREATEST_SIZE: Vec2 = vec2(3840.0, 2160.0);
 /// In a window below [`LEAST_SIZE`] everything is drawn smaller, in steps, down to this.
 const LEAST_ZOOM: f32 = 0.75;

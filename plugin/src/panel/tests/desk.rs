@@ -13,10 +13,11 @@ use periphon_dsp::{Bus, Param};
 use super::host::Host;
 use crate::link::Link;
 use crate::panel::Panel;
+use crate::panel::layout::LEAST_SIZE;
 use crate::panel::memory::Memory;
-use crate::panel::window::LEAST_SIZE;
 use crate::processor::Processor;
 
+const HARNESS_MARGINS: egui::Vec2 = egui::Vec2::splat(16.0);
 const FRAME_SECONDS: f32 = 0.05;
 const RATE_HZ: f32 = 48_000.0;
 
@@ -39,8 +40,10 @@ impl Desk {
         let link = Arc::new(Link::new());
         link.set_bus(bus);
         let host = Arc::new(Host { link: link.clone(), log: Mutex::default(), held_back: Mutex::default() });
-        let builder =
-            Harness::builder().with_size(LEAST_SIZE).with_step_dt(FRAME_SECONDS).with_context_setup(Panel::prepare);
+        let builder = Harness::builder()
+            .with_size(LEAST_SIZE + HARNESS_MARGINS)
+            .with_step_dt(FRAME_SECONDS)
+            .with_context_setup(Panel::prepare);
         let show = |ui: &mut egui::Ui, panel: &mut Option<Panel>| panel.iter_mut().for_each(|panel| panel.show(ui));
         let harness = builder.build_ui_state(show, None);
         let mut desk = Self { harness, link, host, memory: Arc::default(), processor: None, played_frames: 0 };

@@ -64,7 +64,7 @@ fn a_route_that_nobody_would_hear_has_no_figure() {
     desk.point_at_cell([10, 2], [12, 6]);
     assert!(desk.shows("Ltr → C   below\u{a0}−60"));
     let painted = format!("{:?}", desk.harness.output().shapes);
-    assert!(painted.contains("\"−19\"") && !painted.contains("−116"));
+    assert!(painted.contains("\"·\"") && !painted.contains("−116"));
 }
 
 #[test]
