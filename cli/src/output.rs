@@ -54,7 +54,8 @@ impl Outputs {
             return Err(FileError::new(cause));
         }
         // A link is written through, as any other program would.
-        let destination = if existing.is_some() { fs::canonicalize(path)? } else { in_real_folder(path)? };
+        let is_link = existing.is_some() && path.is_symlink();
+        let destination = if is_link { fs::canonicalize(path)? } else { in_real_folder(path)? };
         static HANDLER: Once = Once::new();
         HANDLER.call_once(|| interruption::before_exit(discard));
         let mut slots = unfinished();
