@@ -261,7 +261,7 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     } else {
         // SAFETY: the pointer is only passed on.
         let from_framework = || unsafe { shim.framework_extension::<c_void>(id) }.map(ptr::from_ref);
-        ports::extension(id).or_else(from_framework).unwrap_or(ptr::null())
+        ports::extension(id).or_else(from_framework).unwrap_or_default()
     }
 }
 
