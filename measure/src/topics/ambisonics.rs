@@ -9,6 +9,9 @@ use crate::table;
 
 const PLACES: [(f64, f64); 3] = [(40.0, 10.0), (-70.0, 30.0), (170.0, -20.0)];
 const SECONDS: f64 = 2.0;
+const WHOLE_BAND_HZ: (f64, f64) = (20.0, 20_000.0);
+/// A sphere of a few centimetres lacks the third order below this, and aliases above it.
+const MICROPHONE_BAND_HZ: (f64, f64) = (2_000.0, 8_000.0);
 
 pub fn run(studio: &Studio) -> Result<()> {
     upmix(studio)?;
@@ -29,24 +32,26 @@ fn upmix(studio: &Studio) -> Result<()> {
         circling.channels.iter_mut().zip(wave).for_each(|(channel, gain)| channel[frame] *= gain);
     }
     let mut cases = vec![
-        ("One noise", scene(&noises[..1], 3)),
-        ("Two noises", scene(&noises[..2], 3)),
-        ("Two voices", scene(&voices[..2], 3)),
-        ("Three voices", scene(&voices, 3)),
-        ("Three noises", scene(&noises, 3)),
-        ("A noise as loud as a diffuse field", scene(&noises[..1], 3) + &diffuse(4, SECONDS)),
-        ("A noise circling at 180° a second", circling),
+        ("One noise", scene(&noises[..1], 3), WHOLE_BAND_HZ),
+        ("Two noises", scene(&noises[..2], 3), WHOLE_BAND_HZ),
+        ("Two voices", scene(&voices[..2], 3), WHOLE_BAND_HZ),
+        ("Three voices", scene(&voices, 3), WHOLE_BAND_HZ),
+        ("Three noises", scene(&noises, 3), WHOLE_BAND_HZ),
+        ("A noise as loud as a diffuse field", scene(&noises[..1], 3) + &diffuse(4, SECONDS), WHOLE_BAND_HZ),
+        ("A noise circling at 180° a second", circling, WHOLE_BAND_HZ),
     ];
     if let Some(path) = &studio.options.scene {
-        cases.push(("A microphone's recording", studio.recording(path, "ambix")?));
+        let recording = studio.recording(path, "ambix")?;
+        cases.push(("A microphone's recording", recording.clone(), WHOLE_BAND_HZ));
+        cases.push(("The same, 2 to 8 kHz", recording, MICROPHONE_BAND_HZ));
     }
     table::header("order 1 to 3: error, dB", &["`classic`", "`multi-wave`"]);
-    for (name, truth) in cases {
-        let new_orders = |scene: &Audio| scene.only(4..16).part(0.1, scene.seconds() - 0.1);
+    for (name, truth, band) in cases {
+        let power = |scene: &Audio| scene.only(4..16).part(0.1, scene.seconds() - 0.1).spectra().total(band);
         let error_db = |method: &str| {
             let upmixed =
                 studio.render(&truth.only(0..4), &format!("--from ambix --order 3 --upmix-method {method}"))?;
-            anyhow::Ok(new_orders(&upmixed).error_db(&new_orders(&truth)))
+            anyhow::Ok(db(power(&(upmixed.scaled(&[-1.0]) + &truth)) / power(&truth)))
         };
         table::numbers(name, 1, [error_db("classic")?, error_db("multi-wave")?]);
     }
