@@ -32,13 +32,17 @@ impl HostHandlers for Host {
     type MainThread<'a> = Notices;
     type AudioProcessor<'a> = ();
 
-    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
-        builder.register::<HostGui>().register::<HostLatency>().register::<HostParams>().register::<HostThreadCheck>();
+    fn declare_extensions(builder: &mut HostExtensions<Self>, requests: &Requests) {
+        builder.register::<HostLatency>().register::<HostParams>().register::<HostThreadCheck>();
+        if !requests.lacks_windows {
+            builder.register::<HostGui>();
+        }
     }
 }
 
 #[derive(Default)]
 pub struct Requests {
+    pub(crate) lacks_windows: bool,
     pub(crate) restart: AtomicBool,
     pub(crate) callback: AtomicBool,
     pub(crate) size: Mutex<Option<GuiSize>>,

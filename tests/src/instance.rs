@@ -27,12 +27,21 @@ pub struct Instance {
 impl Instance {
     /// Loads the CLAP plugin at `path`, on a bus of `width` unnamed channels.
     pub fn load(path: &Path, width: usize) -> Self {
+        Self::load_into(Requests::default(), path, width)
+    }
+
+    /// In a host that lacks its own side of CLAP's GUI extension.
+    pub fn load_without_windows(path: &Path) -> Self {
+        Self::load_into(Requests { lacks_windows: true, ..Requests::default() }, path, 2)
+    }
+
+    fn load_into(requests: Requests, path: &Path, width: usize) -> Self {
         // SAFETY: loading runs the library's code, and the library is our own.
         #[expect(unsafe_code)]
         let entry = unsafe { PluginEntry::load(path) }.expect("the plugin loads");
         let host = HostInfo::new("Periphon test host", "Periphon", "", env!("CARGO_PKG_VERSION")).expect("valid names");
         let id = c"audio.periphon.periphon";
-        let plugin = PluginInstance::new(|_| Requests::default(), |_| Notices::default(), &entry, id, &host);
+        let plugin = PluginInstance::new(|_| requests, |_| Notices::default(), &entry, id, &host);
         let mut instance = Self { player: None, plugin: plugin.expect("the plugin has its id") };
         assert!(instance.configure(AudioPortRequestDetails::untyped(width as u32)), "no bus of {width} channels");
         instance

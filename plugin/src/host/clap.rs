@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use clap_sys::entry::clap_plugin_entry;
+use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_IS_ENUM, clap_param_info, clap_plugin_params};
 use clap_sys::ext::render::{
@@ -114,6 +115,11 @@ impl Host {
     unsafe fn extension<T>(&self, id: &CStr) -> Option<&T> {
         // SAFETY: the host and its extensions outlive the plugin.
         unsafe { (*self.0).get_extension?(self.0, id.as_ptr()).cast::<T>().as_ref() }
+    }
+
+    fn has_extension(&self, id: &CStr) -> bool {
+        // SAFETY: the extension is not looked into.
+        unsafe { self.extension::<c_void>(id) }.is_some()
     }
 
     /// For any thread.
@@ -258,6 +264,9 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         ptr::from_ref(&RENDER).cast()
     } else if id == CLAP_EXT_TAIL {
         ptr::from_ref(&TAIL).cast()
+    } else if id == CLAP_EXT_GUI && !shim.host.has_extension(id) {
+        // The framework would abort when the window is made.
+        ptr::null()
     } else {
         // SAFETY: the pointer is only passed on.
         let from_framework = || unsafe { shim.framework_extension::<c_void>(id) }.map(ptr::from_ref);

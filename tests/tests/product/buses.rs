@@ -6,6 +6,7 @@ use clack_extensions::ambisonic::{
 };
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::configurable_audio_ports::AudioPortRequestDetails;
+use clack_extensions::gui::PluginGui;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::surround::{PluginSurround, SurroundConfig};
@@ -14,7 +15,7 @@ use periphon_dsp::{Param, ParamKind};
 use periphon_tests::{Audio, Instance};
 
 use crate::signals::{delayed, error_db, noise, part, peak, solo, sounding};
-use crate::{RATE_HZ, active, inactive};
+use crate::{PRODUCT, RATE_HZ, active, inactive};
 
 fn play_once(mut instance: Instance, input: &Audio) -> Audio {
     instance.activate(RATE_HZ);
@@ -130,4 +131,11 @@ fn only_a_new_latency_asks_for_a_restart() {
     instance.play(&noise(2, 100), &[]);
     assert!(!instance.asked_for_restart());
     assert!(instance.load_state(&live) && instance.asked_for_restart());
+}
+
+#[test]
+fn the_panel_is_offered_only_to_a_host_that_can_hold_it() {
+    let has_panel =
+        |mut instance: Instance| instance.plugin().plugin_shared_handle().get_extension::<PluginGui>().is_some();
+    assert!(has_panel(inactive(2, &[])) && !has_panel(Instance::load_without_windows(&PRODUCT.plugin)));
 }
