@@ -139,6 +139,7 @@ impl Routing {
             && self.formats.patch.inputs == self.formats.patch.outputs
             && self.flow.derivations.is_empty()
             && self.flow.fill.is_none()
+            && !self.flow.is_tracked
             && (distance.distance_m, output_gain) == (distance.reference_m, 1.0)
             && self.routes().iter().all(is_straight)
     }

@@ -64,3 +64,10 @@ fn the_tracker_is_called_idle_where_nothing_can_turn() {
     assert_eq!(idle("to=binaural"), [false, true]);
     assert_eq!(idle("to=binaural tracker=network"), [false, false]);
 }
+
+#[test]
+fn a_tracked_scene_is_not_called_untouched() {
+    let is_untouched = |text: &str| run(text).routing(4).is_untouched();
+    assert!(is_untouched("from=ambix") && !is_untouched("from=ambix tracker=local"));
+    assert!(is_untouched("from=quad tracker=local"));
+}

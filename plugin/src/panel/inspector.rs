@@ -55,7 +55,7 @@ fn response_db(route: &Route, frequency_hz: f32) -> f32 {
 }
 
 fn summary(view: &View) -> (String, String) {
-    let title = match view.wiring.is_untouched {
+    let title = match view.wiring.is_untouched && view.listening.lamp().is_none() {
         _ if view.settings.get(Param::Bypass) != 0.0 => "Bypass: the input passes unchanged".to_owned(),
         true => "The signal passes untouched".to_owned(),
         false => format!("{} → {}", view.wiring.playing(Side::From), view.wiring.playing(Side::To)),

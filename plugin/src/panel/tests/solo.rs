@@ -105,3 +105,12 @@ fn a_solo_ends_when_the_host_hides_the_window_or_stops_drawing_it() {
     desk.settle();
     assert!(desk.sounding().len() == 6 && !desk.shows("Solo:"));
 }
+
+#[test]
+fn a_signal_with_a_muted_channel_is_not_called_untouched() {
+    let mut desk = Desk::new(6, &[]);
+    desk.click("Mute Centre in");
+    assert!(!desk.shows("untouched"));
+    desk.click("Mute Centre in");
+    assert!(desk.shows("untouched"));
+}
