@@ -24,6 +24,7 @@ pub(crate) trait Real:
     fn madd(self, factor: Self, term: Self) -> Self;
     fn magnitude(self) -> Self;
     fn root(self) -> Self;
+    /// NaN takes the limit, here and in `at_least`.
     fn at_most(self, limit: Self) -> Self;
     fn at_least(self, limit: Self) -> Self;
     fn with_sign_of(self, other: Self) -> Self;
@@ -90,6 +91,9 @@ macro_rules! scalar_real {
 scalar_real!(f32);
 scalar_real!(f64);
 
+/// NEON's plain minimum and maximum pass a NaN on, where x86's return their second operand.
+const PLAIN_LIMITS_KEEP_NAN: bool = cfg!(target_arch = "aarch64");
+
 macro_rules! vector_real {
     ($vector:ident, $float:ty, $lanes:literal) => {
         impl<S: Simd> Real for $vector<S> {
@@ -114,11 +118,11 @@ macro_rules! vector_real {
             }
             #[inline(always)]
             fn at_most(self, limit: Self) -> Self {
-                self.min(limit)
+                if PLAIN_LIMITS_KEEP_NAN { self.min_precise(limit) } else { self.min(limit) }
             }
             #[inline(always)]
             fn at_least(self, limit: Self) -> Self {
-                self.max(limit)
+                if PLAIN_LIMITS_KEEP_NAN { self.max_precise(limit) } else { self.max(limit) }
             }
             #[inline(always)]
             fn with_sign_of(self, other: Self) -> Self {
@@ -145,3 +149,20 @@ macro_rules! vector_real {
 }
 vector_real!(f32x8, f32, 8);
 vector_real!(f64x4, f64, 4);
+
+#[cfg(test)]
+mod tests {
+    use super::Real;
+    use crate::kit::simd::{Cpu, Isa, vectorised};
+
+    #[test]
+    fn nan_takes_the_limit_on_every_instruction_set() {
+        for cpu in [Cpu::Scalar, Cpu::baseline(), Cpu::detect()] {
+            let limited = vectorised!(cpu, isa => {
+                let (nan, one) = (isa.splat(std::hint::black_box(f32::NAN)), isa.splat(1.0));
+                [nan.at_most(one), nan.at_least(one)].map(Real::lane_max)
+            });
+            assert_eq!(limited, [1.0, 1.0], "{cpu:?}");
+        }
+    }
+}

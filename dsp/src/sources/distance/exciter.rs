@@ -145,7 +145,9 @@ fn mean_clip<I: Isa>(isa: I, before: I::F32, now: I::F32, limit: I::F32) -> [I::
     let (zero, half) = (isa.splat(0.0), isa.splat(0.5));
     // The longer the line stays clipped at one end, the more the mean leans towards that end.
     let lean = ((before - clipped_before) + (now - clipped)) / (now - before) * half;
-    let lean = zero.if_below((clipped - clipped_before).magnitude(), lean, zero).at_most(half).at_least(-half);
+    // Against zero, the compiler would compare the samples themselves, which can differ by less than is flushed.
+    let step = (clipped - clipped_before).magnitude();
+    let lean = isa.splat(f32::MIN_POSITIVE).if_below(step, lean, zero).at_most(half).at_least(-half);
     [
         (half - lean) * limiting_gain(isa, before.magnitude(), limit),
         (half + lean) * limiting_gain(isa, now.magnitude(), limit),
@@ -155,7 +157,7 @@ fn mean_clip<I: Isa>(isa: I, before: I::F32, now: I::F32, limit: I::F32) -> [I::
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kit::simd::Scalar;
+    use crate::kit::simd::{Cpu, FlushDenormals, Scalar, vectorised};
 
     #[test]
     fn the_clip_gains_give_the_mean_of_the_clipped_line() {
@@ -164,6 +166,18 @@ mod tests {
             let point = |step: u16| (before + (now - before) * (f32::from(step) + 0.5) / 1000.0).clamp(-1.0, 1.0);
             let mean = (0..1000).map(point).sum::<f32>() / 1000.0;
             assert!((earlier * before + later * now - mean).abs() < 1e-4, "{before} to {now}");
+        }
+    }
+
+    #[test]
+    fn samples_whose_difference_is_flushed_count_alike() {
+        let _flush = FlushDenormals::new();
+        let [before, now] = std::hint::black_box([[1.2e-38; WIDTH], [1.3e-38; WIDTH]]);
+        for cpu in [Cpu::Scalar, Cpu::baseline(), Cpu::detect()] {
+            let gains = vectorised!(cpu, isa => {
+                mean_clip(isa, isa.load(&before), isa.load(&now), isa.splat(1.0)).map(Real::lane_max)
+            });
+            assert_eq!(gains, [0.5, 0.5], "{cpu:?}");
         }
     }
 }
