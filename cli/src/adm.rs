@@ -51,7 +51,7 @@ pub(crate) fn open(mut reader: Reader, request: &mut Request) -> Result<Reader, 
     request.check_rooms().map_err(FileError::new)?;
     let destination = Destination {
         settings: &request.settings,
-        files: &request.files,
+        resources: &request.files,
         automated: &request.adm.automated,
         has_object_distance: request.adm.has_object_distance,
     };

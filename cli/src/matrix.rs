@@ -24,7 +24,7 @@ struct Cell {
 pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     let request = Request::new(arguments)?;
     request.check_rooms()?;
-    let routing = Routing::new(&request.settings, Bus::file(input_width(&request)?, None), &request.files);
+    let routing = Routing::of(&request.settings, Bus::file(input_width(&request)?, None), &request.files);
     let mut advice = Advice::new(&request, &[]);
     advice.consider(&routing);
     advice.warnings().for_each(console::warn);
@@ -46,7 +46,7 @@ fn input_width(request: &Request) -> Result<usize, Refusal> {
     let width = Layout::from_name(&name)
         .map(Layout::channel_count)
         .or(convention.map(|convention| convention.channel_count(convention.max_order().min(order))))
-        .or(request.files.from_room.as_ref().map(|room| room.channel_count()));
+        .or(request.files.input_layout.as_ref().map(|room| room.channel_count()));
     Ok(width.ok_or("--from auto needs a file; name the format, which `periphon info FILE` tells")?)
 }
 
@@ -70,7 +70,7 @@ fn number(value: f32) -> Value {
 }
 
 fn as_table(request: &Request, routing: &Routing, rows: &[Vec<Cell>]) -> String {
-    let from = Content::new(routing.from(), request.files.from_room.as_ref());
+    let from = Content::new(routing.from(), request.files.input_layout.as_ref());
     let to = output_of(routing, &request.settings, &request.files);
     let cells = || rows.iter().flatten();
     // Decibels would hide the signs that Ambisonics and matrix decoding live on.

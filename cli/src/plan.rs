@@ -4,7 +4,7 @@ mod advice;
 mod input;
 mod second;
 
-use periphon_dsp::{Bus, Files, Format, HeadphoneEq, Param, ParamKind, Routing, Settings};
+use periphon_dsp::{Bus, Format, HeadphoneEq, Param, ParamKind, Resources, Routing, Settings};
 
 use crate::Refusal;
 use crate::arguments::Request;
@@ -19,7 +19,7 @@ const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;
 pub(crate) struct Plan {
     /// At the start.
     pub(crate) settings: Settings,
-    pub(crate) files: Files,
+    pub(crate) files: Resources,
     pub(crate) headphone_eq: Option<HeadphoneEq>,
     pub(crate) sample_rate: u32,
     /// None where the channels are only copied.
@@ -127,7 +127,7 @@ impl Plan {
     fn follow_events(&mut self, bus: Bus) {
         let mut outputs: Vec<Content> = Vec::new();
         let mut visit = |settings: &Settings| {
-            let routing = Routing::new(settings, bus, &self.files);
+            let routing = Routing::of(settings, bus, &self.files);
             self.advice.consider(&routing);
             let output = output_of(&routing, settings, &self.files);
             if !outputs.contains(&output) {
@@ -167,7 +167,7 @@ fn shape(settings: &Settings) -> impl PartialEq + use<> {
     (choices.map(|&param| settings.get(param)).collect::<Vec<_>>(), nearness)
 }
 
-pub(crate) fn output_of(routing: &Routing, settings: &Settings, files: &Files) -> Content {
+pub(crate) fn output_of(routing: &Routing, settings: &Settings, files: &Resources) -> Content {
     let is_same = settings.get(Param::To) == Param::To.spec().default;
-    Content::new(routing.to(), if is_same { &files.from_room } else { &files.to_room }.as_ref())
+    Content::new(routing.to(), if is_same { &files.input_layout } else { &files.output_layout }.as_ref())
 }

@@ -3,35 +3,38 @@
 use crate::conversion::{Feed, feeds};
 use crate::engine::Engine;
 use crate::format::Scene;
-use crate::format::{Layout, Rig};
+use crate::format::{Layout, SpeakerLayout};
 use crate::geometry::Rotation;
-use crate::head::Head;
+use crate::hrtf::Hrtf;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
 use crate::kit::{Bands, Biquad, Cascade, Change, Lanes, LookAhead, Mixer, Setup, Spectrum, Write};
 use crate::param::{Rules, Settings, UpmixMethod};
-use crate::plan::{Bus, Controls, Files, Fill};
+use crate::plan::{Bus, Controls, Fill, Resources};
 use crate::plan::{Derivation, DistanceControls};
-use crate::render::ears::{SceneDecoder, VirtualSpeakers};
+use crate::render::binaural::{SceneDecoder, VirtualSpeakers};
 use crate::render::rules::active_downmix::ActiveDownmix;
 use crate::sources::distance::Distance;
 use crate::sources::fill::Filler;
 use crate::sources::surround::Separator;
 use crate::sources::upmix::WaveFinder;
 
+#[allow(deprecated)]
+pub use crate::deprecated::bench::*;
+
 const FRAMES: usize = 128;
 
 /// One call of a kernel: a block of 128 frames, or a hop, at 48 kHz.
 pub type Kernel = Box<dyn FnMut()>;
 
-/// As [`Engine::realtime`], with the scalar twin of every kernel.
-pub fn scalar_engine(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Engine {
-    Engine::prepared(Setup::new(Cpu::Scalar, rate_hz), bus, files, settings)
+/// As [`Engine::new`], with the scalar twin of every kernel.
+pub fn engine_with_scalar_kernels(rate_hz: f32, bus: Bus, resources: &Resources, settings: &Settings) -> Engine {
+    Engine::prepared(Setup::new(Cpu::Scalar, rate_hz), bus, resources, settings)
 }
 
-/// As [`Engine::realtime`], with the kernels of a machine without AVX2.
-pub fn baseline_engine(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Engine {
-    Engine::prepared(Setup::new(Cpu::baseline(), rate_hz), bus, files, settings)
+/// As [`Engine::new`], with the kernels of a machine without AVX2.
+pub fn engine_with_baseline_kernels(rate_hz: f32, bus: Bus, resources: &Resources, settings: &Settings) -> Engine {
+    Engine::prepared(Setup::new(Cpu::baseline(), rate_hz), bus, resources, settings)
 }
 
 /// Each vector kernel or its scalar twin by name, with inputs drawn from `noise`.
@@ -43,7 +46,7 @@ pub fn kernels(is_scalar: bool, mut noise: impl FnMut() -> f32) -> Vec<(&'static
     for part in spectra.iter_mut().flat_map(|spectrum| [&mut spectrum.re, &mut spectrum.im]) {
         part[..setup.bin_count()].fill_with(&mut noise);
     }
-    let big = Rig::of_layout(Layout::from_name("22.2").unwrap_or(Layout::STEREO));
+    let big = SpeakerLayout::of_layout(Layout::from_name("22.2").unwrap_or(Layout::STEREO));
     vec![
         ("mixer, 24 × 64", mixer(setup, channels.clone())),
         ("biquad bank, 8 × 8", biquads(setup, channels.clone())),
@@ -74,9 +77,9 @@ fn biquads(setup: Setup, inputs: Box<[Channel]>) -> Kernel {
     })
 }
 
-fn distance(setup: Setup, rig: &Rig<'_>, inputs: Box<[Channel]>) -> Kernel {
-    let (mut distance, mut channels) = (Distance::new(setup), Channel::many(rig.channel_count()));
-    distance.start_speakers(rig, DistanceControls { distance_m: 0.5, ..Controls::default().distance });
+fn distance(setup: Setup, speaker_layout: &SpeakerLayout<'_>, inputs: Box<[Channel]>) -> Kernel {
+    let (mut distance, mut channels) = (Distance::new(setup), Channel::many(speaker_layout.channel_count()));
+    distance.start_speakers(speaker_layout, DistanceControls { distance_m: 0.5, ..Controls::default().distance });
     Box::new(move || {
         channels.iter_mut().zip(&inputs).for_each(|(copy, input)| copy[..FRAMES].copy_from_slice(&input[..FRAMES]));
         distance.process(&mut channels, FRAMES);
@@ -91,16 +94,18 @@ fn separator(setup: Setup, mut spectra: Vec<Spectrum>) -> Kernel {
 }
 
 fn fill(setup: Setup, spectra: Vec<Spectrum>) -> Kernel {
-    let (mut filler, bands, stereo) = (Filler::new(setup), Bands::new(setup), Rig::of_layout(Layout::STEREO));
+    let (mut filler, bands, stereo) = (Filler::new(setup), Bands::new(setup), SpeakerLayout::of_layout(Layout::STEREO));
     let (fill, controls) = (Fill::new(&stereo, None, Rules::MpegH).unwrap_or_default(), Controls::default().fill);
     filler.start(&fill, &stereo, LookAhead::new(setup).stft());
     Box::new(move || filler.find_additions(&fill, controls, &bands, &spectra))
 }
 
-fn downmix(setup: Setup, rig: &Rig<'_>, spectra: Vec<Spectrum>) -> Kernel {
+fn downmix(setup: Setup, speaker_layout: &SpeakerLayout<'_>, spectra: Vec<Spectrum>) -> Kernel {
     let (mut downmix, bands) = (ActiveDownmix::new(setup), Bands::new(setup));
-    let feeds: Vec<Feed> =
-        rig.mains().flat_map(|source| feeds(source, rig, &Rig::of_layout(Layout::STEREO), Rules::MpegH)).collect();
+    let feeds: Vec<Feed> = speaker_layout
+        .mains()
+        .flat_map(|source| feeds(source, speaker_layout, &SpeakerLayout::of_layout(Layout::STEREO), Rules::MpegH))
+        .collect();
     downmix.start(feeds.iter(), 2, LookAhead::new(setup).stft());
     Box::new(move || (0..2).for_each(|output| downmix.correct(output, &bands, &spectra)))
 }
@@ -114,17 +119,17 @@ fn upmix(setup: Setup, method: UpmixMethod, mut spectra: Vec<Spectrum>) -> Kerne
     })
 }
 
-fn binaural_speakers(setup: Setup, rig: &Rig<'_>, inputs: Box<[Channel]>) -> Kernel {
-    let (mut speakers, head) = (VirtualSpeakers::new(setup, MAX_CHANNELS), Head::built_in().filters(setup.rate_hz));
-    let directions = rig.speakers.iter().map(|speaker| Some(speaker.direction.vector()));
-    speakers.start(&head, directions, Rotation::default());
+fn binaural_speakers(setup: Setup, speaker_layout: &SpeakerLayout<'_>, inputs: Box<[Channel]>) -> Kernel {
+    let (mut speakers, hrtf) = (VirtualSpeakers::new(setup, MAX_CHANNELS), Hrtf::built_in().filters(setup.rate_hz));
+    let directions = speaker_layout.speakers.iter().map(|speaker| Some(speaker.direction.vector()));
+    speakers.start(&hrtf, directions, Rotation::default());
     let mut ears = [Channel::SILENT; 2];
-    Box::new(move || speakers.process(&head, Rotation::default(), &inputs, &mut ears, FRAMES))
+    Box::new(move || speakers.process(&hrtf, Rotation::default(), &inputs, &mut ears, FRAMES))
 }
 
 fn binaural_scene(setup: Setup, inputs: Box<[Channel]>) -> Kernel {
-    let (mut decoder, head) = (SceneDecoder::new(setup), Head::built_in().filters(setup.rate_hz));
+    let (mut decoder, hrtf) = (SceneDecoder::new(setup), Hrtf::built_in().filters(setup.rate_hz));
     decoder.start(7);
     let mut ears = [Channel::SILENT; 2];
-    Box::new(move || decoder.process(&head, &inputs, &mut ears, FRAMES))
+    Box::new(move || decoder.process(&hrtf, &inputs, &mut ears, FRAMES))
 }

@@ -12,8 +12,8 @@ use nalgebra::{Quaternion, UnitQuaternion};
 pub use self::audition::{Audition, Burst};
 use self::chain::Chain;
 use self::meters::Meters;
-use self::prepared::FileSlots;
-pub use self::prepared::PreparedFiles;
+pub use self::prepared::PreparedResources;
+use self::prepared::ResourceSlots;
 pub use self::snapshot::Snapshot;
 use crate::format::Layout;
 use crate::geometry::HarmonicRotation;
@@ -21,10 +21,10 @@ use crate::headphone_eq::HeadphoneEq;
 use crate::kit::block::BLOCK_FRAMES;
 use crate::kit::simd::{Cpu, FlushDenormals};
 use crate::kit::{OnDemand, Setup, Span};
-use crate::output::{Master, RoomTrims};
+use crate::output::{Master, SpeakerTrims};
 use crate::param::{Latency, Param, ParamKind, Settings};
-use crate::plan::{Bus, Controls, Files, LateControls, Plan};
-use crate::render::ears;
+use crate::plan::{Bus, Controls, LateControls, Plan, Resources};
+use crate::render::binaural;
 
 /// Takes any spatial format to any other, in place.
 ///
@@ -32,7 +32,7 @@ use crate::render::ears;
 /// use periphon_dsp::{Bus, Engine, Files, Settings};
 ///
 /// let settings = Settings::default().with("to", "mono")?.with("latency", "live")?;
-/// let mut engine = Engine::offline(48_000.0, Bus::file(2, None), &Files::default(), &settings);
+/// let mut engine = Engine::on_demand(48_000.0, Bus::file(2, None), &Files::default(), &settings);
 /// let (mut left, mut right) = ([0.5; 64], [0.5; 64]);
 /// engine.process(&mut [&mut left, &mut right]);
 /// assert!((left[0] - 0.707).abs() < 1e-3 && right[0] == 0.0);
@@ -50,7 +50,7 @@ pub struct Engine {
     /// What the settings ask for. The leading chain may still be playing an earlier plan.
     plan: Plan,
     controls: LateControls,
-    files: FileSlots,
+    resources: ResourceSlots,
     chains: [OnDemand<Chain>; 2],
     leading: usize,
     /// The other chain is fading or ringing out. Until it ends, a further change waits.
@@ -65,16 +65,21 @@ pub struct Engine {
 
 impl Engine {
     /// An engine with everything prepared. Once it is built, none of its methods allocates, frees, locks or waits.
-    pub fn realtime(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Self {
-        Self::prepared(Setup::new(Cpu::detect(), rate_hz), bus, files, settings)
+    pub fn new(rate_hz: f32, bus: Bus, resources: &Resources, settings: &Settings) -> Self {
+        Self::prepared(Setup::new(Cpu::detect(), rate_hz), bus, resources, settings)
     }
 
     /// An engine that starts at once, and prepares each stage when it is first used. It gives the same samples.
-    pub fn offline(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Self {
-        Self::unprepared(Setup::new(Cpu::detect(), rate_hz), bus, files, settings)
+    pub fn on_demand(rate_hz: f32, bus: Bus, resources: &Resources, settings: &Settings) -> Self {
+        Self::unprepared(Setup::new(Cpu::detect(), rate_hz), bus, resources, settings)
     }
 
-    /// Takes effect at the first frame of the next `process`.
+    /// Takes effect at the first frame of the next `process`. Numbers glide and choices crossfade, over about 20 ms.
+    pub fn set_settings(&mut self, settings: &Settings) {
+        Param::ALL.iter().for_each(|&param| self.set(param, settings.get(param)));
+    }
+
+    /// Sets one parameter as [`Settings::set`] does. Takes effect at the first frame of the next `process`.
     pub fn set(&mut self, param: Param, value: f32) {
         let before = self.settings.get(param);
         self.settings.set(param, value);
@@ -96,7 +101,7 @@ impl Engine {
     pub fn set_head_orientation(&mut self, quaternion: [f32; 4]) {
         let [w, x, y, z] = quaternion.map(f64::from);
         let head = UnitQuaternion::try_new(Quaternion::new(w, x, y, z), 0.0).filter(|_| (w + x + y + z).is_finite());
-        head.into_iter().for_each(|head| self.controls.turn_head(head));
+        head.into_iter().for_each(|head| self.controls.set_head_orientation(head));
     }
 
     pub fn settings(&self) -> &Settings {
@@ -106,8 +111,8 @@ impl Engine {
     /// Forgets all audio. The next frame starts at the settings and files of that moment, without a glide.
     pub fn reset(&mut self) {
         (self.is_fresh, self.is_other_playing) = (true, false);
-        self.files.release_outgoing();
-        self.files.swap_in(false);
+        self.resources.release_outgoing();
+        self.resources.swap_in(false);
     }
 
     /// The delay from input to output. It depends on `latency` and the sample rate, and on nothing else.
@@ -117,23 +122,23 @@ impl Engine {
 
     /// How long the output may go on after the input has ended, under any settings.
     pub fn tail_frames(&self) -> usize {
-        self.setup.frames(RoomTrims::MAX_DELAY_SECONDS.max(ears::RING_SECONDS) + 0.1)
+        self.setup.frames(SpeakerTrims::MAX_DELAY_SECONDS.max(binaural::RING_SECONDS) + 0.1)
     }
 
     /// Hands over other files, which are crossfaded to. Whatever they replace comes back from [`Self::take_retired`].
     ///
     /// They are returned if they were prepared for another sample rate, or if retired ones have piled up.
-    pub fn offer(&mut self, files: Box<PreparedFiles>) -> Result<(), Box<PreparedFiles>> {
-        self.files.offer(files)?;
+    pub fn offer(&mut self, resources: Box<PreparedResources>) -> Result<(), Box<PreparedResources>> {
+        self.resources.offer(resources)?;
         if self.is_fresh {
-            self.files.swap_in(false);
+            self.resources.swap_in(false);
         }
         Ok(())
     }
 
     /// Files that are no longer needed, to be dropped off the audio thread.
-    pub fn take_retired(&mut self) -> Option<Box<PreparedFiles>> {
-        self.files.take_retired()
+    pub fn take_retired(&mut self) -> Option<Box<PreparedResources>> {
+        self.resources.take_retired()
     }
 
     /// Mutes and bursts of noise, around all else that the engine does.
@@ -150,7 +155,7 @@ impl Engine {
     pub fn restart_loudness(&mut self) {
         self.is_metering = true;
         self.meters.get().reset();
-        self.meters.get().follow(&self.plan, self.files.current().files());
+        self.meters.get().follow(&self.plan, self.resources.current().resources());
     }
 
     /// Reports the present state, and the peaks since the last call.
@@ -180,7 +185,7 @@ impl Engine {
         }
     }
 
-    fn unprepared(setup: Setup, bus: Bus, files: &Files, settings: &Settings) -> Self {
+    fn unprepared(setup: Setup, bus: Bus, resources: &Resources, settings: &Settings) -> Self {
         Self {
             setup,
             bus,
@@ -190,7 +195,7 @@ impl Engine {
             is_fresh: true,
             plan: Plan::default(),
             controls: LateControls::new(setup.window_frames()),
-            files: FileSlots::new(PreparedFiles::on_demand(setup, files)),
+            resources: ResourceSlots::new(PreparedResources::on_demand(setup, resources)),
             chains: [
                 OnDemand::new(setup, |setup| Chain::new(setup, 0)),
                 OnDemand::new(setup, |setup| Chain::new(setup, 1)),
@@ -206,14 +211,14 @@ impl Engine {
         }
     }
 
-    pub(crate) fn prepared(setup: Setup, bus: Bus, files: &Files, settings: &Settings) -> Self {
+    pub(crate) fn prepared(setup: Setup, bus: Bus, resources: &Resources, settings: &Settings) -> Self {
         HarmonicRotation::prepare();
         for layout in Layout::all() {
-            layout.surface().decoder();
+            layout.triangulation().decoder();
         }
         bus.prepare();
-        let mut engine = Self::unprepared(setup, bus, files, settings);
-        engine.files.current().prepare(bus.output_width() >= 2);
+        let mut engine = Self::unprepared(setup, bus, resources, settings);
+        engine.resources.current().prepare(bus.output_width() >= 2);
         engine.meters.get();
         engine.chains.iter_mut().for_each(|chain| chain.get().prepare());
         engine
@@ -230,17 +235,17 @@ impl Engine {
             self.replan();
         }
         if !self.is_other_playing {
-            let uses_files = self.chains[self.leading].get().plan().uses_files();
-            let has_new_files = self.files.swap_in(uses_files);
-            if has_new_files {
+            let uses_resources = self.chains[self.leading].get().plan().uses_resources();
+            let has_new_resources = self.resources.swap_in(uses_resources);
+            if has_new_resources {
                 self.replan();
             }
-            if has_new_files && uses_files || *self.chains[self.leading].get().plan() != self.plan {
+            if has_new_resources && uses_resources || *self.chains[self.leading].get().plan() != self.plan {
                 self.crossfade();
             }
         }
         for slot in self.playing() {
-            self.chains[slot].get().follow(&self.controls, self.files.of_chain(slot == self.leading));
+            self.chains[slot].get().follow(&self.controls, self.resources.of_chain(slot == self.leading));
         }
         self.master.follow(self.controls.get(self.plan.is_delayed));
     }
@@ -249,14 +254,14 @@ impl Engine {
         (self.are_settings_new, self.leading) = (false, 0);
         self.controls.jump(Controls::new(&self.settings));
         self.replan();
-        self.chains[0].get().start(&self.plan, &self.controls, self.files.current(), 0);
+        self.chains[0].get().start(&self.plan, &self.controls, self.resources.current(), 0);
         self.master.start(self.controls.now());
     }
 
     fn replan(&mut self) {
-        self.plan = Plan::new(&self.settings, self.bus, self.files.current().files());
+        self.plan = Plan::new(&self.settings, self.bus, self.resources.current().resources());
         if self.is_metering {
-            self.meters.get().follow(&self.plan, self.files.current().files());
+            self.meters.get().follow(&self.plan, self.resources.current().resources());
         }
     }
 
@@ -267,7 +272,7 @@ impl Engine {
         let hop_position = (old.hop_position() + self.setup.hop_frames() / 2) % self.setup.hop_frames();
         (self.leading, self.is_other_playing) = (1 - self.leading, true);
         let new = self.chains[self.leading].get();
-        new.start(&self.plan, &self.controls, self.files.current(), hop_position);
+        new.start(&self.plan, &self.controls, self.resources.current(), hop_position);
         new.fade_in();
     }
 
@@ -292,14 +297,14 @@ impl Engine {
         for slot in self.playing() {
             let is_leading = slot == self.leading;
             let seen = (self.is_watched && is_leading).then_some(&mut *self.seen);
-            self.chains[slot].get().process(span, self.files.of_chain(is_leading), seen);
+            self.chains[slot].get().process(span, self.resources.of_chain(is_leading), seen);
         }
         span.read_by(patch.inputs);
         self.emit(span);
         self.audition.after(span);
         if self.is_other_playing && self.chains[1 - self.leading].get().has_ended() {
             self.is_other_playing = false;
-            self.files.release_outgoing();
+            self.resources.release_outgoing();
         }
         if self.is_watched {
             span.raise_peaks(&mut self.seen.output_peaks, &patch.outputs);

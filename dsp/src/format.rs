@@ -1,25 +1,25 @@
 //! Formats: what the channels of a bus or a file mean.
 
 mod convention;
+mod custom_layout;
+mod custom_limits;
 mod label;
-mod label_surface;
+mod label_triangulation;
 mod layout;
 mod layout_table;
 mod mask;
-mod rig;
-mod room;
-mod room_limits;
 mod scene;
+mod speaker_layout;
 mod symmetry;
 
 pub(crate) use convention::ChannelGain;
 pub use convention::Convention;
+pub use custom_layout::{CustomLayout, CustomSpeaker};
+pub use custom_limits::CustomLayoutError;
 pub use label::{Label, Layer};
 pub use layout::{ChannelOrder, Layout};
-pub(crate) use rig::{Rig, Speaker};
-pub use room::{Room, RoomSpeaker};
-pub use room_limits::RoomError;
 pub(crate) use scene::Scene;
+pub(crate) use speaker_layout::{Speaker, SpeakerLayout};
 
 /// What a set of channels means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,8 @@ pub(crate) use scene::Scene;
 pub enum Format {
     /// Labelled loudspeakers at their standard places.
     Speakers(Speakers),
-    /// The loudspeakers of a [`Room`].
+    /// The earlier name of [`Format::Custom`].
+    #[deprecated(since = "0.3.0", note = "use `Format::Custom`")]
     Room,
     /// A scene of this order.
     Ambisonic(Convention, usize),
@@ -134,9 +135,9 @@ impl Format {
 
     /// The value of `from` or `to` that stands for this format.
     pub fn name(&self) -> &'static str {
-        match self {
+        match *self {
             Self::Speakers(speakers) => speakers.layout.map_or("custom", Layout::name),
-            Self::Room => "custom",
+            Self::Custom => "custom",
             Self::Ambisonic(convention, _) => convention.name(),
             Self::Binaural => "binaural",
         }
@@ -144,10 +145,10 @@ impl Format {
 
     /// `None` for a room, which knows its own.
     pub fn channel_count(&self) -> Option<usize> {
-        match self {
+        match *self {
             Self::Speakers(speakers) => Some(speakers.count),
-            Self::Room => None,
-            Self::Ambisonic(convention, order) => Some(convention.channel_count(*order)),
+            Self::Custom => None,
+            Self::Ambisonic(convention, order) => Some(convention.channel_count(order)),
             Self::Binaural => Some(2),
         }
     }
@@ -156,7 +157,7 @@ impl Format {
     pub fn channel_names(&self) -> Vec<String> {
         match *self {
             Self::Speakers(speakers) => speakers.labels().iter().map(Label::to_string).collect(),
-            Self::Room => Vec::new(),
+            Self::Custom => Vec::new(),
             Self::Ambisonic(convention, order) => {
                 let count = convention.channel_count(order.min(convention.max_order()));
                 (0..count).map(|channel| convention.channel_name(channel)).collect()

@@ -3,11 +3,11 @@
 mod harmonic_rotation;
 pub(crate) mod harmonics;
 mod panner;
-mod surface;
+mod triangulation;
 
 pub(crate) use harmonic_rotation::HarmonicRotation;
 pub(crate) use panner::{Gains, nearest};
-pub(crate) use surface::Surface;
+pub(crate) use triangulation::Triangulation;
 
 /// x points to the front, y to the left, z up.
 pub(crate) type Vector = nalgebra::Vector3<f64>;

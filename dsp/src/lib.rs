@@ -1,16 +1,17 @@
 //! Periphon's engine: it takes any spatial audio format to any other, in real time.
 //!
 //! [`Settings`] hold a value for each [`Param`]. An [`Engine`] plays them on a [`Bus`], with the rooms and the head of
-//! [`Files`]. A [`Routing`] says what they come to. Nothing here knows of hosts, windows or file formats.
+//! [`Resources`]. A [`Routing`] says what they come to. Nothing here knows of hosts, windows or file formats.
 
 #[doc(hidden)]
 pub mod bench;
 mod conversion;
+mod deprecated;
 mod engine;
 mod format;
 mod geometry;
-mod head;
 mod headphone_eq;
+mod hrtf;
 mod kit;
 mod loudness;
 #[doc(hidden)]
@@ -23,15 +24,19 @@ mod routing;
 mod sources;
 
 pub use conversion::equalizer_gain_db;
-pub use engine::{Audition, Burst, Engine, PreparedFiles, Snapshot};
-pub use format::{ChannelOrder, Convention, Format, Label, Layer, Layout, Room, RoomError, RoomSpeaker, Speakers};
+#[allow(deprecated)]
+pub use deprecated::{Files, Head, HeadError, PreparedFiles, Room, RoomError, RoomSpeaker};
+pub use engine::{Audition, Burst, Engine, PreparedResources, Snapshot};
+pub use format::{
+    ChannelOrder, Convention, CustomLayout, CustomLayoutError, CustomSpeaker, Format, Label, Layer, Layout, Speakers,
+};
 pub use geometry::Direction;
 pub use geometry::harmonics::MAX_ORDER;
-pub use head::{Head, HeadError, Measurement};
 pub use headphone_eq::{EqError, EqFilter, EqShape, HeadphoneEq};
+pub use hrtf::{Hrtf, HrtfError, Measurement};
 pub use kit::block::MAX_CHANNELS;
 pub use loudness::{ChannelLevel, Loudness, LoudnessMeter};
-pub use param::{Param, ParamError, ParamKind, ParamSpec, Settings};
-pub use plan::{Bus, Files, Origin, Route};
+pub use param::*;
+pub use plan::{Bus, Origin, Resources, Route};
 pub use render::rules::active_downmix::DownmixBands;
 pub use routing::{Notice, NoticeKind, Port, Routing};

@@ -10,7 +10,7 @@ use self::gates::Gates;
 pub use self::peak::ChannelLevel;
 use self::peak::PeakMeter;
 use self::weighting::KWeighting;
-use crate::format::{Format, Rig, Room};
+use crate::format::{CustomLayout, Format, SpeakerLayout};
 use crate::kit::Setup;
 use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, FlushDenormals};
@@ -56,14 +56,14 @@ pub struct LoudnessMeter {
 
 impl LoudnessMeter {
     /// `room` counts only if `format` is a room. A scene is measured on its W channel.
-    pub fn new(rate_hz: f32, format: Format, room: Option<&Room>) -> Self {
-        let channels = format.channel_count().or(room.map(Room::channel_count)).unwrap_or(0);
+    pub fn new(rate_hz: f32, format: Format, custom_layout: Option<&CustomLayout>) -> Self {
+        let channels = format.channel_count().or(custom_layout.map(CustomLayout::channel_count)).unwrap_or(0);
         let mut meter = Self::unweighted(Setup::new(Cpu::detect(), rate_hz), channels.min(MAX_CHANNELS));
-        let rig = match &format {
-            Format::Speakers(speakers) => Rig::of_speakers(speakers),
-            _ => room.map(Rig::of_room).unwrap_or_default(),
+        let speaker_layout = match &format {
+            Format::Speakers(speakers) => SpeakerLayout::of_speakers(speakers),
+            _ => custom_layout.map(SpeakerLayout::of_custom).unwrap_or_default(),
         };
-        meter.weigh(format, &rig);
+        meter.weigh(format, &speaker_layout);
         meter
     }
 
@@ -80,8 +80,8 @@ impl LoudnessMeter {
     }
 
     /// `rig` has the speakers, if `format` has any. What was measured so far is kept.
-    pub(crate) fn weigh(&mut self, format: Format, rig: &Rig<'_>) {
-        self.weighting.weigh(format, rig);
+    pub(crate) fn weigh(&mut self, format: Format, speaker_layout: &SpeakerLayout<'_>) {
+        self.weighting.weigh(format, speaker_layout);
     }
 
     /// Starts again from silence.

@@ -6,8 +6,8 @@ mod block;
 mod cube;
 mod diffuser;
 mod panning;
+mod render_target;
 mod sphere;
-mod venue;
 mod voice;
 mod zones;
 
@@ -16,23 +16,23 @@ use std::sync::Arc;
 pub use self::block::{Block, BlockError, Blocks, Place, Placement, Position, Track};
 use self::diffuser::Diffuser;
 use self::panning::{DIFFUSE, Panning, SCENE};
-pub use self::venue::Parts;
-use self::venue::Venue;
+pub use self::render_target::Parts;
+use self::render_target::RenderTarget;
 use self::voice::Voice;
 pub use self::zones::Zone;
 use crate::engine::Engine;
-use crate::format::{Format, Room};
+use crate::format::{CustomLayout, Format};
 use crate::kit::Setup;
 use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, FlushDenormals};
 use crate::param::{Param, Settings};
-use crate::plan::{Controls, Files};
+use crate::plan::{Controls, Resources};
 
 /// What the engine will do with the stage's output.
 #[derive(Clone, Copy)]
 pub struct Destination<'a> {
     pub settings: &'a Settings,
-    pub files: &'a Files,
+    pub resources: &'a Resources,
     /// Those that change on the way.
     pub automated: &'a [Param],
     /// Each object passes through a distance stage of its own.
@@ -56,22 +56,22 @@ impl ObjectStage {
     /// `None` if `to` is `same`, and the parts have no one format for that to mean.
     pub fn new(rate_hz: f32, parts: &Parts, tracks: Vec<Track>, destination: Destination<'_>) -> Option<Self> {
         let setup = Setup::new(Cpu::detect(), rate_hz);
-        let venue = Venue::new(parts, destination)?;
-        let (encoder, used_params) = venue.encoder(rate_hz, destination.settings).unzip();
+        let render_target = RenderTarget::new(parts, destination)?;
+        let (encoder, used_params) = render_target.encoder(rate_hz, destination.settings).unzip();
         let mut used_params = used_params.unwrap_or_default();
         let distance = destination.has_object_distance.then(|| Controls::new(destination.settings).distance);
         if distance.is_some() {
             used_params.extend([Param::DistanceReference, Param::Exciter, Param::DistanceLevel]);
         }
-        if parts.scene_order.is_some() && venue.scene_order.is_none() {
+        if parts.scene_order.is_some() && render_target.scene_order.is_none() {
             used_params.push(Param::Decoder);
         }
         Some(Self {
             setup,
             voices: tracks.into_iter().map(|track| Voice::new(track, distance)).collect(),
             buses: Channel::many(SCENE + MAX_CHANNELS),
-            diffusers: (0..venue.speaker_count).map(|channel| Diffuser::new(setup, channel)).collect(),
-            panning: Panning::new(venue, destination),
+            diffusers: (0..render_target.speaker_count).map(|channel| Diffuser::new(setup, channel)).collect(),
+            panning: Panning::new(render_target, destination),
             encoder,
             used_params,
             position: 0,
@@ -79,8 +79,8 @@ impl ObjectStage {
     }
 
     /// What comes out, with the room if that is a room.
-    pub fn format(&self) -> (Format, Option<&Arc<Room>>) {
-        self.panning.venue.format()
+    pub fn format(&self) -> (Format, Option<&Arc<CustomLayout>>) {
+        self.panning.render_target.format()
     }
 
     /// The parameters that act here, with the values that they start at. The engine may well call them idle.
@@ -107,8 +107,8 @@ impl ObjectStage {
 
     /// Leaves the result in the first buses.
     fn mix(&mut self, tracks: &[&[f32]], start: usize, frames: usize) -> Result<(), BlockError> {
-        let venue = &self.panning.venue;
-        let (speaker_count, scene_count) = (venue.speaker_count, venue.scene_count());
+        let render_target = &self.panning.render_target;
+        let (speaker_count, scene_count) = (render_target.speaker_count, render_target.scene_count());
         for bus in (0..speaker_count).chain(DIFFUSE..DIFFUSE + speaker_count).chain(SCENE..SCENE + scene_count) {
             self.buses[bus][..frames].fill(0.0);
         }

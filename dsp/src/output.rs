@@ -2,11 +2,11 @@
 
 mod equalizer;
 mod master;
-mod room_trims;
+mod speaker_trims;
 
 use self::equalizer::Equalizer;
 pub(crate) use self::master::Master;
-pub(crate) use self::room_trims::RoomTrims;
+pub(crate) use self::speaker_trims::SpeakerTrims;
 use crate::kit::block::Channel;
 use crate::kit::simd::Cpu;
 use crate::kit::{Glide, LookAhead, Setup};
@@ -16,7 +16,7 @@ use crate::plan::{Flow, LateControls, Path};
 /// their equalizer.
 pub(crate) struct Output {
     cpu: Cpu,
-    is_for_ears: bool,
+    is_binaural: bool,
     equalizer: Equalizer,
     /// Takes away what still rings when the chain ends.
     last_fade: Glide,
@@ -25,18 +25,18 @@ pub(crate) struct Output {
 impl Output {
     pub(crate) fn new(setup: Setup) -> Self {
         let (equalizer, last_fade) = (Equalizer::new(setup), Glide::eased(setup.hop_frames()));
-        Self { cpu: setup.cpu, is_for_ears: false, equalizer, last_fade }
+        Self { cpu: setup.cpu, is_binaural: false, equalizer, last_fade }
     }
 
-    pub(crate) fn start(&mut self, flow: &Flow, controls: &LateControls, trims: Option<&mut RoomTrims>) {
-        self.is_for_ears = flow.path() == Path::Ears;
+    pub(crate) fn start(&mut self, flow: &Flow, controls: &LateControls, trims: Option<&mut SpeakerTrims>) {
+        self.is_binaural = flow.path() == Path::Binaural;
         self.equalizer.start(&controls.headphone_eq);
         self.last_fade.jump(1.0);
-        trims.into_iter().for_each(RoomTrims::reset);
+        trims.into_iter().for_each(SpeakerTrims::reset);
     }
 
     pub(crate) fn follow(&mut self, controls: &LateControls) {
-        if self.is_for_ears {
+        if self.is_binaural {
             self.equalizer.follow(&controls.headphone_eq);
         }
     }
@@ -54,7 +54,7 @@ impl Output {
     pub(crate) fn process(
         &mut self,
         outputs: &mut [Channel],
-        trims: Option<&mut RoomTrims>,
+        trims: Option<&mut SpeakerTrims>,
         look_ahead: &mut LookAhead,
         frames: usize,
     ) {
@@ -62,7 +62,7 @@ impl Output {
         if let Some(trims) = trims {
             trims.process(outputs, frames);
         }
-        if let Some(ears) = outputs.first_chunk_mut().filter(|_| self.is_for_ears) {
+        if let Some(ears) = outputs.first_chunk_mut().filter(|_| self.is_binaural) {
             self.equalizer.process(ears, frames);
         }
         self.last_fade.scale(self.cpu, outputs, frames);

@@ -1,16 +1,15 @@
 //! Parameters: their descriptions, and their values as text.
 
+mod declare;
+mod error;
 mod format_choice;
 mod settings;
 mod table;
 
-pub(crate) use format_choice::FormatChoice;
+pub use error::{ParamError, ParamErrorKind};
+pub use format_choice::{InputFormat, OutputFormat};
 pub use settings::Settings;
-pub(crate) use settings::{
-    Decoder, Downmix, Exciter, HeightExtract, HeightMode, HeightSource, Latency, LfeFold, Rules, SurroundDecode,
-    UpmixMethod,
-};
-pub use table::Param;
+pub use table::*;
 
 /// What values a parameter takes. Every value is an `f32`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,25 +39,6 @@ pub struct ParamSpec {
     pub is_off_at_min: bool,
 }
 
-/// Text that is no parameter, or no value of one. It says what would be.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ParamError(String);
-
-impl ParamError {
-    /// Says that there is no `kind` of thing called `text`, and which of `names` are nearest.
-    pub fn unknown<'a>(kind: &str, text: &str, names: impl Iterator<Item = &'a str>) -> Self {
-        Self(format!("there is no {kind} '{}'; {}", shortened(text), suggest(text, &names.collect::<Vec<_>>())))
-    }
-}
-
-impl std::fmt::Display for ParamError {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for ParamError {}
-
 const SWITCH_NAMES: &[&str] = &["off", "on"];
 
 impl Param {
@@ -79,16 +59,14 @@ impl Param {
         match self.spec().kind {
             ParamKind::Choice { names, .. } => self.parse_name(text, names),
             ParamKind::Switch => self.parse_name(text, SWITCH_NAMES),
-            ParamKind::Number { min, max, unit, .. } => {
+            ParamKind::Number { min, unit, .. } => {
                 let lowered = text.to_lowercase().replace('−', "-");
                 let number = match lowered.strip_suffix(&unit.to_lowercase()).unwrap_or(&lowered).trim() {
                     "off" | "-inf" | "-∞" if self.spec().is_off_at_min => Ok(min),
                     number => number.parse::<f32>(),
                 };
-                number.ok().filter(|&number| self.constrain(number) == number).ok_or_else(|| {
-                    let (id, max) = (self.spec().id, with_unit(max.to_string(), unit));
-                    ParamError(format!("{id} takes a number from {min} to {max}, not '{}'", shortened(text)))
-                })
+                let valid = number.ok().filter(|&number| self.constrain(number) == number);
+                valid.ok_or_else(|| ParamError::invalid_number(self, text))
             }
         }
     }
@@ -140,33 +118,13 @@ impl Param {
     }
 
     fn parse_name(self, text: &str, names: &[&str]) -> Result<f32, ParamError> {
-        names.iter().position(|name| name.eq_ignore_ascii_case(text)).map(|index| index as f32).ok_or_else(|| {
-            ParamError(format!("'{}' is no value of {}; {}", shortened(text), self.spec().id, suggest(text, names)))
-        })
+        let position = names.iter().position(|name| name.eq_ignore_ascii_case(text));
+        position.map(|index| index as f32).ok_or_else(|| ParamError::invalid_choice(self, text, names))
     }
 }
 
 fn with_unit(number: String, unit: &str) -> String {
     if matches!(unit, "°" | "") { number + unit } else { format!("{number} {unit}") }
-}
-
-/// Enough of the user's text to recognise it by.
-fn shortened(text: &str) -> String {
-    const MOST_CHARS: usize = 60;
-    let ellipsis = text.chars().nth(MOST_CHARS).map(|_| '…');
-    text.chars().take(MOST_CHARS).chain(ellipsis).collect()
-}
-
-/// A short list whole, or the nearest three of a long one.
-fn suggest(text: &str, names: &[&str]) -> String {
-    if names.len() <= 8 {
-        return format!("it takes {}", names.join(", "));
-    }
-    let text = shortened(text).to_lowercase();
-    let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&text, name) + strsim::jaro_winkler(&text, name);
-    let mut ranked = names.to_vec();
-    ranked.sort_by(|first, second| likeness(second).total_cmp(&likeness(first)));
-    format!("the nearest are {}", ranked[..3].join(", "))
 }
 
 #[cfg(test)]

@@ -3,21 +3,20 @@
 mod bus;
 mod controls;
 mod derivation;
-mod files;
 mod fill;
 mod flow;
 mod formats;
 mod late_controls;
 mod levels;
 mod patch;
+mod resources;
 mod route;
 
 use std::ops::Range;
 
 pub use self::bus::Bus;
-pub(crate) use self::controls::{Controls, DistanceControls, FillControls, RoomControls, SceneControls};
+pub(crate) use self::controls::{Controls, DistanceControls, FillControls, ReverbControls, SceneControls};
 pub(crate) use self::derivation::{Derivation, MAX_DERIVATIONS, MAX_DERIVED, Phase, Purpose};
-pub use self::files::Files;
 pub(crate) use self::fill::{Fill, MAX_PAIRS, MAX_SIDES, Outlet, UNPAIRED};
 pub(crate) use self::flow::{Flow, LfeWay, Path, height_mode_applies, pair_to_decode, pair_to_extract};
 pub use self::formats::Origin;
@@ -25,12 +24,13 @@ pub(crate) use self::formats::{Formats, labels_to_find};
 pub(crate) use self::late_controls::LateControls;
 pub(crate) use self::levels::Level;
 pub(crate) use self::patch::{Patch, by_label};
+pub use self::resources::Resources;
 pub use self::route::Route;
 use crate::format::Format;
-use crate::param::{Latency, Param, Settings};
+use crate::param::{Latency, Settings};
 
 /// Why a stage cannot run, as the end of a sentence.
-pub(crate) type Obstacle = &'static str;
+pub(crate) type IdleReason = &'static str;
 
 /// Everything that cannot glide. Between two plans, the engine crossfades.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -44,18 +44,18 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn new(settings: &Settings, bus: Bus, files: &Files) -> Self {
+    pub(crate) fn new(settings: &Settings, bus: Bus, resources: &Resources) -> Self {
         let is_delayed = settings.latency() == Latency::Full;
-        if settings.get(Param::Bypass) != 0.0 {
+        if settings.is_bypassed() {
             let passed_through = 0..bus.width().min(bus.output_width());
             return Self { is_delayed, passed_through, patch: Patch::straight(bus), flow: None };
         }
-        let formats = Formats::new(settings, bus, files);
+        let formats = Formats::new(settings, bus, resources);
         Self {
             is_delayed,
             passed_through: formats.passed_through(bus),
             patch: formats.patch,
-            flow: Some(Flow::new(&formats, settings, files)),
+            flow: Some(Flow::new(&formats, settings, resources)),
         }
     }
 
@@ -63,9 +63,9 @@ impl Plan {
         self.flow.as_ref().map_or(0, |flow| flow.output_count + usize::from(self.patch.shares_mono))
     }
 
-    pub(crate) fn uses_files(&self) -> bool {
+    pub(crate) fn uses_resources(&self) -> bool {
         self.flow
             .as_ref()
-            .is_some_and(|flow| flow.from == Format::Room || matches!(flow.to, Format::Room | Format::Binaural))
+            .is_some_and(|flow| flow.from == Format::Custom || matches!(flow.to, Format::Custom | Format::Binaural))
     }
 }

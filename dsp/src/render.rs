@@ -1,16 +1,16 @@
 //! The second box of a chain: from the sources to the output format, by one of three paths.
 
-pub(crate) mod ears;
+pub(crate) mod binaural;
 pub(crate) mod rules;
 pub(crate) mod scene;
 
-use self::ears::Ears;
+use self::binaural::BinauralRenderer;
 use self::rules::RuleMixer;
 use self::scene::SceneMixer;
-use crate::head::PreparedHead;
+use crate::hrtf::PreparedHrtf;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{LookAhead, OnDemand, Setup};
-use crate::plan::{Controls, Files, Flow, Path, Route};
+use crate::plan::{Controls, Flow, Path, Resources, Route};
 
 /// The rate at which gains that depend on one are shown.
 const SHOWN_RATE_HZ: f32 = 48_000.0;
@@ -19,8 +19,8 @@ const SHOWN_RATE_HZ: f32 = 48_000.0;
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
     pub(crate) flow: &'a Flow,
-    pub(crate) files: &'a Files,
-    pub(crate) head: &'a PreparedHead,
+    pub(crate) resources: &'a Resources,
+    pub(crate) hrtf: &'a PreparedHrtf,
 }
 
 /// Each path's file also has a function `routes`, which tells what the path does from the gains that it plays.
@@ -47,7 +47,7 @@ pub(crate) trait RenderPath {
 pub(crate) struct Renderer {
     rules: OnDemand<RuleMixer>,
     scene: OnDemand<SceneMixer>,
-    ears: OnDemand<Ears>,
+    binaural: OnDemand<BinauralRenderer>,
     outputs: Box<[Channel]>,
 }
 
@@ -56,7 +56,7 @@ impl Renderer {
         Self {
             rules: OnDemand::new(setup, RuleMixer::new),
             scene: OnDemand::new(setup, SceneMixer::new),
-            ears: OnDemand::new(setup, Ears::new),
+            binaural: OnDemand::new(setup, BinauralRenderer::new),
             outputs: Channel::many(MAX_CHANNELS),
         }
     }
@@ -65,7 +65,7 @@ impl Renderer {
     pub(crate) fn prepare(&mut self) {
         self.rules.get().prepare();
         self.scene.get();
-        self.ears.get().prepare();
+        self.binaural.get().prepare();
     }
 
     pub(crate) fn path(&mut self, flow: &Flow) -> &mut dyn RenderPath {
@@ -97,17 +97,17 @@ impl Renderer {
         let path: &mut dyn RenderPath = match flow.path() {
             Path::Rules => self.rules.get(),
             Path::Scene => self.scene.get(),
-            Path::Ears => self.ears.get(),
+            Path::Binaural => self.binaural.get(),
         };
         (path, &mut self.outputs)
     }
 }
 
 /// From the sources to the outputs, without the sources' levels. Not for the audio thread.
-pub(crate) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
+pub(crate) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
     match flow.path() {
-        Path::Rules => rules::routes(flow, controls, files),
-        Path::Scene => scene::routes(flow, controls, files),
-        Path::Ears => ears::routes(flow, controls, files),
+        Path::Rules => rules::routes(flow, controls, resources),
+        Path::Scene => scene::routes(flow, controls, resources),
+        Path::Binaural => binaural::routes(flow, controls, resources),
     }
 }

@@ -15,7 +15,7 @@ use crate::engine::Snapshot;
 use crate::format::Format;
 use crate::geometry::Direction;
 use crate::param::{Param, Settings};
-use crate::plan::{Bus, Controls, Files, Flow, Formats, Origin, Route};
+use crate::plan::{Bus, Controls, Flow, Formats, Origin, Resources, Route};
 use crate::render::rules;
 use crate::sources;
 
@@ -23,7 +23,7 @@ use crate::sources;
 pub struct Routing {
     settings: Settings,
     bus: Bus,
-    files: Files,
+    resources: Resources,
     formats: Formats,
     flow: Flow,
     sources: Vec<Port>,
@@ -32,14 +32,14 @@ pub struct Routing {
 }
 
 impl Routing {
-    pub fn new(settings: &Settings, bus: Bus, files: &Files) -> Self {
-        let formats = Formats::new(settings, bus, files);
-        let flow = Flow::new(&formats, settings, files);
-        let (sources, outputs) = (ports::sources(&formats, &flow, files), ports::outputs(&flow, files));
+    pub fn of(settings: &Settings, bus: Bus, resources: &Resources) -> Self {
+        let formats = Formats::new(settings, bus, resources);
+        let flow = Flow::new(&formats, settings, resources);
+        let (sources, outputs) = (ports::sources(&formats, &flow, resources), ports::outputs(&flow, resources));
         Self {
             settings: *settings,
             bus,
-            files: files.clone(),
+            resources: resources.clone(),
             formats,
             flow,
             sources,
@@ -100,13 +100,13 @@ impl Routing {
 
     /// Every gain from a source to an output that is not zero, before the room's trims and `output-gain`.
     pub fn routes(&self) -> &[Route] {
-        self.routes.get_or_init(|| tracing::to_outputs(&self.flow, &self.controls(), &self.files))
+        self.routes.get_or_init(|| tracing::to_outputs(&self.flow, &self.controls(), &self.resources))
     }
 
     /// How sources are derived from other sources, in the order of the signal flow. Steered stages show their passive
     /// form, and `fill` the gain of the part that it moves.
     pub fn derivations(&self) -> Vec<Route> {
-        sources::routes(&self.flow, &self.controls(), &self.files)
+        sources::routes(&self.flow, &self.controls(), &self.resources)
     }
 
     /// The gains from the inputs themselves to the outputs, with every stage that follows the signal in its passive form.
@@ -116,8 +116,8 @@ impl Routing {
             // Fill's passive form is the plain conversion, and no extraction takes its place.
             live.set(Param::HeightExtract, Param::HeightExtract.spec().default);
         }
-        let passive = Self::new(&live, self.bus, &self.files);
-        tracing::from_inputs(&passive.flow, &self.controls(), &self.files, passive.routes())
+        let passive = Self::of(&live, self.bus, &self.resources);
+        tracing::from_inputs(&passive.flow, &self.controls(), &self.resources, passive.routes())
     }
 
     /// The outputs that `fill` gives sources of their own. [`Self::derivations`] says what feeds them.
@@ -127,7 +127,7 @@ impl Routing {
 
     /// Each source that a height mode renders, with the direction that it is aimed at.
     pub fn virtual_sources(&self) -> Vec<(usize, Direction)> {
-        rules::virtual_sources(&self.flow, &self.controls(), &self.files)
+        rules::virtual_sources(&self.flow, &self.controls(), &self.resources)
     }
 
     /// Whether the output is the input, bit for bit.

@@ -19,7 +19,7 @@ use crate::format::Format;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
 use crate::kit::{Glide, LookAhead, OnDemand, Setup, Span, raise_peak};
-use crate::plan::{Controls, Derivation, Files, FillControls, Flow, LateControls, LfeWay, Path, Route};
+use crate::plan::{Controls, Derivation, FillControls, Flow, LateControls, LfeWay, Path, Resources, Route};
 
 pub(crate) struct Sources {
     cpu: Cpu,
@@ -54,19 +54,25 @@ impl Sources {
         self.spectral.get().upmix.get().prepare();
     }
 
-    pub(crate) fn start(&mut self, flow: &Flow, files: &Files, controls: &LateControls, look_ahead: &mut LookAhead) {
+    pub(crate) fn start(
+        &mut self,
+        flow: &Flow,
+        resources: &Resources,
+        controls: &LateControls,
+        look_ahead: &mut LookAhead,
+    ) {
         match flow.scene {
             Some(scene) => self.distance.start_scene(scene.convention, scene.own_order, controls.now().distance),
-            None => self.distance.start_speakers(&flow.inputs(files), controls.now().distance),
+            None => self.distance.start_speakers(&flow.inputs(resources), controls.now().distance),
         }
-        self.levels.start(flow, files, controls);
+        self.levels.start(flow, resources, controls);
         self.passive_matrix.reset();
         (self.fill_controls, self.upmix_ambience) = (controls.now().fill, controls.now().upmix_ambience);
         if flow.has_spectral_sources() {
-            self.spectral.get().start(flow, files, look_ahead.stft());
+            self.spectral.get().start(flow, resources, look_ahead.stft());
         }
         let low_lfes =
-            flow.sources(files).speakers.into_iter().filter(|each| each.is_lfe() && flow.lfe == LfeWay::FoldedLow);
+            flow.sources(resources).speakers.into_iter().filter(|each| each.is_lfe() && flow.lfe == LfeWay::FoldedLow);
         self.lfe_filter.start(low_lfes.map(|lfe| lfe.channel));
     }
 
@@ -102,7 +108,7 @@ impl Sources {
             look_ahead.delay(&mut channels[..flow.sampled_count()], frames);
         }
         // Headphones take the upmix's waves straight to the ears, so only a viewer needs its channels there.
-        if flow.upmix.is_some() && (flow.path() != Path::Ears || peaks.is_some()) {
+        if flow.upmix.is_some() && (flow.path() != Path::Binaural || peaks.is_some()) {
             let ambience = if matches!(flow.to, Format::Ambisonic(..)) { self.upmix_ambience } else { 0.0 };
             self.spectral.get().upmix.get().process(ambience, channels, look_ahead.stft(), frames);
         }
@@ -124,21 +130,22 @@ impl Sources {
 }
 
 /// How sources are made from other sources, in the order of the signal flow. Not for the audio thread.
-pub(crate) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
-    let derived = flow.derivations.iter().flat_map(|derivation| derivation_routes(derivation, flow, controls, files));
-    let filled = flow.fill.iter().flat_map(|fill| fill::routes(fill, &flow.unfilled_sources(files), controls.fill));
-    derived.chain(levels::scaled(filled.collect(), flow, controls, files)).collect()
+pub(crate) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
+    let derived =
+        flow.derivations.iter().flat_map(|derivation| derivation_routes(derivation, flow, controls, resources));
+    let filled = flow.fill.iter().flat_map(|fill| fill::routes(fill, &flow.unfilled_sources(resources), controls.fill));
+    derived.chain(levels::scaled(filled.collect(), flow, controls, resources)).collect()
 }
 
 pub(crate) fn derivation_routes(
     derivation: &Derivation,
     flow: &Flow,
     controls: &Controls,
-    files: &Files,
+    resources: &Resources,
 ) -> Vec<Route> {
     // The decoder writes over its own pair, whose level is shown on the way on from there.
     let (mut in_place, onward): (Vec<_>, _) =
         surround::routes(derivation).into_iter().partition(|route| route.input == route.output);
-    in_place.extend(levels::scaled(onward, flow, controls, files));
+    in_place.extend(levels::scaled(onward, flow, controls, resources));
     in_place
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use periphon_dsp::Label::{self, *};
 use periphon_dsp::objects::{Block, Destination, ObjectStage, Parts, Place, Placement, Position, Track, Zone};
-use periphon_dsp::{Direction, Files, Format, Layout, Room, RoomSpeaker, Settings};
+use periphon_dsp::{CustomLayout, CustomSpeaker, Direction, Format, Layout, Resources, Settings};
 
 const RATE_HZ: f64 = 48_000.0;
 
@@ -24,7 +24,7 @@ fn block(start_s: f64, end_s: f64, ramp_s: f64, placement: Placement) -> Block {
 
 struct Job {
     settings: Settings,
-    files: Files,
+    files: Resources,
     has_object_distance: bool,
     block_frames: usize,
 }
@@ -32,13 +32,13 @@ struct Job {
 impl Job {
     fn to(format: &str) -> Self {
         let settings = Settings::default().with("to", format).unwrap();
-        Self { settings, files: Files::default(), has_object_distance: false, block_frames: 1000 }
+        Self { settings, files: Resources::default(), has_object_distance: false, block_frames: 1000 }
     }
 
     fn play(&self, blocks: Vec<Block>, samples: &[f32]) -> (Format, Vec<Vec<f32>>) {
         let Self { ref settings, ref files, has_object_distance, block_frames } = *self;
         let track = Track { index: 0, is_object: true, blocks: Box::new(blocks.into_iter().map(Ok)) };
-        let destination = Destination { settings, files, automated: &[], has_object_distance };
+        let destination = Destination { settings, resources: files, automated: &[], has_object_distance };
         let parts = Parts { is_panned: true, ..Parts::default() };
         let mut stage = ObjectStage::new(RATE_HZ as f32, &parts, vec![track], destination).unwrap();
         let (format, room) = stage.format();
@@ -158,7 +158,7 @@ fn a_scene_gets_harmonics_and_an_unlabelled_room_its_nearest_speakers() {
     }
     assert_eq!(Job::to("binaural").gains(polar(0.0, 0.0)).len(), 64);
 
-    let speaker = |(channel, azimuth_deg)| RoomSpeaker {
+    let speaker = |(channel, azimuth_deg)| CustomSpeaker {
         direction: Direction::new(azimuth_deg, 0.0),
         radius_m: 2.0,
         gain: 0.5,
@@ -167,7 +167,7 @@ fn a_scene_gets_harmonics_and_an_unlabelled_room_its_nearest_speakers() {
     };
     let mut job = Job::to("custom");
     let speakers = [10.0, 90.0, 170.0, -100.0].into_iter().enumerate().map(speaker);
-    job.files.to_room = Some(Arc::new(Room::new("crooked", speakers.collect()).unwrap()));
+    job.files.output_layout = Some(Arc::new(CustomLayout::new("crooked", speakers.collect()).unwrap()));
     for (placement, channel) in [(polar(170.0, 0.0), 2), (cube(-1.0, 0.0, 0.0), 1)] {
         assert!((job.gains(placement)[channel] - 1.0).abs() < 1e-6);
     }

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 use std::{env, fs};
 
-use periphon_files::{FileError, parse_head};
+use periphon_files::{FileError, parse_hrtf};
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = env::args_os().skip(1).collect();
@@ -11,7 +11,7 @@ fn main() -> ExitCode {
         eprintln!("usage: compact_head NAME IN.sofa OUT.head");
         return ExitCode::from(2);
     };
-    let head = fs::read(source).map_err(FileError::from).and_then(|bytes| parse_head(&name.to_string_lossy(), bytes));
+    let head = fs::read(source).map_err(FileError::from).and_then(|bytes| parse_hrtf(&name.to_string_lossy(), bytes));
     let written = head.map_err(|error| error.in_file(source.as_ref())).and_then(|head| {
         fs::write(target, head.to_bytes()).map_err(|error| FileError::from(error).in_file(target.as_ref()))
     });

@@ -8,7 +8,7 @@ mod value;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use periphon_dsp::{Files, Format, HeadphoneEq, Param, Settings};
+use periphon_dsp::{HeadphoneEq, InputFormat, OutputFormat, Param, Resources, Settings};
 
 use crate::{FileError, read_limited};
 pub use built_in::BuiltInPreset;
@@ -25,7 +25,10 @@ const OUTPUT: [Param; 3] = [Param::To, Param::ToChannelOrder, Param::Latency];
 pub struct Preset {
     /// By place in [`Param::ALL`].
     values: BTreeMap<usize, f32>,
-    pub files: Files,
+    /// The earlier form of [`Self::resources`].
+    #[deprecated(since = "0.3.0", note = "use `resources` and `with_resources`")]
+    #[allow(deprecated)]
+    pub files: periphon_dsp::Files,
     pub headphone_eq: Option<HeadphoneEq>,
     /// Width and height in logical pixels. Only a host's state has it.
     pub panel_size: Option<[u32; 2]>,
@@ -42,18 +45,28 @@ impl Preset {
     pub const MAX_BYTES: usize = 16 << 20;
 
     /// What a user saves: the sound, and the files that it uses. It names the input only if that was chosen.
-    pub fn of_sound(settings: &Settings, files: &Files) -> Self {
+    pub fn capture(settings: &Settings, resources: &Resources) -> Self {
         let is_chosen = |param: &Param| settings.get(*param) != param.spec().default;
         let is_named = |param: &&Param| !param.spec().is_plugin_only && (!INPUT.contains(param) || is_chosen(param));
-        let is = |param: Param, format: Format| param.display(settings.get(param)) == format.name();
-        Self {
-            files: Files {
-                from_room: files.from_room.clone().filter(|_| is(Param::From, Format::Room)),
-                to_room: files.to_room.clone().filter(|_| is(Param::To, Format::Room)),
-                head: files.head.clone().filter(|_| is(Param::To, Format::Binaural)),
-            },
-            ..Param::ALL.iter().filter(is_named).map(|&param| (param, settings.get(param))).collect()
-        }
+        let mut used = resources.clone();
+        used.input_layout.take_if(|_| settings.input() != InputFormat::Custom);
+        used.output_layout.take_if(|_| settings.output() != OutputFormat::Custom);
+        used.hrtf.take_if(|_| settings.output() != OutputFormat::Binaural);
+        let values = Param::ALL.iter().filter(is_named).map(|&param| (param, settings.get(param)));
+        values.collect::<Self>().with_resources(&used)
+    }
+
+    /// The custom layouts and the HRTF that it holds.
+    #[allow(deprecated)]
+    pub fn resources(&self) -> Resources {
+        (&self.files).into()
+    }
+
+    /// This preset, holding these resources in place of its own.
+    #[allow(deprecated)]
+    #[must_use]
+    pub fn with_resources(self, resources: &Resources) -> Self {
+        Self { files: resources.into(), ..self }
     }
 
     /// Reads a preset file or a saved state.
@@ -85,13 +98,12 @@ impl Preset {
         settings
     }
 
-    /// The files after this preset is loaded over `present`: its own, and the present ones where it has none.
-    pub fn files_over(&self, present: &Files) -> Files {
-        let (own, present) = (self.files.clone(), present.clone());
-        Files {
-            from_room: own.from_room.or(present.from_room),
-            to_room: own.to_room.or(present.to_room),
-            head: own.head.or(present.head),
-        }
+    /// The resources after this preset is loaded over `present`: its own, and the present ones where it has none.
+    pub fn resources_over(&self, present: &Resources) -> Resources {
+        let (mut resources, present) = (self.resources(), present.clone());
+        resources.input_layout = resources.input_layout.or(present.input_layout);
+        resources.output_layout = resources.output_layout.or(present.output_layout);
+        resources.hrtf = resources.hrtf.or(present.hrtf);
+        resources
     }
 }

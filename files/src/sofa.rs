@@ -5,7 +5,7 @@ mod places;
 
 use std::path::Path;
 
-use periphon_dsp::{Head, HeadError, Measurement};
+use periphon_dsp::{Hrtf, HrtfError, Measurement};
 
 use crate::{FileError, read_limited};
 use container::{Array, Container};
@@ -16,23 +16,23 @@ const CONVENTIONS: [&str; 2] = ["SimpleFreeFieldHRIR", "GeneralFIR"];
 const MOST_SILENT_ONE_IN: usize = 10;
 
 /// Reads a SOFA file. The head is named after the file.
-pub fn read_head(path: &Path) -> Result<Head, FileError> {
-    read_head_with_warning(path).map(|(head, _)| head)
+pub fn read_hrtf(path: &Path) -> Result<Hrtf, FileError> {
+    read_hrtf_with_warning(path).map(|(head, _)| head)
 }
 
-/// As [`read_head`], with what the user should be told: that silent measurements were skipped.
-pub fn read_head_with_warning(path: &Path) -> Result<(Head, Option<FileError>), FileError> {
+/// As [`read_hrtf`], with what the user should be told: that silent measurements were skipped.
+pub fn read_hrtf_with_warning(path: &Path) -> Result<(Hrtf, Option<FileError>), FileError> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let (head, warning) = parse(&name, read_limited(path, LIMIT_MIB)?).map_err(|error| error.in_file(path))?;
     Ok((head, warning.map(|text| FileError::new(text).in_file(path))))
 }
 
 /// Reads the content of a SOFA file.
-pub fn parse_head(name: &str, bytes: Vec<u8>) -> Result<Head, FileError> {
+pub fn parse_hrtf(name: &str, bytes: Vec<u8>) -> Result<Hrtf, FileError> {
     parse(name, bytes).map(|(head, _)| head)
 }
 
-fn parse(name: &str, bytes: Vec<u8>) -> Result<(Head, Option<String>), FileError> {
+fn parse(name: &str, bytes: Vec<u8>) -> Result<(Hrtf, Option<String>), FileError> {
     let file = Container::open(bytes)?;
     check_convention(&file)?;
     let responses = required(&file, "Data.IR")?;
@@ -103,7 +103,7 @@ fn silent(measurements: &[Measurement]) -> Vec<usize> {
 }
 
 /// Without a few silent measurements, and with a warning that says so.
-fn head(name: &str, rate_hz: f32, all: &[Measurement]) -> Result<(Head, Option<String>), FileError> {
+fn head(name: &str, rate_hz: f32, all: &[Measurement]) -> Result<(Hrtf, Option<String>), FileError> {
     let silent = silent(all);
     let (count, first) = (silent.len(), silent.first().map_or(0, |index| index + 1));
     if count > all.len().div_ceil(MOST_SILENT_ONE_IN) {
@@ -115,10 +115,10 @@ fn head(name: &str, rate_hz: f32, all: &[Measurement]) -> Result<(Head, Option<S
     }
     let kept: Vec<usize> = (0..all.len()).filter(|index| silent.binary_search(index).is_err()).collect();
     let measurements: Vec<Measurement> = kept.iter().map(|&index| all[index]).collect();
-    let head = Head::from_measurements(name, rate_hz, &measurements).map_err(|error| match error {
-        HeadError::NotFinite(index) => HeadError::NotFinite(kept[index]),
-        HeadError::NoDirection(index) => HeadError::NoDirection(kept[index]),
-        HeadError::Silent(index) => HeadError::Silent(kept[index]),
+    let head = Hrtf::from_measurements(name, rate_hz, &measurements).map_err(|error| match error {
+        HrtfError::NotFinite(index) => HrtfError::NotFinite(kept[index]),
+        HrtfError::NoDirection(index) => HrtfError::NoDirection(kept[index]),
+        HrtfError::Silent(index) => HrtfError::Silent(kept[index]),
         other => other,
     });
     let warning = match count {

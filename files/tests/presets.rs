@@ -1,8 +1,6 @@
 //! Presets: what they change, what they leave alone, and what is refused.
 
-use std::sync::Arc;
-
-use periphon_dsp::{Bus, ChannelOrder, Files, Format, Layout, Param, Room, Routing, Settings};
+use periphon_dsp::{Bus, ChannelOrder, CustomLayout, Format, Layout, Param, Resources, Routing, Settings};
 use periphon_files::{BuiltInPreset, Preset};
 
 fn settings(words: &str) -> Settings {
@@ -14,9 +12,9 @@ fn with_parameters(parameters: &str) -> Result<Preset, String> {
     Preset::parse(format!(r#"{{"format": 2, "parameters": {{{parameters}}}}}"#).as_bytes()).map_err(|e| e.to_string())
 }
 
-fn two_rooms() -> Files {
-    let room = |name| Some(Arc::new(Room::from_layout(Layout::from_name(name).unwrap(), ChannelOrder::Wav)));
-    Files { from_room: room("quad"), to_room: room("5.1"), head: None }
+fn two_rooms() -> Resources {
+    let room = |name| CustomLayout::from_layout(Layout::from_name(name).unwrap(), ChannelOrder::Wav);
+    Resources::default().with_input_layout(room("quad")).with_output_layout(room("5.1"))
 }
 
 #[test]
@@ -24,15 +22,15 @@ fn a_preset_resets_the_sound_and_leaves_the_wiring() {
     let present = settings("from 7.1 to 5.1 latency live bypass on yaw 30 centre-trim 6");
     let preset = with_parameters(r#""rules": "lo-ro", "bypass": "off""#).unwrap();
     assert_eq!(preset.settings_over(&present), settings("from 7.1 to 5.1 latency live bypass on rules lo-ro"));
-    assert_eq!(preset.files_over(&two_rooms()).to_room, two_rooms().to_room);
+    assert_eq!(preset.resources_over(&two_rooms()).output_layout, two_rooms().output_layout);
 }
 
 #[test]
 fn a_saved_sound_comes_back_with_only_the_files_that_it_uses() {
     let sound = settings("to custom distance 0.3 lfe-gain off height-mode wide");
-    let loaded = Preset::parse(Preset::of_sound(&sound, &two_rooms()).to_json().as_bytes()).unwrap();
+    let loaded = Preset::parse(Preset::capture(&sound, &two_rooms()).to_json().as_bytes()).unwrap();
     assert_eq!(loaded.settings_over(&settings("from 7.1 to mono yaw 9")), sound.with("from", "7.1").unwrap());
-    assert_eq!((loaded.files.from_room, loaded.files.to_room), (None, two_rooms().to_room));
+    assert_eq!((loaded.resources().input_layout, loaded.resources().output_layout), (None, two_rooms().output_layout));
 }
 
 #[test]
@@ -77,7 +75,7 @@ fn the_first_releases_state_opens_and_is_saved_as_the_present_format() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/states/0.1.0.json");
     let old = Preset::read(path.as_ref()).unwrap();
     assert_eq!((old.get(Param::Yaw), old.get(Param::Rules)), (Some(-30.0), None));
-    assert!(old.files.head.is_some() && old.files.from_room.is_some() && old.panel_size.is_some());
+    assert!(old.resources().hrtf.is_some() && old.resources().input_layout.is_some() && old.panel_size.is_some());
     let saved = old.to_json();
     assert!(saved.contains("\"format\": 2"));
     assert_eq!(Preset::parse(saved.as_bytes()).unwrap().to_json(), saved);
@@ -96,7 +94,7 @@ fn every_built_in_preset_reads_back_and_moves_no_idle_control() {
             _ => 12,
         };
         assert_eq!(built_in.preset().get(Param::From).is_some(), channels == 4);
-        let routing = Routing::new(&settings, Bus::file(channels, Format::usual(channels)), &Files::default());
+        let routing = Routing::of(&settings, Bus::file(channels, Format::usual(channels)), &Resources::default());
         for &param in Param::ALL.iter().filter(|&&param| settings.get(param) != param.spec().default) {
             assert_eq!(routing.idle(param), None, "{}: {param:?}", built_in.name());
         }
@@ -107,7 +105,7 @@ fn every_built_in_preset_reads_back_and_moves_no_idle_control() {
 fn the_render_line_has_what_differs_from_the_defaults() {
     let sound = settings("to custom lfe-gain off distance 0.125 bypass on");
     assert_eq!(
-        Preset::of_sound(&sound, &two_rooms()).render_line(),
+        Preset::capture(&sound, &two_rooms()).render_line(),
         "periphon render in.wav out.wav --to to-room.json --lfe-gain off --distance 0.125"
     );
 }

@@ -7,8 +7,8 @@ use hdf5_writer::{
     AttributeBuilder, DatasetBuilder, FILTER_DEFLATE, FILTER_FLETCHER32, FILTER_SHUFFLE, FilterDescription,
     Hdf5Builder, WriteOptions,
 };
-use periphon_dsp::{Head, Measurement};
-use periphon_files::{parse_head, read_head, read_head_with_warning};
+use periphon_dsp::{Hrtf, Measurement};
+use periphon_files::{parse_hrtf, read_hrtf, read_hrtf_with_warning};
 
 const COUNT: u64 = 72;
 const LENGTH: u64 = 64;
@@ -36,7 +36,7 @@ fn responses() -> Vec<f32> {
     cartesian().iter().flat_map(|&[_, y_m, _]| [0.5, -0.5].map(|side| response(side * y_m as f32))).flatten().collect()
 }
 
-fn expected(delays_frames: impl Fn(usize) -> [f32; 2]) -> Head {
+fn expected(delays_frames: impl Fn(usize) -> [f32; 2]) -> Hrtf {
     let responses = responses();
     let pairs = responses.chunks(2 * LENGTH as usize).zip(cartesian()).enumerate();
     let measurements = pairs.map(|(index, (pair, position_m))| Measurement {
@@ -44,7 +44,7 @@ fn expected(delays_frames: impl Fn(usize) -> [f32; 2]) -> Head {
         responses: pair.split_at(LENGTH as usize).into(),
         delays_frames: delays_frames(index),
     });
-    Head::from_measurements("ring", 48_000.0, &measurements.collect::<Vec<_>>()).unwrap()
+    Hrtf::from_measurements("ring", 48_000.0, &measurements.collect::<Vec<_>>()).unwrap()
 }
 
 fn doubles(name: &str, shape: &[u64], values: &[f64]) -> DatasetBuilder {
@@ -126,7 +126,7 @@ fn every_way_to_write_a_head_down_gives_the_same_head() {
     ];
     let expected = expected(|_| [0.0; 2]);
     for (case, bytes) in files {
-        assert_eq!(parse_head("ring", bytes).as_ref(), Ok(&expected), "{case}");
+        assert_eq!(parse_hrtf("ring", bytes).as_ref(), Ok(&expected), "{case}");
     }
 }
 
@@ -150,10 +150,10 @@ fn sources_are_where_the_listener_sees_them() {
     ];
     for (case, (sources, listener)) in cases.into_iter().enumerate() {
         let file = Sofa { positions: Some(positions(&sources, "Type", "cartesian")), listener, ..Sofa::usual() };
-        assert!(parse_head("ring", file.bytes()) == Ok(expected(|_| [0.0; 2])), "case {case}");
+        assert!(parse_hrtf("ring", file.bytes()) == Ok(expected(|_| [0.0; 2])), "case {case}");
     }
     let upward = with!(listener: [array("ListenerView", &[[0.0, 0.0, 1.0]], "cartesian")]);
-    assert!(parse_head("ring", upward).unwrap_err().to_string().contains("point the same way"));
+    assert!(parse_hrtf("ring", upward).unwrap_err().to_string().contains("point the same way"));
 }
 
 #[test]
@@ -163,7 +163,7 @@ fn a_few_silent_measurements_are_skipped_with_a_warning() {
         let mut values: Vec<f64> = responses().into_iter().map(f64::from).collect();
         values[5 * LENGTH as usize..][..silent_ears * LENGTH as usize].fill(1e-9);
         std::fs::write(&path, with!(responses: doubles("Data.IR", &[COUNT, 2, LENGTH], &values))).unwrap();
-        read_head_with_warning(&path).map(|(_, warning)| warning.map(|warning| warning.to_string()))
+        read_hrtf_with_warning(&path).map(|(_, warning)| warning.map(|warning| warning.to_string()))
     };
     assert_eq!(read(0), Ok(None));
     assert!(read(1).unwrap().unwrap().contains("gaps.sofa: skipped measurement 3"));
@@ -172,12 +172,12 @@ fn a_few_silent_measurements_are_skipped_with_a_warning() {
 
 #[test]
 fn delays_hold_for_all_measurements_or_for_each() {
-    let shared = parse_head("ring", with!(delays: doubles("Data.Delay", &[1, 2], &[3.0, 0.0]))).unwrap();
+    let shared = parse_hrtf("ring", with!(delays: doubles("Data.Delay", &[1, 2], &[3.0, 0.0]))).unwrap();
     assert_eq!(shared, expected(|_| [3.0, 0.0]));
     assert_ne!(shared, expected(|_| [0.0; 2]));
 
     let delays: Vec<f64> = (0..COUNT).flat_map(|index| [0.0, (index % 3) as f64]).collect();
-    let each = parse_head("ring", with!(delays: doubles("Data.Delay", &[COUNT, 2], &delays))).unwrap();
+    let each = parse_hrtf("ring", with!(delays: doubles("Data.Delay", &[COUNT, 2], &delays))).unwrap();
     assert_eq!(each, expected(|index| [0.0, (index % 3) as f32]));
 }
 
@@ -203,7 +203,7 @@ fn a_refusal_names_its_cause() {
         (with!(rate: doubles("Data.SamplingRate", &[1], &[48.0])), "48 Hz"),
     ];
     for (bytes, cause) in files {
-        let message = parse_head("ring", bytes).unwrap_err().to_string();
+        let message = parse_hrtf("ring", bytes).unwrap_err().to_string();
         assert!(message.contains(cause), "{message:?} lacks {cause:?}");
     }
 }
@@ -213,10 +213,10 @@ fn damaged_files_are_refused_without_a_panic() {
     let whole = chunked(&[(FILTER_DEFLATE, &[4])]);
     let mut refused = 0;
     for at in (0..whole.len()).step_by(whole.len() / 150) {
-        assert!(parse_head("ring", whole[..at].to_vec()).is_err(), "cut at {at}");
+        assert!(parse_hrtf("ring", whole[..at].to_vec()).is_err(), "cut at {at}");
         let mut damaged = whole.clone();
         damaged[at] ^= 0xA5;
-        refused += usize::from(parse_head("ring", damaged).is_err());
+        refused += usize::from(parse_hrtf("ring", damaged).is_err());
     }
     assert!(refused > 20, "{refused}");
 }
@@ -225,13 +225,13 @@ fn damaged_files_are_refused_without_a_panic() {
 fn a_file_gives_its_name_to_the_head_and_to_its_errors() {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("Zoë's ears.SOFA");
     std::fs::write(&path, Sofa::usual().bytes()).unwrap();
-    assert_eq!(read_head(&path).unwrap().name(), "Zoë's ears");
+    assert_eq!(read_hrtf(&path).unwrap().name(), "Zoë's ears");
 
     File::create(&path).unwrap().set_len(257 << 20).unwrap();
-    let message = read_head(&path).unwrap_err().to_string();
+    let message = read_hrtf(&path).unwrap_err().to_string();
     assert!(message.contains("Zoë's ears.SOFA") && message.contains("256 MiB"), "{message}");
 
     std::fs::write(&path, "text").unwrap();
-    assert!(read_head(&path).unwrap_err().to_string().contains("Zoë's ears.SOFA: not a SOFA file"));
+    assert!(read_hrtf(&path).unwrap_err().to_string().contains("Zoë's ears.SOFA: not a SOFA file"));
     std::fs::remove_file(&path).unwrap();
 }

@@ -7,7 +7,9 @@ mod outbox;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use periphon_dsp::{Bus, Engine, Files, Head, HeadphoneEq, Param, PreparedFiles, Room, Settings, Snapshot};
+use periphon_dsp::{
+    Bus, CustomLayout, Engine, HeadphoneEq, Hrtf, Param, PreparedResources, Resources, Settings, Snapshot,
+};
 
 use self::exchange::Exchange;
 use self::host_window::HostWindow;
@@ -46,7 +48,8 @@ struct Shown {
 
 impl Link {
     pub(crate) fn new() -> Self {
-        let shown = Shown { project: Project::default(), files_revision: 0, state_error: None, bus: Bus::unchosen() };
+        let shown =
+            Shown { project: Project::default(), files_revision: 0, state_error: None, bus: Bus::host_default() };
         Self {
             params: Arc::new(HostParams::new()),
             exchange: Exchange::new(),
@@ -101,7 +104,7 @@ impl Link {
         self.shown.lock().project.panel_size = Some(size);
     }
 
-    pub(crate) fn files(&self) -> Files {
+    pub(crate) fn files(&self) -> Resources {
         self.shown.lock().project.files.clone()
     }
 
@@ -111,16 +114,16 @@ impl Link {
     }
 
     /// Blocks while the room is prepared for the engine.
-    pub(crate) fn set_room(&self, side: Side, room: Option<Arc<Room>>) {
+    pub(crate) fn set_room(&self, side: Side, room: Option<Arc<CustomLayout>>) {
         self.change_files(|files| match side {
-            Side::From => files.from_room = room,
-            Side::To => files.to_room = room,
+            Side::From => files.input_layout = room,
+            Side::To => files.output_layout = room,
         });
     }
 
     /// Blocks while the head is prepared for the engine. `None` is the built-in one.
-    pub(crate) fn set_head(&self, head: Option<Arc<Head>>) {
-        self.change_files(|files| files.head = head);
+    pub(crate) fn set_head(&self, head: Option<Arc<Hrtf>>) {
+        self.change_files(|files| files.hrtf = head);
     }
 
     pub(crate) fn headphone_eq(&self) -> Option<HeadphoneEq> {
@@ -155,7 +158,7 @@ impl Link {
         self.tracker.face_front();
     }
 
-    fn change_files(&self, change: impl FnOnce(&mut Files)) {
+    fn change_files(&self, change: impl FnOnce(&mut Resources)) {
         let running_rate_hz = self.running_rate_hz.lock();
         let files = {
             let mut shown = self.shown.lock();
@@ -164,7 +167,7 @@ impl Link {
             shown.project.files.clone()
         };
         if let Some(rate_hz) = *running_rate_hz {
-            self.exchange.send_files(Box::new(PreparedFiles::new(&files, rate_hz)));
+            self.exchange.send_files(Box::new(PreparedResources::at_rate(&files, rate_hz)));
         }
         drop(running_rate_hz);
         self.mark_changed();
@@ -201,7 +204,8 @@ impl Link {
             }
         };
         let running_rate_hz = self.running_rate_hz.lock();
-        let prepared = running_rate_hz.map(|rate_hz| Box::new(PreparedFiles::new(&state.project.files, rate_hz)));
+        let prepared =
+            running_rate_hz.map(|rate_hz| Box::new(PreparedResources::at_rate(&state.project.files, rate_hz)));
         self.exchange.load(prepared, || {
             for &(param, value) in &state.values {
                 self.params.store(param, value);
@@ -223,7 +227,7 @@ impl Link {
 
     /// Works out the latency and the tail, which hosts ask for before there is an engine.
     pub(crate) fn set_rate(&self, rate_hz: f32) {
-        self.exchange.set_delays(&Engine::offline(rate_hz, self.bus(), &Files::default(), &Settings::default()));
+        self.exchange.set_delays(&Engine::on_demand(rate_hz, self.bus(), &Resources::default(), &Settings::default()));
     }
 
     /// Follows the parameter at once, whether or not audio runs. For any thread.
@@ -237,7 +241,7 @@ impl Link {
         let mut running_rate_hz = self.running_rate_hz.lock();
         *running_rate_hz = Some(rate_hz);
         self.set_rate(rate_hz);
-        Engine::realtime(rate_hz, self.bus(), &self.files(), &self.settings())
+        Engine::new(rate_hz, self.bus(), &self.files(), &self.settings())
     }
 
     pub(crate) fn engine_stopped(&self) {

@@ -13,7 +13,7 @@ use crate::processor::Processor;
 /// The default, then every width at its own index. CLAP hosts save that index.
 pub(crate) const LAYOUTS: [AudioIOLayout; MAX_CHANNELS + 1] = {
     let names = PortNames { layout: Some("Default"), ..PortNames::const_default() };
-    let mut layouts = [AudioIOLayout { names, ..layout(Bus::UNCHOSEN_WIDTH) }; MAX_CHANNELS + 1];
+    let mut layouts = [AudioIOLayout { names, ..layout(Bus::HOST_DEFAULT_WIDTH) }; MAX_CHANNELS + 1];
     let mut width = 1;
     while width <= MAX_CHANNELS {
         layouts[width] = layout(width);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{Engine, HeadphoneEq, Param, PreparedFiles};
+use periphon_dsp::{Engine, HeadphoneEq, Param, PreparedResources};
 
 use crate::link::Link;
 use crate::tracker::FACING_FRONT;
@@ -14,7 +14,7 @@ pub(crate) struct Processor {
     link: Arc<Link>,
     engine: Engine,
     /// Files that have arrived but not yet reached the engine.
-    waiting_files: Option<Box<PreparedFiles>>,
+    waiting_files: Option<Box<PreparedResources>>,
     headphone_eq: Option<HeadphoneEq>,
     loudness_restarts: u32,
     mute_frames: usize,
@@ -104,14 +104,14 @@ impl Drop for Processor {
 
 #[cfg(test)]
 mod tests {
-    use periphon_dsp::{Bus, ChannelOrder, Layout, Room};
+    use periphon_dsp::{Bus, ChannelOrder, CustomLayout, Layout};
 
     use super::*;
     use crate::link::Side;
     use crate::tracker::tests::{packet, wait_until};
 
-    fn room(layout: &str) -> Arc<Room> {
-        Arc::new(Room::from_layout(Layout::from_name(layout).unwrap(), ChannelOrder::Wav))
+    fn room(layout: &str) -> Arc<CustomLayout> {
+        Arc::new(CustomLayout::from_layout(Layout::from_name(layout).unwrap(), ChannelOrder::Wav))
     }
 
     /// Plays half a second with signal in the left surround of 5.0, and returns the channels that then sound.
@@ -160,7 +160,7 @@ mod tests {
         link.set_bus(Bus::host(5, None));
         link.params().store(Param::To, Param::To.parse("custom").unwrap());
         link.set_room(Side::To, Some(room("stereo")));
-        let first_room = Arc::downgrade(&link.files().to_room.unwrap());
+        let first_room = Arc::downgrade(&link.files().output_layout.unwrap());
         let mut processor = Processor::start(link.clone(), 48_000.0);
         assert_eq!(sounding(&mut processor), [0]);
 

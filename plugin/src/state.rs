@@ -1,6 +1,6 @@
 //! The state that hosts save: a preset that names every parameter, the same for CLAP and VST3.
 
-use periphon_dsp::{Files, HeadphoneEq, Param};
+use periphon_dsp::{HeadphoneEq, Param, Resources};
 use periphon_files::Preset;
 
 /// Hosts' streams are not read past this.
@@ -15,16 +15,15 @@ pub(crate) struct State {
 /// All that is saved besides the parameters.
 #[derive(Clone, Default)]
 pub(crate) struct Project {
-    pub(crate) files: Files,
+    pub(crate) files: Resources,
     pub(crate) headphone_eq: Option<HeadphoneEq>,
     pub(crate) panel_size: Option<[u32; 2]>,
 }
 
 impl State {
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
-        let mut preset: Preset = self.values.iter().copied().collect();
-        Project { files: preset.files, headphone_eq: preset.headphone_eq, panel_size: preset.panel_size } =
-            self.project.clone();
+        let mut preset = self.values.iter().copied().collect::<Preset>().with_resources(&self.project.files);
+        (preset.headphone_eq, preset.panel_size) = (self.project.headphone_eq, self.project.panel_size);
         preset.to_json().into_bytes()
     }
 
@@ -34,7 +33,11 @@ impl State {
         let values = Param::ALL.iter().map(|&param| (param, preset.get(param).unwrap_or(param.spec().default)));
         Ok(Self {
             values: values.collect(),
-            project: Project { files: preset.files, headphone_eq: preset.headphone_eq, panel_size: preset.panel_size },
+            project: Project {
+                files: preset.resources(),
+                headphone_eq: preset.headphone_eq,
+                panel_size: preset.panel_size,
+            },
         })
     }
 }

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use periphon_dsp::objects::{Destination, ObjectStage};
-use periphon_dsp::{Files, MAX_CHANNELS, Settings};
+use periphon_dsp::{MAX_CHANNELS, Resources, Settings};
 
 use super::{Document, Listing, Programme, Storage};
 
@@ -24,7 +24,7 @@ pub fn xml(bytes: &[u8]) {
     let settings = Settings::default().with("to", ["mono", "5.1.4", "22.2", "fuma"][bytes.len() % 4]).unwrap();
     let has_object_distance = bytes.len() % 8 < 4;
     let destination =
-        Destination { settings: &settings, files: &Files::default(), automated: &[], has_object_distance };
+        Destination { settings: &settings, resources: &Resources::default(), automated: &[], has_object_distance };
     let tracks = programme.tracks(document.storage.as_ref());
     let mut stage = ObjectStage::new(8_000.0, &programme.parts(), tracks, destination).unwrap();
     let mut outputs = vec![[0.0; FRAMES]; stage.format().0.channel_count().unwrap_or(MAX_CHANNELS)];

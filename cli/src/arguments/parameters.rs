@@ -7,8 +7,8 @@ use std::sync::Arc;
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command};
-use periphon_dsp::{Files, Format, HeadphoneEq, Param, ParamKind, Settings};
-use periphon_files::{BuiltInPreset, FileError, Preset, read_room};
+use periphon_dsp::{Format, HeadphoneEq, Param, ParamKind, Resources, Settings};
+use periphon_files::{BuiltInPreset, FileError, Preset, read_layout};
 
 use super::AdmOptions;
 
@@ -16,7 +16,7 @@ use super::AdmOptions;
 #[derive(Default)]
 pub(crate) struct Request {
     pub(crate) settings: Settings,
-    pub(crate) files: Files,
+    pub(crate) files: Resources,
     pub(crate) headphone_eq: Option<HeadphoneEq>,
     /// The parameters that were named, also if at their defaults.
     pub(crate) given: Vec<Param>,
@@ -56,7 +56,7 @@ impl Request {
         };
         self.settings = preset.settings_over(&self.settings);
         // A saved state also holds files that it does not use.
-        self.files = Preset::of_sound(&self.settings, &preset.files).files;
+        self.files = Preset::capture(&self.settings, &preset.resources()).resources();
         self.headphone_eq = preset.headphone_eq;
         self.given = params().filter(|&param| !self.is_default(param)).collect();
         Ok(())
@@ -68,9 +68,10 @@ impl Request {
             None => return Ok(()),
             Some(Value::Plain(value)) => self.settings.set(param, *value),
             Some(Value::Room(path)) => {
-                let slot = if param == Param::From { &mut self.files.from_room } else { &mut self.files.to_room };
-                *slot = Some(Arc::new(read_room(path)?));
-                self.settings.set(param, param.parse(Format::Room.name()).map_err(FileError::new)?);
+                let slot =
+                    if param == Param::From { &mut self.files.input_layout } else { &mut self.files.output_layout };
+                *slot = Some(Arc::new(read_layout(path)?));
+                self.settings.set(param, param.parse(Format::Custom.name()).map_err(FileError::new)?);
                 self.paths.push(path.clone());
             }
         }
@@ -98,8 +99,8 @@ impl Request {
 
     /// Refuses `custom` where there is no room for it to stand for.
     pub(crate) fn check_room(&self, param: Param, value: f32) -> Result<(), String> {
-        let room = if param == Param::From { &self.files.from_room } else { &self.files.to_room };
-        if takes_a_room(param) && param.display(value) == Format::Room.name() && room.is_none() {
+        let room = if param == Param::From { &self.files.input_layout } else { &self.files.output_layout };
+        if takes_a_room(param) && param.display(value) == Format::Custom.name() && room.is_none() {
             return Err(format!("custom needs a layout file; give its path, as in --{} room.json", param.spec().id));
         }
         Ok(())

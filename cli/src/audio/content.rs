@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{ChannelOrder, Convention, Format, Label, Layout, Room};
-use periphon_files::{parse_room, room_to_json};
+use periphon_dsp::{ChannelOrder, Convention, CustomLayout, Format, Label, Layout};
+use periphon_files::{layout_to_json, parse_layout};
 use serde_json::{Value, json};
 
 const STEREO_MASK: u32 = 0x3;
@@ -12,15 +12,15 @@ const STEREO_MASK: u32 = 0x3;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Content {
     pub(crate) format: Format,
-    /// Present exactly if `format` is [`Format::Room`].
-    pub(crate) room: Option<Arc<Room>>,
+    /// Present exactly if `format` is [`Format::Custom`].
+    pub(crate) room: Option<Arc<CustomLayout>>,
     /// The WAV channel mask, or 0 if none describes these channels in this order.
     pub(crate) mask: u32,
 }
 
 impl Content {
     /// `room` counts only if `format` is a room.
-    pub(crate) fn new(format: Format, room: Option<&Arc<Room>>) -> Self {
+    pub(crate) fn new(format: Format, room: Option<&Arc<CustomLayout>>) -> Self {
         let mask = match format {
             Format::Speakers(speakers) => speakers
                 .layout()
@@ -29,11 +29,11 @@ impl Content {
             Format::Binaural => STEREO_MASK,
             _ => 0,
         };
-        Self { format, room: room.filter(|_| format == Format::Room).cloned(), mask }
+        Self { format, room: room.filter(|_| format == Format::Custom).cloned(), mask }
     }
 
     pub(crate) fn channel_count(&self) -> usize {
-        self.format.channel_count().or(self.room.as_deref().map(Room::channel_count)).unwrap_or(0)
+        self.format.channel_count().or(self.room.as_deref().map(CustomLayout::channel_count)).unwrap_or(0)
     }
 
     /// Such as `M_L030` or `ACN2`. A room's channel without a label goes by its number.
@@ -66,7 +66,7 @@ impl Content {
     pub(super) fn to_text(&self) -> String {
         let mut value = json!({"format": self.format.name(), "channels": self.names(), "mask": self.mask});
         if let Some(room) = &self.room {
-            value["room"] = serde_json::from_str(&room_to_json(room)).unwrap_or_default();
+            value["room"] = serde_json::from_str(&layout_to_json(room)).unwrap_or_default();
         }
         value.to_string()
     }
@@ -74,7 +74,7 @@ impl Content {
     pub(super) fn from_text(text: &str) -> Option<Self> {
         let value: Value = serde_json::from_str(text).ok()?;
         if let Some(room) = value.get("room") {
-            return Some(Self::new(Format::Room, Some(&Arc::new(parse_room(room.to_string()).ok()?))));
+            return Some(Self::new(Format::Custom, Some(&Arc::new(parse_layout(room.to_string()).ok()?))));
         }
         let (name, channels) = (value["format"].as_str()?, value["channels"].as_array()?);
         let format = if let Some(&convention) = Convention::ALL.iter().find(|convention| convention.name() == name) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{Convention, Format, Label, Room, RoomSpeaker};
+use periphon_dsp::{Convention, CustomLayout, CustomSpeaker, Format, Label};
 
 use super::roles::{Role, settled, shortened};
 use super::{ChannelMap, Content, channel_numbers};
@@ -214,12 +214,14 @@ fn speakers_of(roles: &[Role]) -> Option<(Content, Vec<Option<usize>>)> {
             Role::Aside(_) => continue,
             _ => return None,
         };
-        speakers.push(RoomSpeaker { direction, radius_m: 1.0, gain: 1.0, channel: Some(picks.len()), label });
+        speakers.push(CustomSpeaker { direction, radius_m: 1.0, gain: 1.0, channel: Some(picks.len()), label });
         picks.push(Some(index));
     }
     let content = match speakers.iter().map(|speaker| speaker.label).collect::<Option<Vec<_>>>() {
         Some(labels) => Content::new(Format::from_labels(&labels)?, None),
-        None => Content::new(Format::Room, Some(&Arc::new(Room::new("as the file places it", speakers).ok()?))),
+        None => {
+            Content::new(Format::Custom, Some(&Arc::new(CustomLayout::new("as the file places it", speakers).ok()?)))
+        }
     };
     Some((content, picks))
 }

@@ -31,7 +31,7 @@ pub(crate) fn open(path: &Path, scene: Option<Convention>) -> Result<Reader, Fil
     if matches!(declared, Declared::Nothing) && !is_numbered {
         return Err(in_set(format!("the endings of its set ({}) make no format", endings(&members).join(" "))));
     }
-    if let Some(content) = declared.as_content().filter(|content| content.format.name() == Format::Room.name()) {
+    if let Some(content) = declared.as_content().filter(|content| content.format.name() == Format::Custom.name()) {
         warnings.push(format!("its set is {content}, which is no usual layout; is a file missing?"));
     }
 

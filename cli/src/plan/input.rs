@@ -40,7 +40,7 @@ impl Input {
         let (mut input, flag) = (Self::default(), request.flag_for_from());
         let is_auto = request.is_default(Param::From);
         let may_copy =
-            may_copy && !request.is_head_locked && request.files.head.is_none() && request.headphone_eq.is_none();
+            may_copy && !request.is_head_locked && request.files.hrtf.is_none() && request.headphone_eq.is_none();
         let locked = if request.is_head_locked { HEAD_LOCKED_CHANNELS } else { 0 };
         let own_channels = header.channels.saturating_sub(locked);
         let (declared, mapping) = match &header.declared {
@@ -73,7 +73,7 @@ impl Input {
             return Err(too_wide(header.channels));
         }
         let bus = Bus::file(channels, declared.map(|content| in_given_order(content.format, request)));
-        let routing = Routing::new(&request.settings, bus, &request.files);
+        let routing = Routing::of(&request.settings, bus, &request.files);
         let is_copy = match routing.origin() {
             Origin::Guessed => leaves_audio_alone(request),
             // With no flags the output is the input, even in an order that `to-channel-order` does not offer.
@@ -86,7 +86,7 @@ impl Input {
             return Err(format!("it does not say what its {channels} channels are; {}", candidates(channels, flag)));
         }
 
-        let from = Content::new(routing.from(), request.files.from_room.as_ref());
+        let from = Content::new(routing.from(), request.files.input_layout.as_ref());
         let used = from.channel_count();
         input.warnings.extend(check_width(&from, channels, request)?);
         input
@@ -155,11 +155,11 @@ fn format_value(name: &str) -> f32 {
 /// another format.
 fn adopt(content: &Content, request: &mut Request) -> bool {
     let declared = format_value(content.format.name());
-    let is_named = request.settings.get(Param::From) == declared && request.files.from_room.is_none();
+    let is_named = request.settings.get(Param::From) == declared && request.files.input_layout.is_none();
     if !request.is_default(Param::From) && !is_named {
         return false;
     }
-    request.files.from_room = content.room.clone();
+    request.files.input_layout = content.room.clone();
     request.settings.set(Param::From, if content.room.is_some() { declared } else { Param::From.spec().default });
     true
 }

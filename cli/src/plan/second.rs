@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{ChannelOrder, Format, Param, Room, RoomSpeaker, Settings, Speakers};
+use periphon_dsp::{ChannelOrder, CustomLayout, CustomSpeaker, Format, Param, Settings, Speakers};
 
 use super::Plan;
 use super::input::Input;
@@ -36,7 +36,7 @@ impl Plan {
         let mut request = Request { is_second: true, headphone_eq: self.headphone_eq, ..Request::default() };
         let shared = Param::ALL.iter().filter(|param| !NOT_SHARED.contains(param));
         shared.for_each(|&param| request.settings.set(param, self.settings.get(param)));
-        request.files.head = self.files.head.clone();
+        request.files.hrtf = self.files.hrtf.clone();
         aim_at(output, self.settings.get(Param::Order), &mut request)?;
         Ok(request)
     }
@@ -79,7 +79,7 @@ fn aim_at(output: &Content, order_value: f32, request: &mut Request) -> Result<(
     let settings = &mut request.settings;
     set(settings, Param::To, output.format.name());
     settings.set(Param::Order, order_value);
-    request.files.to_room = output.room.clone();
+    request.files.output_layout = output.room.clone();
     match output.format {
         Format::Ambisonic(_, order) => set(settings, Param::Order, order),
         Format::Speakers(speakers) => {
@@ -89,8 +89,8 @@ fn aim_at(output: &Content, order_value: f32, request: &mut Request) -> Result<(
             if let Some(order) = ChannelOrder::ALL.iter().find(fits) {
                 set(settings, Param::ToChannelOrder, order.name());
             } else {
-                set(settings, Param::To, Format::Room.name());
-                request.files.to_room = Some(Arc::new(as_room(&speakers)?));
+                set(settings, Param::To, Format::Custom.name());
+                request.files.output_layout = Some(Arc::new(as_room(&speakers)?));
             }
         }
         _ => {}
@@ -98,14 +98,14 @@ fn aim_at(output: &Content, order_value: f32, request: &mut Request) -> Result<(
     Ok(())
 }
 
-fn as_room(speakers: &Speakers) -> Result<Room, Refusal> {
-    let placed = speakers.labels().iter().enumerate().map(|(channel, &label)| RoomSpeaker {
+fn as_room(speakers: &Speakers) -> Result<CustomLayout, Refusal> {
+    let placed = speakers.labels().iter().enumerate().map(|(channel, &label)| CustomSpeaker {
         direction: label.direction().unwrap_or_default(),
         radius_m: 1.0,
         gain: 1.0,
         channel: Some(channel),
         label: Some(label),
     });
-    Room::new("IN's speakers", placed.collect())
+    CustomLayout::new("IN's speakers", placed.collect())
         .map_err(|error| format!("--add needs --to here, because {error}").into())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::ArgMatches;
 use periphon_dsp::Param;
-use periphon_files::{FileError, read_head_with_warning, read_headphone_eq};
+use periphon_files::{FileError, read_headphone_eq, read_hrtf_with_warning};
 
 use super::conversion::Conversion;
 use super::sum::Sum;
@@ -75,9 +75,9 @@ impl Inputs {
 fn request(arguments: &ArgMatches) -> Result<Request, FileError> {
     let mut request = Request { is_head_locked: *required(arguments, "head-locked"), ..Request::new(arguments)? };
     if let Some(path) = arguments.get_one::<PathBuf>("hrtf") {
-        let (head, warning) = read_head_with_warning(path)?;
+        let (head, warning) = read_hrtf_with_warning(path)?;
         warning.iter().for_each(console::warn);
-        request.files.head = Some(Arc::new(head));
+        request.files.hrtf = Some(Arc::new(head));
         request.paths.push(path.clone());
     }
     if let Some(path) = arguments.get_one::<PathBuf>("headphone-eq") {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use periphon_dsp::{Bus, Engine, Files, Format, Param, Settings};
+use periphon_dsp::{Bus, Engine, Format, Param, Resources, Settings};
 
 use crate::audio::{Planes, add_samples};
 use crate::automation::Event;
@@ -31,9 +31,9 @@ impl Player {
         let head_locked = plan.is_head_locked.then(|| {
             let mut settings = Settings::default();
             [Param::OutputGain, Param::Latency].iter().for_each(|&param| settings.set(param, plan.settings.get(param)));
-            Engine::offline(rate_hz, Bus::file(2, None), &Files::default(), &settings)
+            Engine::on_demand(rate_hz, Bus::file(2, None), &Resources::default(), &settings)
         });
-        let mut engine = plan.bus.map(|bus| Engine::offline(rate_hz, bus, &plan.files, &plan.settings));
+        let mut engine = plan.bus.map(|bus| Engine::on_demand(rate_hz, bus, &plan.files, &plan.settings));
         engine.iter_mut().for_each(|engine| engine.set_headphone_eq(plan.headphone_eq));
         let is_binaural = plan.output.as_ref().is_some_and(|output| output.format == Format::Binaural);
         Self {

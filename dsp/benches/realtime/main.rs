@@ -5,8 +5,8 @@ mod cases;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use periphon_dsp::bench::{Kernel, kernels, scalar_engine};
-use periphon_dsp::{Bus, Engine, EqFilter, EqShape, Files, HeadphoneEq, Param, Settings};
+use periphon_dsp::bench::{Kernel, engine_with_scalar_kernels, kernels};
+use periphon_dsp::{Bus, Engine, EqFilter, EqShape, HeadphoneEq, Param, Resources, Settings};
 
 use self::cases::{CASES, Case};
 
@@ -20,7 +20,7 @@ const ROUNDS: usize = 3;
 /// The noise repeats after this many blocks.
 const LOOP_BLOCKS: usize = 61;
 
-type Build = fn(f32, Bus, &Files, &Settings) -> Engine;
+type Build = fn(f32, Bus, &Resources, &Settings) -> Engine;
 
 /// Shares of the time that the audio lasts.
 #[derive(Clone, Copy)]
@@ -38,9 +38,8 @@ fn main() {
     println!("|---|--:|--:|--:|--:|--:|--:|");
     for case in CASES.iter().filter(|case| filters.is_empty() || filters.iter().any(|text| case.name.contains(text))) {
         let (vector, scalar) =
-            (engine_load(case, Engine::realtime, RATE_HZ), engine_load(case, scalar_engine, RATE_HZ));
-        let [double, quadruple] =
-            HIGH_RATES_HZ.map(|rate_hz| 100.0 * engine_load(case, Engine::realtime, rate_hz).mean);
+            (engine_load(case, Engine::new, RATE_HZ), engine_load(case, engine_with_scalar_kernels, RATE_HZ));
+        let [double, quadruple] = HIGH_RATES_HZ.map(|rate_hz| 100.0 * engine_load(case, Engine::new, rate_hz).mean);
         println!(
             "| {} | {:.2} % | {:.1} % | {:.1} | {:.0} | {double:.2} % | {quadruple:.2} % |",
             case.name,
@@ -53,7 +52,7 @@ fn main() {
 }
 
 fn print_start_up() {
-    let build = || black_box(Engine::realtime(RATE_HZ, Bus::host(64, None), &Files::default(), &Settings::default()));
+    let build = || black_box(Engine::new(RATE_HZ, Bus::host(64, None), &Resources::default(), &Settings::default()));
     let mut engines = Vec::new();
     let mut timed_ms = || {
         let start = Instant::now();
@@ -92,7 +91,7 @@ fn print_kernels() {
 fn engine_load(case: &Case, build: Build, rate_hz: f32) -> Load {
     let pairs = case.settings.split_whitespace().filter_map(|pair| pair.split_once('='));
     let settings = pairs.fold(Settings::default(), |settings, (id, value)| settings.with(id, value).expect(case.name));
-    let mut engine = build(rate_hz, Bus::host(case.bus_width, None), &Files::default(), &settings);
+    let mut engine = build(rate_hz, Bus::host(case.bus_width, None), &Resources::default(), &settings);
     if case.is_metered {
         engine.restart_loudness();
     }

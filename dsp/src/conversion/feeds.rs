@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 use super::mpeg_h::{Destination, RULES, Rule};
 use super::standard::{self, Conditions};
 use super::{lt_rt, partly_equalized};
-use crate::format::{ChannelOrder, Label, Layer, Layout, Rig, Speaker};
+use crate::format::{ChannelOrder, Label, Layer, Layout, Speaker, SpeakerLayout};
 use crate::geometry::{nearest, wrap_deg};
 use crate::kit::block::MAX_CHANNELS;
 use crate::kit::ramp;
@@ -92,10 +92,10 @@ impl Feed {
 pub(crate) type Feeds = ArrayVec<Feed, MAX_CHANNELS>;
 
 /// The feeds of `source`, one of `inputs`. There is always at least one: an LFE that is not wanted is lowered instead.
-pub(crate) fn feeds(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rules) -> Feeds {
+pub(crate) fn feeds(source: &Speaker, inputs: &SpeakerLayout<'_>, outputs: &SpeakerLayout<'_>, rules: Rules) -> Feeds {
     if outputs.is_mono() && !inputs.is_mono() {
         let rules = if matches!(rules, Rules::LtRt | Rules::LtRt90) { Rules::LoRo } else { rules };
-        let stereo = feeds(source, inputs, &Rig::of_layout(Layout::STEREO), rules);
+        let stereo = feeds(source, inputs, &SpeakerLayout::of_layout(Layout::STEREO), rules);
         let gain = FRAC_1_SQRT_2 * stereo.iter().map(|feed| feed.gain).sum::<f32>();
         return stereo.iter().take(1).map(|&feed| Feed { output: 0, gain, basis: Basis::MonoSum, ..feed }).collect();
     }
@@ -108,8 +108,10 @@ pub(crate) fn feeds(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules
 }
 
 /// All rules route an LFE alike, but the standard ones keep the power where two go into one.
-fn of_lfe(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rules) -> Feeds {
-    let count = |rig: &Rig<'_>| [Label::LFE1, Label::LFE2].iter().filter(|&&label| rig.find(label).is_some()).count();
+fn of_lfe(source: &Speaker, inputs: &SpeakerLayout<'_>, outputs: &SpeakerLayout<'_>, rules: Rules) -> Feeds {
+    let count = |speaker_layout: &SpeakerLayout<'_>| {
+        [Label::LFE1, Label::LFE2].iter().filter(|&&label| speaker_layout.find(label).is_some()).count()
+    };
     let mut feeds = by_mpeg_h(source, inputs, outputs);
     if rules != Rules::MpegH && (count(inputs), count(outputs)) == (2, 1) {
         let basis = Basis::Rule { is_published: true };
@@ -120,9 +122,14 @@ fn of_lfe(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rules) -
 
 /// A room's subwoofers of one label share what goes to the first. Their bass adds in amplitude. Where the input has as
 /// many, each has its own.
-fn among_subwoofers(feed: Feed, source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>) -> Feeds {
-    let labelled = |rig: &Rig<'_>, label: Option<Label>| -> ArrayVec<usize, MAX_CHANNELS> {
-        rig.speakers.iter().filter(|each| each.is_lfe() && each.label == label).map(|each| each.channel).collect()
+fn among_subwoofers(feed: Feed, source: &Speaker, inputs: &SpeakerLayout<'_>, outputs: &SpeakerLayout<'_>) -> Feeds {
+    let labelled = |speaker_layout: &SpeakerLayout<'_>, label: Option<Label>| -> ArrayVec<usize, MAX_CHANNELS> {
+        speaker_layout
+            .speakers
+            .iter()
+            .filter(|each| each.is_lfe() && each.label == label)
+            .map(|each| each.channel)
+            .collect()
     };
     let first = outputs.speakers.iter().find(|speaker| speaker.channel == feed.output);
     let (own, subwoofers) = (labelled(inputs, source.label), labelled(outputs, first.and_then(|first| first.label)));
@@ -136,11 +143,11 @@ fn among_subwoofers(feed: Feed, source: &Speaker, inputs: &Rig<'_>, outputs: &Ri
     }
 }
 
-fn same_speaker<'a>(source: &Speaker, outputs: &'a Rig<'_>) -> Option<&'a Speaker> {
+fn same_speaker<'a>(source: &Speaker, outputs: &'a SpeakerLayout<'_>) -> Option<&'a Speaker> {
     source.label.map_or_else(|| outputs.speakers.iter().find(|speaker| *speaker == source), |label| outputs.find(label))
 }
 
-fn by_standard(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rules) -> Feeds {
+fn by_standard(source: &Speaker, inputs: &SpeakerLayout<'_>, outputs: &SpeakerLayout<'_>, rules: Rules) -> Feeds {
     if let Some(speaker) = same_speaker(source, outputs) {
         return Feeds::from_iter([Feed::new(source, speaker, 1.0, 0, Basis::SameChannel)]);
     }
@@ -160,8 +167,8 @@ fn by_standard(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rul
 }
 
 /// By way of 5.1, so one source may have two feeds to an output: through a front, and through a surround.
-fn matrix_encoded(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: Rules) -> Feeds {
-    let (bed, mut feeds) = (Rig::of_layout(Layout::FIVE_ONE), Feeds::new());
+fn matrix_encoded(source: &Speaker, inputs: &SpeakerLayout<'_>, outputs: &SpeakerLayout<'_>, rules: Rules) -> Feeds {
+    let (bed, mut feeds) = (SpeakerLayout::of_layout(Layout::SURROUND_5_1), Feeds::new());
     for part in by_standard(source, inputs, &bed, rules) {
         let label = bed.speakers[part.output].nearest_label();
         let is_quadrature = rules == Rules::LtRt90 && matches!(label, Label::M_L110 | Label::M_R110);
@@ -173,13 +180,14 @@ fn matrix_encoded(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>, rules: 
     feeds
 }
 
-fn by_mpeg_h(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>) -> Feeds {
+fn by_mpeg_h(source: &Speaker, inputs: &SpeakerLayout<'_>, outputs: &SpeakerLayout<'_>) -> Feeds {
     if let Some(speaker) = same_speaker(source, outputs) {
         let feed = Feed::new(source, speaker, 1.0, 0, Basis::SameChannel);
         return Feeds::from_iter([feed.allowing_for_height(source, speaker)]);
     }
     // Between two reference formats the published table is followed to the letter.
-    let only_published = [inputs, outputs].iter().all(|rig| rig.layout.is_some_and(Layout::is_reference));
+    let only_published =
+        [inputs, outputs].iter().all(|speaker_layout| speaker_layout.layout.is_some_and(Layout::is_reference));
     RULES
         .iter()
         .filter(|rule| Some(rule.source) == source.label && (rule.is_published || !only_published))
@@ -187,7 +195,7 @@ fn by_mpeg_h(source: &Speaker, inputs: &Rig<'_>, outputs: &Rig<'_>) -> Feeds {
         .unwrap_or_else(|| panned(source, outputs))
 }
 
-fn by_rule(rule: &Rule, source: &Speaker, outputs: &Rig<'_>) -> Option<Feeds> {
+fn by_rule(rule: &Rule, source: &Speaker, outputs: &SpeakerLayout<'_>) -> Option<Feeds> {
     let mut shares = ArrayVec::<(&Speaker, f32), MAX_CHANNELS>::new();
     match rule.destination {
         Destination::One(label) => shares.push((outputs.find(label)?, 1.0)),
@@ -220,9 +228,9 @@ fn tangent_law(source_deg: f32, pair_deg: [f32; 2]) -> [f32; 2] {
     if first_deg <= second_deg { [1.0, 0.0] } else { [0.0, 1.0] }
 }
 
-fn panned(source: &Speaker, outputs: &Rig<'_>) -> Feeds {
+fn panned(source: &Speaker, outputs: &SpeakerLayout<'_>) -> Feeds {
     let feed = |speaker: &Speaker, gain: f64| Feed::new(source, speaker, gain as f32, 0, Basis::Panned);
-    let Some(surface) = outputs.surface() else {
+    let Some(triangulation) = outputs.triangulation() else {
         let places = outputs.mains().map(|speaker| (speaker.channel, speaker.direction.vector()));
         let (gains, _) = nearest(source.direction.vector(), places);
         let playing = outputs.mains().filter(|speaker| gains[speaker.channel] > 0.0);
@@ -230,7 +238,7 @@ fn panned(source: &Speaker, outputs: &Rig<'_>) -> Feeds {
         let feeds = playing.map(|speaker| feed(speaker, gains[speaker.channel]));
         return feeds.chain(only_lfe.map(|lfe| feed(lfe, 1.0))).collect();
     };
-    let gains = surface.panner.place(source.direction.vector());
-    let playing = outputs.on_surface().filter(|&(index, _)| gains[index] > 1e-6);
+    let gains = triangulation.panner.place(source.direction.vector());
+    let playing = outputs.triangulated_mains().filter(|&(index, _)| gains[index] > 1e-6);
     playing.map(|(index, speaker)| feed(speaker, gains[index])).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use crate::format::{Label, Rig};
+use crate::format::{Label, SpeakerLayout};
 use crate::param::Rules;
 
 /// A surround has this much in the channel on its side, and the other in anti-phase in the far one.
@@ -10,7 +10,7 @@ pub(crate) const MAJOR: f32 = 0.871;
 pub(crate) const MINOR: f32 = 0.49;
 
 /// To anything but stereo, these rules are Lo/Ro.
-pub(crate) fn is_matrix_encoded(rules: Rules, outputs: &Rig<'_>) -> bool {
+pub(crate) fn is_matrix_encoded(rules: Rules, outputs: &SpeakerLayout<'_>) -> bool {
     let is_stereo = outputs.speakers.len() == 2
         && [Label::M_L030, Label::M_R030].iter().all(|&label| outputs.find(label).is_some());
     is_stereo && matches!(rules, Rules::LtRt | Rules::LtRt90)

@@ -6,7 +6,7 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use super::pass_through::PassThrough;
-use super::{PreparedFiles, Snapshot};
+use super::{PreparedResources, Snapshot};
 use crate::kit::block::Channel;
 use crate::kit::{Glide, LookAhead, OnDemand, Setup, Span, Write};
 use crate::output::Output;
@@ -65,7 +65,7 @@ impl Chain {
         &mut self,
         plan: &Plan,
         controls: &LateControls,
-        files: &mut PreparedFiles,
+        resources: &mut PreparedResources,
         hop_position: usize,
     ) {
         let latency_frames = if plan.is_delayed { self.setup.window_frames() } else { 0 };
@@ -78,18 +78,18 @@ impl Chain {
         self.look_ahead.start(latency_frames, delayed_count, hop_position);
         let Some(flow) = &plan.flow else { return };
 
-        self.sources.start(flow, files.files(), controls, &mut self.look_ahead);
-        self.renderer.path(flow).start(files.job(flow), controls.of_renderer(flow), &mut self.look_ahead);
-        self.output.start(flow, controls, files.trims(flow, self.slot));
+        self.sources.start(flow, resources.resources(), controls, &mut self.look_ahead);
+        self.renderer.path(flow).start(resources.job(flow), controls.of_renderer(flow), &mut self.look_ahead);
+        self.output.start(flow, controls, resources.trims(flow, self.slot));
 
-        let trims_frames = files.trims(flow, self.slot).map_or(0, |trims| trims.tail_frames());
+        let trims_frames = resources.trims(flow, self.slot).map_or(0, |trims| trims.tail_frames());
         self.ring_out_frames += self.setup.glide_frames() + self.look_ahead.tail_frames() + trims_frames;
     }
 
-    pub(super) fn follow(&mut self, controls: &LateControls, files: &PreparedFiles) {
+    pub(super) fn follow(&mut self, controls: &LateControls, resources: &PreparedResources) {
         let Some(flow) = &self.plan.flow else { return };
         self.sources.follow(controls);
-        self.renderer.path(flow).follow(files.job(flow), controls.of_renderer(flow));
+        self.renderer.path(flow).follow(resources.job(flow), controls.of_renderer(flow));
         self.output.follow(controls);
         if self.frames_left == Some(self.setup.hop_frames()) {
             self.output.end();
@@ -99,7 +99,7 @@ impl Chain {
     pub(super) fn process(
         &mut self,
         span: &mut Span<'_, '_>,
-        files: &mut PreparedFiles,
+        resources: &mut PreparedResources,
         mut seen: Option<&mut Snapshot>,
     ) {
         let (frames, look_ahead) = (span.frames, &mut self.look_ahead);
@@ -108,8 +108,8 @@ impl Chain {
             let peaks = seen.as_mut().map(|seen| &mut seen.source_peaks);
 
             let sources = self.sources.process(flow, span, self.input_fade, look_ahead, peaks);
-            let outputs = self.renderer.process(files.job(flow), sources, look_ahead, frames);
-            self.output.process(outputs, files.trims(flow, self.slot), look_ahead, frames);
+            let outputs = self.renderer.process(resources.job(flow), sources, look_ahead, frames);
+            self.output.process(outputs, resources.trims(flow, self.slot), look_ahead, frames);
 
             seen.into_iter().for_each(|seen| seen.watch_scene(flow, self.sources.channels(), outputs, frames));
         }

@@ -1,10 +1,10 @@
 //! The loudness of the engine's input and output, for a viewer to compare.
 
-use crate::format::{Layout, Rig};
+use crate::format::{Layout, SpeakerLayout};
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{Setup, Span};
 use crate::loudness::{Loudness, LoudnessMeter};
-use crate::plan::{Files, Plan};
+use crate::plan::{Plan, Resources};
 
 pub(super) struct Meters {
     input: LoudnessMeter,
@@ -30,12 +30,12 @@ impl Meters {
     }
 
     /// The readings go on through a change of format.
-    pub(super) fn follow(&mut self, plan: &Plan, files: &Files) {
+    pub(super) fn follow(&mut self, plan: &Plan, resources: &Resources) {
         self.input_count = plan.flow.as_ref().map(|flow| flow.input_count);
         if let Some(flow) = &plan.flow {
-            self.input.weigh(flow.from, &flow.inputs(files));
-            let pair = plan.patch.shares_mono.then(|| Rig::of_layout(Layout::STEREO));
-            self.output.weigh(flow.to, &pair.or_else(|| flow.outputs(files)).unwrap_or_default());
+            self.input.weigh(flow.from, &flow.inputs(resources));
+            let pair = plan.patch.shares_mono.then(|| SpeakerLayout::of_layout(Layout::STEREO));
+            self.output.weigh(flow.to, &pair.or_else(|| flow.outputs(resources)).unwrap_or_default());
         }
     }
 

@@ -3,94 +3,97 @@
 use arrayvec::ArrayVec;
 
 use crate::geometry::harmonics::MAX_ORDER;
-use crate::head::PreparedHead;
+use crate::hrtf::PreparedHrtf;
 use crate::kit::Setup;
 use crate::kit::simd::Cpu;
-use crate::output::RoomTrims;
-use crate::plan::{Files, Flow};
+use crate::output::SpeakerTrims;
+use crate::plan::{Flow, Resources};
 use crate::render::Job;
 
-/// [`Files`] with everything that playing them at one sample rate needs. Build and drop it off the audio thread.
-pub struct PreparedFiles {
-    files: Files,
+/// [`Resources`] with everything that playing them at one sample rate needs. Build and drop it off the audio thread.
+pub struct PreparedResources {
+    resources: Resources,
     rate_hz: f32,
-    head: PreparedHead,
+    hrtf: PreparedHrtf,
     /// The output room's, one for each chain.
-    trims: Option<[RoomTrims; 2]>,
+    trims: Option<[SpeakerTrims; 2]>,
 }
 
-impl PreparedFiles {
-    pub fn new(files: &Files, rate_hz: f32) -> Self {
-        let prepared = Self::on_demand(Setup::new(Cpu::detect(), rate_hz), files);
+impl PreparedResources {
+    pub fn at_rate(resources: &Resources, rate_hz: f32) -> Self {
+        let prepared = Self::on_demand(Setup::new(Cpu::detect(), rate_hz), resources);
         prepared.prepare(true);
         prepared
     }
 
-    pub(super) fn on_demand(setup: Setup, files: &Files) -> Self {
-        let trims = files.to_room.as_ref().map(|room| [RoomTrims::new(setup, room), RoomTrims::new(setup, room)]);
-        let head = PreparedHead::new(files.head.clone(), setup.rate_hz);
-        Self { files: files.clone(), rate_hz: setup.rate_hz, head, trims }
+    pub(super) fn on_demand(setup: Setup, resources: &Resources) -> Self {
+        let trims = resources
+            .output_layout
+            .as_ref()
+            .map(|custom_layout| [SpeakerTrims::new(setup, custom_layout), SpeakerTrims::new(setup, custom_layout)]);
+        let hrtf = PreparedHrtf::new(resources.hrtf.clone(), setup.rate_hz);
+        Self { resources: resources.clone(), rate_hz: setup.rate_hz, hrtf, trims }
     }
 
-    pub(super) fn prepare(&self, may_have_ears: bool) {
-        if may_have_ears {
-            self.head.filters().prepare_decoders(1..=MAX_ORDER);
+    pub(super) fn prepare(&self, may_be_binaural: bool) {
+        if may_be_binaural {
+            self.hrtf.filters().prepare_decoders(1..=MAX_ORDER);
         }
-        if let Some(room) = &self.files.to_room {
-            room.surface().decoder();
+        if let Some(custom_layout) = &self.resources.output_layout {
+            custom_layout.triangulation().decoder();
         }
     }
 
-    pub(super) fn files(&self) -> &Files {
-        &self.files
+    pub(super) fn resources(&self) -> &Resources {
+        &self.resources
     }
 
     pub(super) fn job<'a>(&'a self, flow: &'a Flow) -> Job<'a> {
-        Job { flow, files: &self.files, head: &self.head }
+        Job { flow, resources: &self.resources, hrtf: &self.hrtf }
     }
 
     /// The output room's, if the flow plays through them.
-    pub(super) fn trims(&mut self, flow: &Flow, chain: usize) -> Option<&mut RoomTrims> {
+    pub(super) fn trims(&mut self, flow: &Flow, chain: usize) -> Option<&mut SpeakerTrims> {
         self.trims.as_mut().filter(|_| flow.has_trims()).map(|trims| &mut trims[chain])
     }
 }
 
-impl std::fmt::Debug for PreparedFiles {
+impl std::fmt::Debug for PreparedResources {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_struct("PreparedFiles").field("rate_hz", &self.rate_hz).finish_non_exhaustive()
     }
 }
 
 /// Boxes only move between these slots, so nothing is freed here.
-pub(super) struct FileSlots {
-    incoming: Option<Box<PreparedFiles>>,
-    current: Box<PreparedFiles>,
+pub(super) struct ResourceSlots {
+    incoming: Option<Box<PreparedResources>>,
+    current: Box<PreparedResources>,
     /// What the chain that is fading out still plays.
-    outgoing: Option<Box<PreparedFiles>>,
-    retired: ArrayVec<Box<PreparedFiles>, 8>,
+    outgoing: Option<Box<PreparedResources>>,
+    retired: ArrayVec<Box<PreparedResources>, 8>,
 }
 
-impl FileSlots {
-    pub(super) fn new(files: PreparedFiles) -> Self {
-        Self { incoming: None, current: Box::new(files), outgoing: None, retired: ArrayVec::new() }
+impl ResourceSlots {
+    pub(super) fn new(resources: PreparedResources) -> Self {
+        Self { incoming: None, current: Box::new(resources), outgoing: None, retired: ArrayVec::new() }
     }
 
-    pub(super) fn current(&mut self) -> &mut PreparedFiles {
+    pub(super) fn current(&mut self) -> &mut PreparedResources {
         &mut self.current
     }
 
-    pub(super) fn of_chain(&mut self, is_leading: bool) -> &mut PreparedFiles {
+    pub(super) fn of_chain(&mut self, is_leading: bool) -> &mut PreparedResources {
         self.outgoing.as_mut().filter(|_| !is_leading).unwrap_or(&mut self.current)
     }
 
-    pub(super) fn offer(&mut self, files: Box<PreparedFiles>) -> Result<(), Box<PreparedFiles>> {
+    pub(super) fn offer(&mut self, resources: Box<PreparedResources>) -> Result<(), Box<PreparedResources>> {
         // Before these play, the incoming, current and outgoing files are all retired. The list cannot grow, so it
         // must have room for those three now.
         const DISPLACED_COUNT: usize = 3;
-        if files.rate_hz != self.current.rate_hz || self.retired.remaining_capacity() < DISPLACED_COUNT {
-            return Err(files);
+        if resources.rate_hz != self.current.rate_hz || self.retired.remaining_capacity() < DISPLACED_COUNT {
+            return Err(resources);
         }
-        self.retired.extend(self.incoming.replace(files));
+        self.retired.extend(self.incoming.replace(resources));
         Ok(())
     }
 
@@ -108,7 +111,7 @@ impl FileSlots {
         self.retired.extend(self.outgoing.take());
     }
 
-    pub(super) fn take_retired(&mut self) -> Option<Box<PreparedFiles>> {
+    pub(super) fn take_retired(&mut self) -> Option<Box<PreparedResources>> {
         self.retired.pop()
     }
 }

@@ -28,10 +28,6 @@ pub struct Layout(u8);
 
 impl Layout {
     pub(crate) const COUNT: usize = ROWS.len();
-    pub(crate) const MONO: Self = Self(0);
-    pub(crate) const STEREO: Self = Self(1);
-    pub(crate) const FIVE_ONE: Self = Self(7);
-    pub(crate) const SEVEN_ONE_FOUR: Self = Self(20);
 
     pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
         (0..Self::COUNT).map(Self::at)

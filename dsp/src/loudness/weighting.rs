@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use arrayvec::ArrayVec;
 
-use crate::format::{Format, Layer, Rig, Speaker};
+use crate::format::{Format, Layer, Speaker, SpeakerLayout};
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{Biquad, Cascade, Lanes, Setup};
@@ -15,11 +15,11 @@ type Weights = [f32; MAX_CHANNELS];
 /// +1.5 dB: a head hears more of what is beside it.
 const SIDE_WEIGHT: f32 = 1.41;
 
-fn weights_of(format: Format, rig: &Rig<'_>) -> Weights {
+fn weights_of(format: Format, speaker_layout: &SpeakerLayout<'_>) -> Weights {
     let mut weights = [0.0; _];
     match format {
-        Format::Speakers(_) | Format::Room => {
-            rig.mains().for_each(|speaker| weights[speaker.channel] = weight_of(speaker));
+        Format::Speakers(_) | Format::Custom => {
+            speaker_layout.mains().for_each(|speaker| weights[speaker.channel] = weight_of(speaker));
         }
         Format::Binaural => weights[..2].fill(1.0),
         Format::Ambisonic(convention, _) => {
@@ -58,8 +58,8 @@ impl KWeighting {
         }
     }
 
-    pub(super) fn weigh(&mut self, format: Format, rig: &Rig<'_>) {
-        let weights = weights_of(format, rig);
+    pub(super) fn weigh(&mut self, format: Format, speaker_layout: &SpeakerLayout<'_>) {
+        let weights = weights_of(format, speaker_layout);
         if self.weights != weights {
             self.weights = weights;
             self.members = (0..MAX_CHANNELS).filter(|&channel| weights[channel] > 0.0).collect();

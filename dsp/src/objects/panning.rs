@@ -3,17 +3,17 @@
 use std::collections::HashMap;
 
 use super::cube::Cube;
+use super::render_target::{RenderTarget, plain_settings, widest};
 use super::sphere::{Patch, direction_of, patches};
-use super::venue::{Venue, plain_settings, widest};
 use super::zones::{excluded, locked, unless_all};
 use super::{Destination, Place, Placement, Position};
-use crate::format::{Convention, Format, Label, Rig, Speaker};
+use crate::format::{Convention, Format, Label, Speaker, SpeakerLayout};
 use crate::geometry::harmonics::plane_wave;
 use crate::geometry::{Direction, Gains, Vector};
 use crate::kit::block::MAX_CHANNELS;
 use crate::kit::ramp;
 use crate::param::Param;
-use crate::plan::{Bus, Files};
+use crate::plan::{Bus, Resources};
 use crate::{Route, Routing};
 
 /// The speakers are the first buses. These are where the others start.
@@ -28,7 +28,7 @@ const DIFFUSE_SIZE_DEG: f32 = 60.0;
 pub(super) type BusGains = [f32; SCENE + MAX_CHANNELS];
 
 pub(super) struct Panning {
-    pub(super) venue: Venue,
+    pub(super) render_target: RenderTarget,
     /// Whether anything so far was diffuse.
     pub(super) has_diffuse: bool,
     /// The venue's, without an LFE.
@@ -43,18 +43,19 @@ pub(super) struct Panning {
 }
 
 impl Panning {
-    pub(super) fn new(venue: Venue, destination: Destination<'_>) -> Self {
-        let speakers: Vec<Speaker> = Rig::of_room(&venue.room).mains().copied().collect();
-        let is_labelled = !venue.labels.is_empty();
+    pub(super) fn new(render_target: RenderTarget, destination: Destination<'_>) -> Self {
+        let speakers: Vec<Speaker> = SpeakerLayout::of_custom(&render_target.custom_layout).mains().copied().collect();
+        let is_labelled = !render_target.labels.is_empty();
         let labels: Vec<(usize, Label)> = match is_labelled {
             true => speakers.iter().filter_map(|speaker| Some((speaker.channel, speaker.label?))).collect(),
             false => widest().iter().copied().enumerate().collect(),
         };
         let cube = Cube::new(&labels);
-        let stand_in = |speaker: &Speaker| venue.room.surface().panner.place(speaker.direction.vector());
+        let stand_in =
+            |speaker: &Speaker| render_target.custom_layout.triangulation().panner.place(speaker.direction.vector());
         Self {
             stand_ins: cube.speakers.iter().filter(|_| !is_labelled).map(stand_in).collect(),
-            venue,
+            render_target,
             has_diffuse: false,
             speakers,
             cube,
@@ -69,7 +70,7 @@ impl Panning {
         match *place {
             Place::Speaker(label) => write(&self.of_label(label), 1.0, &mut gains),
             Place::Harmonic { convention, order, channel } => {
-                let first = if self.venue.scene_order.is_some() { SCENE } else { 0 };
+                let first = if self.render_target.scene_order.is_some() { SCENE } else { 0 };
                 for route in self.decoder(convention, order).iter().filter(|route| route.input == channel) {
                     gains[first + route.output] += route.gain;
                 }
@@ -80,30 +81,39 @@ impl Panning {
     }
 
     fn of_label(&self, label: Label) -> Gains {
-        let in_room = || Some(Rig::of_room(&self.venue.room).find(label)?.channel);
-        match self.venue.labels.iter().position(|&each| each == label).or_else(in_room) {
+        let in_layout = || Some(SpeakerLayout::of_custom(&self.render_target.custom_layout).find(label)?.channel);
+        match self.render_target.labels.iter().position(|&each| each == label).or_else(in_layout) {
             Some(own) => std::array::from_fn(|channel| f64::from(channel == own)),
-            None => self.venue.room.surface().panner.place(label.direction().unwrap_or_default().vector()),
+            None => self
+                .render_target
+                .custom_layout
+                .triangulation()
+                .panner
+                .place(label.direction().unwrap_or_default().vector()),
         }
     }
 
     fn decoder(&mut self, convention: Convention, order: usize) -> &[Route] {
         self.decoders.entry((convention, order)).or_insert_with(|| {
-            let mut settings = match self.venue.scene_order {
+            let mut settings = match self.render_target.scene_order {
                 Some(wanted) => plain_settings(Convention::Ambix.name(), wanted),
-                None => plain_settings(Format::Room.name(), order),
+                None => plain_settings(Format::Custom.name(), order),
             };
             settings.set(Param::Decoder, self.decoder_value);
             let bus = Bus::file(convention.channel_count(order), Some(Format::Ambisonic(convention, order)));
-            Routing::new(&settings, bus, &Files { to_room: Some(self.venue.room.clone()), ..Files::default() })
-                .passive_routes()
+            Routing::of(
+                &settings,
+                bus,
+                &Resources { output_layout: Some(self.render_target.custom_layout.clone()), ..Resources::default() },
+            )
+            .passive_routes()
         })
     }
 
     fn pan(&mut self, placement: &Placement, gains: &mut BusGains) {
         let mut diffuse_share = placement.diffuse;
         // Only speakers can be left out.
-        let is_in_scene = self.venue.scene_order.is_some() && placement.excluded_zones.is_empty();
+        let is_in_scene = self.render_target.scene_order.is_some() && placement.excluded_zones.is_empty();
         let (harmonics, on_speakers) = match placement.position {
             Position::Cube(point) => (None, self.in_cube(point, placement)),
             Position::Polar { direction, distance } => {
@@ -125,7 +135,7 @@ impl Panning {
         };
         let direct = (1.0 - diffuse_share).sqrt();
         match harmonics {
-            Some(harmonics) => write(&harmonics[..self.venue.scene_count()], direct, &mut gains[SCENE..]),
+            Some(harmonics) => write(&harmonics[..self.render_target.scene_count()], direct, &mut gains[SCENE..]),
             None => write(&on_speakers, direct, gains),
         }
         write(&on_speakers, diffuse_share.sqrt(), &mut gains[DIFFUSE..]);
@@ -154,7 +164,7 @@ impl Panning {
     }
 
     fn on_sphere(&self, patches: &[Patch], placement: &Placement) -> Gains {
-        let (panner, mut powers) = (&self.venue.room.surface().panner, [0.0; _]);
+        let (panner, mut powers) = (&self.render_target.custom_layout.triangulation().panner, [0.0; _]);
         for patch in patches {
             for (point, weight) in patch.points() {
                 add_powers(&panner.pan(point), patch.power * weight, &mut powers);

@@ -4,7 +4,7 @@
 
 use super::panning::{BusGains, Panning};
 use super::{Block, BlockError, Place, Track};
-use crate::format::{Layout, Rig};
+use crate::format::{Layout, SpeakerLayout};
 use crate::kit::block::{BLOCK_FRAMES, Channel};
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{Mixer, Setup};
@@ -134,7 +134,7 @@ impl Voice {
             DistanceControls { distance_m: Param::Distance.constrain(share * controls.reference_m), ..controls };
         let started = || {
             let mut stage = Box::new((Distance::new(setup), Channel::SILENT));
-            stage.0.start_speakers(&Rig::of_layout(Layout::MONO), controls);
+            stage.0.start_speakers(&SpeakerLayout::of_layout(Layout::MONO), controls);
             stage
         };
         self.distance.get_or_insert_with(started).0.follow(controls);

@@ -1,9 +1,24 @@
-//! A value for every parameter, and the typed views of them that the engine reads.
+//! A value for every parameter.
 
-use super::{FormatChoice, Param, ParamError};
-use crate::format::ChannelOrder;
+use super::{Param, ParamError};
 
 /// A valid value for every parameter.
+///
+/// Each parameter has a typed getter and setter. A setter refuses a number that is out of range, and never allocates.
+///
+/// ```
+/// use periphon_dsp::{Layout, ParamErrorKind, Param, Rules, Settings};
+///
+/// let settings = Settings::default().with_output(Layout::STEREO).with_rules(Rules::LoRo).with_centre_trim_db(3.0)?;
+/// assert_eq!(settings.centre_trim_db(), 3.0);
+///
+/// let error = settings.with_centre_trim_db(30.0).unwrap_err();
+/// assert_eq!(error.kind(), ParamErrorKind::OutOfRange(Param::CentreTrim));
+/// # Ok::<(), periphon_dsp::ParamError>(())
+/// ```
+///
+/// Plugin hosts and command lines know parameters only by id. [`Self::get`], [`Self::set`] and [`Self::with`] serve
+/// them.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Settings {
     values: [f32; Param::ALL.len()],
@@ -16,6 +31,10 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The level at which a parameter such as `lfe-gain` or `reverb` is off.
+    pub const OFF_DB: f32 = -60.0;
+
+    /// The value of any parameter: a number in its unit, or a choice's position.
     pub fn get(&self, param: Param) -> f32 {
         self.values[param as usize]
     }
@@ -36,26 +55,18 @@ impl Settings {
         self.get(param) == param.spec().default
     }
 
-    /// For `from` and `to`.
-    pub(crate) fn format(&self, param: Param) -> FormatChoice {
-        FormatChoice::at(self.index(param), param == Param::To)
-    }
-
-    /// For `from-order` and `order`. `None` is `auto`.
-    pub(crate) fn order(&self, param: Param) -> Option<usize> {
-        Some(self.index(param)).filter(|&order| order > 0)
-    }
-
-    pub(crate) fn is_on(&self, param: Param) -> bool {
-        self.index(param) != 0
-    }
-
-    pub(crate) fn channel_order(&self, param: Param) -> ChannelOrder {
-        ChannelOrder::ALL[self.index(param)]
-    }
-
-    fn index(&self, param: Param) -> usize {
+    pub(super) fn position(&self, param: Param) -> usize {
         self.get(param) as usize
+    }
+
+    pub(super) fn with_position(mut self, param: Param, position: usize) -> Self {
+        self.set(param, position as f32);
+        self
+    }
+
+    pub(super) fn with_number(mut self, param: Param, value: f32) -> Result<Self, ParamError> {
+        self.set(param, value);
+        if self.get(param) == value { Ok(self) } else { Err(ParamError::out_of_range(param, value)) }
     }
 }
 
@@ -65,43 +76,4 @@ impl std::fmt::Debug for Settings {
         let changed = Param::ALL.iter().filter(|&&param| !self.is_default(param));
         formatter.debug_map().entries(changed.map(|&param| (param.spec().id, param.display(self.get(param))))).finish()
     }
-}
-
-/// An enum for each plain choice, with its variants in the order of the table's names, and a method that reads it.
-macro_rules! choices {
-    ($($method:ident: $choice:ident { $($variant:ident),* })*) => {
-        $(
-            #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-            pub(crate) enum $choice {
-                $($variant),*
-            }
-
-            impl Settings {
-                pub(crate) fn $method(&self) -> $choice {
-                    [$($choice::$variant),*][self.index(Param::$choice)]
-                }
-            }
-        )*
-
-        #[test]
-        fn variants_follow_the_table() {
-            $(for (index, variant) in [$(stringify!($variant)),*].iter().enumerate() {
-                assert_eq!(Param::$choice.display(index as f32).replace('-', ""), variant.to_lowercase());
-            })*
-        }
-    };
-}
-
-choices! {
-    downmix: Downmix { Passive, Active }
-    height_mode: HeightMode { Fold, Virtual, Wide, Adaptive }
-    surround_decode: SurroundDecode { Off, Passive, Active }
-    height_extract: HeightExtract { Off, Passive, Active, Mono, Classic }
-    height_source: HeightSource { Side, Rear }
-    exciter: Exciter { Soft, Hard, Classic, Off }
-    upmix_method: UpmixMethod { MultiWave, Classic }
-    decoder: Decoder { MaxRe, Basic, Wide }
-    latency: Latency { Full, Live }
-    rules: Rules { MpegH, Itu, LoRo, LtRt, LtRt90 }
-    lfe_fold: LfeFold { Auto, Full, Low }
 }

@@ -1,6 +1,6 @@
 //! The channels that the engine is given.
 
-use crate::format::{ChannelOrder, Format, Label, Layout, Rig};
+use crate::format::{ChannelOrder, Format, Label, Layout, SpeakerLayout};
 use crate::kit::block::MAX_CHANNELS;
 
 /// How many channels come in and may go out, and what they are said to be.
@@ -15,7 +15,7 @@ pub struct Bus {
 enum Kind {
     File,
     Host,
-    Unchosen,
+    HostDefault,
 }
 
 /// A bus's input or its output.
@@ -29,7 +29,7 @@ pub(crate) struct End {
 
 impl Bus {
     /// Holds every named layout, and third order.
-    pub const UNCHOSEN_WIDTH: usize = 24;
+    pub const HOST_DEFAULT_WIDTH: usize = 24;
 
     /// A host's bus of 1 to 64 channels, the same in and out.
     pub fn host(width: usize, declared: Option<Format>) -> Self {
@@ -38,8 +38,8 @@ impl Bus {
     }
 
     /// The bus of a host that has not asked for one, and so pads its track's channels with silence.
-    pub fn unchosen() -> Self {
-        Self { kind: Kind::Unchosen, ..Self::host(Self::UNCHOSEN_WIDTH, None) }
+    pub fn host_default() -> Self {
+        Self { kind: Kind::HostDefault, ..Self::host(Self::HOST_DEFAULT_WIDTH, None) }
     }
 
     /// A file of 1 to 64 channels. The output may have any number up to 64.
@@ -68,15 +68,15 @@ impl Bus {
         self.output.width
     }
 
-    pub(crate) fn is_unchosen(self) -> bool {
-        self.kind == Kind::Unchosen
+    pub(crate) fn is_host_default(self) -> bool {
+        self.kind == Kind::HostDefault
     }
 
     /// Whether the output is another bus than the input, so that nothing can pass through it unconverted.
     pub(crate) fn is_unequal(self) -> bool {
         let Self { input, output, kind } = self;
         // A host may narrow the input to its track and leave the output as it was.
-        let is_padded = output == Self::unchosen().output && input.width < output.width;
+        let is_padded = output == Self::host_default().output && input.width < output.width;
         kind == Kind::Host
             && !is_padded
             && (input.width != output.width || output.declared.is_some_and(|_| input != output))
@@ -86,9 +86,9 @@ impl Bus {
     pub(crate) fn prepare(self) {
         for declared in [self.input.declared, self.output.declared] {
             if let Some(Format::Speakers(speakers)) = declared
-                && let Some(surface) = Rig::of_speakers(&speakers).surface()
+                && let Some(triangulation) = SpeakerLayout::of_speakers(&speakers).triangulation()
             {
-                surface.decoder();
+                triangulation.decoder();
             }
         }
     }
@@ -96,12 +96,12 @@ impl Bus {
     /// The format that an undeclared input nearly always has, if there is one.
     pub(crate) fn usual(self) -> Option<Format> {
         // The first channels of 7.1.4 are also those of stereo, 5.1 and 7.1.
-        Format::usual(if self.is_unchosen() { 12 } else { self.width() })
+        Format::usual(if self.is_host_default() { 12 } else { self.width() })
     }
 
     /// What the output is for, as far as anyone can tell.
     pub(crate) fn output_format(self) -> Format {
-        let padded = self.usual().filter(|_| self.is_unchosen());
+        let padded = self.usual().filter(|_| self.is_host_default());
         self.output.declared.or(padded).unwrap_or_else(|| Format::likeliest(self.output.width))
     }
 }
@@ -109,7 +109,7 @@ impl Bus {
 impl End {
     fn new(width: usize, declared: Option<Format>) -> Self {
         let declared = declared.and_then(|format| match format {
-            Format::Room => None,
+            Format::Custom => None,
             Format::Binaural => Some(Format::layout(Layout::STEREO, ChannelOrder::Wav)),
             Format::Ambisonic(convention, order) => {
                 Some(Format::Ambisonic(convention, order.clamp(1, convention.max_order())))

@@ -24,18 +24,18 @@ pub(crate) struct SceneControls {
 
 /// The listening room on headphones. The squares of the two gains sum to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct RoomControls {
+pub(crate) struct ReverbControls {
     pub(crate) direct_gain: f32,
-    pub(crate) room_gain: f32,
+    pub(crate) reverb_gain: f32,
     pub(crate) time_s: f32,
 }
 
-impl RoomControls {
+impl ReverbControls {
     /// A room is as loud wherever the source is, so only the direct sound follows the `distance_ratio`.
     fn new(reverb_gain: f32, distance_ratio: f32, time_s: f32) -> Self {
         let ratio = reverb_gain * distance_ratio.clamp(db_to_gain(-12.0), db_to_gain(12.0));
         let direct_gain = 1.0 / ratio.hypot(1.0);
-        Self { direct_gain, room_gain: ratio * direct_gain, time_s }
+        Self { direct_gain, reverb_gain: ratio * direct_gain, time_s }
     }
 }
 
@@ -52,7 +52,7 @@ pub(crate) struct Controls {
     pub(crate) distance: DistanceControls,
     pub(crate) scene: SceneControls,
     pub(crate) fill: FillControls,
-    pub(crate) room: RoomControls,
+    pub(crate) reverb: ReverbControls,
     /// From 0 to 1.
     pub(crate) upmix_ambience: f32,
     pub(crate) elevation_deg: f32,
@@ -89,7 +89,7 @@ impl Controls {
                 centre_share: value(Param::FillCentre) / 100.0,
                 height_gain: gain(Param::HeightLevel),
             },
-            room: RoomControls::new(
+            reverb: ReverbControls::new(
                 gain(Param::Reverb),
                 value(Param::Distance) / value(Param::DistanceReference),
                 value(Param::ReverbTime),

@@ -6,7 +6,7 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use crate::conversion::{MAJOR, MINOR};
-use crate::format::{Label, Layer, Rig, Speaker};
+use crate::format::{Label, Layer, Speaker, SpeakerLayout};
 use crate::param::{HeightExtract, HeightSource};
 
 /// Surround, then heights.
@@ -65,13 +65,13 @@ pub(crate) struct Derivation {
 }
 
 impl Derivation {
-    pub(crate) fn stereo_pair(inputs: &Rig<'_>) -> Option<[usize; 2]> {
+    pub(crate) fn stereo_pair(inputs: &SpeakerLayout<'_>) -> Option<[usize; 2]> {
         let pair = [inputs.find(Label::M_L030)?.channel, inputs.find(Label::M_R030)?.channel];
         (inputs.mains().count() == 2).then_some(pair)
     }
 
     /// The mirrored pairs beside and behind the listener, each with its angle from the front.
-    pub(crate) fn surround_pairs<'a>(inputs: &'a Rig<'_>) -> impl Iterator<Item = (f32, [usize; 2])> + 'a {
+    pub(crate) fn surround_pairs<'a>(inputs: &'a SpeakerLayout<'_>) -> impl Iterator<Item = (f32, [usize; 2])> + 'a {
         const MIRROR_TOLERANCE_DEG: f32 = 5.0;
         let azimuth_deg =
             |speaker: &Speaker| speaker.label.and_then(Label::direction).unwrap_or(speaker.direction).azimuth_deg;
@@ -83,7 +83,7 @@ impl Derivation {
         })
     }
 
-    pub(crate) fn surround_pair(inputs: &Rig<'_>, source: HeightSource) -> Option<[usize; 2]> {
+    pub(crate) fn surround_pair(inputs: &SpeakerLayout<'_>, source: HeightSource) -> Option<[usize; 2]> {
         let sign = if source == HeightSource::Side { 1.0 } else { -1.0 };
         let pairs = Self::surround_pairs(inputs);
         pairs.min_by(|first, second| (sign * first.0).total_cmp(&(sign * second.0))).map(|(_, pair)| pair)
@@ -130,7 +130,7 @@ impl Derivation {
     }
 
     /// Adds the new channels to the rig that they are derived from.
-    pub(crate) fn extend(&self, inputs: &mut Rig<'_>) {
+    pub(crate) fn extend(&self, inputs: &mut SpeakerLayout<'_>) {
         let labelled = self.new_channels().zip(self.new_labels());
         inputs.speakers.extend(labelled.map(|(channel, &label)| Speaker::standard(channel, label)));
     }

@@ -2,10 +2,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::Obstacle;
+use super::IdleReason;
 use crate::conversion::standard::{self, Conditions, MAX_DESTINATIONS};
 use crate::conversion::{Basis, feeds};
-use crate::format::{Label, Layout, Rig, Speaker};
+use crate::format::{Label, Layout, Speaker, SpeakerLayout};
 use crate::geometry::Direction;
 use crate::kit::block::MAX_CHANNELS;
 use crate::param::Rules;
@@ -16,7 +16,8 @@ pub(crate) const MAX_SIDES: usize = 2 * MAX_PAIRS;
 /// A speaker that has less of a panned channel than this is as good as silent, and is filled too.
 const LEAST_PANNED_GAIN: f32 = 0.5;
 
-pub(crate) const UNPAIRED: Obstacle = "the silent speakers would fold back into a channel that has no ambience to give";
+pub(crate) const UNPAIRED: IdleReason =
+    "the silent speakers would fold back into a channel that has no ambience to give";
 
 /// A source that plays ambience.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,7 +40,11 @@ pub(crate) struct Fill {
 
 impl Fill {
     /// Without `outputs`, it fills 7.1.4.
-    pub(crate) fn new(sources: &Rig<'_>, outputs: Option<&Rig<'_>>, rules: Rules) -> Result<Self, Obstacle> {
+    pub(crate) fn new(
+        sources: &SpeakerLayout<'_>,
+        outputs: Option<&SpeakerLayout<'_>>,
+        rules: Rules,
+    ) -> Result<Self, IdleReason> {
         let inputs: ArrayVec<(Label, Speaker), MAX_CHANNELS> =
             sources.mains().map(|each| (each.nearest_label(), *each)).collect();
         let find = |label: Label| inputs.iter().find(|input| input.0 == label).map(|input| input.1);
@@ -50,7 +55,7 @@ impl Fill {
             return Err("the input has no pair of channels to find ambience in");
         }
 
-        let bed = Rig::of_layout(Layout::SEVEN_ONE_FOUR);
+        let bed = SpeakerLayout::of_layout(Layout::SURROUND_7_1_4);
         let mark_fed = |source: &Speaker, fed: &mut [bool; MAX_CHANNELS]| match outputs {
             Some(outputs) => {
                 for feed in feeds(source, sources, outputs, rules) {
@@ -88,7 +93,7 @@ impl Fill {
         };
         sides.retain(|side| is_used(*side) || is_used(side.mirrored()));
 
-        let has_lfe = |rig: &Rig<'_>| rig.speakers.iter().any(Speaker::is_lfe);
+        let has_lfe = |speaker_layout: &SpeakerLayout<'_>| speaker_layout.speakers.iter().any(Speaker::is_lfe);
         let adds_lfe = has_lfe(outputs) && !has_lfe(sources);
         let mut free = sources.channel_count()..MAX_CHANNELS;
         match filled.len() + usize::from(has_centre) + usize::from(adds_lfe) {

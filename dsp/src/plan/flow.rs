@@ -2,12 +2,13 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Derivation, Files, Fill, Formats, MAX_DERIVATIONS, Obstacle, Purpose};
+use super::{Derivation, Fill, Formats, IdleReason, MAX_DERIVATIONS, Purpose, Resources};
 use crate::conversion::{Feed, feeds, is_matrix_encoded};
-use crate::format::{Format, Rig, Room, Scene, Speaker};
+use crate::format::{CustomLayout, Format, Scene, Speaker, SpeakerLayout};
 use crate::kit::block::MAX_CHANNELS;
 use crate::param::{
-    Downmix, HeightExtract, HeightMode, Latency, LfeFold, Param, Rules, Settings, SurroundDecode, UpmixMethod,
+    Downmix, FillMode, HeightExtract, HeightMode, Latency, LfeFold, Rules, Settings, SurroundDecode, TrackerMode,
+    UpmixMethod,
 };
 
 /// How the sources reach the output.
@@ -17,7 +18,7 @@ pub(crate) enum Path {
     Rules,
     /// Ambisonics in, out, or both.
     Scene,
-    Ears,
+    Binaural,
 }
 
 /// What becomes of an LFE among the sources.
@@ -31,8 +32,8 @@ pub(crate) enum LfeWay {
 }
 
 impl LfeWay {
-    fn new(settings: &Settings, sources: &Rig<'_>, outputs: Option<&Rig<'_>>) -> Self {
-        let has_lfe = |rig: &Rig<'_>| rig.speakers.iter().any(Speaker::is_lfe);
+    fn new(settings: &Settings, sources: &SpeakerLayout<'_>, outputs: Option<&SpeakerLayout<'_>>) -> Self {
+        let has_lfe = |speaker_layout: &SpeakerLayout<'_>| speaker_layout.speakers.iter().any(Speaker::is_lfe);
         match settings.lfe_fold() {
             _ if !has_lfe(sources) || outputs.is_some_and(has_lfe) => Self::Kept,
             LfeFold::Auto if settings.rules() != Rules::MpegH => Self::Dropped,
@@ -48,7 +49,7 @@ pub(crate) struct Flow {
     pub(crate) from: Format,
     pub(crate) to: Format,
     /// The output is the input's own room, which needs no trims.
-    stays_in_room: bool,
+    keeps_custom_layout: bool,
     /// How many of the bus's channels are read.
     pub(crate) input_count: usize,
     pub(crate) output_count: usize,
@@ -69,11 +70,11 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    pub(crate) fn new(formats: &Formats, settings: &Settings, files: &Files) -> Self {
+    pub(crate) fn new(formats: &Formats, settings: &Settings, resources: &Resources) -> Self {
         let mut flow = Self {
             from: formats.from,
             to: formats.to,
-            stays_in_room: formats.is_same && formats.to == Format::Room,
+            keeps_custom_layout: formats.is_same && formats.to == Format::Custom,
             input_count: formats.input_count,
             output_count: formats.output_count,
             scene: None,
@@ -94,14 +95,14 @@ impl Flow {
             flow.upmix = (scene.order > own_order).then(|| settings.upmix_method());
             flow.scene = Some(scene);
         } else {
-            flow.add_speaker_stages(settings, files, looks_ahead);
+            flow.add_speaker_stages(settings, resources, looks_ahead);
         }
-        flow.is_tracked = settings.get(Param::Tracker) != 0.0 && flow.path() != Path::Rules;
+        flow.is_tracked = settings.tracker() != TrackerMode::Off && flow.path() != Path::Rules;
         flow
     }
 
-    fn add_speaker_stages(&mut self, settings: &Settings, files: &Files, looks_ahead: bool) {
-        let (mut sources, outputs) = (self.inputs(files), self.outputs(files));
+    fn add_speaker_stages(&mut self, settings: &Settings, resources: &Resources, looks_ahead: bool) {
+        let (mut sources, outputs) = (self.inputs(resources), self.outputs(resources));
         if outputs.is_some() {
             self.rules = settings.rules();
         }
@@ -110,7 +111,7 @@ impl Flow {
         if let (Ok(pair), false) = (pair_to_decode(&sources), decode == SurroundDecode::Off) {
             self.derive(Derivation::surround(pair, sources.channel_count(), is_decode_active), &mut sources);
         }
-        if settings.is_on(Param::Fill) && looks_ahead {
+        if settings.fill() == FillMode::On && looks_ahead {
             self.fill = Fill::new(&sources, outputs.as_ref(), self.rules).ok();
             sources.speakers.extend(self.fill.iter().flat_map(Fill::new_speakers));
         }
@@ -129,52 +130,59 @@ impl Flow {
         self.is_downmix_active = settings.downmix() == Downmix::Active && looks_ahead && may_correct;
     }
 
-    fn derive(&mut self, derivation: Derivation, sources: &mut Rig<'_>) {
+    fn derive(&mut self, derivation: Derivation, sources: &mut SpeakerLayout<'_>) {
         derivation.extend(sources);
         self.derivations.push(derivation);
     }
 
     /// The input's speakers. Empty for a scene.
-    pub(crate) fn inputs<'a>(&self, files: &'a Files) -> Rig<'a> {
-        rig(&self.from, files.from_room.as_deref()).unwrap_or_default()
+    pub(crate) fn inputs<'a>(&self, resources: &'a Resources) -> SpeakerLayout<'a> {
+        speaker_layout(&self.from, resources.input_layout.as_deref()).unwrap_or_default()
     }
 
     /// The input's speakers, and those derived from them.
-    pub(crate) fn sources<'a>(&self, files: &'a Files) -> Rig<'a> {
-        let mut sources = self.unfilled_sources(files);
+    pub(crate) fn sources<'a>(&self, resources: &'a Resources) -> SpeakerLayout<'a> {
+        let mut sources = self.unfilled_sources(resources);
         sources.speakers.extend(self.fill.iter().flat_map(Fill::new_speakers));
         sources
     }
 
     /// The sources that come before fill.
-    pub(crate) fn unfilled_sources<'a>(&self, files: &'a Files) -> Rig<'a> {
-        let mut sources = self.inputs(files);
+    pub(crate) fn unfilled_sources<'a>(&self, resources: &'a Resources) -> SpeakerLayout<'a> {
+        let mut sources = self.inputs(resources);
         self.derivations.iter().for_each(|derivation| derivation.extend(&mut sources));
         sources
     }
 
     /// `None` unless the output is loudspeakers.
-    pub(crate) fn outputs<'a>(&self, files: &'a Files) -> Option<Rig<'a>> {
-        rig(&self.to, if self.stays_in_room { files.from_room.as_deref() } else { files.to_room.as_deref() })
+    pub(crate) fn outputs<'a>(&self, resources: &'a Resources) -> Option<SpeakerLayout<'a>> {
+        speaker_layout(
+            &self.to,
+            if self.keeps_custom_layout {
+                resources.input_layout.as_deref()
+            } else {
+                resources.output_layout.as_deref()
+            },
+        )
     }
 
     pub(crate) fn path(&self) -> Path {
         match (self.scene, &self.to) {
-            (_, Format::Binaural) => Path::Ears,
+            (_, Format::Binaural) => Path::Binaural,
             (Some(_), _) | (None, Format::Ambisonic(..)) => Path::Scene,
             (None, _) => Path::Rules,
         }
     }
 
     /// What goes through the rule matrix: all but the heights that a height mode renders whole.
-    pub(crate) fn feeds(&self, sources: &Rig<'_>, outputs: &Rig<'_>) -> impl Iterator<Item = Feed> {
+    pub(crate) fn feeds(&self, sources: &SpeakerLayout<'_>, outputs: &SpeakerLayout<'_>) -> impl Iterator<Item = Feed> {
         let may_fold_heights = matches!(self.height_mode, HeightMode::Fold | HeightMode::Adaptive);
         let folded = sources.speakers.iter().filter(move |source| may_fold_heights || !source.is_height());
         folded.flat_map(|source| feeds(source, sources, outputs, self.rules))
     }
 
     pub(crate) fn has_trims(&self) -> bool {
-        self.to == Format::Room && !self.stays_in_room
+        self.to == Format::Custom && !self.keeps_custom_layout
     }
 
     /// The channels of the derived heights, if there are any.
@@ -213,24 +221,24 @@ impl Flow {
     }
 }
 
-fn rig<'a>(format: &Format, room: Option<&'a Room>) -> Option<Rig<'a>> {
+fn speaker_layout<'a>(format: &Format, custom_layout: Option<&'a CustomLayout>) -> Option<SpeakerLayout<'a>> {
     match format {
-        Format::Speakers(speakers) => Some(Rig::of_speakers(speakers)),
-        Format::Room => room.map(Rig::of_room),
+        Format::Speakers(speakers) => Some(SpeakerLayout::of_speakers(speakers)),
+        &Format::Custom => custom_layout.map(SpeakerLayout::of_custom),
         Format::Ambisonic(..) | Format::Binaural => None,
     }
 }
 
-pub(crate) fn pair_to_decode(inputs: &Rig<'_>) -> Result<[usize; 2], Obstacle> {
+pub(crate) fn pair_to_decode(inputs: &SpeakerLayout<'_>) -> Result<[usize; 2], IdleReason> {
     let pair = Derivation::stereo_pair(inputs).ok_or("the input is not stereo or 2.1")?;
-    has_room_for(inputs, 3).map(|()| pair)
+    has_free_channels(inputs, 3).map(|()| pair)
 }
 
 pub(crate) fn pair_to_extract(
-    sources: &Rig<'_>,
-    outputs: Option<&Rig<'_>>,
+    sources: &SpeakerLayout<'_>,
+    outputs: Option<&SpeakerLayout<'_>>,
     settings: &Settings,
-) -> Result<[usize; 2], Obstacle> {
+) -> Result<[usize; 2], IdleReason> {
     if sources.has_heights() {
         return Err("the input has height channels of its own");
     }
@@ -242,10 +250,13 @@ pub(crate) fn pair_to_extract(
     if outputs.is_some_and(|outputs| !outputs.has_heights()) && settings.height_mode() == HeightMode::Fold {
         return Err("the output has no height speakers, and Height Mode fold would only put the heights in the front");
     }
-    has_room_for(sources, 2).map(|()| pair)
+    has_free_channels(sources, 2).map(|()| pair)
 }
 
-pub(crate) fn height_mode_applies(sources: &Rig<'_>, outputs: Option<&Rig<'_>>) -> Result<(), Obstacle> {
+pub(crate) fn height_mode_applies(
+    sources: &SpeakerLayout<'_>,
+    outputs: Option<&SpeakerLayout<'_>>,
+) -> Result<(), IdleReason> {
     match outputs {
         None => Err("the output is not loudspeakers"),
         Some(outputs) if outputs.has_heights() => Err("the output has height speakers"),
@@ -256,7 +267,7 @@ pub(crate) fn height_mode_applies(sources: &Rig<'_>, outputs: Option<&Rig<'_>>) 
     }
 }
 
-fn has_room_for(sources: &Rig<'_>, channels: usize) -> Result<(), Obstacle> {
+fn has_free_channels(sources: &SpeakerLayout<'_>, channels: usize) -> Result<(), IdleReason> {
     if sources.channel_count() + channels <= MAX_CHANNELS {
         Ok(())
     } else {

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Bus, Files, Patch};
-use crate::format::{ChannelOrder, Format, Label, Layout, Room};
-use crate::param::{FormatChoice, Param, Settings};
+use super::{Bus, Patch, Resources};
+use crate::format::{ChannelOrder, CustomLayout, Format, Label, Layout};
+use crate::param::{InputFormat, OutputFormat, Settings};
 
 /// What `order auto` upmixes to when the format changes.
 const USUAL_ORDER: usize = 3;
@@ -21,7 +21,8 @@ pub enum Origin {
     Usual,
     /// So many channels are ambiguous, and this is the likeliest format that fits.
     Guessed,
-    /// The host has asked for no bus, so its track is taken to begin as this format does.
+    /// The earlier name of [`Origin::HostDefault`].
+    #[deprecated(since = "0.3.0", note = "use `Origin::HostDefault`")]
     Unchosen,
 }
 
@@ -41,35 +42,36 @@ pub(crate) struct Formats {
 }
 
 impl Formats {
-    pub(crate) fn new(settings: &Settings, bus: Bus, files: &Files) -> Self {
-        let (from, origin) = input_format(settings, bus, files);
-        let choice = match settings.format(Param::To) {
-            FormatChoice::Custom if files.to_room.is_none() => FormatChoice::Default,
+    pub(crate) fn new(settings: &Settings, bus: Bus, resources: &Resources) -> Self {
+        let (from, origin) = input_format(settings, bus, resources);
+        let choice = match settings.output() {
+            OutputFormat::Custom if resources.output_layout.is_none() => OutputFormat::Same,
             choice => choice,
         };
-        let follows_output = choice == FormatChoice::Default && bus.is_unequal();
-        let is_same = choice == FormatChoice::Default && !follows_output;
+        let follows_output = choice == OutputFormat::Same && bus.is_unequal();
+        let is_same = choice == OutputFormat::Same && !follows_output;
         let unchanged = if follows_output { bus.output_format() } else { from };
         let input_order = if let Format::Ambisonic(_, order) = from { order } else { 1 };
-        let order = settings.order(Param::Order).unwrap_or(match (choice, unchanged) {
-            (FormatChoice::Default, Format::Ambisonic(_, order)) => order,
+        let order = settings.order().unwrap_or(match (choice, unchanged) {
+            (OutputFormat::Same, Format::Ambisonic(_, order)) => order,
             _ if is_same => input_order,
             _ => input_order.max(USUAL_ORDER),
         });
-        let arranged = |layout: Layout| bus.output.arrange(layout, settings.channel_order(Param::ToChannelOrder));
+        let arranged = |layout: Layout| bus.output.arrange(layout, settings.output_channel_order());
         let wanted = match (choice, unchanged) {
-            (FormatChoice::Layout(layout), _) => arranged(layout),
-            (FormatChoice::Custom, _) => Format::Room,
-            (FormatChoice::Binaural, _) => Format::Binaural,
-            (FormatChoice::Ambisonic(convention), _) | (_, Format::Ambisonic(convention, _)) => {
+            (OutputFormat::Layout(layout), _) => arranged(layout),
+            (OutputFormat::Custom, _) => Format::Custom,
+            (OutputFormat::Binaural, _) => Format::Binaural,
+            (OutputFormat::Ambisonic(convention), _) | (_, Format::Ambisonic(convention, _)) => {
                 Format::Ambisonic(convention, order)
             }
             (_, Format::Speakers(speakers)) => speakers.layout().map_or(unchanged, arranged),
             _ => unchanged,
         };
 
-        let to_room = if is_same { files.from_room.as_deref() } else { files.to_room.as_deref() };
-        let wanted_count = channel_count(&wanted, to_room);
+        let output_layout =
+            if is_same { resources.input_layout.as_deref() } else { resources.output_layout.as_deref() };
+        let wanted_count = channel_count(&wanted, output_layout);
         let fitting = match wanted {
             Format::Ambisonic(convention, order) => {
                 convention.order_within(bus.output_width()).map(|most| Format::Ambisonic(convention, order.min(most)))
@@ -84,10 +86,10 @@ impl Formats {
             _ => order,
         };
         let (input_count, output_count) =
-            (channel_count(&from, files.from_room.as_deref()), channel_count(&to, to_room));
+            (channel_count(&from, resources.input_layout.as_deref()), channel_count(&to, output_layout));
         let mut patch = Patch::new(
-            labels_to_find(&from, settings.channel_order(Param::FromChannelOrder)),
-            labels_to_find(&to, settings.channel_order(Param::ToChannelOrder)),
+            labels_to_find(&from, settings.input_channel_order()),
+            labels_to_find(&to, settings.output_channel_order()),
             bus,
         );
         if is_same && patch.shares_mono {
@@ -111,21 +113,21 @@ pub(crate) fn labels_to_find(format: &Format, order: ChannelOrder) -> &[Label] {
     }
 }
 
-fn input_format(settings: &Settings, bus: Bus, files: &Files) -> (Format, Origin) {
-    let channel_order = settings.channel_order(Param::FromChannelOrder);
-    let (format, origin) = match settings.format(Param::From) {
-        FormatChoice::Layout(layout) => (bus.input.arrange(layout, channel_order), Origin::Chosen),
-        FormatChoice::Custom if files.from_room.is_some() => (Format::Room, Origin::Chosen),
-        FormatChoice::Ambisonic(convention) => {
+fn input_format(settings: &Settings, bus: Bus, resources: &Resources) -> (Format, Origin) {
+    let channel_order = settings.input_channel_order();
+    let (format, origin) = match settings.input() {
+        InputFormat::Layout(layout) => (bus.input.arrange(layout, channel_order), Origin::Chosen),
+        InputFormat::Custom if resources.input_layout.is_some() => (Format::Custom, Origin::Chosen),
+        InputFormat::Ambisonic(convention) => {
             (Format::Ambisonic(convention, convention.order_within(bus.width()).unwrap_or(1)), Origin::Chosen)
         }
         _ => (bus.declared().map(|format| (format, Origin::Declared)))
-            .or_else(|| Some((bus.usual()?, if bus.is_unchosen() { Origin::Unchosen } else { Origin::Usual })))
+            .or_else(|| Some((bus.usual()?, if bus.is_host_default() { Origin::HostDefault } else { Origin::Usual })))
             .unwrap_or_else(|| (Format::likeliest(bus.width()), Origin::Guessed)),
     };
     let format = match format {
         Format::Ambisonic(convention, order) => {
-            Format::Ambisonic(convention, settings.order(Param::FromOrder).unwrap_or(order).min(convention.max_order()))
+            Format::Ambisonic(convention, settings.input_order().unwrap_or(order).min(convention.max_order()))
         }
         Format::Speakers(speakers) if channel_order != ChannelOrder::Wav => {
             speakers.layout().map_or(format, |layout| Format::layout(layout, channel_order))
@@ -135,6 +137,6 @@ fn input_format(settings: &Settings, bus: Bus, files: &Files) -> (Format, Origin
     (format, origin)
 }
 
-fn channel_count(format: &Format, room: Option<&Room>) -> usize {
-    format.channel_count().or(room.map(Room::channel_count)).unwrap_or(0)
+fn channel_count(format: &Format, custom_layout: Option<&CustomLayout>) -> usize {
+    format.channel_count().or(custom_layout.map(CustomLayout::channel_count)).unwrap_or(0)
 }

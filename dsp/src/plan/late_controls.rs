@@ -40,7 +40,7 @@ impl LateControls {
         self.get(flow.has_spectral_sources() || flow.is_tracked)
     }
 
-    pub(crate) fn turn_head(&mut self, head: UnitQuaternion<f64>) {
+    pub(crate) fn set_head_orientation(&mut self, head: UnitQuaternion<f64>) {
         (self.now.scene.rotation.head, self.late.scene.rotation.head) = (head, head);
     }
 

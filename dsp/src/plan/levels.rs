@@ -1,6 +1,6 @@
 //! What scales each source. The sound, the shown gains and the reasons why a control is idle all follow this.
 
-use super::{Controls, Files, Flow, LfeWay};
+use super::{Controls, Flow, LfeWay, Resources};
 use crate::format::{Format, Label, Layer, Speaker};
 use crate::param::Param;
 
@@ -32,14 +32,20 @@ impl Level {
 
 impl Flow {
     /// The channel and the level of each source that is a loudspeaker's.
-    pub(crate) fn levels(&self, files: &Files) -> impl Iterator<Item = (usize, Level)> {
-        let room = files.from_room.as_deref().filter(|_| self.from == Format::Room);
-        self.sources(files).speakers.into_iter().map(move |source| {
+    pub(crate) fn levels(&self, resources: &Resources) -> impl Iterator<Item = (usize, Level)> {
+        let custom_layout = resources.input_layout.as_deref().filter(|_| self.from == Format::Custom);
+        self.sources(resources).speakers.into_iter().map(move |source| {
             let lfe = if source.is_lfe() { self.lfe } else { LfeWay::Kept };
-            let in_room = room.and_then(|room| room.real_speakers().find(|&(channel, _)| channel == source.channel));
+            let in_layout = custom_layout.and_then(|custom_layout| {
+                custom_layout.real_speakers().find(|&(channel, _)| channel == source.channel)
+            });
             let level = Level {
                 params: [self.own_param(&source), (lfe != LfeWay::Kept).then_some(Param::LfeGain)],
-                fixed_gain: if lfe == LfeWay::Dropped { 0.0 } else { in_room.map_or(1.0, |(_, speaker)| speaker.gain) },
+                fixed_gain: if lfe == LfeWay::Dropped {
+                    0.0
+                } else {
+                    in_layout.map_or(1.0, |(_, speaker)| speaker.gain)
+                },
             };
             (source.channel, level)
         })

@@ -9,7 +9,7 @@ use crate::kit::ChannelMap;
 use crate::kit::block::MAX_CHANNELS;
 
 /// Hosts have one name for each of these pairs. They are tried in this order.
-const NAMESAKES: [[Label; 2]; 8] = [
+const INTERCHANGEABLE_LABELS: [[Label; 2]; 8] = [
     [M_L110, M_L135],
     [M_R110, M_R135],
     [M_L110, M_L090],
@@ -72,7 +72,7 @@ pub(crate) fn by_label(format: &[Label], bus: &[Label]) -> Option<ChannelMap> {
     format.iter().for_each(|&label| join(label, label));
     // To choose other speakers, and just as many, is to overrule the host.
     if format.len() != bus.len() {
-        for [first, second] in NAMESAKES {
+        for [first, second] in INTERCHANGEABLE_LABELS {
             join(first, second);
             join(second, first);
         }

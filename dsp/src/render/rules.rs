@@ -12,13 +12,13 @@ use self::quadrature::Quadrature;
 use self::virtual_height::{Aim, Target, Timbre, VirtualHeight};
 use super::{Job, RenderPath, Route, SHOWN_RATE_HZ};
 use crate::conversion::Feed;
-use crate::format::Rig;
+use crate::format::SpeakerLayout;
 use crate::geometry::Direction;
 use crate::kit::block::Channel;
 use crate::kit::simd::Cpu;
 use crate::kit::{Change, LookAhead, OnDemand, Setup};
 use crate::param::HeightMode;
-use crate::plan::{Controls, Files, Flow};
+use crate::plan::{Controls, Flow, Resources};
 
 pub(crate) struct RuleMixer {
     converter: Converter,
@@ -57,8 +57,8 @@ impl RuleMixer {
 }
 
 impl RenderPath for RuleMixer {
-    fn start(&mut self, Job { flow, files, .. }: Job<'_>, controls: &Controls, look_ahead: &mut LookAhead) {
-        let (sources, outputs) = (flow.sources(files), flow.outputs(files).unwrap_or_default());
+    fn start(&mut self, Job { flow, resources, .. }: Job<'_>, controls: &Controls, look_ahead: &mut LookAhead) {
+        let (sources, outputs) = (flow.sources(resources), flow.outputs(resources).unwrap_or_default());
         self.converter.start(flow.feeds(&sources, &outputs), sources.channel_count(), flow.output_count);
         if self.converter.has_quadrature() {
             self.quadrature.get().reset();
@@ -79,9 +79,9 @@ impl RenderPath for RuleMixer {
         }
     }
 
-    fn follow(&mut self, Job { flow, files, .. }: Job<'_>, controls: &Controls) {
+    fn follow(&mut self, Job { flow, resources, .. }: Job<'_>, controls: &Controls) {
         if self.has_virtual_height && self.virtual_height.get().wants(controls.elevation_deg) {
-            let (sources, outputs) = (flow.sources(files), flow.outputs(files).unwrap_or_default());
+            let (sources, outputs) = (flow.sources(resources), flow.outputs(resources).unwrap_or_default());
             self.virtual_height.get().aim(Change::Glide, &target(flow, controls, &sources, &outputs));
         }
     }
@@ -114,8 +114,8 @@ impl RenderPath for RuleMixer {
     }
 }
 
-pub(super) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
-    let (sources, outputs) = (flow.sources(files), flow.outputs(files).unwrap_or_default());
+pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
+    let (sources, outputs) = (flow.sources(resources), flow.outputs(resources).unwrap_or_default());
     let feeds: Vec<Feed> = flow.feeds(&sources, &outputs).collect();
     let mut routes = Vec::new();
     // `adaptive` rests at virtual height, and that is what is shown.
@@ -123,7 +123,7 @@ pub(super) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Rou
         let own: Vec<Feed> = feeds.iter().copied().filter(|feed| feed.input == source.channel).collect();
         routes.extend(own.iter().map(|feed| Route::of_feed(feed, reasons::of_feed(source, feed, &own, &outputs))));
     }
-    for (source, aim) in aims(flow, controls, files) {
+    for (source, aim) in aims(flow, controls, resources) {
         routes.extend(aim.shares.iter().map(|share| {
             let reason = reasons::of_share(share, aim.direction, flow.height_mode);
             Route::flat(source, share.output, aim.treble_level * share.treble, reason)
@@ -133,20 +133,25 @@ pub(super) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Rou
 }
 
 /// Each source that a height mode renders, with the direction that it is aimed at.
-pub(crate) fn virtual_sources(flow: &Flow, controls: &Controls, files: &Files) -> Vec<(usize, Direction)> {
-    aims(flow, controls, files).into_iter().map(|(source, aim)| (source, aim.direction)).collect()
+pub(crate) fn virtual_sources(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<(usize, Direction)> {
+    aims(flow, controls, resources).into_iter().map(|(source, aim)| (source, aim.direction)).collect()
 }
 
-fn aims(flow: &Flow, controls: &Controls, files: &Files) -> Vec<(usize, Aim)> {
+fn aims(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<(usize, Aim)> {
     if flow.height_mode == HeightMode::Fold {
         return Vec::new();
     }
-    let (sources, outputs) = (flow.sources(files), flow.outputs(files).unwrap_or_default());
+    let (sources, outputs) = (flow.sources(resources), flow.outputs(resources).unwrap_or_default());
     let target = target(flow, controls, &sources, &outputs);
     let timbre = Timbre::new(Setup::new(Cpu::Scalar, SHOWN_RATE_HZ));
     sources.heights().map(|source| (source.channel, Aim::new(source, &target, &timbre))).collect()
 }
 
-fn target<'a>(flow: &Flow, controls: &Controls, inputs: &'a Rig<'a>, outputs: &'a Rig<'a>) -> Target<'a> {
+fn target<'a>(
+    flow: &Flow,
+    controls: &Controls,
+    inputs: &'a SpeakerLayout<'a>,
+    outputs: &'a SpeakerLayout<'a>,
+) -> Target<'a> {
     Target { mode: flow.height_mode, rules: flow.rules, elevation_deg: controls.elevation_deg, inputs, outputs }
 }

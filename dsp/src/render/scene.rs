@@ -6,10 +6,10 @@ mod wide;
 pub(crate) use self::gains::order_weights;
 use self::gains::{SceneGains, Sink, Source};
 use super::{Job, RenderPath, Route};
-use crate::format::{Convention, Format, Rig, Scene};
+use crate::format::{Convention, Format, Scene, SpeakerLayout};
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{Change, LookAhead, Matrix, Mixer, Setup, Write};
-use crate::plan::{Controls, Files, Flow, SceneControls};
+use crate::plan::{Controls, Flow, Resources, SceneControls};
 
 /// For headphones, it gives the input's own orders, rotated, as ACN/SN3D.
 pub(super) struct SceneMixer {
@@ -23,9 +23,9 @@ impl SceneMixer {
         Self { mixer: Mixer::new(setup, MAX_CHANNELS, MAX_CHANNELS), controls: Controls::default().scene }
     }
 
-    fn aim(&mut self, change: Change, Job { flow, files, .. }: Job<'_>, controls: SceneControls) {
+    fn aim(&mut self, change: Change, Job { flow, resources, .. }: Job<'_>, controls: SceneControls) {
         self.controls = controls;
-        let (sources, outputs) = (flow.sources(files), flow.outputs(files));
+        let (sources, outputs) = (flow.sources(resources), flow.outputs(resources));
         let gains = gains(flow, controls, &sources, outputs.as_ref());
         let (output_count, input_count) = gains.shape();
         self.mixer.set(change, output_count, input_count, |matrix| gains.fill(matrix));
@@ -59,8 +59,8 @@ impl RenderPath for SceneMixer {
     }
 }
 
-pub(super) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
-    let (sources, outputs) = (flow.sources(files), flow.outputs(files));
+pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
+    let (sources, outputs) = (flow.sources(resources), flow.outputs(resources));
     let gains = gains(flow, controls.scene, &sources, outputs.as_ref());
     let (output_count, input_count) = gains.shape();
     let mut matrix = Matrix::zeros(output_count, input_count);
@@ -82,8 +82,8 @@ pub(super) fn routes(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Rou
 fn gains<'a>(
     flow: &Flow,
     controls: SceneControls,
-    sources: &'a Rig<'a>,
-    outputs: Option<&'a Rig<'a>>,
+    sources: &'a SpeakerLayout<'a>,
+    outputs: Option<&'a SpeakerLayout<'a>>,
 ) -> SceneGains<'a> {
     let (scene, sink) = match (outputs, flow.to) {
         (Some(outputs), _) => (flow.scene, Sink::Speakers(outputs)),

@@ -24,14 +24,14 @@ pub(super) fn filled_outputs(routing: &Routing) -> Vec<usize> {
 
 /// A channel that the user has trimmed to off does not count as silent.
 fn silent_outputs(routing: &Routing) -> Vec<usize> {
-    let Routing { flow, files, outputs, .. } = routing;
+    let Routing { flow, resources, outputs, .. } = routing;
     let mut silent: Vec<usize> = (0..outputs.len()).filter(|&output| outputs[output].layer.is_some()).collect();
     if flow.path() != Path::Rules {
         // A scene reaches every speaker that has a direction.
         silent.retain(|&output| outputs[output].layer == Some(Layer::Lfe));
         return silent;
     }
-    let (routes, filled) = (render::routes(flow, &routing.controls(), files), filled_outputs(routing));
+    let (routes, filled) = (render::routes(flow, &routing.controls(), resources), filled_outputs(routing));
     let is_fed = |output: usize| {
         routes.iter().any(|route| route.output == output && route.gain != 0.0 && !flow.is_filled(route.input))
     };
@@ -58,7 +58,7 @@ fn remedy(routing: &Routing, silent: &[usize]) -> (String, Vec<(Param, String)>)
     {
         let mut settings = filling;
         settings.set(param, value);
-        let filled = filled_outputs(&Routing::new(&settings, routing.bus, &routing.files));
+        let filled = filled_outputs(&Routing::of(&settings, routing.bus, &routing.resources));
         let (fed, unfed): (Vec<usize>, Vec<usize>) = silent.iter().partition(|output| filled.contains(output));
         let whom = match (fed.len(), unfed.len()) {
             (0, _) => continue,
@@ -77,7 +77,7 @@ fn remedy(routing: &Routing, silent: &[usize]) -> (String, Vec<(Param, String)>)
 }
 
 fn unplaced_inputs(routing: &Routing) -> Option<Notice> {
-    let unplaced = routing.inputs().iter().filter(|port| routing.from() == Format::Room && port.layer.is_none());
+    let unplaced = routing.inputs().iter().filter(|port| routing.from() == Format::Custom && port.layer.is_none());
     let numbers: Vec<&str> = unplaced.map(|port| port.short.as_str()).collect();
     let text = match numbers[..] {
         [] => return None,

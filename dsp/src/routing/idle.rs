@@ -2,21 +2,21 @@
 
 use super::Routing;
 use crate::conversion::{feeds, is_matrix_encoded};
-use crate::format::{ChannelOrder, Format, Layer, Rig};
+use crate::format::{ChannelOrder, Format, Layer, SpeakerLayout};
 use crate::param::{HeightMode, Latency, Param};
-use crate::plan::{self, Fill, Flow, LfeWay, Obstacle, Path};
+use crate::plan::{self, Fill, Flow, IdleReason, LfeWay, Path};
 use crate::plan::{Derivation, Purpose};
 
-const NO_SCENE_IN: Obstacle = "the input is not Ambisonic";
-const NO_SPEAKERS_IN: Obstacle = "the input is Ambisonic";
-const DROPPED_LFE: Obstacle = "these rules drop the LFE, unless LFE Fold is full or low";
+const NO_SCENE_IN: IdleReason = "the input is not Ambisonic";
+const NO_SPEAKERS_IN: IdleReason = "the input is Ambisonic";
+const DROPPED_LFE: IdleReason = "these rules drop the LFE, unless LFE Fold is full or low";
 
-fn require(condition: bool, obstacle: Obstacle) -> Result<(), Obstacle> {
-    if condition { Ok(()) } else { Err(obstacle) }
+fn require(condition: bool, idle_reason: IdleReason) -> Result<(), IdleReason> {
+    if condition { Ok(()) } else { Err(idle_reason) }
 }
 
-pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
-    let Routing { flow, settings, files, .. } = routing;
+pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> {
+    let Routing { flow, settings, resources, .. } = routing;
     let (is_scene_in, is_scene_out) = (flow.scene.is_some(), matches!(flow.to, Format::Ambisonic(..)));
     let (distance_m, reference_m) = (settings.get(Param::Distance), settings.get(Param::DistanceReference));
     match param {
@@ -43,18 +43,18 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
             require(!is_scene_in, NO_SPEAKERS_IN)?;
             // Another mode than `fold` may be just what height extraction is waiting for.
             let extracted =
-                Flow::new(&routing.formats, &settings.with("height-mode", "virtual").unwrap_or(*settings), files);
-            plan::height_mode_applies(&extracted.sources(files), flow.outputs(files).as_ref())
+                Flow::new(&routing.formats, &settings.with("height-mode", "virtual").unwrap_or(*settings), resources);
+            plan::height_mode_applies(&extracted.sources(resources), flow.outputs(resources).as_ref())
         }
         Param::Elevation => {
             reason(routing, Param::HeightMode)?;
             require(flow.height_mode != HeightMode::Fold, "Height Mode is fold")
         }
-        Param::SurroundDecode => plan::pair_to_decode(&flow.inputs(files)).map(drop),
+        Param::SurroundDecode => plan::pair_to_decode(&flow.inputs(resources)).map(drop),
         Param::HeightExtract => {
             require(!is_scene_in, NO_SPEAKERS_IN)?;
             require(flow.fill.is_none(), "Fill takes its place")?;
-            plan::pair_to_extract(&decoded(routing), flow.outputs(files).as_ref(), settings).map(drop)
+            plan::pair_to_extract(&decoded(routing), flow.outputs(resources).as_ref(), settings).map(drop)
         }
         Param::HeightLevel => match &flow.fill {
             Some(fill) => {
@@ -65,7 +65,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
         },
         Param::Fill => {
             require(!is_scene_in, NO_SPEAKERS_IN)?;
-            Fill::new(&decoded(routing), flow.outputs(files).as_ref(), flow.rules)?;
+            Fill::new(&decoded(routing), flow.outputs(resources).as_ref(), flow.rules)?;
             require(settings.latency() == Latency::Full, "it needs Latency at full")
         }
         Param::FillAmount => require(!fills(routing)?.new_outlets().is_empty(), "no speaker is left for the ambience"),
@@ -77,7 +77,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
         Param::HeightSource => {
             extracts_heights(routing)?;
             require(
-                Derivation::surround_pairs(&flow.sources(files)).count() > 1,
+                Derivation::surround_pairs(&flow.sources(resources)).count() > 1,
                 "the input has only one surround pair",
             )
         }
@@ -92,7 +92,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
         }
         Param::Decoder => {
             require(is_scene_in, NO_SCENE_IN)?;
-            flow.outputs(files).ok_or("the output is not loudspeakers")?;
+            flow.outputs(resources).ok_or("the output is not loudspeakers")?;
             has_directions(routing)
         }
         Param::Yaw | Param::Pitch | Param::Roll | Param::Tracker => {
@@ -108,7 +108,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
             require(is_scene_out, "the output is not Ambisonic")?;
             require(settings.get(Param::Upmix) > 0.0, "Upmix is 0")
         }
-        Param::Reverb => require(flow.path() == Path::Ears, "the output is not binaural"),
+        Param::Reverb => require(flow.path() == Path::Binaural, "the output is not binaural"),
         Param::ReverbTime => {
             reason(routing, Param::Reverb)?;
             require(!Param::Reverb.is_off(settings.get(Param::Reverb)), "Reverb is off")
@@ -118,24 +118,24 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), Obstacle> {
 }
 
 /// The sources that heights are derived or filled from.
-fn decoded(routing: &Routing) -> Rig<'_> {
-    let mut sources = routing.flow.inputs(&routing.files);
+fn decoded(routing: &Routing) -> SpeakerLayout<'_> {
+    let mut sources = routing.flow.inputs(&routing.resources);
     let decodes = routing.flow.derivations.iter().filter(|each| each.purpose == Purpose::Surround);
     decodes.for_each(|each| each.extend(&mut sources));
     sources
 }
 
-fn extracts_heights(routing: &Routing) -> Result<(), Obstacle> {
+fn extracts_heights(routing: &Routing) -> Result<(), IdleReason> {
     reason(routing, Param::HeightExtract)?;
     require(!routing.flow.derived_heights().is_empty(), "Height Extract is off")
 }
 
-fn fills(routing: &Routing) -> Result<&Fill, Obstacle> {
+fn fills(routing: &Routing) -> Result<&Fill, IdleReason> {
     routing.flow.fill.as_ref().ok_or_else(|| reason(routing, Param::Fill).err().unwrap_or("Fill is off"))
 }
 
-fn has_directions(routing: &Routing) -> Result<(), Obstacle> {
-    require(!routing.flow.outputs(&routing.files).is_some_and(|outputs| outputs.is_mono()), "mono is W alone")
+fn has_directions(routing: &Routing) -> Result<(), IdleReason> {
+    require(!routing.flow.outputs(&routing.resources).is_some_and(|outputs| outputs.is_mono()), "mono is W alone")
 }
 
 fn has_channel_orders(format: Format) -> bool {
@@ -146,7 +146,7 @@ fn has_channel_orders(format: Format) -> bool {
     speakers.layout().as_ref().is_some_and(differs)
 }
 
-fn folds_lfe(routing: &Routing) -> Result<(), Obstacle> {
+fn folds_lfe(routing: &Routing) -> Result<(), IdleReason> {
     let has_own = routing.inputs().iter().any(|port| port.layer == Some(Layer::Lfe));
     let has_filled = routing.flow.fill.as_ref().is_some_and(|fill| fill.lfe.is_some())
         && routing.controls().level(Param::FillLfe) > 0.0;
@@ -154,17 +154,17 @@ fn folds_lfe(routing: &Routing) -> Result<(), Obstacle> {
     require(routing.flow.lfe != LfeWay::Kept, "the output has an LFE of its own")
 }
 
-fn scales_a_source(routing: &Routing, param: Param, obstacle: Obstacle) -> Result<(), Obstacle> {
+fn scales_a_source(routing: &Routing, param: Param, idle_reason: IdleReason) -> Result<(), IdleReason> {
     require(routing.flow.scene.is_none(), NO_SPEAKERS_IN)?;
-    require(routing.flow.levels(&routing.files).any(|(_, level)| level.follows(param)), obstacle)
+    require(routing.flow.levels(&routing.resources).any(|(_, level)| level.follows(param)), idle_reason)
 }
 
-fn rules_differ(routing: &Routing) -> Result<(), Obstacle> {
-    let Routing { formats, settings, files, flow, .. } = routing;
+fn rules_differ(routing: &Routing) -> Result<(), IdleReason> {
+    let Routing { formats, settings, resources, flow, .. } = routing;
     require(flow.scene.is_none(), NO_SPEAKERS_IN)?;
     let sound = |rules: &str| {
-        let flow = Flow::new(formats, &settings.with("rules", rules).unwrap_or(*settings), files);
-        let (sources, outputs) = (flow.sources(files), flow.outputs(files));
+        let flow = Flow::new(formats, &settings.with("rules", rules).unwrap_or(*settings), resources);
+        let (sources, outputs) = (flow.sources(resources), flow.outputs(resources));
         let feeds = outputs
             .iter()
             .flat_map(|outputs| sources.speakers.iter().map(|source| feeds(source, &sources, outputs, flow.rules)));
@@ -181,10 +181,10 @@ fn rules_differ(routing: &Routing) -> Result<(), Obstacle> {
     )
 }
 
-fn sums_channels(routing: &Routing) -> Result<(), Obstacle> {
+fn sums_channels(routing: &Routing) -> Result<(), IdleReason> {
     let flow = &routing.flow;
     require(flow.path() == Path::Rules, "input and output are not both loudspeakers")?;
-    let (sources, outputs) = (flow.sources(&routing.files), flow.outputs(&routing.files).unwrap_or_default());
+    let (sources, outputs) = (flow.sources(&routing.resources), flow.outputs(&routing.resources).unwrap_or_default());
     require(!is_matrix_encoded(flow.rules, &outputs), "it would undo the phases of Lt/Rt")?;
     let fed: Vec<usize> =
         flow.feeds(&sources, &outputs).filter(|feed| !feed.is_folded_lfe).map(|feed| feed.output).collect();

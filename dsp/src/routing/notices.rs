@@ -5,14 +5,15 @@ mod bus;
 pub(super) use self::bus::unused_inputs;
 use super::Routing;
 use crate::format::Format;
-use crate::param::{FormatChoice, Latency, Param};
+use crate::param::{InputFormat, Latency, OutputFormat, Param};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NoticeKind {
     /// Nothing declares the input's format.
     Assumed,
-    /// `custom` is chosen and no room is loaded.
+    /// The earlier name of [`NoticeKind::NoCustomLayout`].
+    #[deprecated(since = "0.3.0", note = "use `NoticeKind::NoCustomLayout`")]
     NoRoom,
     /// The input format has more channels than the bus.
     MissingInputs,
@@ -63,22 +64,23 @@ pub(super) fn notice(kind: NoticeKind, text: String, remedy: impl Into<String>) 
 
 pub(super) fn all(routing: &Routing) -> Vec<Notice> {
     let formats = [narrowed_input(routing), narrowed_output(routing)];
-    missing_rooms(routing)
+    missing_layouts(routing)
         .chain(bus::all(routing))
         .chain(formats.into_iter().flatten())
         .chain(stages(routing))
         .collect()
 }
 
-fn missing_rooms(routing: &Routing) -> impl Iterator<Item = Notice> {
-    let sides = [(Param::From, &routing.files.from_room), (Param::To, &routing.files.to_room)];
-    let missing = sides
-        .into_iter()
-        .filter(|(param, room)| routing.settings.format(*param) == FormatChoice::Custom && room.is_none());
-    missing.map(|(param, _)| {
+fn missing_layouts(routing: &Routing) -> impl Iterator<Item = Notice> {
+    let Routing { settings, resources, .. } = routing;
+    let sides = [
+        (Param::From, settings.input() == InputFormat::Custom && resources.input_layout.is_none()),
+        (Param::To, settings.output() == OutputFormat::Custom && resources.output_layout.is_none()),
+    ];
+    sides.into_iter().filter(|&(_, is_missing)| is_missing).map(|(param, _)| {
         let (name, default) = (param.spec().name, param.display(param.spec().default));
         notice(
-            NoticeKind::NoRoom,
+            NoticeKind::NoCustomLayout,
             format!("No room is loaded for {name} custom, so it acts as {default}."),
             "Load a layout file.",
         )
@@ -86,7 +88,7 @@ fn missing_rooms(routing: &Routing) -> impl Iterator<Item = Notice> {
 }
 
 fn narrowed_input(routing: &Routing) -> Option<Notice> {
-    order_too_high(Param::FromOrder, routing.from(), routing.settings.order(Param::FromOrder)?)
+    order_too_high(Param::FromOrder, routing.from(), routing.settings.input_order()?)
 }
 
 fn narrowed_output(routing: &Routing) -> Option<Notice> {
@@ -131,9 +133,9 @@ fn stages(routing: &Routing) -> Vec<Notice> {
         let (name, value) = (param.spec().name, param.display(settings.get(param)));
         match routing.idle(param) {
             _ if settings.is_default(param) => {}
-            Some(obstacle) => notices.push(notice(
+            Some(idle_reason) => notices.push(notice(
                 NoticeKind::StageIdle,
-                format!("Setting {name} to {value} has no effect: {obstacle}."),
+                format!("Setting {name} to {value} has no effect: {idle_reason}."),
                 "",
             )),
             None if is_live && value == "active" => {

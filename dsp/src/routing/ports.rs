@@ -1,8 +1,8 @@
 //! The names and places of a format's channels.
 
-use crate::format::{Convention, Format, Layer, Rig, Speaker};
+use crate::format::{Convention, Format, Layer, Speaker, SpeakerLayout};
 use crate::geometry::Direction;
-use crate::plan::{Files, Flow, Formats};
+use crate::plan::{Flow, Formats, Resources};
 
 /// One channel of a format.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,9 +46,9 @@ impl Port {
     }
 }
 
-pub(super) fn sources(formats: &Formats, flow: &Flow, files: &Files) -> Vec<Port> {
+pub(super) fn sources(formats: &Formats, flow: &Flow, resources: &Resources) -> Vec<Port> {
     let mut ports = match flow.scene {
-        None => of_rig(&flow.sources(files)),
+        None => of_speaker_layout(&flow.sources(resources)),
         Some(scene) => {
             let mut ports = of_scene(scene.convention, formats.input_count);
             for channel in scene.upmixed_channels() {
@@ -71,9 +71,9 @@ pub(super) fn sources(formats: &Formats, flow: &Flow, files: &Files) -> Vec<Port
     ports
 }
 
-pub(super) fn outputs(flow: &Flow, files: &Files) -> Vec<Port> {
-    match (flow.outputs(files), flow.to) {
-        (Some(outputs), _) => of_rig(&outputs),
+pub(super) fn outputs(flow: &Flow, resources: &Resources) -> Vec<Port> {
+    match (flow.outputs(resources), flow.to) {
+        (Some(outputs), _) => of_speaker_layout(&outputs),
         (_, Format::Ambisonic(convention, _)) => of_scene(convention, flow.output_count),
         _ => {
             let ears = flow.to.channel_names().into_iter().zip([("L", "Left ear"), ("R", "Right ear")]);
@@ -82,10 +82,10 @@ pub(super) fn outputs(flow: &Flow, files: &Files) -> Vec<Port> {
     }
 }
 
-fn of_rig(rig: &Rig<'_>) -> Vec<Port> {
+fn of_speaker_layout(speaker_layout: &SpeakerLayout<'_>) -> Vec<Port> {
     let mut ports: Vec<Port> =
-        (0..rig.channel_count()).map(|channel| Port::numbered(channel, "Unused channel")).collect();
-    rig.speakers.iter().for_each(|speaker| ports[speaker.channel] = Port::of_speaker(speaker));
+        (0..speaker_layout.channel_count()).map(|channel| Port::numbered(channel, "Unused channel")).collect();
+    speaker_layout.speakers.iter().for_each(|speaker| ports[speaker.channel] = Port::of_speaker(speaker));
     ports
 }
 

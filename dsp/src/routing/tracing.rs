@@ -3,20 +3,20 @@
 use std::collections::BTreeMap;
 
 use crate::kit::Mixer;
-use crate::plan::{Controls, Files, Flow, Route};
+use crate::plan::{Controls, Flow, Resources, Route};
 use crate::render;
 use crate::sources::{self, levels};
 
 /// The renderer's routes, each times its source's level.
-pub(super) fn to_outputs(flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
-    merged(levels::scaled(render::routes(flow, controls, files), flow, controls, files))
+pub(super) fn to_outputs(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
+    merged(levels::scaled(render::routes(flow, controls, resources), flow, controls, resources))
 }
 
 /// Traces routes from derived channels back to the inputs.
-pub(super) fn from_inputs(flow: &Flow, controls: &Controls, files: &Files, routes: &[Route]) -> Vec<Route> {
+pub(super) fn from_inputs(flow: &Flow, controls: &Controls, resources: &Resources, routes: &[Route]) -> Vec<Route> {
     let mut routes = routes.to_vec();
     for derivation in flow.derivations.iter().rev() {
-        let steps = sources::derivation_routes(derivation, flow, controls, files);
+        let steps = sources::derivation_routes(derivation, flow, controls, resources);
         let trace = |route: Route| {
             let through = |step: &Route| Route {
                 input: step.input,

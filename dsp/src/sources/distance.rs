@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 
 use self::coefficients::{Coefficients, Motion};
 use self::exciter::{BandPass, Shaper};
-use crate::format::{Convention, Rig};
+use crate::format::{Convention, SpeakerLayout};
 use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{Buffer, Lanes, Setup, filled};
@@ -59,7 +59,7 @@ impl Distance {
         }
     }
 
-    pub(crate) fn start_speakers(&mut self, inputs: &Rig<'_>, controls: DistanceControls) {
+    pub(crate) fn start_speakers(&mut self, inputs: &SpeakerLayout<'_>, controls: DistanceControls) {
         self.mains = inputs.mains().map(|speaker| speaker.channel).collect();
         self.lfes = inputs.speakers.iter().filter(|speaker| speaker.is_lfe()).map(|speaker| speaker.channel).collect();
         self.scene_weights = None;

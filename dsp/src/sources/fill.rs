@@ -9,7 +9,7 @@ use arrayvec::ArrayVec;
 use self::weights::Weights;
 use super::lfe_filter::LfeFilter;
 use super::surround::Separator;
-use crate::format::Rig;
+use crate::format::SpeakerLayout;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, Isa, vectorised};
 use crate::kit::{Bands, Buffer, Decorrelator, Mixer, Setup, Spectrum, Stft, Synthesis, Write, filled, per_hop};
@@ -58,7 +58,7 @@ impl Filler {
     }
 
     /// `unfilled` are the sources before it.
-    pub(crate) fn start(&mut self, fill: &Fill, unfilled: &Rig<'_>, stft: &mut Stft) {
+    pub(crate) fn start(&mut self, fill: &Fill, unfilled: &SpeakerLayout<'_>, stft: &mut Stft) {
         fill.sides().for_each(|channel| stft.request(channel));
         stft.provide(added_to(fill));
         self.synthesis.start(added_to(fill));
@@ -188,7 +188,7 @@ fn added_to(fill: &Fill) -> impl Iterator<Item = usize> {
 }
 
 /// From the sources before it to those that it adds. Each gain is for the part of the signal that the route carries.
-pub(super) fn routes(fill: &Fill, unfilled: &Rig<'_>, controls: FillControls) -> Vec<Route> {
+pub(super) fn routes(fill: &Fill, unfilled: &SpeakerLayout<'_>, controls: FillControls) -> Vec<Route> {
     let (sides, mut routes): (Vec<usize>, _) = (fill.sides().collect(), Vec::new());
     if let Some((left, centre)) = fill.centre {
         let reason = "Fill moves this much of what is centred in the pair to the centre speaker.";

@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{Glide, Setup, Spectrum};
-use crate::plan::{Controls, Files, Flow, LateControls, Level, Route};
+use crate::plan::{Controls, Flow, LateControls, Level, Resources, Route};
 
 struct Fader {
     channel: usize,
@@ -28,9 +28,9 @@ impl Levels {
         Self { setup, faders: ArrayVec::new() }
     }
 
-    pub(super) fn start(&mut self, flow: &Flow, files: &Files, controls: &LateControls) {
+    pub(super) fn start(&mut self, flow: &Flow, resources: &Resources, controls: &LateControls) {
         self.faders.clear();
-        for (channel, level) in flow.levels(files).filter(|(_, level)| *level != Level::UNITY) {
+        for (channel, level) in flow.levels(resources).filter(|(_, level)| *level != Level::UNITY) {
             let (is_late, mut gain) = (channel >= flow.sampled_count(), Glide::linear(self.setup.glide_frames()));
             gain.jump(level.gain(controls.get(is_late)));
             self.faders.push(Fader { channel, level, is_late, gain, present_gain: level.gain(controls.now()) });
@@ -59,8 +59,8 @@ impl Levels {
 }
 
 /// A source is shown as it is before its level, so every route that leaves it includes that.
-pub(crate) fn scaled(mut routes: Vec<Route>, flow: &Flow, controls: &Controls, files: &Files) -> Vec<Route> {
-    for (source, level) in flow.levels(files) {
+pub(crate) fn scaled(mut routes: Vec<Route>, flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
+    for (source, level) in flow.levels(resources) {
         routes.iter_mut().filter(|route| route.input == source).for_each(|route| route.gain *= level.gain(controls));
     }
     routes

@@ -6,7 +6,7 @@ use super::surround::Separator;
 use super::upmix::Upmix;
 use crate::kit::block::Channel;
 use crate::kit::{LookAhead, OnDemand, Setup, Stft, Synthesis, Write};
-use crate::plan::{Files, FillControls, Flow, MAX_DERIVATIONS, MAX_DERIVED};
+use crate::plan::{FillControls, Flow, MAX_DERIVATIONS, MAX_DERIVED, Resources};
 
 pub(super) struct SpectralSources {
     /// Its owner plays it, after `process`.
@@ -25,7 +25,7 @@ impl SpectralSources {
         }
     }
 
-    pub(super) fn start(&mut self, flow: &Flow, files: &Files, stft: &mut Stft) {
+    pub(super) fn start(&mut self, flow: &Flow, resources: &Resources, stft: &mut Stft) {
         if let (Some(method), Some(scene)) = (flow.upmix, flow.scene) {
             self.upmix.get().start(method, scene, stft);
         }
@@ -36,7 +36,7 @@ impl SpectralSources {
             derived.start(derivation.channels.iter().copied());
         }
         if let Some(fill) = &flow.fill {
-            self.filler.get().start(fill, &flow.unfilled_sources(files), stft);
+            self.filler.get().start(fill, &flow.unfilled_sources(resources), stft);
         }
     }
 

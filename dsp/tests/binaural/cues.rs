@@ -1,8 +1,6 @@
 //! Sources must arrive with the level, timbre and time difference of their direction.
 
-use std::sync::Arc;
-
-use periphon_dsp::{ChannelOrder, Direction, Files, Layout, Room, RoomSpeaker};
+use periphon_dsp::{ChannelOrder, CustomLayout, CustomSpeaker, Direction, Layout, Resources};
 
 use crate::listening::{Ears, LAG_HZ, Listener, RATE_HZ, only, plane_wave, with_head};
 use crate::model::{Recording, lag_us, spiral, treble_db, vector};
@@ -18,7 +16,7 @@ fn errors(ears: &Ears, toward: [f64; 3]) -> (f64, f64) {
     (level_db, (ears.lag_us() - lag_us(toward, LAG_HZ)).abs())
 }
 
-fn model() -> Files {
+fn model() -> Resources {
     with_head(Recording::usual().head().unwrap())
 }
 
@@ -53,9 +51,14 @@ fn a_sparse_head_keeps_its_full_time_differences_even_where_it_was_not_measured(
 #[test]
 fn a_room_plays_from_its_own_directions_and_channels() {
     let places = [(3, Direction::new(72.5, 13.0)), (0, Direction::new(-141.0, -27.5))];
-    let speaker =
-        |(channel, direction)| RoomSpeaker { direction, radius_m: 1.0, gain: 1.0, channel: Some(channel), label: None };
-    let files = Files { from_room: Some(Arc::new(Room::new("odd", places.map(speaker).into()).unwrap())), ..model() };
+    let speaker = |(channel, direction)| CustomSpeaker {
+        direction,
+        radius_m: 1.0,
+        gain: 1.0,
+        channel: Some(channel),
+        label: None,
+    };
+    let files = model().with_input_layout(CustomLayout::new("odd", places.map(speaker).into()).unwrap());
     let mut listener = Listener::new(RATE_HZ, 4, &files, &[("from", "custom")]);
     for (channel, direction) in places {
         let (level_db, lag_us) = errors(&listener.impulse_response(&only(channel, 4)), vector(direction));
@@ -83,7 +86,7 @@ fn speakers_and_scenes_turn_alike() {
 }
 
 /// The responses to evenly spread sources.
-fn scene_responses(order: i32, files: &Files) -> Vec<(Direction, Ears)> {
+fn scene_responses(order: i32, files: &Resources) -> Vec<(Direction, Ears)> {
     let choices = [("from", "ambix"), ("order", "7"), ("upmix", "0")];
     let mut listener = Listener::new(RATE_HZ, (order as usize + 1).pow(2), files, &choices);
     spiral(150).map(|direction| (direction, listener.impulse_response(&plane_wave(order, direction)))).collect()
@@ -96,7 +99,7 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 
 #[test]
 fn each_order_comes_closer_to_a_speaker_at_the_source() {
-    let files = Files::default();
+    let files = Resources::default();
     let from_speaker = |direction: Direction| {
         let (yaw, pitch) =
             (((direction.azimuth_deg + 180.0) % 360.0 - 180.0).to_string(), direction.elevation_deg.to_string());
@@ -125,7 +128,7 @@ fn each_order_comes_closer_to_a_speaker_at_the_source() {
 #[test]
 fn every_order_is_flat_over_all_directions_even_when_padded_with_silence() {
     for order in 1..=7 {
-        let responses = scene_responses(order, &Files::default());
+        let responses = scene_responses(order, &Resources::default());
         for hz in [50.0, 400.0, 2500.0, 5000.0, 10_000.0, 14_000.0] {
             let power = mean(responses.iter().map(|(_, ears)| ears.at(hz).iter().map(|ear| ear.norm_sqr()).sum()));
             assert!((10.0 * power.log10()).abs() < 0.5, "order {order}, {hz} Hz: {power}");
@@ -136,7 +139,7 @@ fn every_order_is_flat_over_all_directions_even_when_padded_with_silence() {
 #[test]
 fn the_built_in_head_has_human_cues_from_8_to_384_khz() {
     for rate_hz in [8e3, 22.05e3, 48e3, 384e3] {
-        let mut listener = Listener::new(rate_hz, 1, &Files::default(), &[("yaw", "90")]);
+        let mut listener = Listener::new(rate_hz, 1, &Resources::default(), &[("yaw", "90")]);
         let ears = listener.impulse_response(&[1.0]);
         let [left_db, right_db] = ears.levels_db(3000.0);
         assert!((600.0..830.0).contains(&ears.lag_us()), "{rate_hz} Hz: {} µs", ears.lag_us());
@@ -148,7 +151,7 @@ fn the_built_in_head_has_human_cues_from_8_to_384_khz() {
 #[test]
 fn an_lfe_reaches_both_ears_unturned_and_in_phase_with_the_centre() {
     let choices = [("from", "5.1"), ("yaw", "20"), ("lfe-gain", "-6")];
-    let mut listener = Listener::new(RATE_HZ, 6, &Files::default(), &choices);
+    let mut listener = Listener::new(RATE_HZ, 6, &Resources::default(), &choices);
     let [centre, lfe] = [2, 3].map(|channel| listener.impulse_response(&only(channel, 6)));
     assert!(lfe.samples[0].iter().zip(&lfe.samples[1]).all(|(left, right)| (left - right).abs() < 1e-6));
     assert!((lfe.levels_db(60.0)[0] + 6.0).abs() < 0.01);

@@ -1,6 +1,6 @@
 //! Which measurements make a head, and how a head is stored.
 
-use periphon_dsp::{Direction, Head, HeadError};
+use periphon_dsp::{Direction, Hrtf, HrtfError};
 
 use crate::model::{Recording, Take, spiral};
 
@@ -48,17 +48,17 @@ fn unusable_measurements_are_refused_with_their_reason() {
     };
     let empty = Take { position_m: [1.0; 3], responses: Default::default(), delays_frames: [0.0; 2] };
     let cases = [
-        (Recording { rate_hz: 7_999.0, ..Recording::usual() }, HeadError::Rate(7_999.0)),
-        (spoiled(|take| take.responses[1][90] = f32::NAN), HeadError::NotFinite(7)),
-        (spoiled(|take| take.delays_frames[0] = f32::INFINITY), HeadError::NotFinite(7)),
-        (spoiled(|take| take.position_m[2] = f64::NAN), HeadError::NotFinite(7)),
-        (spoiled(|take| take.position_m = [0.0; 3]), HeadError::NoDirection(7)),
-        (spoiled(|take| take.responses[0].fill(0.0)), HeadError::Silent(7)),
-        (spoiled(|take| take.responses[1].clear()), HeadError::Silent(7)),
-        (at(0..0, 1), HeadError::TooFewDirections(0)),
-        (at(0..15, 3), HeadError::TooFewDirections(15)),
-        (at(0..180, 1), HeadError::OneSided),
-        (Recording { rate_hz: 48_000.0, takes: vec![empty; 100_001] }, HeadError::TooManyMeasurements(100_001)),
+        (Recording { rate_hz: 7_999.0, ..Recording::usual() }, HrtfError::Rate(7_999.0)),
+        (spoiled(|take| take.responses[1][90] = f32::NAN), HrtfError::NotFinite(7)),
+        (spoiled(|take| take.delays_frames[0] = f32::INFINITY), HrtfError::NotFinite(7)),
+        (spoiled(|take| take.position_m[2] = f64::NAN), HrtfError::NotFinite(7)),
+        (spoiled(|take| take.position_m = [0.0; 3]), HrtfError::NoDirection(7)),
+        (spoiled(|take| take.responses[0].fill(0.0)), HrtfError::Silent(7)),
+        (spoiled(|take| take.responses[1].clear()), HrtfError::Silent(7)),
+        (at(0..0, 1), HrtfError::TooFewDirections(0)),
+        (at(0..15, 3), HrtfError::TooFewDirections(15)),
+        (at(0..180, 1), HrtfError::OneSided),
+        (Recording { rate_hz: 48_000.0, takes: vec![empty; 100_001] }, HrtfError::TooManyMeasurements(100_001)),
     ];
     for (recording, error) in cases {
         assert_eq!(recording.head(), Err(error));
@@ -68,10 +68,10 @@ fn unusable_measurements_are_refused_with_their_reason() {
 #[test]
 fn a_stored_head_comes_back_exactly_and_stays_small() {
     let dense = Recording::new(16_000.0, spiral(4000)).head().unwrap();
-    for head in [&dense, &Head::built_in()] {
+    for head in [&dense, &Hrtf::built_in()] {
         let bytes = head.to_bytes();
         assert!(bytes.len() < 900_000);
-        assert_eq!(&Head::from_bytes(&bytes).unwrap(), head);
+        assert_eq!(&Hrtf::from_bytes(&bytes).unwrap(), head);
     }
 }
 
@@ -85,20 +85,20 @@ fn version_1() -> Vec<u8> {
 
 #[test]
 fn the_first_stored_format_opens() {
-    assert_eq!(Head::from_bytes(&version_1()).unwrap().name(), "Zoë");
+    assert_eq!(Hrtf::from_bytes(&version_1()).unwrap().name(), "Zoë");
 }
 
 #[test]
 fn damaged_and_newer_bytes_are_refused() {
     let whole = version_1();
     for length in 0..whole.len() {
-        assert_eq!(Head::from_bytes(&whole[..length]), Err(HeadError::Damaged), "cut at {length}");
+        assert_eq!(Hrtf::from_bytes(&whole[..length]), Err(HrtfError::Damaged), "cut at {length}");
     }
     let patched =
-        |at: usize, patch: &[u8]| Head::from_bytes(&[&whole[..at], patch, &whole[at + patch.len()..]].concat());
-    assert_eq!(patched(4, &[2]), Err(HeadError::Newer(2)));
+        |at: usize, patch: &[u8]| Hrtf::from_bytes(&[&whole[..at], patch, &whole[at + patch.len()..]].concat());
+    assert_eq!(patched(4, &[2]), Err(HrtfError::Newer(2)));
     for field in [0, 5, 9, 13, 17, 21] {
-        assert_eq!(patched(field, &[0xFF; 4]), Err(HeadError::Damaged), "field at {field}");
+        assert_eq!(patched(field, &[0xFF; 4]), Err(HrtfError::Damaged), "field at {field}");
     }
-    assert_eq!(patched(25, &[0; 6]), Err(HeadError::Damaged));
+    assert_eq!(patched(25, &[0; 6]), Err(HrtfError::Damaged));
 }

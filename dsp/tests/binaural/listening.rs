@@ -1,10 +1,9 @@
 //! Plays signals through the engine, and measures what arrives at the ears.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 use num_complex::Complex64;
-use periphon_dsp::{Bus, Direction, Engine, Files, Head, Settings};
+use periphon_dsp::{Bus, Direction, Engine, Hrtf, Resources, Settings};
 
 use crate::model::vector;
 
@@ -18,8 +17,8 @@ pub fn settings(choices: &[(&str, &str)]) -> Settings {
     all.fold(Settings::default(), |settings, (id, text)| settings.with(id, text).unwrap())
 }
 
-pub fn with_head(head: Head) -> Files {
-    Files { head: Some(Arc::new(head)), ..Files::default() }
+pub fn with_head(head: Hrtf) -> Resources {
+    Resources::default().with_hrtf(head)
 }
 
 pub struct Listener {
@@ -28,8 +27,8 @@ pub struct Listener {
 }
 
 impl Listener {
-    pub fn new(rate_hz: f32, channels: usize, files: &Files, choices: &[(&str, &str)]) -> Self {
-        Self { engine: Engine::offline(rate_hz, Bus::file(channels, None), files, &settings(choices)), rate_hz }
+    pub fn new(rate_hz: f32, channels: usize, files: &Resources, choices: &[(&str, &str)]) -> Self {
+        Self { engine: Engine::on_demand(rate_hz, Bus::file(channels, None), files, &settings(choices)), rate_hz }
     }
 
     /// What the ears make of `signal`, which each channel carries at its own gain.

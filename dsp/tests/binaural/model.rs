@@ -1,6 +1,6 @@
 //! A made-up head whose cues are known exactly: a delay and a treble shelf, both set by the source's direction.
 
-use periphon_dsp::{Direction, Head, HeadError, Measurement};
+use periphon_dsp::{Direction, Hrtf, HrtfError, Measurement};
 
 /// The delay between the ears for a source at the side.
 const SIDE_LAG_US: f64 = 600.0;
@@ -63,13 +63,13 @@ impl Recording {
         self
     }
 
-    pub fn head(&self) -> Result<Head, HeadError> {
+    pub fn head(&self) -> Result<Hrtf, HrtfError> {
         let measurements = self.takes.iter().map(|take| Measurement {
             position_m: take.position_m,
             responses: take.responses.each_ref().map(Vec::as_slice),
             delays_frames: take.delays_frames,
         });
-        Head::from_measurements("model", self.rate_hz, &measurements.collect::<Vec<_>>())
+        Hrtf::from_measurements("model", self.rate_hz, &measurements.collect::<Vec<_>>())
     }
 }
 

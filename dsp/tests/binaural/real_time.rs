@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use periphon_dsp::{Bus, Direction, Engine, Files, Param, PreparedFiles};
+use periphon_dsp::{Bus, Direction, Engine, Param, PreparedResources, Resources};
 
 use crate::listening::{Ears, Listener, RATE_HZ, only, plane_wave, settings, with_head};
 use crate::model::Recording;
@@ -16,7 +16,7 @@ fn live_answers_within_two_milliseconds_and_full_only_adds_its_latency() {
     for (from, gains) in sources() {
         let [(_, live), (latency_frames, full)] = ["live", "full"].map(|latency| {
             let mut listener =
-                Listener::new(RATE_HZ, gains.len(), &Files::default(), &[("from", from), ("latency", latency)]);
+                Listener::new(RATE_HZ, gains.len(), &Resources::default(), &[("from", from), ("latency", latency)]);
             (listener.engine.latency_frames(), listener.impulse_response(&gains))
         });
         for (live, full) in live.samples.iter().zip(&full.samples) {
@@ -55,7 +55,8 @@ fn assert_same_end(heard: &[Vec<f32>; 2], expected: &[Vec<f32>; 2]) {
 #[test]
 fn turning_makes_no_click_and_arrives_where_it_was_sent() {
     for (from, gains) in sources() {
-        let listener = |yaw| Listener::new(RATE_HZ, gains.len(), &Files::default(), &[("from", from), ("yaw", yaw)]);
+        let listener =
+            |yaw| Listener::new(RATE_HZ, gains.len(), &Resources::default(), &[("from", from), ("yaw", yaw)]);
         let turning = tone_while(&mut listener("0"), &gains, |engine, step| match step {
             20 => engine.set(Param::Yaw, 170.0),
             40..=100 => engine.set(Param::Yaw, 170.0 - 5.0 * (step - 40) as f32),
@@ -71,10 +72,10 @@ fn a_new_head_takes_over_without_a_click() {
     let model = with_head(Recording::usual().head().unwrap());
     for (from, gains) in sources() {
         let listener = |files| Listener::new(RATE_HZ, gains.len(), files, &[("from", from)]);
-        let built_in = Files::default();
+        let built_in = Resources::default();
         let changing = tone_while(&mut listener(&built_in), &gains, |engine, step| {
             if step == 30 {
-                engine.offer(Box::new(PreparedFiles::new(&model, RATE_HZ))).unwrap();
+                engine.offer(Box::new(PreparedResources::at_rate(&model, RATE_HZ))).unwrap();
             }
         });
         assert!(roughness(&changing) < 1e-3, "{from}: {}", roughness(&changing));
@@ -85,7 +86,7 @@ fn a_new_head_takes_over_without_a_click() {
 #[test]
 fn no_direction_layout_or_order_allocates() {
     // No other test uses this rate, so nothing has built any filters beforehand.
-    let mut engine = Engine::realtime(32_000.0, Bus::host(64, None), &Files::default(), &settings(&[]));
+    let mut engine = Engine::new(32_000.0, Bus::host(64, None), &Resources::default(), &settings(&[]));
     let formats = ["22.2", "5.1", "ambix"].map(|name| Param::From.parse(name).unwrap());
     let mut samples = vec![[0.0; 333]; 64];
     let mut channels: Vec<&mut [f32]> = samples.iter_mut().map(|channel| &mut channel[..]).collect();

@@ -1,6 +1,6 @@
 //! Mutes and bursts of noise.
 
-use periphon_dsp::{Audition, Burst, Bus, Engine, Files};
+use periphon_dsp::{Audition, Burst, Bus, Engine, Resources};
 
 use crate::run::settings;
 use crate::signal::*;
@@ -8,7 +8,7 @@ use crate::signal::*;
 /// Plays `input` from 5.0 to stereo. `act` is called before each tenth of a second, with its number.
 fn play(mut input: Channels, act: impl Fn(usize, &mut Audition)) -> Channels {
     let settings = settings("from=5.0 to=stereo latency=live");
-    let mut engine = Engine::realtime(RATE_HZ, Bus::host(5, None), &Files::default(), &settings);
+    let mut engine = Engine::new(RATE_HZ, Bus::host(5, None), &Resources::default(), &settings);
     for (tenth, start) in (0..input[0].len()).step_by(frames(0.1)).enumerate() {
         let mut block: Vec<_> = input.iter_mut().map(|channel| &mut channel[start..start + frames(0.1)]).collect();
         let allocations = allocation_counter::measure(|| {

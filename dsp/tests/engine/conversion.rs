@@ -10,7 +10,7 @@ fn defaults_pass_every_width_bit_for_bit() {
     for width in 1..=64 {
         let mut input = noise(1, width, 0.03);
         (input[0][0], input[0][1]) = (-0.0, 1e-40);
-        let mut engine = periphon_dsp::Engine::offline(
+        let mut engine = periphon_dsp::Engine::on_demand(
             RATE_HZ,
             periphon_dsp::Bus::host(width, None),
             &Default::default(),

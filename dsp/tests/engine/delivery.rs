@@ -113,7 +113,7 @@ fn an_input_rooms_gain_scales_its_channel() {
     for text in ["", "to=stereo", "to=ambix"] {
         let gains = |gain: f32| {
             let mut run = run(&format!("from=custom {text}"));
-            run.files.from_room = Some(Arc::new(edited("lcr", |speakers| speakers[2].gain = gain).unwrap()));
+            run.files.input_layout = Some(Arc::new(edited("lcr", |speakers| speakers[2].gain = gain).unwrap()));
             assert!(gain == 1.0 || !run.routing(3).is_untouched());
             run.gains(3)
         };

@@ -172,7 +172,7 @@ fn silent_speakers_are_named_with_what_would_feed_them() {
 fn the_shown_share_of_ambience_follows_the_signal() {
     let share = |mut input: Channels| {
         let (run, mut snapshot) = (fill("to=quad"), Snapshot::default());
-        let mut engine = Engine::offline(RATE_HZ, Bus::file(2, None), &run.files, &run.settings);
+        let mut engine = Engine::on_demand(RATE_HZ, Bus::file(2, None), &run.files, &run.settings);
         engine.process(&mut input.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
         engine.observe(&mut snapshot);
         snapshot.ambience_share.unwrap()

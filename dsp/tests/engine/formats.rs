@@ -1,12 +1,12 @@
 //! What `auto` and `same` come to on a host's bus, and what the user is told.
 
-use periphon_dsp::{Bus, Engine, Files, Format, NoticeKind, Origin, Param, Routing, Snapshot};
+use periphon_dsp::{Bus, Engine, Format, NoticeKind, Origin, Param, Resources, Routing, Snapshot};
 
 use crate::run::settings;
 use crate::signal::*;
 
 fn on_bus(text: &str, bus: Bus) -> Routing {
-    Routing::new(&settings(text), bus, &Files::default())
+    Routing::of(&settings(text), bus, &Resources::default())
 }
 
 fn warnings(routing: &Routing) -> Vec<NoticeKind> {
@@ -15,7 +15,7 @@ fn warnings(routing: &Routing) -> Vec<NoticeKind> {
 
 fn one_frame(text: &str, bus: Bus, frame: &[f32]) -> Vec<f32> {
     let mut frame = frame.to_vec();
-    let mut engine = Engine::offline(RATE_HZ, bus, &Files::default(), &settings(&format!("latency=live {text}")));
+    let mut engine = Engine::on_demand(RATE_HZ, bus, &Resources::default(), &settings(&format!("latency=live {text}")));
     engine.process(&mut frame.chunks_mut(1).collect::<Vec<_>>());
     frame
 }
@@ -74,14 +74,14 @@ fn stages_that_cannot_run_are_named_with_the_reason() {
         warnings(&on_bus("to=stereo downmix=active latency=live", Bus::file(6, None))),
         [NoticeKind::NoLookAhead]
     );
-    assert_eq!(warnings(&on_bus("to=custom", Bus::file(6, None))), [NoticeKind::NoRoom]);
+    assert_eq!(warnings(&on_bus("to=custom", Bus::file(6, None))), [NoticeKind::NoCustomLayout]);
 }
 
 #[test]
 fn signal_on_inputs_that_the_format_lacks_is_a_warning() {
     let (text, bus) = ("from=stereo to=mono", Bus::host(6, None));
     let (mut engine, mut snapshot) =
-        (Engine::offline(RATE_HZ, bus, &Files::default(), &settings(text)), Snapshot::default());
+        (Engine::on_demand(RATE_HZ, bus, &Resources::default(), &settings(text)), Snapshot::default());
     engine.set_watching(true);
     for (mut frame, is_warned) in [([0.5, 0.0, 0.0, 0.0, 0.5, 0.0], true), ([0.5, 0.5, 0.0, 0.0, 0.0, 0.0], false)] {
         engine.process(&mut frame.chunks_mut(1).collect::<Vec<_>>());
@@ -107,12 +107,12 @@ fn the_user_is_told_where_a_hosts_labels_put_a_format() {
     assert_eq!(told("to=5.1", labelled(0x2D63F)), [""; 0]);
     assert_eq!(warnings(&on_bus("to=5.1.2", labelled(0x63F))), [NoticeKind::LabelsIgnored, NoticeKind::SilentOutputs]);
     assert_eq!(warnings(&on_bus("", labelled(0x3F).with_output(4, None))), [NoticeKind::OutputAssumed]);
-    assert!(told("", Bus::unchosen())[0].ends_with("taken as 7.1.4."));
+    assert!(told("", Bus::host_default())[0].ends_with("taken as 7.1.4."));
 }
 
 #[test]
 fn an_output_that_was_left_at_the_unchosen_width_passes_a_narrower_input() {
-    assert!(on_bus("", Bus::host(12, None).with_output(Bus::UNCHOSEN_WIDTH, None)).is_untouched());
+    assert!(on_bus("", Bus::host(12, None).with_output(Bus::HOST_DEFAULT_WIDTH, None)).is_untouched());
 }
 
 #[test]
@@ -133,7 +133,7 @@ fn another_channel_order_overrules_a_hosts_labels() {
 fn meters_and_warnings_follow_a_hosts_labels() {
     let (text, bus) = ("from=5.0 to=quad latency=live", labelled(0x3F));
     let (mut engine, mut snapshot) =
-        (Engine::offline(RATE_HZ, bus, &Files::default(), &settings(text)), Snapshot::default());
+        (Engine::on_demand(RATE_HZ, bus, &Resources::default(), &settings(text)), Snapshot::default());
     engine.set_watching(true);
     engine.process(&mut [0.0, 0.0, 0.0, 0.25, 0.5, 0.0].chunks_mut(1).collect::<Vec<_>>());
     engine.observe(&mut snapshot);

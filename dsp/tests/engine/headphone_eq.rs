@@ -1,6 +1,6 @@
 //! The headphones' own equalizer.
 
-use periphon_dsp::{Bus, Engine, EqFilter, EqShape, Files, HeadphoneEq};
+use periphon_dsp::{Bus, Engine, EqFilter, EqShape, HeadphoneEq, Resources};
 
 use crate::run::settings;
 use crate::signal::*;
@@ -17,7 +17,7 @@ fn equalizer(preamp_db: f32, filters: &[(EqShape, f32, f32, f32)]) -> Option<Hea
 /// Plays mono in equal parts, each with its own equalizer.
 fn play(rate_hz: f32, to: &str, signal: &[f32], equalizers: &[Option<HeadphoneEq>]) -> Channels {
     let settings = settings(&format!("from=mono to={to} latency=live"));
-    let mut engine = Engine::realtime(rate_hz, Bus::host(2, None), &Files::default(), &settings);
+    let mut engine = Engine::new(rate_hz, Bus::host(2, None), &Resources::default(), &settings);
     let (mut left, mut right) = (signal.to_vec(), vec![0.0; signal.len()]);
     let length = signal.len() / equalizers.len();
     for ((left, right), &eq) in left.chunks_mut(length).zip(right.chunks_mut(length)).zip(equalizers) {

@@ -1,6 +1,6 @@
 //! The room on headphones.
 
-use periphon_dsp::{Bus, Engine, Files};
+use periphon_dsp::{Bus, Engine, Resources};
 
 use crate::run::{Run, run, settings};
 use crate::signal::*;
@@ -108,7 +108,8 @@ fn the_controls_move_without_a_click_and_the_room_rings_out_within_the_reported_
     assert!(click_db(&part(&moving.play(&spread(&tone(220.0, 0.8), &[1.0, -0.5])), 0.05, 0.75)) < -55.0);
 
     let text = "to=binaural reverb=0 reverb-time=1.2";
-    let tail_frames = Engine::offline(8000.0, Bus::file(1, None), &Files::default(), &settings(text)).tail_frames();
+    let tail_frames =
+        Engine::on_demand(8000.0, Bus::file(1, None), &Resources::default(), &settings(text)).tail_frames();
     let input = [noise(1, 1, 0.1).remove(0), vec![0.0; tail_frames + 800]].concat();
     let output = Run { rate_hz: 8000.0, ..run(text) }.play(&vec![input]);
     let after: Channels = output.iter().map(|ear| ear[ear.len() - 800..].to_vec()).collect();

@@ -1,6 +1,6 @@
 //! The engine's loudness meters.
 
-use periphon_dsp::{Bus, Engine, Files, Loudness, Param, Settings, Snapshot};
+use periphon_dsp::{Bus, Engine, Loudness, Param, Resources, Settings, Snapshot};
 
 /// Plays a second of 1 kHz at −20 dBFS in one channel of 5.1, and then looks.
 fn play(engine: &mut Engine, channel: usize) -> Option<[Loudness; 2]> {
@@ -23,7 +23,7 @@ fn is_near(found: Option<f64>, expected: f64) -> bool {
 #[test]
 fn once_started_they_weigh_each_side_by_its_own_format() {
     let settings = Settings::default().with("to", "stereo").unwrap().with("output-gain", "-3").unwrap();
-    let mut engine = Engine::realtime(48_000.0, Bus::host(6, None), &Files::default(), &settings);
+    let mut engine = Engine::new(48_000.0, Bus::host(6, None), &Resources::default(), &settings);
     assert_eq!(play(&mut engine, 4), None);
 
     // A surround counts 1.5 dB more than the front that it is folded into, at 0.8 of its level.

@@ -2,23 +2,28 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{Direction, Layout, Port, Room, RoomSpeaker};
+use periphon_dsp::{CustomLayout, CustomSpeaker, Direction, Layout, Port};
 
 use crate::run::{Run, run};
 use crate::signal::*;
 
 /// Unlabelled, with a speaker at each direction and at its mirror image.
-pub fn mirrored_room(left_half: &[(f32, f32)]) -> Room {
+pub fn mirrored_room(left_half: &[(f32, f32)]) -> CustomLayout {
     let both = left_half.iter().flat_map(|&(azimuth_deg, elevation_deg)| {
         let signs: &[f32] = if azimuth_deg % 180.0 == 0.0 { &[1.0] } else { &[1.0, -1.0] };
         signs.iter().map(move |sign| Direction::new(sign * azimuth_deg, elevation_deg))
     });
-    let speaker =
-        |(channel, direction)| RoomSpeaker { direction, radius_m: 2.0, gain: 1.0, channel: Some(channel), label: None };
-    Room::new("Mirrored", both.enumerate().map(speaker).collect()).unwrap()
+    let speaker = |(channel, direction)| CustomSpeaker {
+        direction,
+        radius_m: 2.0,
+        gain: 1.0,
+        channel: Some(channel),
+        label: None,
+    };
+    CustomLayout::new("Mirrored", both.enumerate().map(speaker).collect()).unwrap()
 }
 
-pub fn ring(count: usize) -> Room {
+pub fn ring(count: usize) -> CustomLayout {
     mirrored_room(&(0..count / 2).map(|index| ((index as f32 + 0.5) * 360.0 / count as f32, 0.0)).collect::<Vec<_>>())
 }
 
@@ -51,8 +56,8 @@ fn lean_db(run: &Run, input: &Channels) -> Option<f32> {
     Some(leans.fold(0.0, |worst, lean| lean.abs().max(worst)))
 }
 
-fn flat_rooms() -> Vec<Room> {
-    let mut rooms: Vec<Room> = [2, 4, 6, 8].map(ring).into();
+fn flat_rooms() -> Vec<CustomLayout> {
+    let mut rooms: Vec<CustomLayout> = [2, 4, 6, 8].map(ring).into();
     rooms.push(mirrored_room(&[(30.0, 0.0)]));
     rooms.push(mirrored_room(&[(0.0, 0.0), (120.0, 0.0)]));
     rooms.push(mirrored_room(&[(0.0, 0.0), (30.0, 0.0), (110.0, 0.0)]));
@@ -121,7 +126,7 @@ fn a_mirrored_input_gives_the_mirrored_output_on_every_path() {
         let named = ["stereo", "5.1", "7.1.4", "ambix", "binaural"].map(|to| run(&format!("{text} to={to}")));
         for run in named.into_iter().chain(rooms.map(|room| run(text).into_room(room))) {
             let lean_db = lean_db(&run, &input).unwrap();
-            let room = run.files.to_room.as_ref().map(Arc::as_ref);
+            let room = run.files.output_layout.as_ref().map(Arc::as_ref);
             assert!(lean_db < bound_db, "{:?} {room:?}: {lean_db} dB", run.settings);
         }
     }

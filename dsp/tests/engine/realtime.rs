@@ -1,8 +1,6 @@
 //! Whatever happens, the engine neither allocates nor misbehaves, and its samples depend on nothing but its input.
 
-use std::sync::Arc;
-
-use periphon_dsp::{Bus, Engine, Files, Param, ParamKind, PreparedFiles, Snapshot, bench};
+use periphon_dsp::{Bus, Engine, Param, ParamKind, PreparedResources, Resources, Snapshot, bench};
 
 use crate::rooms::dome;
 use crate::run::{Run, run, settings};
@@ -35,8 +33,8 @@ fn random_change(random: &mut fastrand::Rng) -> (Param, f32) {
     (param, value)
 }
 
-fn rooms(count: usize) -> Files {
-    Files { from_room: Some(Arc::new(dome(count))), to_room: Some(Arc::new(dome(64 - count))), head: None }
+fn rooms(count: usize) -> Resources {
+    Resources::default().with_input_layout(dome(count)).with_output_layout(dome(64 - count))
 }
 
 fn process(engine: &mut Engine, channels: &mut Channels) {
@@ -49,10 +47,10 @@ fn a_storm_of_changes_never_allocates_or_runs_away() {
         [(1, 48_000.0, 64), (2, 8_000.0, 12), (3, 8_000.0, 2), (4, 11_025.0, 1), (5, 192_000.0, 5)]
     {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut engine = Engine::realtime(rate_hz, Bus::host(width, None), &rooms(63), &Default::default());
+        let mut engine = Engine::new(rate_hz, Bus::host(width, None), &rooms(63), &Default::default());
         let (mut snapshot, input) = (Snapshot::default(), noise(seed, width, 0.05));
         let mut spare = [1, 30, 60]
-            .map(|count| Box::new(PreparedFiles::new(&rooms(count), rate_hz)))
+            .map(|count| Box::new(PreparedResources::at_rate(&rooms(count), rate_hz)))
             .into_iter()
             .collect::<Vec<_>>();
         for _ in 0..600 {
@@ -88,7 +86,7 @@ fn neither_block_size_nor_preparation_changes_a_sample() {
         let input = noise(seed, width, 0.5);
         let expected = storm.play(&input);
         assert!(Run { block_frames: 7, ..storm.clone() }.play(&input) == expected, "{text}");
-        assert!(Run { block_frames: 8192, build: Engine::realtime, ..storm }.play(&input) == expected, "{text}");
+        assert!(Run { block_frames: 8192, build: Engine::new, ..storm }.play(&input) == expected, "{text}");
     }
 }
 
@@ -96,8 +94,8 @@ fn neither_block_size_nor_preparation_changes_a_sample() {
 fn the_vector_kernels_agree_with_their_scalar_twins() {
     for (width, text) in HEAVY {
         let input = noise(1, width, 0.2);
-        let scalar = Run { build: bench::scalar_engine, ..run(text) }.play(&input);
-        for build in [Engine::offline, bench::baseline_engine] {
+        let scalar = Run { build: bench::engine_with_scalar_kernels, ..run(text) }.play(&input);
+        for build in [Engine::on_demand, bench::engine_with_baseline_kernels] {
             let error_db = error_db(&Run { build, ..run(text) }.play(&input), &scalar);
             assert!(error_db < -70.0, "{text}: {error_db}");
         }
@@ -107,7 +105,7 @@ fn the_vector_kernels_agree_with_their_scalar_twins() {
 #[test]
 fn reset_leaves_no_trace() {
     for (width, text) in HEAVY {
-        let engine = || Engine::offline(RATE_HZ, Bus::file(width, None), &Files::default(), &settings(text));
+        let engine = || Engine::on_demand(RATE_HZ, Bus::file(width, None), &Resources::default(), &settings(text));
         let (mut used, mut fresh, mut expected) = (engine(), engine(), noise(2, 24, 0.1));
         for to in [20.0, 47.0, used.settings().get(Param::To)] {
             process(&mut used, &mut noise(1, 24, 0.07));
@@ -141,12 +139,12 @@ fn bad_samples_are_silence_and_extreme_ones_do_not_stick() {
 #[test]
 fn a_new_room_fades_in_and_the_old_one_is_handed_back() {
     let (settings, input) = (settings("to=custom"), spread(&tone(220.0, 0.4), &[1.0, 0.5]));
-    let mut engine = Engine::realtime(RATE_HZ, Bus::file(2, None), &rooms(50), &settings);
+    let mut engine = Engine::new(RATE_HZ, Bus::file(2, None), &rooms(50), &settings);
     let padded = [input.clone(), vec![vec![0.0; frames(0.4)]; 20]].concat();
     let (mut before, mut after) = (part(&padded, 0.0, 0.2), part(&padded, 0.2, 0.4));
     process(&mut engine, &mut before);
-    assert!(engine.offer(Box::new(PreparedFiles::new(&rooms(44), 44_100.0))).is_err());
-    engine.offer(Box::new(PreparedFiles::new(&rooms(44), RATE_HZ))).unwrap();
+    assert!(engine.offer(Box::new(PreparedResources::at_rate(&rooms(44), 44_100.0))).is_err());
+    engine.offer(Box::new(PreparedResources::at_rate(&rooms(44), RATE_HZ))).unwrap();
     process(&mut engine, &mut after);
     assert!(engine.take_retired().is_some() && engine.take_retired().is_none());
 

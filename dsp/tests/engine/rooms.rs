@@ -1,29 +1,32 @@
 use std::sync::Arc;
 
-use periphon_dsp::{ChannelOrder, Direction, Label, Layout, Room, RoomError, RoomSpeaker, equalizer_gain_db};
+use periphon_dsp::{
+    ChannelOrder, CustomLayout, CustomLayoutError, CustomSpeaker, Direction, Label, Layout, equalizer_gain_db,
+};
 
 use crate::run::{Run, run};
 use crate::signal::*;
 
-pub fn edited(layout: &str, edit: impl FnOnce(&mut [RoomSpeaker])) -> Result<Room, RoomError> {
-    let mut speakers = Room::from_layout(Layout::from_name(layout).unwrap(), ChannelOrder::Wav).speakers().to_vec();
+pub fn edited(layout: &str, edit: impl FnOnce(&mut [CustomSpeaker])) -> Result<CustomLayout, CustomLayoutError> {
+    let mut speakers =
+        CustomLayout::from_layout(Layout::from_name(layout).unwrap(), ChannelOrder::Wav).speakers().to_vec();
     edit(&mut speakers);
-    Room::new("Studio", speakers)
+    CustomLayout::new("Studio", speakers)
 }
 
 /// Unlabelled, at uneven distances, with the second channel skipped.
-pub fn dome(count: usize) -> Room {
-    let speaker = |index: usize| RoomSpeaker {
+pub fn dome(count: usize) -> CustomLayout {
+    let speaker = |index: usize| CustomSpeaker {
         direction: Direction::new(137.5 * index as f32, (index as f32 / count as f32).asin().to_degrees()),
         radius_m: 2.0 + (index % 3) as f32,
         gain: 1.0,
         channel: Some(index + usize::from(index > 0)),
         label: None,
     };
-    Room::new("Dome", (0..count).map(speaker).collect()).unwrap()
+    CustomLayout::new("Dome", (0..count).map(speaker).collect()).unwrap()
 }
 
-fn into(room: Room, text: &str) -> Run {
+fn into(room: CustomLayout, text: &str) -> Run {
     run(text).into_room(room)
 }
 
@@ -93,23 +96,23 @@ fn an_unlabelled_room_plays_each_channel_from_its_direction_at_full_power() {
 #[test]
 fn a_room_as_input_stays_untouched_under_same() {
     let mut same = run("from=custom");
-    same.files.from_room = Some(Arc::new(dome(9)));
+    same.files.input_layout = Some(Arc::new(dome(9)));
     let mut input = noise(2, 10, 0.02);
     input[1].fill(0.0);
     assert_eq!(same.play(&input), input);
 }
 
 /// Quad, and after it these speakers.
-fn quad_with(more: &[(f32, f32, Option<usize>, Option<Label>)]) -> Room {
+fn quad_with(more: &[(f32, f32, Option<usize>, Option<Label>)]) -> CustomLayout {
     let quad = edited("quad", |speakers| speakers.iter_mut().for_each(|speaker| speaker.label = None)).unwrap();
-    let speaker = |&(elevation_deg, gain, channel, label): &_| RoomSpeaker {
+    let speaker = |&(elevation_deg, gain, channel, label): &_| CustomSpeaker {
         direction: Direction::new(0.0, elevation_deg),
         radius_m: 2.0,
         gain,
         channel,
         label,
     };
-    Room::new("Studio", quad.speakers().iter().copied().chain(more.iter().map(speaker)).collect()).unwrap()
+    CustomLayout::new("Studio", quad.speakers().iter().copied().chain(more.iter().map(speaker)).collect()).unwrap()
 }
 
 #[test]
@@ -123,7 +126,7 @@ fn any_number_of_subwoofers_share_the_lfe() {
         );
     }
     let mut same = run("from=custom");
-    same.files.from_room = Some(Arc::new(room()));
+    same.files.input_layout = Some(Arc::new(room()));
     assert!(same.routing(8).is_untouched());
 }
 
@@ -148,7 +151,7 @@ fn an_imaginary_speakers_gain_sets_how_much_of_a_scene_is_heard_from_there() {
 #[test]
 fn an_input_without_a_speaker_is_pointed_out() {
     let mut gap = run("from=custom to=stereo");
-    gap.files.from_room = Some(Arc::new(dome(5)));
+    gap.files.input_layout = Some(Arc::new(dome(5)));
     assert!(gap.routing(6).notices().iter().any(|notice| notice.text.starts_with("Input 2 has no speaker")));
 }
 
@@ -161,7 +164,7 @@ fn a_flat_room_gets_virtual_height() {
 
 #[test]
 fn a_room_past_a_limit_is_refused_and_the_speaker_named() {
-    type Edit = fn(&mut [RoomSpeaker]);
+    type Edit = fn(&mut [CustomSpeaker]);
     let cases: [(Edit, &str); 9] = [
         (
             |speakers| speakers[3].direction.azimuth_deg = 170.0,

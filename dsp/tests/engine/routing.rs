@@ -1,6 +1,6 @@
 //! What is shown must be what is heard.
 
-use periphon_dsp::{Bus, Engine, Param, ParamKind, RoomSpeaker, Snapshot};
+use periphon_dsp::{Bus, CustomSpeaker, Engine, Param, ParamKind, Snapshot};
 
 use crate::rooms::edited;
 use crate::run::{Run, run};
@@ -82,7 +82,7 @@ fn derived_heights_are_metered_under_every_height_mode() {
     for mode in ["virtual", "wide", "adaptive"] {
         let run = run(&format!("to=5.1 height-extract=passive height-mode={mode}"));
         let (mut engine, mut snapshot) =
-            (Engine::offline(RATE_HZ, Bus::file(6, None), &run.files, &run.settings), Snapshot::default());
+            (Engine::on_demand(RATE_HZ, Bus::file(6, None), &run.files, &run.settings), Snapshot::default());
         engine.set_watching(true);
         let mut channels = spread(&tone(500.0, 0.1), &[0.0, 0.0, 0.0, 0.0, 1.0, 0.0]);
         engine.process(&mut channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
@@ -94,7 +94,7 @@ fn derived_heights_are_metered_under_every_height_mode() {
 #[test]
 fn the_shown_response_is_the_measured_one_at_every_frequency_and_in_rooms() {
     let raised = |elevation_deg: f32| {
-        let raise = |speakers: &mut [RoomSpeaker]| {
+        let raise = |speakers: &mut [CustomSpeaker]| {
             speakers[3..].iter_mut().for_each(|each| each.direction.elevation_deg = elevation_deg)
         };
         run("").into_room(edited("5.0", raise).unwrap())

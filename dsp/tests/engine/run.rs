@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{Bus, Engine, Files, Param, Room, Routing, Settings};
+use periphon_dsp::{Bus, CustomLayout, Engine, Param, Resources, Routing, Settings};
 
 use crate::signal::{Channels, RATE_HZ, frames};
 
@@ -15,22 +15,22 @@ pub fn settings(text: &str) -> Settings {
 #[derive(Clone)]
 pub struct Run {
     pub settings: Settings,
-    pub files: Files,
+    pub files: Resources,
     pub rate_hz: f32,
     pub block_frames: usize,
     /// In the order of their frames.
     pub events: Vec<(usize, Param, f32)>,
-    pub build: fn(f32, Bus, &Files, &Settings) -> Engine,
+    pub build: fn(f32, Bus, &Resources, &Settings) -> Engine,
 }
 
 pub fn run(text: &str) -> Run {
     Run {
         settings: settings(text),
-        files: Files::default(),
+        files: Resources::default(),
         rate_hz: RATE_HZ,
         block_frames: 509,
         events: Vec::new(),
-        build: Engine::offline,
+        build: Engine::on_demand,
     }
 }
 
@@ -41,13 +41,13 @@ impl Run {
         self
     }
 
-    pub fn into_room(mut self, room: Room) -> Self {
-        (self.settings, self.files.to_room) = (self.settings.with("to", "custom").unwrap(), Some(Arc::new(room)));
+    pub fn into_room(mut self, room: CustomLayout) -> Self {
+        (self.settings, self.files.output_layout) = (self.settings.with("to", "custom").unwrap(), Some(Arc::new(room)));
         self
     }
 
     pub fn routing(&self, width: usize) -> Routing {
-        Routing::new(&self.settings, Bus::file(width, None), &self.files)
+        Routing::of(&self.settings, Bus::file(width, None), &self.files)
     }
 
     /// The output lines up with the input, and is as wide as the widest format on the way.
@@ -58,7 +58,7 @@ impl Run {
         let mut width = self.routing(input.len()).outputs().len();
         for &(_, param, value) in &self.events {
             later.set(param, value);
-            width = width.max(Routing::new(&later, bus, &self.files).outputs().len());
+            width = width.max(Routing::of(&later, bus, &self.files).outputs().len());
         }
         let (latency, length) = (engine.latency_frames(), input[0].len());
         let mut channels = input.clone();

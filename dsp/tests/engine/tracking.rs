@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use periphon_dsp::{Bus, Engine, Files, Param};
+use periphon_dsp::{Bus, Engine, Param, Resources};
 
 use crate::run::{run, settings};
 use crate::signal::*;
@@ -11,7 +11,7 @@ const LOOKING_LEFT: [f32; 4] = [FRAC_1_SQRT_2, 0.0, 0.0, FRAC_1_SQRT_2];
 
 /// Sets each orientation at its time.
 fn play(text: &str, rate_hz: f32, input: &Channels, orientations: &[(usize, [f32; 4])]) -> Channels {
-    let mut engine = Engine::offline(rate_hz, Bus::file(input.len(), None), &Files::default(), &settings(text));
+    let mut engine = Engine::on_demand(rate_hz, Bus::file(input.len(), None), &Resources::default(), &settings(text));
     let (mut channels, mut start) = (input.clone(), 0);
     channels.resize(16, vec![0.0; input[0].len()]);
     for &(end, orientation) in orientations.iter().chain(&[(input[0].len(), LOOKING_LEFT)]) {

@@ -61,7 +61,7 @@ fn the_scene_map_points_at_the_turned_source_and_sharpens_with_the_order() {
     let off_axis_db = |order: u8| {
         let settings = settings(&format!("from=ambix to=stereo yaw=50 order={order}"));
         let (mut engine, mut snapshot) =
-            (Engine::offline(RATE_HZ, Bus::file(4, None), &Default::default(), &settings), Snapshot::default());
+            (Engine::on_demand(RATE_HZ, Bus::file(4, None), &Default::default(), &settings), Snapshot::default());
         engine.set_watching(true);
         engine.process(&mut source(5, 20.0, 0.0, 1).iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
         engine.observe(&mut snapshot);

@@ -29,7 +29,7 @@ fn treble_weight_after(heights: Channels) -> f32 {
     channels[LEFT_HEIGHT..][..heights.len()].clone_from_slice(&heights);
     let settings = settings("from=5.1.4 to=5.1 height-mode=adaptive");
     let (mut engine, mut snapshot) =
-        (Engine::offline(RATE_HZ, Bus::file(10, None), &Default::default(), &settings), Snapshot::default());
+        (Engine::on_demand(RATE_HZ, Bus::file(10, None), &Default::default(), &settings), Snapshot::default());
     engine.process(&mut channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
     engine.observe(&mut snapshot);
     snapshot.height_weights[LEFT_HEIGHT].unwrap()[2]

@@ -10,7 +10,7 @@ impl Preset {
     /// A preset holds the content of its files, and not their paths. So the line has stand-ins for them,
     /// as it has for the audio: `from-room.json`, `to-room.json`, `head.sofa` and `headphones.txt`.
     pub fn render_line(&self) -> String {
-        let head = self.files.head.as_ref().map(|_| "--hrtf head.sofa".to_owned());
+        let head = self.resources().hrtf.map(|_| "--hrtf head.sofa".to_owned());
         let eq = self.headphone_eq.map(|_| "--headphone-eq headphones.txt".to_owned());
         let words = ["periphon render in.wav out.wav".to_owned()].into_iter().chain(self.flags()).chain(head).chain(eq);
         words.collect::<Vec<_>>().join(" ")
@@ -24,7 +24,7 @@ impl Preset {
             match (param.spec().kind, value_to_text(param, value)) {
                 // With all its digits, so that the command gives the very same samples.
                 (ParamKind::Number { .. }, text) if text != "off" => format!("--{id} {value}"),
-                (_, text) if text == Format::Room.name() => format!("--{id} {id}-room.json"),
+                (_, text) if text == Format::Custom.name() => format!("--{id} {id}-room.json"),
                 (_, text) => format!("--{id} {text}"),
             }
         })

@@ -4,15 +4,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine as _};
-use periphon_dsp::{Files, Head, HeadphoneEq, Param, Room};
+use periphon_dsp::{CustomLayout, HeadphoneEq, Hrtf, Param, Resources};
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
 use super::{Preset, value};
-use crate::room::parse_json;
+use crate::layout::parse_json;
 use crate::text::check_size;
-use crate::{FileError, decode_text, headphone_eq_to_text, parse_headphone_eq, parse_room, room_to_json};
+use crate::{FileError, decode_text, headphone_eq_to_text, layout_to_json, parse_headphone_eq, parse_layout};
 
 /// Raise this with any change that earlier releases would misread, and keep reading every earlier format.
 ///
@@ -31,9 +31,11 @@ pub(super) struct Document {
     parameters: Entries,
     /// Each room is the content of a layout file.
     #[serde(skip_serializing_if = "Option::is_none")]
-    from_room: Option<Value>,
+    #[serde(rename = "from_room")]
+    input_layout: Option<Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    to_room: Option<Value>,
+    #[serde(rename = "to_room")]
+    output_layout: Option<Value>,
     /// The head's compact form, in Base64.
     #[serde(skip_serializing_if = "Option::is_none")]
     head: Option<String>,
@@ -59,13 +61,13 @@ impl Preset {
         // From the text again, which still shows a key that is there twice.
         let document = Document::deserialize(&mut serde_json::Deserializer::from_str(&decode_text(bytes)))
             .map_err(|error| FileError::new(format!("not a preset: {:.200}", error.to_string())))?;
-        let files = Files {
-            from_room: document.from_room.map(|room| load_room(&room, "from_room")).transpose()?,
-            to_room: document.to_room.map(|room| load_room(&room, "to_room")).transpose()?,
-            head: document.head.map(|head| load_head(&head).map_err(|error| error.at("head"))).transpose()?,
-        };
+        let mut resources = Resources::default();
+        resources.input_layout = document.input_layout.map(|layout| load_layout(&layout, "from_room")).transpose()?;
+        resources.output_layout = document.output_layout.map(|layout| load_layout(&layout, "to_room")).transpose()?;
+        resources.hrtf = document.head.map(|hrtf| load_hrtf(&hrtf).map_err(|error| error.at("head"))).transpose()?;
         let headphone_eq = document.headphone_eq.as_ref().map(load_eq).transpose()?;
-        Ok(Self { files, headphone_eq, panel_size: document.panel_size, ..load_values(document.parameters)? })
+        let preset = Self { headphone_eq, panel_size: document.panel_size, ..load_values(document.parameters)? };
+        Ok(preset.with_resources(&resources))
     }
 
     /// The document that [`Self::parse`] reads back.
@@ -75,14 +77,15 @@ impl Preset {
 
     pub(super) fn document(&self) -> Document {
         let entry = |(param, value): (Param, f32)| (param.spec().id.to_owned(), value::to_json(param, value));
+        let resources = self.resources();
         Document {
             format: FORMAT,
             name: None,
             description: None,
             parameters: Entries(self.values().map(entry).collect()),
-            from_room: self.files.from_room.as_deref().map(save_room),
-            to_room: self.files.to_room.as_deref().map(save_room),
-            head: self.files.head.as_ref().map(|head| BASE64_STANDARD.encode(head.to_bytes())),
+            input_layout: resources.input_layout.as_deref().map(save_layout),
+            output_layout: resources.output_layout.as_deref().map(save_layout),
+            head: resources.hrtf.as_ref().map(|head| BASE64_STANDARD.encode(head.to_bytes())),
             headphone_eq: self
                 .headphone_eq
                 .map(|eq| SavedEq { name: eq.name().into(), text: headphone_eq_to_text(&eq) }),
@@ -124,17 +127,17 @@ fn load_values(entries: Entries) -> Result<Preset, FileError> {
     Ok(preset)
 }
 
-fn save_room(room: &Room) -> Value {
-    serde_json::from_str(&room_to_json(room)).expect("a layout file is valid JSON")
+fn save_layout(room: &CustomLayout) -> Value {
+    serde_json::from_str(&layout_to_json(room)).expect("a layout file is valid JSON")
 }
 
-fn load_room(saved: &Value, key: &str) -> Result<Arc<Room>, FileError> {
-    parse_room(saved.to_string()).map(Arc::new).map_err(|error| FileError::new(error).at(key))
+fn load_layout(saved: &Value, key: &str) -> Result<Arc<CustomLayout>, FileError> {
+    parse_layout(saved.to_string()).map(Arc::new).map_err(|error| FileError::new(error).at(key))
 }
 
-fn load_head(saved: &str) -> Result<Arc<Head>, FileError> {
+fn load_hrtf(saved: &str) -> Result<Arc<Hrtf>, FileError> {
     let bytes = BASE64_STANDARD.decode(saved).map_err(FileError::new)?;
-    Head::from_bytes(&bytes).map(Arc::new).map_err(FileError::new)
+    Hrtf::from_bytes(&bytes).map(Arc::new).map_err(FileError::new)
 }
 
 fn load_eq(saved: &SavedEq) -> Result<HeadphoneEq, FileError> {

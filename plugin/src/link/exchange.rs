@@ -3,14 +3,14 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering, fence};
 
 use crossbeam::queue::ArrayQueue;
-use periphon_dsp::{Burst, Engine, HeadphoneEq, PreparedFiles, Snapshot};
+use periphon_dsp::{Burst, Engine, HeadphoneEq, PreparedResources, Snapshot};
 
 /// More than the audio thread can hold at once, and each sender empties the queue first.
 const RETIRED_CAPACITY: usize = 8;
 
 pub(crate) struct Exchange {
-    incoming: ArrayQueue<Box<PreparedFiles>>,
-    retired: ArrayQueue<Box<PreparedFiles>>,
+    incoming: ArrayQueue<Box<PreparedResources>>,
+    retired: ArrayQueue<Box<PreparedResources>>,
     headphone_eq: ArrayQueue<Option<HeadphoneEq>>,
     /// Counts the starts and ends of state loads, so it is odd during one.
     load_edges: AtomicU32,
@@ -48,7 +48,7 @@ impl Exchange {
     }
 
     /// Replaces any files that the audio thread has not fetched yet.
-    pub(crate) fn send_files(&self, files: Box<PreparedFiles>) {
+    pub(crate) fn send_files(&self, files: Box<PreparedResources>) {
         self.free_retired();
         self.incoming.force_push(files);
     }
@@ -58,7 +58,7 @@ impl Exchange {
     }
 
     /// Makes `files` and whatever `store_params` writes one change for the audio thread. One caller at a time.
-    pub(crate) fn load(&self, files: Option<Box<PreparedFiles>>, store_params: impl FnOnce()) {
+    pub(crate) fn load(&self, files: Option<Box<PreparedResources>>, store_params: impl FnOnce()) {
         self.load_edges.fetch_add(1, Ordering::Relaxed);
         fence(Ordering::Release);
         store_params();
@@ -135,7 +135,7 @@ impl Exchange {
     }
 
     /// Puts newer files into `waiting`, and hands back those that were there.
-    pub(crate) fn receive_files(&self, waiting: &mut Option<Box<PreparedFiles>>) {
+    pub(crate) fn receive_files(&self, waiting: &mut Option<Box<PreparedResources>>) {
         // Only this thread pushes, so a place that is free stays free and nothing is dropped here.
         if !self.retired.is_full()
             && let Some(newer) = self.incoming.pop()

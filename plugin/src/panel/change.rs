@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{Files, Format, Head, HeadphoneEq, Param, Room, RoomError, RoomSpeaker, Settings};
+use periphon_dsp::{
+    CustomLayout, CustomLayoutError, CustomSpeaker, Format, HeadphoneEq, Hrtf, Param, Resources, Settings,
+};
 use periphon_files::Preset;
 
 use crate::link::{Link, Side};
@@ -12,14 +14,14 @@ pub enum Change {
     Param(Param, f32),
     Room(Side, Option<RoomPlan>),
     /// `None` is the built-in one.
-    Head(Option<Arc<Head>>),
+    Head(Option<Arc<Hrtf>>),
     Equalizer(Option<Arc<HeadphoneEq>>),
 }
 
 /// A value for everything.
 pub struct Sound {
     pub settings: Settings,
-    pub files: Files,
+    pub files: Resources,
     pub equalizer: Option<HeadphoneEq>,
 }
 
@@ -32,13 +34,13 @@ impl Sound {
     pub fn with(&self, preset: &Preset) -> Self {
         Self {
             settings: preset.settings_over(&self.settings),
-            files: preset.files_over(&self.files),
+            files: preset.resources_over(&self.files),
             equalizer: preset.headphone_eq.or(self.equalizer),
         }
     }
 
     pub fn to_preset(&self) -> Preset {
-        let mut preset = Preset::of_sound(&self.settings, &self.files);
+        let mut preset = Preset::capture(&self.settings, &self.files);
         let is_binaural = Param::To.display(self.settings.get(Param::To)) == Format::Binaural.name();
         preset.headphone_eq = self.equalizer.filter(|_| is_binaural);
         preset
@@ -57,7 +59,7 @@ impl Sound {
         match *change {
             Change::Param(param, _) => Change::Param(param, self.settings.get(param)),
             Change::Room(side, _) => Change::Room(side, side.room(&self.files).map(|room| room.as_ref().into())),
-            Change::Head(_) => Change::Head(self.files.head.clone()),
+            Change::Head(_) => Change::Head(self.files.hrtf.clone()),
             Change::Equalizer(_) => Change::Equalizer(self.equalizer.map(Arc::new)),
         }
     }
@@ -68,11 +70,11 @@ impl Sound {
 pub struct RoomPlan {
     pub name: String,
     /// Never empty.
-    pub speakers: Vec<RoomSpeaker>,
+    pub speakers: Vec<CustomSpeaker>,
 }
 
-impl From<&Room> for RoomPlan {
-    fn from(room: &Room) -> Self {
+impl From<&CustomLayout> for RoomPlan {
+    fn from(room: &CustomLayout) -> Self {
         Self { name: room.name().to_owned(), speakers: room.speakers().to_vec() }
     }
 }
@@ -84,12 +86,14 @@ impl Change {
     }
 
     /// Hands a file to the plugin. It blocks while the file is prepared for the engine.
-    pub fn store(self, link: &Link) -> Result<(), (Side, RoomError)> {
+    pub fn store(self, link: &Link) -> Result<(), (Side, CustomLayoutError)> {
         match self {
             Self::Param(..) => {}
             Self::Room(side, plan) => {
-                let room =
-                    plan.map(|plan| Room::new(plan.name, plan.speakers)).transpose().map_err(|error| (side, error))?;
+                let room = plan
+                    .map(|plan| CustomLayout::new(plan.name, plan.speakers))
+                    .transpose()
+                    .map_err(|error| (side, error))?;
                 link.set_room(side, room.map(Arc::new));
             }
             Self::Head(head) => link.set_head(head),

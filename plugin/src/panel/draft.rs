@@ -1,6 +1,6 @@
 //! A room while it is edited. It may be invalid, and then the last valid one keeps playing.
 
-use periphon_dsp::{Direction, MAX_CHANNELS, RoomSpeaker};
+use periphon_dsp::{CustomSpeaker, Direction, MAX_CHANNELS};
 
 use super::change::RoomPlan;
 use crate::link::Side;
@@ -31,7 +31,7 @@ impl Draft {
     pub fn add(&mut self) {
         let Some(channel) = self.free_channel() else { return };
         let clearance_deg = |azimuth_deg: &i32| {
-            let apart = |speaker: &RoomSpeaker| {
+            let apart = |speaker: &CustomSpeaker| {
                 let around = (speaker.direction.azimuth_deg - *azimuth_deg as f32 + 180.0).rem_euclid(360.0) - 180.0;
                 around.hypot(speaker.direction.elevation_deg) as i32
             };
@@ -50,7 +50,7 @@ impl Draft {
 
     fn push(&mut self, direction: Direction, channel: Option<usize>) {
         let radius_m = self.plan.speakers[self.selected].radius_m;
-        self.plan.speakers.push(RoomSpeaker { direction, radius_m, gain: 1.0, channel, label: None });
+        self.plan.speakers.push(CustomSpeaker { direction, radius_m, gain: 1.0, channel, label: None });
         self.selected = self.plan.speakers.len() - 1;
     }
 
@@ -81,7 +81,7 @@ impl Draft {
 }
 
 /// A speaker's label, or else its channel number.
-pub fn short_name(speaker: &RoomSpeaker) -> String {
+pub fn short_name(speaker: &CustomSpeaker) -> String {
     match (speaker.label, speaker.channel) {
         (Some(label), _) => label.short().to_owned(),
         (None, Some(channel)) => (channel + 1).to_string(),

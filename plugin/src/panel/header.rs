@@ -64,7 +64,7 @@ impl Header {
             theme::TEXT_SOFT,
         );
         if let Some(pick) = self.menu.show(&ui, row, side, view) {
-            if param.display(pick.value) == Format::Room.name() && view.wiring.room(side).is_none() {
+            if param.display(pick.value) == Format::Custom.name() && view.wiring.room(side).is_none() {
                 intents.edits.extend(open_room().into_iter().chain([Edit::PlayRoom]));
             } else {
                 intents.edits.push(Edit::Apply(param.spec().name.into(), pick.changes(side)));

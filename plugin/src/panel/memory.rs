@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use periphon_dsp::{Head, HeadphoneEq, Settings};
+use periphon_dsp::{HeadphoneEq, Hrtf, Settings};
 
 use super::change::{Change, RoomPlan};
 
@@ -22,7 +22,7 @@ pub struct Memory {
     pub is_b: bool,
     /// The setting that does not play, once there is one.
     pub other: Option<Box<Parked>>,
-    pub heads: Vec<Arc<Head>>,
+    pub heads: Vec<Arc<Hrtf>>,
     pub equalizers: Vec<HeadphoneEq>,
     /// Rooms that were loaded or saved. Replacing one of them loses nothing.
     pub filed_rooms: Vec<RoomPlan>,

@@ -38,7 +38,7 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>,
     let card = widgets::card(ui, rect, "Room");
     let mut sites = sites::collect(view, draft.as_ref().map(|draft| (draft.side, draft.plan.speakers.as_slice())));
     // A room that does not play yet is shown alone.
-    let plays = draft.as_ref().is_none_or(|draft| view.wiring.format(draft.side) == Format::Room);
+    let plays = draft.as_ref().is_none_or(|draft| view.wiring.format(draft.side) == Format::Custom);
     if plays {
         backdrop::legend(ui.painter(), card.tools, view, &sites);
     } else {

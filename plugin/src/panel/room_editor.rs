@@ -3,7 +3,7 @@
 mod table;
 
 use egui::{Align2, Rect, TextEdit, Ui, vec2};
-use periphon_dsp::{Format, Label, Layout, Room};
+use periphon_dsp::{CustomLayout, Format, Label, Layout};
 
 use super::controls;
 use super::draft::Draft;
@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, rect: Rect, draft: &mut Draft, view: &View, intents: &m
 /// Whether the room plays, and the ways out of the editor.
 fn show_state(ui: &Ui, mut rect: Rect, draft: &Draft, view: &View, intents: &mut Intents) {
     let (side, light) = (draft.side, Some(draft.side.color()));
-    let plays = side.param().display(view.settings.get(side.param())) == Format::Room.name();
+    let plays = side.param().display(view.settings.get(side.param())) == Format::Custom.name();
     if widgets::lit_button(ui, rect.cut_right(56.0, 4.0), "Done", light.filter(|_| plays)).clicked() {
         intents.edits.push(Edit::CloseRoom);
     }
@@ -69,7 +69,7 @@ fn show_file(ui: &mut Ui, mut rect: Rect, draft: &mut Draft, view: &View, intent
     let layouts: Vec<Layout> = Layout::all().collect();
     let names: Vec<&str> = layouts.iter().map(|layout| layout.name()).collect();
     if let (_, Some(index)) = widgets::dropdown(ui, start, "Start from", "Start from", &names) {
-        let room = Room::from_layout(layouts[index], draft.side.channel_order(view.settings));
+        let room = CustomLayout::from_layout(layouts[index], draft.side.channel_order(view.settings));
         intents.edits.push(Edit::ReplaceRoom((&room).into()));
     }
     if widgets::button(ui, load, "Load…").clicked() {

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use egui::Context;
-use periphon_dsp::{Param, RoomError};
+use periphon_dsp::{CustomLayoutError, Param};
 use periphon_files::Preset;
 
 use self::browser::{Browser, Outcome};
@@ -28,7 +28,7 @@ use crate::link::{Link, Side};
 enum Done {
     /// The files are in place, so these parameters may follow.
     Stored(Vec<(Param, f32)>),
-    Refused(Side, RoomError),
+    Refused(Side, CustomLayoutError),
     Errand(Result<Fetched, String>),
 }
 
@@ -98,7 +98,7 @@ impl Session {
         {
             self.perform(edit, gestures, memory);
         }
-        if let Some(head) = self.link.files().head {
+        if let Some(head) = self.link.files().hrtf {
             memory::remember(&mut memory.heads, head, Arc::ptr_eq);
         }
         if let Some(equalizer) = self.link.headphone_eq() {

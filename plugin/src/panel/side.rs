@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use egui::Color32;
-use periphon_dsp::{ChannelOrder, Files, Param, Room, Settings};
+use periphon_dsp::{ChannelOrder, CustomLayout, Param, Resources, Settings};
 
 use super::theme;
 use crate::link::Side;
@@ -37,7 +37,7 @@ impl Side {
         ChannelOrder::ALL[settings.get(self.channel_order_param()) as usize]
     }
 
-    pub(super) fn room(self, files: &Files) -> Option<&Arc<Room>> {
-        if self == Self::From { files.from_room.as_ref() } else { files.to_room.as_ref() }
+    pub(super) fn room(self, files: &Resources) -> Option<&Arc<CustomLayout>> {
+        if self == Self::From { files.input_layout.as_ref() } else { files.output_layout.as_ref() }
     }
 }

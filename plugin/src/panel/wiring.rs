@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use egui::Color32;
 use periphon_dsp::{
-    Bus, Direction, Files, Format, Layout, MAX_CHANNELS, NoticeKind, Origin, Param, Port, Room, Route, Routing,
-    Settings,
+    Bus, CustomLayout, Direction, Format, Layout, MAX_CHANNELS, NoticeKind, Origin, Param, Port, Resources, Route,
+    Routing, Settings,
 };
 
 use super::change::RoomPlan;
@@ -24,7 +24,7 @@ pub struct Wiring {
     pub notices: Vec<periphon_dsp::Notice>,
     bus: Bus,
     pub is_untouched: bool,
-    files: Files,
+    files: Resources,
     /// Why each parameter is idle, in the order of `Param::ALL`.
     idle: Vec<Option<&'static str>>,
     /// Each cell's place among the routes, row by row.
@@ -32,8 +32,8 @@ pub struct Wiring {
 }
 
 impl Wiring {
-    fn new(settings: &Settings, bus: Bus, files: Files) -> Self {
-        let routing = Routing::new(settings, bus, &files);
+    fn new(settings: &Settings, bus: Bus, files: Resources) -> Self {
+        let routing = Routing::of(settings, bus, &files);
         let columns = routing.sources().len();
         let mut cells = vec![None; columns * routing.outputs().len()];
         for (index, route) in routing.routes().iter().enumerate() {
@@ -112,7 +112,7 @@ impl Wiring {
     }
 
     /// The side's stored room, whether or not it plays.
-    pub fn room(&self, side: Side) -> Option<&Room> {
+    pub fn room(&self, side: Side) -> Option<&CustomLayout> {
         side.room(&self.files).map(Arc::as_ref)
     }
 
@@ -120,13 +120,13 @@ impl Wiring {
     pub fn first_room(&self, side: Side, settings: &Settings) -> Option<RoomPlan> {
         let layout = if let Format::Speakers(speakers) = self.format(side) { speakers.layout() } else { None };
         let layout = layout.or_else(|| Layout::from_name(if self.bus_width(side) < 6 { "stereo" } else { "5.1" }))?;
-        Some((&Room::from_layout(layout, side.channel_order(settings))).into())
+        Some((&CustomLayout::from_layout(layout, side.channel_order(settings))).into())
     }
 
     /// The name of the format that plays.
     pub fn playing(&self, side: Side) -> String {
         match (self.format(side), self.room(side)) {
-            (Format::Room, Some(room)) => format!("room {}", room.name()),
+            (Format::Custom, Some(room)) => format!("room {}", room.name()),
             (Format::Ambisonic(convention, order), _) => format!("{}, order {order}", convention.name()),
             (format, _) => format.name().to_owned(),
         }
@@ -143,7 +143,7 @@ impl Wiring {
         let width = self.bus.width();
         let ports = match (side, self.routing.origin()) {
             (Side::From, Origin::Declared) => return "as the host declares".into(),
-            (Side::From, Origin::Unchosen) => return "assumed: the host has not said the track's width".into(),
+            (Side::From, Origin::HostDefault) => return "assumed: the host has not said the track's width".into(),
             (Side::From, Origin::Usual) => {
                 return format!("the usual one for {width} channels");
             }

@@ -2,12 +2,12 @@
 
 use super::virtual_height::Share;
 use crate::conversion::{Basis, Feed};
-use crate::format::{Layer, Rig, Speaker};
+use crate::format::{Layer, Speaker, SpeakerLayout};
 use crate::geometry::Direction;
 use crate::param::HeightMode;
 
 /// `siblings` are all the feeds of `source`.
-pub(super) fn of_feed(source: &Speaker, feed: &Feed, siblings: &[Feed], outputs: &Rig<'_>) -> String {
+pub(super) fn of_feed(source: &Speaker, feed: &Feed, siblings: &[Feed], outputs: &SpeakerLayout<'_>) -> String {
     let name = |speaker: &Speaker| {
         speaker.label.map_or(format!("speaker {}", speaker.channel + 1), |label| label.short().into())
     };

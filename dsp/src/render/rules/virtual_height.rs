@@ -40,7 +40,7 @@ pub(crate) struct VirtualHeight {
     elevation_deg: f32,
     timbre: Timbre,
     /// The input channels that are rendered. A voice is a position in this list.
-    voices: ArrayVec<usize, MAX_CHANNELS>,
+    heights: ArrayVec<usize, MAX_CHANNELS>,
     /// For each voice, where its timbre glides from and to.
     peak_gains: [[PeakGains; 2]; MAX_CHANNELS],
     is_tuned: bool,
@@ -63,7 +63,7 @@ impl VirtualHeight {
             mode: HeightMode::Fold,
             elevation_deg: 0.0,
             timbre: Timbre::new(setup),
-            voices: ArrayVec::new(),
+            heights: ArrayVec::new(),
             peak_gains: [Default::default(); _],
             is_tuned: false,
             delay_frames: filled([0; _], MAX_CHANNELS),
@@ -78,12 +78,12 @@ impl VirtualHeight {
 
     pub(crate) fn start(&mut self, target: &Target<'_>) {
         self.mode = target.mode;
-        self.voices = target.inputs.heights().map(|speaker| speaker.channel).collect();
+        self.heights = target.inputs.heights().map(|speaker| speaker.channel).collect();
         for filters in &mut self.filters {
             filters.timbre.reset();
             filters.high_passes.iter_mut().for_each(Cascade::reset);
         }
-        self.lines.reset(PARTS * self.voices.len());
+        self.lines.reset(PARTS * self.heights.len());
         self.adaptive.start(target.inputs);
         self.aim(Change::Jump, target);
     }
@@ -96,15 +96,15 @@ impl VirtualHeight {
     pub(crate) fn aim(&mut self, change: Change, target: &Target<'_>) {
         (self.elevation_deg, self.is_tuned) = (target.elevation_deg, false);
         let remainder = self.mixer.glide().after(0);
-        self.mixer.set(change, target.outputs.channel_count(), PARTS * self.voices.len(), |matrix| {
-            for (voice, source) in target.inputs.heights().enumerate() {
+        self.mixer.set(change, target.outputs.channel_count(), PARTS * self.heights.len(), |matrix| {
+            for (height, source) in target.inputs.heights().enumerate() {
                 let aim = Aim::new(source, target, &self.timbre);
-                self.peak_gains[voice] = [on_the_way(&self.peak_gains[voice], remainder), aim.peak_gains];
+                self.peak_gains[height] = [on_the_way(&self.peak_gains[height], remainder), aim.peak_gains];
                 for share in &aim.shares {
-                    matrix[(share.output, PARTS * voice + LOW)] = share.bass;
+                    matrix[(share.output, PARTS * height + LOW)] = share.bass;
                     let part = if share.is_far { HIGHER } else { HIGH };
-                    matrix[(share.output, PARTS * voice + part)] = aim.treble_makeup * share.treble;
-                    self.delay_frames[voice][share.output] = self.setup.frames(share.delay_seconds);
+                    matrix[(share.output, PARTS * height + part)] = aim.treble_makeup * share.treble;
+                    self.delay_frames[height][share.output] = self.setup.frames(share.delay_seconds);
                 }
             }
         });
@@ -122,7 +122,7 @@ impl VirtualHeight {
     pub(crate) fn take(&mut self, channels: &mut [Channel], frames: usize) {
         self.retune();
         let cpu = self.setup.cpu;
-        for (bank, (members, filters)) in self.voices.chunks(WIDTH).zip(&mut self.filters).enumerate() {
+        for (bank, (members, filters)) in self.heights.chunks(WIDTH).zip(&mut self.filters).enumerate() {
             self.lanes.gather(cpu, channels, members, frames);
             if self.mode == HeightMode::Adaptive {
                 self.adaptive.split(bank, &mut self.lanes, frames).scatter(cpu, channels, members, frames);
@@ -156,7 +156,7 @@ impl VirtualHeight {
 
     /// For each rendered channel, how much of each band plays as virtual height and not folded.
     pub(crate) fn weights(&self) -> impl Iterator<Item = (usize, [f32; 3])> {
-        self.voices.iter().enumerate().map(|(voice, &channel)| (channel, self.adaptive.weights(voice)))
+        self.heights.iter().enumerate().map(|(height, &channel)| (channel, self.adaptive.weights(height)))
     }
 
     fn retune(&mut self) {
@@ -166,9 +166,9 @@ impl VirtualHeight {
         }
         self.is_tuned = glide.is_settled();
         let remainder = glide.after(RETUNE_FRAMES / 2);
-        for (voice, ends) in self.peak_gains[..self.voices.len()].iter().enumerate() {
+        for (height, ends) in self.peak_gains[..self.heights.len()].iter().enumerate() {
             let gains_db = on_the_way(ends, remainder);
-            self.filters[voice / WIDTH].timbre.tune(voice % WIDTH, self.timbre.biquads(&gains_db));
+            self.filters[height / WIDTH].timbre.tune(height % WIDTH, self.timbre.biquads(&gains_db));
         }
     }
 }

@@ -6,7 +6,7 @@
 use arrayvec::ArrayVec;
 
 use super::wide;
-use crate::format::{ChannelGain, Convention, Rig, Scene};
+use crate::format::{ChannelGain, Convention, Scene, SpeakerLayout};
 use crate::geometry::harmonics::{self, MAX_ORDER, acn, channel_count, order_of};
 use crate::geometry::{Gains, HarmonicRotation, unit_vector};
 use crate::kit::Matrix;
@@ -18,14 +18,14 @@ use crate::plan::SceneControls;
 pub(crate) enum Source<'a> {
     Scene(Scene),
     /// Each is encoded as a plane wave.
-    Speakers(&'a Rig<'a>),
+    Speakers(&'a SpeakerLayout<'a>),
 }
 
 #[derive(Clone, Copy)]
 pub(crate) enum Sink<'a> {
     Scene(Convention, usize),
     /// By AllRAD.
-    Speakers(&'a Rig<'a>),
+    Speakers(&'a SpeakerLayout<'a>),
 }
 
 pub(crate) struct SceneGains<'a> {
@@ -57,7 +57,7 @@ impl SceneGains<'_> {
         }
     }
 
-    fn encode(&self, inputs: &Rig<'_>, convention: Convention, order: usize, matrix: &mut Matrix) {
+    fn encode(&self, inputs: &SpeakerLayout<'_>, convention: Convention, order: usize, matrix: &mut Matrix) {
         let rotation = self.controls.rotation.matrix();
         let written: ArrayVec<ChannelGain, MAX_CHANNELS> = convention.writing(order).collect();
         for speaker in &inputs.speakers {
@@ -96,10 +96,10 @@ impl SceneGains<'_> {
             Sink::Speakers(outputs) if outputs.is_mono() => write_row(0, &only(0, 1.0)),
             Sink::Speakers(outputs) => {
                 let wide_rows = self.wide_sides().map(|sides| sides.map(wide::row));
-                let all_rad = || outputs.surface().map(|surface| surface.decoder());
+                let all_rad = || outputs.triangulation().map(|triangulation| triangulation.decoder());
                 let Some(rows) = wide_rows.as_ref().map(|rows| &rows[..]).or_else(all_rad) else { return };
                 let weights = self.decoder_weights(scene, rows);
-                for (index, speaker) in outputs.on_surface() {
+                for (index, speaker) in outputs.triangulated_mains() {
                     write_row(
                         speaker.channel,
                         &std::array::from_fn(|harmonic| rows[index][harmonic] * weights[harmonic]),

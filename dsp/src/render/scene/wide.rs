@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_4;
 
-use crate::format::Rig;
+use crate::format::SpeakerLayout;
 use crate::geometry::harmonics::{MAX_ORDER, order_of, plane_wave};
 use crate::geometry::{Gains, Vector};
 
@@ -11,8 +11,8 @@ const EDGE_DEG: f64 = 28.0;
 const STEPS: usize = 200;
 
 /// Which way each of the two speakers lies, 1 for left, if the output has no others and one is on each side.
-pub(super) fn sides(outputs: &Rig<'_>) -> Option<[f64; 2]> {
-    let mut lefts = outputs.on_surface().map(|(_, speaker)| speaker.direction.vector().y);
+pub(super) fn sides(outputs: &SpeakerLayout<'_>) -> Option<[f64; 2]> {
+    let mut lefts = outputs.triangulated_mains().map(|(_, speaker)| speaker.direction.vector().y);
     let (first, second) = (lefts.next()?, lefts.next()?);
     (lefts.next().is_none() && first * second < -1e-6).then(|| [first.signum(), second.signum()])
 }

@@ -28,7 +28,7 @@ fn assumption(routing: &Routing) -> Option<Notice> {
     let text = match routing.origin() {
         Origin::Chosen | Origin::Declared => return None,
         Origin::Usual => format!("No format is declared, so {channels} taken as {from}."),
-        Origin::Unchosen => format!("The host has not said how wide the track is, so it is taken as {from}."),
+        Origin::HostDefault => format!("The host has not said how wide the track is, so it is taken as {from}."),
         Origin::Guessed => format!("No format is declared and {channels} ambiguous; the guess is {from}."),
     };
     Some(notice(NoticeKind::Assumed, text, "If that is wrong, set From."))
@@ -70,7 +70,7 @@ fn placed_outputs(routing: &Routing) -> Option<Notice> {
 
 fn ignored_labels(routing: &Routing) -> Option<Notice> {
     let (Routing { formats, bus, settings, .. }, to) = (routing, routing.to());
-    let (own, hosts) = (labels_to_find(&to, settings.channel_order(Param::ToChannelOrder)), bus.output.labels());
+    let (own, hosts) = (labels_to_find(&to, settings.output_channel_order()), bus.output.labels());
     if formats.is_same || formats.patch.shares_mono || own.is_empty() || hosts.is_empty() {
         return None;
     }

@@ -74,7 +74,7 @@ impl Ports {
     fn bus(&self) -> Bus {
         let Self { input, output } = self;
         if *input == Port::Unchosen {
-            return Bus::unchosen();
+            return Bus::host_default();
         }
         Bus::host(input.width(), input.format()).with_output(output.width(), output.format())
     }
@@ -125,7 +125,7 @@ impl Port {
 
     fn width(&self) -> usize {
         match self {
-            Self::Unchosen => Bus::UNCHOSEN_WIDTH,
+            Self::Unchosen => Bus::HOST_DEFAULT_WIDTH,
             Self::Plain { width } | Self::Ambisonic { width, .. } => *width,
             Self::Surround { channel_map } => channel_map.len(),
         }

@@ -58,7 +58,7 @@ impl Adapter {
             factory_context,
             timer: Mutex::default(),
             host_name: Mutex::default(),
-            arrangements: Mutex::new([arrangement::unnamed_vst3(Bus::UNCHOSEN_WIDTH); 2]),
+            arrangements: Mutex::new([arrangement::unnamed_vst3(Bus::HOST_DEFAULT_WIDTH); 2]),
             max_frames: AtomicUsize::new(0),
             is_processing: AtomicBool::new(false),
             buffers: Mutex::default(),

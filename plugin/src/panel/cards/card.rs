@@ -39,7 +39,7 @@ impl Card {
 
     pub fn is_changed(&self, view: &View) -> bool {
         let has_file = self.rows.iter().any(|row| match row {
-            Row::Head => view.sound.files.head.is_some(),
+            Row::Head => view.sound.files.hrtf.is_some(),
             Row::Equalizer => view.sound.equalizer.is_some(),
             _ => false,
         });

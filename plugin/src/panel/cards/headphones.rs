@@ -29,7 +29,7 @@ pub fn head(ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intents: &m
     let menu = FileMenu {
         name: "Head",
         help: "The head that binaural output is heard through.",
-        playing: view.sound.files.head.as_ref().map(|head| head.name()),
+        playing: view.sound.files.hrtf.as_ref().map(|head| head.name()),
         choices: [("KEMAR", Change::Head(None))].into_iter().chain(recent).collect(),
         load: ("Load SOFA…", Errand::LoadHead),
     };

@@ -1,7 +1,7 @@
 //! The markers in the room: a disc for a source, a frame for an output, and both in one where they coincide.
 
 use egui::{Align2, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
-use periphon_dsp::{Direction, Format, Layer, Port, RoomSpeaker};
+use periphon_dsp::{CustomSpeaker, Direction, Format, Layer, Port};
 
 use crate::link::Side;
 use crate::panel::focus::Focus;
@@ -28,7 +28,7 @@ pub struct Site {
 
 /// One site for every channel that has a place. The side being edited is drawn from its `draft`, which may be ahead
 /// of what plays.
-pub fn collect(view: &View, draft: Option<(Side, &[RoomSpeaker])>) -> Vec<Site> {
+pub fn collect(view: &View, draft: Option<(Side, &[CustomSpeaker])>) -> Vec<Site> {
     let placed = |(_, channel): &(usize, &Port)| channel.direction.is_some() || channel.layer == Some(Layer::Lfe);
     let site = |channel: &Port| Site { label: channel.short.clone(), direction: channel.direction, ..Site::default() };
     let (sources, outputs) = (view.wiring.sources(), view.wiring.outputs());
@@ -64,8 +64,8 @@ pub fn collect(view: &View, draft: Option<(Side, &[RoomSpeaker])>) -> Vec<Site> 
     merged
 }
 
-fn drafted(view: &View, side: Side, index: usize, speaker: &RoomSpeaker) -> Site {
-    let plays = view.wiring.format(side) == Format::Room;
+fn drafted(view: &View, side: Side, index: usize, speaker: &CustomSpeaker) -> Site {
+    let plays = view.wiring.format(side) == Format::Custom;
     let playing = |ports: &[Port]| speaker.channel.filter(|&channel| plays && channel < ports.len());
     let is_lfe = speaker.label.is_some_and(|label| label.direction().is_none());
     Site {

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use egui::{Align2, Id, Rect, ScrollArea, Ui, vec2};
-use periphon_dsp::{Label, MAX_CHANNELS, Param, RoomSpeaker};
+use periphon_dsp::{CustomSpeaker, Label, MAX_CHANNELS, Param};
 
 use crate::link::Side;
 use crate::panel::draft::Draft;
@@ -23,12 +23,12 @@ struct Quantity {
     unit: &'static str,
     range: RangeInclusive<f32>,
     decimals: usize,
-    applies: fn(&RoomSpeaker) -> bool,
-    get: fn(&RoomSpeaker) -> f32,
-    set: fn(&mut RoomSpeaker, f32),
+    applies: fn(&CustomSpeaker) -> bool,
+    get: fn(&CustomSpeaker) -> f32,
+    set: fn(&mut CustomSpeaker, f32),
 }
 
-fn has_place(speaker: &RoomSpeaker) -> bool {
+fn has_place(speaker: &CustomSpeaker) -> bool {
     speaker.label.is_none_or(|label| label.direction().is_some())
 }
 
@@ -149,7 +149,7 @@ impl Row<'_> {
         format!("Speaker {} {part}", self.index + 1)
     }
 
-    fn speaker(&mut self) -> &mut RoomSpeaker {
+    fn speaker(&mut self) -> &mut CustomSpeaker {
         &mut self.draft.plan.speakers[self.index]
     }
 

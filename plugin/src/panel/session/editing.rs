@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{ChannelOrder, Label, Layout, Room, RoomError};
+use periphon_dsp::{ChannelOrder, CustomLayout, CustomLayoutError, Label, Layout};
 
 use crate::link::{Link, Side};
 use crate::panel::change::{Change, RoomPlan};
@@ -20,7 +20,7 @@ pub struct Editing {
     /// The last draft that broke no limit.
     good: RoomPlan,
     /// The plugin's room as the editor last saw it.
-    known: Option<Arc<Room>>,
+    known: Option<Arc<CustomLayout>>,
     refusal: Option<String>,
 }
 
@@ -83,7 +83,7 @@ impl Editing {
         })
     }
 
-    pub fn refuse(&mut self, error: &RoomError) {
+    pub fn refuse(&mut self, error: &CustomLayoutError) {
         // The engine names speakers as files do.
         let shown = |text: String, label: &Label| text.replace(&format!("({label})"), &format!("({})", label.short()));
         self.refusal = Some(Label::ALL.iter().fold(error.to_string(), shown));
@@ -103,7 +103,7 @@ impl Editing {
     pub fn is_unsaved(&self, memory: &Memory) -> bool {
         let plan = &self.draft.plan;
         let is_layout = |layout| {
-            ChannelOrder::ALL.iter().any(|&order| Room::from_layout(layout, order).speakers() == plan.speakers)
+            ChannelOrder::ALL.iter().any(|&order| CustomLayout::from_layout(layout, order).speakers() == plan.speakers)
         };
         !memory.filed_rooms.contains(plan) && !Layout::from_name(&plan.name).is_some_and(is_layout)
     }

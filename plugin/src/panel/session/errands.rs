@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use periphon_dsp::{Head, Room, Settings};
+use periphon_dsp::{CustomLayout, Hrtf, Settings};
 use periphon_files::Preset;
 
 use super::browser::{self, Browser};
@@ -16,7 +16,7 @@ use crate::panel::memory::Memory;
 pub enum Fetched {
     Change(String, Change),
     /// With what was wrong with its file.
-    Head(Arc<Head>, Option<String>),
+    Head(Arc<Hrtf>, Option<String>),
     Room(RoomPlan),
     Preset(String, Box<Preset>),
     SavedRoom(RoomPlan),
@@ -44,12 +44,12 @@ pub fn run(errand: Errand, path: &Path, link: &Link) -> Result<Fetched, String> 
     let unchanged = |what: &str, cause: periphon_files::FileError| format!("The {what} not changed. {cause}");
     match errand {
         Errand::LoadRoom => {
-            let room = periphon_files::read_room(path).map_err(|cause| unchanged("room was", cause))?;
+            let room = periphon_files::read_layout(path).map_err(|cause| unchanged("room was", cause))?;
             Ok(Fetched::Room((&room).into()))
         }
         Errand::LoadHead => {
             let (head, remark) =
-                periphon_files::read_head_with_warning(path).map_err(|cause| unchanged("head was", cause))?;
+                periphon_files::read_hrtf_with_warning(path).map_err(|cause| unchanged("head was", cause))?;
             Ok(Fetched::Head(Arc::new(head), remark.map(|remark| remark.to_string())))
         }
         Errand::LoadEqualizer => {
@@ -61,9 +61,9 @@ pub fn run(errand: Errand, path: &Path, link: &Link) -> Result<Fetched, String> 
             Ok(Fetched::Preset(name, Preset::read(path).map_err(|cause| unchanged("settings were", cause))?.into()))
         }
         Errand::SaveRoom(plan) => {
-            let room = Room::new(&plan.name, plan.speakers.clone())
+            let room = CustomLayout::new(&plan.name, plan.speakers.clone())
                 .map_err(|cause| format!("The room was not saved: {cause}."))?;
-            save(&periphon_files::room_to_json(&room), path)?;
+            save(&periphon_files::layout_to_json(&room), path)?;
             Ok(Fetched::SavedRoom(plan))
         }
         Errand::SavePreset => {

@@ -2,27 +2,27 @@ use std::net::UdpSocket;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use periphon_dsp::Head;
+use periphon_dsp::Hrtf;
 
 use super::desk::Desk;
 
 #[test]
 fn the_head_menu_remembers_a_loaded_head_and_its_choice_is_undone() {
     let mut desk = Desk::new(2, &[("to", "binaural")]);
-    let mut bytes = Head::built_in().to_bytes();
+    let mut bytes = Hrtf::built_in().to_bytes();
     // The first letter of its name.
     bytes[9] = b'X';
-    let head = Arc::new(Head::from_bytes(&bytes).unwrap());
+    let head = Arc::new(Hrtf::from_bytes(&bytes).unwrap());
     desk.link.set_head(Some(head.clone()));
     desk.settle();
     desk.pick("Head", "KEMAR");
-    assert!(desk.link.files().head.is_none());
+    assert!(desk.link.files().hrtf.is_none());
     desk.pick("Head", head.name());
     assert_eq!(desk.value("Head"), head.name());
     desk.undo();
-    assert!(desk.link.files().head.is_none());
+    assert!(desk.link.files().hrtf.is_none());
     desk.undo();
-    assert!(desk.link.files().head.is_some());
+    assert!(desk.link.files().hrtf.is_some());
 }
 
 #[test]

@@ -62,9 +62,9 @@ fn a_saved_preset_brings_its_room_and_a_bad_one_changes_nothing() {
         [other.setting("to"), other.setting("lfe-gain"), other.value("Presets")],
         ["custom", "-6.0 dB", "Studio"]
     );
-    assert_eq!(other.link.files().to_room, desk.link.files().to_room);
+    assert_eq!(other.link.files().output_layout, desk.link.files().output_layout);
     other.undo();
-    assert!(other.setting("to") == "same" && other.link.files().to_room.is_none());
+    assert!(other.setting("to") == "same" && other.link.files().output_layout.is_none());
 
     std::fs::write(&path, r#"{"format": 1, "parameters": {"to": "mono", "loudness": 3}}"#).unwrap();
     other.click("Presets");

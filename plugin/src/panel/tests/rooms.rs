@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use egui::{Event, Key, Modifiers, vec2};
-use periphon_dsp::Room;
+use periphon_dsp::CustomLayout;
 
 use super::desk::Desk;
 
@@ -12,8 +12,8 @@ fn editing(to: &str) -> Desk {
     desk
 }
 
-fn room(desk: &Desk) -> Arc<Room> {
-    desk.link.files().to_room.expect("there is a room")
+fn room(desk: &Desk) -> Arc<CustomLayout> {
+    desk.link.files().output_layout.expect("there is a room")
 }
 
 fn azimuths(desk: &Desk) -> Vec<f32> {
@@ -152,7 +152,7 @@ fn a_saved_room_loads_again_and_nothing_is_replaced_unasked() {
     desk.enter("Speaker 1 azimuth", "36");
     desk.choose_file("Save…", &path.with_extension(""));
     let saved = room(&desk);
-    assert_eq!(periphon_files::read_room(&path).unwrap(), *saved);
+    assert_eq!(periphon_files::read_layout(&path).unwrap(), *saved);
 
     desk.enter("Speaker 1 azimuth", "25");
     desk.choose_file("Save…", &path);
@@ -200,7 +200,7 @@ fn a_bad_file_is_named_and_changes_nothing() {
     desk.click("Headphones card");
     desk.click("Head");
     desk.choose_file("Load SOFA…", &head);
-    assert!(desk.shows("ears.sofa") && desk.link.files().head.is_none());
+    assert!(desk.shows("ears.sofa") && desk.link.files().hrtf.is_none());
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! Splits each height channel, band by band, into what stays virtual and what is folded.
 
-mod verdict;
+mod applause;
 
-use self::verdict::{BAND_COUNT, Verdict};
+use self::applause::{ApplauseDetector, BAND_COUNT};
 use super::CROSSOVER_HZ;
-use crate::format::Rig;
+use crate::format::SpeakerLayout;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{Biquad, Buffer, Cascade, Lanes, Setup, filled};
@@ -14,7 +14,7 @@ const WEIGHT_SECONDS: f32 = 0.05;
 
 /// The state of up to `WIDTH` voices.
 #[derive(Clone, Copy)]
-struct VoiceBank {
+struct ChannelBank {
     /// Steep, for listening.
     bands: [Cascade<2>; BAND_COUNT],
     /// Gentle, for splitting.
@@ -28,16 +28,16 @@ struct VoiceBank {
 pub(super) struct Adaptive {
     cpu: Cpu,
     step: f32,
-    fresh: VoiceBank,
-    banks: [VoiceBank; MAX_CHANNELS / WIDTH],
-    voice_count: usize,
+    fresh: ChannelBank,
+    banks: [ChannelBank; MAX_CHANNELS / WIDTH],
+    height_count: usize,
     lanes: [Lanes; 2],
     rows: Box<[Channel]>,
     /// The present tick of every voice and band. Measuring whole ticks keeps the block size out of the verdict.
     ticks: Buffer<f32>,
     tick_frames: usize,
     position: usize,
-    verdict: Verdict,
+    detector: ApplauseDetector,
 }
 
 impl Adaptive {
@@ -48,32 +48,32 @@ impl Adaptive {
             [Biquad::butterworth_high_pass(lower), Biquad::butterworth_low_pass(upper)],
             [Biquad::butterworth_high_pass(upper), Biquad::FLAT],
         ];
-        let fresh = VoiceBank {
+        let fresh = ChannelBank {
             bands: bands.map(Cascade::uniform),
             low_passes: [lower, upper].map(|frequency| Cascade::uniform([Biquad::first_order_low_pass(frequency)])),
             folded: Default::default(),
             targets: Default::default(),
         };
-        let tick_frames = setup.frames(verdict::TICK_SECONDS.into());
+        let tick_frames = setup.frames(applause::TICK_SECONDS.into());
         Self {
             cpu: setup.cpu,
             step: 1.0 - (-1.0 / (WEIGHT_SECONDS * setup.rate_hz)).exp(),
             fresh,
             banks: [fresh; _],
-            voice_count: 0,
+            height_count: 0,
             lanes: [Lanes::SILENT; 2],
             rows: Channel::many(WIDTH),
             ticks: filled(0.0, MAX_CHANNELS * BAND_COUNT * tick_frames.next_multiple_of(WIDTH)),
             tick_frames,
             position: 0,
-            verdict: Verdict::new(),
+            detector: ApplauseDetector::new(),
         }
     }
 
-    pub(super) fn start(&mut self, inputs: &Rig<'_>) {
+    pub(super) fn start(&mut self, inputs: &SpeakerLayout<'_>) {
         self.banks.fill(self.fresh);
-        (self.voice_count, self.position) = (inputs.heights().count(), 0);
-        self.verdict.start(inputs);
+        (self.height_count, self.position) = (inputs.heights().count(), 0);
+        self.detector.start(inputs);
     }
 
     pub(super) fn frames_until_tick(&self) -> usize {
@@ -81,8 +81,8 @@ impl Adaptive {
     }
 
     /// The virtual share of each band.
-    pub(super) fn weights(&self, voice: usize) -> [f32; BAND_COUNT] {
-        self.banks[voice / WIDTH].folded.map(|band| 1.0 - band[voice % WIDTH])
+    pub(super) fn weights(&self, height: usize) -> [f32; BAND_COUNT] {
+        self.banks[height / WIDTH].folded.map(|band| 1.0 - band[height % WIDTH])
     }
 
     /// Leaves the virtual share in `signal`, and returns the folded one.
@@ -104,19 +104,19 @@ impl Adaptive {
         }
         self.position = 0;
         let stride = self.tick_frames.next_multiple_of(WIDTH);
-        let tick = |voice: usize, band: usize| &self.ticks[(voice * BAND_COUNT + band) * stride..][..stride];
+        let tick = |height: usize, band: usize| &self.ticks[(height * BAND_COUNT + band) * stride..][..stride];
         let mean_product = |first: usize, second: usize, band: usize| {
             vectorised!(self.cpu, isa => dot(isa, tick(first, band), tick(second, band))) / self.tick_frames as f32
         };
-        for (voice, folded) in self.verdict.update(mean_product).enumerate() {
-            for (targets, share) in self.banks[voice / WIDTH].targets.iter_mut().zip(folded) {
-                targets[voice % WIDTH] = share;
+        for (height, folded) in self.detector.update(mean_product).enumerate() {
+            for (targets, share) in self.banks[height / WIDTH].targets.iter_mut().zip(folded) {
+                targets[height % WIDTH] = share;
             }
         }
     }
 
     fn listen(&mut self, bank: usize, signal: &Lanes, frames: usize) {
-        let rows = &Lanes::FIRST[..(self.voice_count - bank * WIDTH).min(WIDTH)];
+        let rows = &Lanes::FIRST[..(self.height_count - bank * WIDTH).min(WIDTH)];
         let stride = self.tick_frames.next_multiple_of(WIDTH);
         for (band, filter) in self.banks[bank].bands.iter_mut().enumerate() {
             self.lanes[0].copy_from(signal, frames);
@@ -130,7 +130,7 @@ impl Adaptive {
     }
 }
 
-impl VoiceBank {
+impl ChannelBank {
     /// Given the signal's two low-passed copies, puts the folded share in place of the first.
     #[inline(always)]
     fn weigh<I: Isa>(&mut self, isa: I, step: f32, signal: &mut [[f32; WIDTH]], [lowest, lower]: &mut [Lanes; 2]) {

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::timbre::{OVERHEAD_COLOUR_DB, PeakGains, Timbre, colour_db};
 use crate::conversion::feeds;
-use crate::format::{Layer, Rig, Speaker};
+use crate::format::{Layer, Speaker, SpeakerLayout};
 use crate::geometry::Direction;
 use crate::kit::block::MAX_CHANNELS;
 use crate::param::{HeightMode, Rules};
@@ -22,8 +22,8 @@ pub(crate) struct Target<'a> {
     pub(crate) mode: HeightMode,
     pub(crate) rules: Rules,
     pub(crate) elevation_deg: f32,
-    pub(crate) inputs: &'a Rig<'a>,
-    pub(crate) outputs: &'a Rig<'a>,
+    pub(crate) inputs: &'a SpeakerLayout<'a>,
+    pub(crate) outputs: &'a SpeakerLayout<'a>,
 }
 
 /// One speaker's part in a height channel.
@@ -107,7 +107,7 @@ fn closeness(speaker: &Speaker, azimuth_deg: f32) -> f64 {
 }
 
 /// A beam that widens as the source rises.
-fn beam(source: Direction, outputs: &Rig<'_>) -> ArrayVec<Share, MAX_CHANNELS> {
+fn beam(source: Direction, outputs: &SpeakerLayout<'_>) -> ArrayVec<Share, MAX_CHANNELS> {
     let (up, level) = radians(source.elevation_deg).sin_cos();
     let share = |speaker: &Speaker| {
         let lobe = |azimuth_deg: f32| (BEAM_SHARPNESS * level * closeness(speaker, azimuth_deg)).exp();
@@ -117,7 +117,7 @@ fn beam(source: Direction, outputs: &Rig<'_>) -> ArrayVec<Share, MAX_CHANNELS> {
 }
 
 /// The speakers that a plane wave from the source passes on its way in, each at its time.
-fn wavefront(source: Direction, outputs: &Rig<'_>) -> ArrayVec<Share, MAX_CHANNELS> {
+fn wavefront(source: Direction, outputs: &SpeakerLayout<'_>) -> ArrayVec<Share, MAX_CHANNELS> {
     let closeness = |speaker: &Speaker| closeness(speaker, source.azimuth_deg);
     let is_passed = |speaker: &Speaker| !is_far(speaker, source) && closeness(speaker) > ROUNDING;
     let is_any_passed = outputs.mains().any(is_passed);

@@ -1,0 +1,100 @@
+//! A real room: loudspeakers where they really stand.
+
+use super::custom_limits::{self, CustomLayoutError};
+use super::{ChannelOrder, Label, Layer, Layout};
+use crate::geometry::{Direction, Triangulation, wrap_deg};
+
+/// One loudspeaker of a [`CustomLayout`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CustomSpeaker {
+    pub direction: Direction,
+    pub radius_m: f32,
+    /// Linear. Of an imaginary speaker, it scales the share that its neighbours play for it.
+    pub gain: f32,
+    /// Counted from 0. An imaginary speaker, which only helps the triangulation, has none.
+    pub channel: Option<usize>,
+    pub label: Option<Label>,
+}
+
+impl CustomSpeaker {
+    pub(crate) fn is_lfe(&self) -> bool {
+        self.label.is_some_and(|label| label.layer() == Layer::Lfe)
+    }
+}
+
+/// A valid list of loudspeakers, ready to be panned onto.
+pub struct CustomLayout {
+    name: String,
+    speakers: Vec<CustomSpeaker>,
+    triangulation: Triangulation,
+}
+
+impl CustomLayout {
+    /// The distance of the speakers in [`CustomLayout::from_layout`].
+    const STANDARD_RADIUS_M: f32 = 2.0;
+
+    /// Checks the speakers against the limits, and triangulates them. Not for the audio thread.
+    pub fn new(name: impl Into<String>, mut speakers: Vec<CustomSpeaker>) -> Result<Self, CustomLayoutError> {
+        for speaker in &mut speakers {
+            speaker.direction.azimuth_deg = wrap_deg(speaker.direction.azimuth_deg);
+        }
+        custom_limits::check(&speakers)?;
+        Ok(Self::triangulated(name.into(), speakers))
+    }
+
+    /// A named layout as a room to start editing from.
+    pub fn from_layout(layout: Layout, order: ChannelOrder) -> Self {
+        let speakers = layout.labels(order).iter().enumerate().map(|(channel, &label)| CustomSpeaker {
+            direction: label.direction().unwrap_or_default(),
+            radius_m: Self::STANDARD_RADIUS_M,
+            gain: 1.0,
+            channel: Some(channel),
+            label: Some(label),
+        });
+        Self::triangulated(layout.name().to_owned(), speakers.collect())
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// In the order that they were given.
+    pub fn speakers(&self) -> &[CustomSpeaker] {
+        &self.speakers
+    }
+
+    /// Up to the highest channel in use, skipped ones included.
+    pub fn channel_count(&self) -> usize {
+        self.real_speakers().map(|(channel, _)| channel + 1).max().unwrap_or(0)
+    }
+
+    pub(crate) fn real_speakers(&self) -> impl Iterator<Item = (usize, &CustomSpeaker)> + Clone {
+        self.speakers.iter().filter_map(|speaker| Some((speaker.channel?, speaker)))
+    }
+
+    pub(crate) fn triangulation(&self) -> &Triangulation {
+        &self.triangulation
+    }
+
+    /// Without the check against the limits.
+    pub(crate) fn triangulated(name: String, speakers: Vec<CustomSpeaker>) -> Self {
+        let placed = speakers.iter().filter(|speaker| speaker.channel.is_none() || !speaker.is_lfe());
+        let mut triangulation = Triangulation::new(placed.clone().map(|speaker| (speaker.direction, speaker.channel)));
+        // No limit is checked on an imaginary speaker's gain, so that every saved room still opens.
+        let usable = |gain: f32| if gain.is_nan() { 1.0 } else { gain.clamp(0.0, custom_limits::MAX_GAIN) };
+        triangulation.panner.weigh_imaginary(placed.map(|speaker| usable(speaker.gain).into()));
+        Self { name, speakers, triangulation }
+    }
+}
+
+impl PartialEq for CustomLayout {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.speakers == other.speakers
+    }
+}
+
+impl std::fmt::Debug for CustomLayout {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Room").field("name", &self.name).field("speakers", &self.speakers).finish()
+    }
+}

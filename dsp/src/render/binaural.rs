@@ -1,0 +1,178 @@
+//! To headphones: loudspeakers as virtual ones, or a scene through a MagLS decoder, in a listening room.
+
+mod convolver;
+mod reverb;
+mod scene;
+mod sharpen;
+mod speakers;
+#[cfg(test)]
+mod tests;
+
+use arrayvec::ArrayVec;
+
+pub(crate) use self::reverb::RING_SECONDS;
+use self::reverb::Reverb;
+pub(crate) use self::scene::SceneDecoder;
+use self::sharpen::Sharpener;
+pub(crate) use self::speakers::VirtualSpeakers;
+use super::scene::SceneMixer;
+use super::{Job, RenderPath, Route, SHOWN_RATE_HZ};
+use crate::format::{Scene, Speaker};
+use crate::hrtf::{HrtfFilters, PreparedHrtf};
+use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
+use crate::kit::simd::Cpu;
+use crate::kit::{Glide, LookAhead, OnDemand, Setup, add_channels};
+use crate::plan::{Controls, Flow, Resources, SceneControls};
+
+pub(super) struct BinauralRenderer {
+    cpu: Cpu,
+    controls: SceneControls,
+    /// The speakers side by side, or the rotated scene as ACN/SN3D.
+    channels: Box<[Channel]>,
+    speakers: OnDemand<VirtualSpeakers>,
+    /// The sources' speakers, whose channels may have gaps. A scene has none.
+    placed: ArrayVec<Speaker, MAX_CHANNELS>,
+    rotator: SceneMixer,
+    decoder: OnDemand<SceneDecoder>,
+    sharpener: OnDemand<Sharpener>,
+    reverb: Reverb,
+    /// Makes way for the room.
+    direct_gain: Glide,
+}
+
+impl BinauralRenderer {
+    pub(super) fn new(setup: Setup) -> Self {
+        Self {
+            cpu: setup.cpu,
+            controls: Controls::default().scene,
+            channels: Channel::many(MAX_CHANNELS),
+            speakers: OnDemand::new(setup, |setup| VirtualSpeakers::new(setup, MAX_CHANNELS)),
+            placed: ArrayVec::new(),
+            rotator: SceneMixer::new(setup),
+            decoder: OnDemand::new(setup, SceneDecoder::new),
+            sharpener: OnDemand::new(setup, Sharpener::new),
+            reverb: Reverb::new(setup),
+            direct_gain: Glide::linear(setup.glide_frames()),
+        }
+    }
+
+    /// Builds every stage now.
+    pub(super) fn prepare(&mut self) {
+        self.speakers.get();
+        self.decoder.get();
+        self.sharpener.get();
+    }
+
+    fn play_speakers(&mut self, hrtf: &HrtfFilters, sources: &[Channel], ears: &mut [Channel; 2], frames: usize) {
+        for (copy, speaker) in self.channels.iter_mut().zip(&self.placed) {
+            copy[..frames].copy_from_slice(&sources[speaker.channel][..frames]);
+        }
+        let mains = self.channels.iter_mut().zip(&self.placed).filter(|(_, speaker)| !speaker.is_lfe());
+        self.direct_gain.scale(self.cpu, mains.map(|(channel, _)| channel), frames);
+        self.speakers.get().process(hrtf, self.controls.rotation, &self.channels, ears, frames);
+    }
+}
+
+impl RenderPath for BinauralRenderer {
+    fn start(&mut self, job: Job<'_>, controls: &Controls, look_ahead: &mut LookAhead) {
+        let hrtf = job.hrtf.filters();
+        self.placed = job.flow.sources(job.resources).speakers;
+        if let Some(scene) = job.flow.scene {
+            hrtf.prepare_decoders([scene.own_order, scene.order]);
+            self.rotator.start(job, controls, look_ahead);
+            self.decoder.get().start(scene.own_order);
+            if let Some(method) = job.flow.upmix {
+                self.sharpener.get().start(method, scene, controls.scene, look_ahead.stft());
+            }
+        } else {
+            let directions = self.placed.iter().map(|speaker| (!speaker.is_lfe()).then(|| speaker.direction.vector()));
+            self.speakers.get().start(hrtf, directions, controls.scene.rotation);
+        }
+        self.reverb.start(job.flow.scene, &self.placed, controls.reverb);
+        self.direct_gain.jump(controls.reverb.direct_gain);
+        self.follow(job, controls);
+    }
+
+    fn follow(&mut self, job: Job<'_>, controls: &Controls) {
+        self.controls = controls.scene;
+        if job.flow.scene.is_some() {
+            self.rotator.follow(job, controls);
+        }
+        self.reverb.follow(job.hrtf.filters(), controls.reverb, controls.scene.rotation);
+        self.direct_gain.aim(controls.reverb.direct_gain);
+    }
+
+    fn steady_frames(&self) -> usize {
+        self.reverb.steady_frames().min(if self.placed.is_empty() { self.rotator.steady_frames() } else { usize::MAX })
+    }
+
+    fn process(
+        &mut self,
+        job: Job<'_>,
+        sources: &mut [Channel],
+        outputs: &mut [Channel],
+        look_ahead: &mut LookAhead,
+        frames: usize,
+    ) {
+        let (hrtf, Some(ears)) = (job.hrtf.filters(), outputs.first_chunk_mut()) else { return };
+        if job.flow.scene.is_some() {
+            self.rotator.process(job, sources, &mut self.channels, look_ahead, frames);
+            self.decoder.get().process(hrtf, &self.channels, ears, frames);
+            if job.flow.upmix.is_some() {
+                let added = self.sharpener.get().process(hrtf, self.controls, sources, look_ahead.stft(), frames);
+                add_channels(ears, &added, frames);
+            }
+            self.direct_gain.scale(self.cpu, &mut *ears, frames);
+        } else {
+            self.play_speakers(hrtf, sources, ears, frames);
+        }
+        self.reverb.add_to(hrtf, self.controls.rotation, sources, ears, frames);
+    }
+}
+
+/// A head's routes are filters. Their levels are measured by playing an impulse on each source, without the room.
+pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
+    let setup = Setup::new(Cpu::detect(), SHOWN_RATE_HZ);
+    let hrtf = PreparedHrtf::new(resources.hrtf.clone(), SHOWN_RATE_HZ);
+    let mut unsharpened = flow.clone();
+    unsharpened.upmix = None;
+    let job = Job { flow: &unsharpened, resources, hrtf: &hrtf };
+    let (mut path, mut look_ahead) = (BinauralRenderer::new(setup), LookAhead::new(setup));
+    let mut dry = *controls;
+    dry.reverb = Controls::default().reverb;
+    path.start(job, &dry, &mut look_ahead);
+
+    let count = flow.scene.map_or_else(|| flow.sources(resources).channel_count(), |scene| scene.own_channel_count());
+    let reason = "Filtered by the head. This is the filter's level for white noise.";
+    let mut routes = measure(0..count, reason, |sources, ears| {
+        path.process(job, sources, ears, &mut look_ahead, BLOCK_FRAMES);
+    });
+    if let Some(scene @ Scene { order, .. }) = flow.scene.filter(|_| flow.upmix.is_some()) {
+        let mut decoder = SceneDecoder::new(setup);
+        decoder.start(order);
+        let reason = "The waves that the upmix finds get the levels of this order's filters.";
+        routes.extend(measure(scene.upmixed_channels(), reason, |sources, ears| {
+            decoder.process(hrtf.filters(), sources, ears, BLOCK_FRAMES);
+            ears.iter_mut().flat_map(|ear| ear.iter_mut()).for_each(|sample| *sample *= controls.scene.upmix);
+        }));
+    }
+    routes
+}
+
+fn measure(
+    measured: std::ops::Range<usize>,
+    reason: &'static str,
+    mut play: impl FnMut(&mut [Channel], &mut [Channel; 2]),
+) -> Vec<Route> {
+    const LEAST_LEVEL: f32 = 1e-5;
+    let (mut sources, mut ears, mut routes) = (Channel::many(MAX_CHANNELS), [Channel::SILENT; 2], Vec::new());
+    for source in measured {
+        sources[source][0] = 1.0;
+        play(&mut sources, &mut ears);
+        sources[source][0] = 0.0;
+        let levels = ears.iter().map(|ear| ear.iter().map(|sample| sample * sample).sum::<f32>().sqrt());
+        let heard = levels.enumerate().filter(|&(_, level)| level > LEAST_LEVEL);
+        routes.extend(heard.map(|(ear, level)| Route::flat(source, ear, level, reason)));
+    }
+    routes
+}
