@@ -4,8 +4,7 @@ use std::collections::HashSet;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 use super::HrtfError;
 use super::cues::{BAND_HZ, BANDS, CueField, Cues, top_hz};
@@ -152,7 +151,7 @@ fn measure_cues(rate_hz: f32, measurements: &[Measurement], peak: f32) -> (Vec<C
     const WIDEST_BIN_HZ: f32 = 25.0;
     let size = ((rate_hz / WIDEST_BIN_HZ).ceil() as usize).next_power_of_two();
     let bin_hz = rate_hz / size as f32;
-    let transform = RealFftPlanner::new().plan_fft_forward(size);
+    let transform = periphon_fft::real_forward(size);
     let search = LagSearch::new(bin_hz);
 
     let spectrum = |response: &[f32]| {

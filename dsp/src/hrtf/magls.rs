@@ -6,8 +6,7 @@
 use std::f32::consts::{PI, TAU};
 
 use nalgebra::DMatrix;
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 use super::grid::{self, POINTS};
 use super::table::Table;
@@ -46,7 +45,7 @@ impl Targets {
         let count = (table.top_hz / bin_hz).ceil() as usize + TOP_MARGIN_BINS;
         let (mut bins, mut powers) = (vec![[[0.0; POINTS]; 4]; count], vec![[0.0; 2]; count]);
 
-        let transform = RealFftPlanner::new().plan_fft_forward(size);
+        let transform = periphon_fft::real_forward(size);
         let (mut signal, mut spectrum) = (transform.make_input_vec(), transform.make_output_vec());
         for point in 0..POINTS {
             let (entry, area) = (table.entry(point), grid::area(point) as f32);
@@ -87,7 +86,7 @@ impl Targets {
 
     /// Turns weights, by bin and then by channel and ear, into filters that peak after the lead.
     fn responses(&self, spectra: &[Vec<[Complex32; 2]>]) -> Vec<Vec<Tap>> {
-        let transform = RealFftPlanner::new().plan_fft_inverse(self.size);
+        let transform = periphon_fft::real_inverse(self.size);
         let lead = |bin: usize| {
             let half_turns = (2 * bin * self.lengths.lead_frames) as f32 / self.size as f32;
             Complex32::from_polar(1.0 / self.size as f32, -PI * (half_turns % 2.0))

@@ -1,7 +1,5 @@
 //! The filters that decode one Ambisonic order.
 
-use realfft::RealFftPlanner;
-
 use super::ear_filters::EarFilters;
 use super::{Lengths, SIZED_BY_PLAN};
 use crate::geometry::harmonics::{MAX_ORDER, RECURRENCE, acn, order_of};
@@ -33,7 +31,7 @@ impl SceneFilters {
         let order = order_of(responses.len() - 1);
         let powers = (0..=order).flat_map(|m| (0..=order - m).rev().map(move |power| (m, power)));
         let mut terms = vec![Coefficients::default(); setup.audible_bin_count().div_ceil(WIDTH) * term_count(order)];
-        let transform = RealFftPlanner::new().plan_fft_forward(setup.fft_length());
+        let transform = periphon_fft::real_forward(setup.fft_length());
         let (mut signal, mut spectrum) = (transform.make_input_vec(), transform.make_output_vec());
         for (index, (m, power)) in powers.enumerate() {
             for (part, ear) in [(0, 0), (0, 1), (1, 0), (1, 1)] {

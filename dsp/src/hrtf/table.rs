@@ -3,8 +3,8 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 use std::sync::{Arc, OnceLock};
 
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use num_complex::Complex32;
+use periphon_fft::{ComplexToReal, RealToComplex};
 
 use super::cues::{BAND_HZ, BANDS, CueField, top_hz};
 use super::shape::Shape;
@@ -45,7 +45,6 @@ impl Table {
         let lengths = Lengths::at(rate_hz);
         // The cepstrum is endless, so it needs far more room than the filter.
         let size = 8 * lengths.taps;
-        let mut planner = RealFftPlanner::new();
         Self {
             rate_hz,
             top_hz: shape.top_hz.min(top_hz(rate_hz)),
@@ -53,8 +52,8 @@ impl Table {
             cpu: Cpu::detect(),
             field: shape.field(),
             side_lag_s: shape.side_lag_s,
-            forward: planner.plan_fft_forward(size),
-            inverse: planner.plan_fft_inverse(size),
+            forward: periphon_fft::real_forward(size),
+            inverse: periphon_fft::real_inverse(size),
             search: LagSearch::new(rate_hz / size as f32),
             entries: (0..grid::POINTS).map(|_| OnceLock::new()).collect(),
         }

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 /// The band in which listeners compare phase.
 const LOWEST_HZ: f32 = 200.0;

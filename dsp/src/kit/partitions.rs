@@ -6,8 +6,8 @@
 
 use std::sync::Arc;
 
-use rustfft::num_complex::Complex32;
-use rustfft::{Fft, FftDirection, FftPlanner};
+use num_complex::Complex32;
+use periphon_fft::{Fft, FftDirection};
 
 use super::fir::{FirHistory, Tap};
 use crate::kit::block::Channel;
@@ -60,7 +60,7 @@ struct PairTransform {
 
 impl PairTransform {
     fn new(cut: PartitionLengths, direction: FftDirection) -> Self {
-        let fft = FftPlanner::new().plan_fft(2 * cut.early_taps, direction);
+        let fft = periphon_fft::complex(2 * cut.early_taps, direction);
         let zeros = |count: usize| filled(Complex32::ZERO, count);
         Self { values: zeros(fft.len()), scratch: zeros(fft.get_inplace_scratch_len()), fft }
     }

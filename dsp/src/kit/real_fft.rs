@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use periphon_fft::{Fft, FftDirection};
 
 use super::simd::{Isa, Real, WIDTH};
 use super::{Buffer, Spectrum, filled};
@@ -27,8 +27,9 @@ pub(super) struct RealFft {
 impl RealFft {
     /// `length` is a power of two, and at least four vectors.
     pub(super) fn new(length: usize) -> Self {
-        let (mut planner, half) = (FftPlanner::new(), length / 2);
-        let (forward, inverse) = (planner.plan_fft_forward(half), planner.plan_fft_inverse(half));
+        let half = length / 2;
+        let (forward, inverse) =
+            (periphon_fft::complex(half, FftDirection::Forward), periphon_fft::complex(half, FftDirection::Inverse));
         let [cosines, sines] = [f64::cos, f64::sin].map(|function| {
             let mut values = filled(0.0, half / 2);
             for (bin, value) in values.iter_mut().enumerate() {
@@ -128,7 +129,7 @@ mod tests {
         for (cpu, rate_hz) in [(Cpu::Scalar, 8_000.0), (Cpu::baseline(), 48_000.0), (Cpu::detect(), 384_000.0)] {
             let setup = Setup::new(cpu, rate_hz);
             let (length, mut spectrum) = (setup.fft_length(), Spectrum::new(setup));
-            let (mut fft, peer) = (RealFft::new(length), realfft::RealFftPlanner::new().plan_fft_forward(length));
+            let (mut fft, peer) = (RealFft::new(length), periphon_fft::real_forward(length));
             let (samples, mut bins) =
                 (Vec::from_iter(std::iter::repeat_with(noise(3)).take(length)), peer.make_output_vec());
             peer.process(&mut samples.clone(), &mut bins).unwrap();
