@@ -7,11 +7,11 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::FileError;
-use crate::text::{check_size, decode_text, read_limited};
+use crate::text::{check_size, decode_text, excerpt, read_limited};
 
 const LIMIT_MIB: u64 = 1;
 
-/// Reads a layout file. A room without a name takes the file's.
+/// Reads a layout file. A layout without a name takes the file's.
 pub fn read_layout(path: &Path) -> Result<CustomLayout, FileError> {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     parse_named(&read_limited(path, LIMIT_MIB)?, &stem).map_err(|error| error.in_file(path))
@@ -22,10 +22,10 @@ pub fn parse_layout(content: impl AsRef<[u8]>) -> Result<CustomLayout, FileError
     parse_named(content.as_ref(), "Room")
 }
 
-/// The layout file that [`parse_layout`] reads back as `room`.
-pub fn layout_to_json(room: &CustomLayout) -> String {
+/// The layout file that [`parse_layout`] reads back as `layout`.
+pub fn layout_to_json(layout: &CustomLayout) -> String {
     // The IEM plug-ins want a channel number on imaginary speakers too, so those get the unused ones at the end.
-    let mut last_channel = room.speakers().iter().filter_map(|speaker| speaker.channel).max().unwrap_or(0);
+    let mut last_channel = layout.speakers().iter().filter_map(|speaker| speaker.channel).max().unwrap_or(0);
     let entry = |speaker: &CustomSpeaker| SpeakerEntry {
         azimuth: speaker.direction.azimuth_deg,
         elevation: speaker.direction.elevation_deg,
@@ -38,8 +38,8 @@ pub fn layout_to_json(room: &CustomLayout) -> String {
         gain: speaker.gain,
         label: speaker.label.map(Label::name),
     };
-    let layout = LayoutEntry { name: room.name(), loudspeakers: room.speakers().iter().map(entry).collect() };
-    let file = LayoutFile { name: room.name(), loudspeaker_layout: layout };
+    let (name, loudspeakers) = (layout.name(), layout.speakers().iter().map(entry).collect());
+    let file = LayoutFile { name, loudspeaker_layout: LayoutEntry { name, loudspeakers } };
     serde_json::to_string_pretty(&file).expect("strings and numbers always serialise") + "\n"
 }
 
@@ -165,7 +165,9 @@ fn number(entry: &Value, key: &str, default: Option<f32>) -> Result<f32, String>
         return default.ok_or_else(|| format!("\"{key}\" is missing"));
     };
     let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok()).map(|number| number as f32);
-    number.filter(|number| number.is_finite()).ok_or_else(|| format!("\"{key}\" must be a number, not {value}"))
+    number
+        .filter(|number| number.is_finite())
+        .ok_or_else(|| format!("\"{key}\" must be a number, not {}", excerpt(value)))
 }
 
 fn switch(entry: &Value, key: &str) -> Result<bool, String> {
@@ -173,7 +175,7 @@ fn switch(entry: &Value, key: &str) -> Result<bool, String> {
     match value.to_string().trim_matches('"').to_lowercase().as_str() {
         "true" | "1" => Ok(true),
         "false" | "0" => Ok(false),
-        _ => Err(format!("\"{key}\" must be true or false, not {value}")),
+        _ => Err(format!("\"{key}\" must be true or false, not {}", excerpt(value))),
     }
 }
 
@@ -190,8 +192,9 @@ fn label(entry: &Value) -> Result<Option<Label>, String> {
         None => Ok(None),
         Some(Value::String(text)) if text.trim().is_empty() => Ok(None),
         Some(Value::String(text)) => Label::parse(text).map(Some).ok_or_else(|| {
-            format!("there is no label {text:?}; `periphon layouts` lists them, such as \"M_L030\" or \"L\"")
+            let text = excerpt(text);
+            format!("there is no label \"{text}\"; `periphon layouts` lists them, such as \"M_L030\" or \"L\"")
         }),
-        Some(other) => Err(format!("\"Label\" must be a name such as \"M_L030\" or \"L\", not {other}")),
+        Some(other) => Err(format!("\"Label\" must be a name such as \"M_L030\" or \"L\", not {}", excerpt(other))),
     }
 }

@@ -1,6 +1,7 @@
-//! Heads from SOFA files (AES69) that hold impulse responses at two ears.
+//! HRTFs from SOFA files (AES69) that hold impulse responses at two ears.
 
 mod container;
+mod content;
 mod places;
 
 use std::path::Path;
@@ -12,35 +13,38 @@ use container::{Array, Container};
 
 /// For the file, and for each array in it once unpacked.
 const LIMIT_MIB: u64 = 256;
-const CONVENTIONS: [&str; 2] = ["SimpleFreeFieldHRIR", "GeneralFIR"];
 const MOST_SILENT_ONE_IN: usize = 10;
 
-/// Reads a SOFA file. The head is named after the file.
+/// Reads a SOFA file. The HRTF is named after the file.
 pub fn read_hrtf(path: &Path) -> Result<Hrtf, FileError> {
-    read_hrtf_with_warning(path).map(|(head, _)| head)
+    read_hrtf_with_warning(path).map(|(hrtf, _)| hrtf)
 }
 
-/// As [`read_hrtf`], with what the user should be told: that silent measurements were skipped.
+/// As [`read_hrtf`], with what the user should be told: that silent measurements were skipped, or that
+/// the file holds a room whose tail is left out.
 pub fn read_hrtf_with_warning(path: &Path) -> Result<(Hrtf, Option<FileError>), FileError> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    let (head, warning) = parse(&name, read_limited(path, LIMIT_MIB)?).map_err(|error| error.in_file(path))?;
-    Ok((head, warning.map(|text| FileError::new(text).in_file(path))))
+    let (hrtf, warning) = parse(&name, read_limited(path, LIMIT_MIB)?).map_err(|error| error.in_file(path))?;
+    Ok((hrtf, warning.map(|text| FileError::new(text).in_file(path))))
 }
 
 /// Reads the content of a SOFA file.
 pub fn parse_hrtf(name: &str, bytes: Vec<u8>) -> Result<Hrtf, FileError> {
-    parse(name, bytes).map(|(head, _)| head)
+    parse(name, bytes).map(|(hrtf, _)| hrtf)
 }
 
 fn parse(name: &str, bytes: Vec<u8>) -> Result<(Hrtf, Option<String>), FileError> {
+    content::refuse_audio_file(&bytes)?;
     let file = Container::open(bytes)?;
-    check_convention(&file)?;
+    content::check_convention(&file)?;
+    let is_room_declared = content::declares_room(&file)?;
     let responses = required(&file, "Data.IR")?;
     let &[count, receivers, length] = responses.shape.as_slice() else {
-        return Err(responses.misshapen("measurements × 2 × samples"));
+        return Err(of_room(responses.misshapen("measurements × 2 × samples"), is_room_declared));
     };
     if receivers != 2 {
-        return Err(FileError::new(format!("a head has 2 receivers, and this file has {receivers}")));
+        let error = FileError::new(format!("an HRTF has 2 receivers, and this file has {receivers}"));
+        return Err(of_room(error, is_room_declared));
     }
     if responses.values.is_empty() {
         return Err(FileError::new("there are no samples").at(responses.name));
@@ -52,21 +56,21 @@ fn parse(name: &str, bytes: Vec<u8>) -> Result<(Hrtf, Option<String>), FileError
         responses: pair.split_at(length).into(),
         delays_frames,
     });
-    head(name, rate_hz(&file)?, &measurements.collect::<Vec<_>>())
+    let (measurements, rate_hz) = (measurements.collect::<Vec<_>>(), rate_hz(&file)?);
+    let tail_db = content::room_tail_db(&measurements, rate_hz, is_room_declared);
+    let (hrtf, skipped) =
+        analyse(name, rate_hz, &measurements).map_err(|error| of_room(error, is_room_declared || tail_db.is_some()))?;
+    let warnings = skipped.into_iter().chain(tail_db.map(content::room_warning));
+    Ok((hrtf, warnings.reduce(|first, second| format!("{first}, and {second}"))))
+}
+
+/// A room's file is often refused for its few speakers or its many microphones, which alone would puzzle the user.
+fn of_room(error: FileError, is_room: bool) -> FileError {
+    if is_room { FileError::new(format!("it holds the responses of a room, not an HRTF: {error}")) } else { error }
 }
 
 fn required(file: &Container, name: &'static str) -> Result<Array, FileError> {
     file.array(name)?.ok_or_else(|| FileError::new(format!("{name} is missing")))
-}
-
-fn check_convention(file: &Container) -> Result<(), FileError> {
-    match file.text("SOFAConventions")? {
-        Some(convention) if CONVENTIONS.iter().any(|known| convention.eq_ignore_ascii_case(known)) => Ok(()),
-        Some(other) => {
-            Err(FileError::new(format!("its convention is {other:?}, and a head must be {}", CONVENTIONS.join(" or "))))
-        }
-        None => Err(FileError::new("not a SOFA file: it is HDF5, but has no SOFAConventions attribute")),
-    }
 }
 
 /// The file may repeat its rate for every measurement.
@@ -102,8 +106,8 @@ fn silent(measurements: &[Measurement]) -> Vec<usize> {
     (0..peaks.len()).filter(|&index| peaks[index] <= SILENT_SHARE * median && is_finite(index)).collect()
 }
 
-/// Without a few silent measurements, and with a warning that says so.
-fn head(name: &str, rate_hz: f32, all: &[Measurement]) -> Result<(Hrtf, Option<String>), FileError> {
+/// Skips a few silent measurements, and returns a warning that says so.
+fn analyse(name: &str, rate_hz: f32, all: &[Measurement]) -> Result<(Hrtf, Option<String>), FileError> {
     let silent = silent(all);
     let (count, first) = (silent.len(), silent.first().map_or(0, |index| index + 1));
     if count > all.len().div_ceil(MOST_SILENT_ONE_IN) {
@@ -115,7 +119,7 @@ fn head(name: &str, rate_hz: f32, all: &[Measurement]) -> Result<(Hrtf, Option<S
     }
     let kept: Vec<usize> = (0..all.len()).filter(|index| silent.binary_search(index).is_err()).collect();
     let measurements: Vec<Measurement> = kept.iter().map(|&index| all[index]).collect();
-    let head = Hrtf::from_measurements(name, rate_hz, &measurements).map_err(|error| match error {
+    let hrtf = Hrtf::from_measurements(name, rate_hz, &measurements).map_err(|error| match error {
         HrtfError::NotFinite(index) => HrtfError::NotFinite(kept[index]),
         HrtfError::NoDirection(index) => HrtfError::NoDirection(kept[index]),
         HrtfError::Silent(index) => HrtfError::Silent(kept[index]),
@@ -126,5 +130,5 @@ fn head(name: &str, rate_hz: f32, all: &[Measurement]) -> Result<(Hrtf, Option<S
         1 => Some(format!("skipped measurement {first}, which has a silent response")),
         _ => Some(format!("skipped {count} measurements that have a silent response, from measurement {first} on")),
     };
-    Ok((head.map_err(FileError::new)?, warning))
+    Ok((hrtf.map_err(FileError::new)?, warning))
 }

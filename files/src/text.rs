@@ -1,6 +1,7 @@
 //! Small files, and text in whichever encoding an editor or a spreadsheet saved it.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -37,6 +38,15 @@ pub(crate) fn check_size(size_bytes: u64, limit_mib: u64) -> Result<(), FileErro
 pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark_bytes) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
     encoding.decode_without_bom_handling(&bytes[mark_bytes..]).0
+}
+
+/// A part of a file as a message may quote it: cut to fit a line, and without control characters.
+pub(crate) fn excerpt(text: impl Display) -> String {
+    const MOST_CHARACTERS: usize = 80;
+    let text = text.to_string();
+    let mut characters = text.chars().map(|each| if each.is_control() { char::REPLACEMENT_CHARACTER } else { each });
+    let start: String = characters.by_ref().take(MOST_CHARACTERS).collect();
+    if characters.next().is_some() { start + "…" } else { start }
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {

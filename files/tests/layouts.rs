@@ -86,6 +86,17 @@ fn refusals_name_the_place_and_the_cause() {
 }
 
 #[test]
+fn a_refusal_quotes_at_most_a_line_of_the_file_and_no_control_character() {
+    let text = format!("\"\u{9b}2J{}\"", "x".repeat(5_000));
+    for value in ["2.1", "true", "\"M_R030\""] {
+        for quoted in [text.clone(), format!("[{text}]")] {
+            let message = refusal(&PAIR.replace(value, &quoted));
+            assert!(message.len() < 250 && !message.contains(char::is_control), "{message}");
+        }
+    }
+}
+
+#[test]
 fn a_missing_file_is_named() {
     let error = read_layout("no such room.json".as_ref()).unwrap_err();
     assert_eq!(error.to_string(), "no such room.json: there is no such file or folder");

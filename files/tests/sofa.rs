@@ -63,6 +63,7 @@ fn positions(rows: &[[f64; 3]], attribute: &str, text: &str) -> DatasetBuilder {
 #[derive(Clone)]
 struct Sofa {
     convention: Option<AttributeBuilder>,
+    room_type: Option<AttributeBuilder>,
     responses: Option<DatasetBuilder>,
     positions: Option<DatasetBuilder>,
     rate: Option<DatasetBuilder>,
@@ -74,6 +75,7 @@ impl Sofa {
     fn usual() -> Self {
         Self {
             convention: Some(AttributeBuilder::fixed_string("SOFAConventions", "SimpleFreeFieldHRIR")),
+            room_type: None,
             responses: Some(impulse_responses(&[COUNT, 2, LENGTH])),
             positions: Some(positions(&spherical(), "Type", "spherical")),
             rate: Some(doubles("Data.SamplingRate", &[1], &[48_000.0])),
@@ -83,7 +85,7 @@ impl Sofa {
     }
 
     fn bytes(self) -> Vec<u8> {
-        let file = self.convention.into_iter().fold(Hdf5Builder::new(), Hdf5Builder::attribute);
+        let file = self.convention.into_iter().chain(self.room_type).fold(Hdf5Builder::new(), Hdf5Builder::attribute);
         let datasets =
             [self.responses, self.positions, self.rate, self.delays].into_iter().flatten().chain(self.listener);
         datasets.fold(file, Hdf5Builder::dataset).into_plan().unwrap().encode(WriteOptions::default()).unwrap()
@@ -168,6 +170,69 @@ fn a_few_silent_measurements_are_skipped_with_a_warning() {
     assert_eq!(read(0), Ok(None));
     assert!(read(1).unwrap().unwrap().contains("gaps.sofa: skipped measurement 3"));
     assert!(read(39).unwrap_err().to_string().contains("20 of its 72 measurements"));
+}
+
+/// The usual responses at 8 kHz, arriving `lead_frames` late, with a reflection at `level_db` 25 ms after them.
+fn with_reflection(level_db: f64, lead_frames: usize, room_type: &str) -> Sofa {
+    let response = |direct: &[f32]| {
+        let direct = || direct.iter().map(|&sample| f64::from(sample));
+        let reflection = direct().map(|sample| sample * 10f64.powf(level_db / 20.0));
+        vec![0.0; lead_frames].into_iter().chain(direct()).chain([0.0; 136]).chain(reflection).collect::<Vec<_>>()
+    };
+    let values: Vec<f64> = responses().chunks(LENGTH as usize).flat_map(response).collect();
+    Sofa {
+        responses: Some(doubles("Data.IR", &[COUNT, 2, values.len() as u64 / (2 * COUNT)], &values)),
+        rate: Some(doubles("Data.SamplingRate", &[1], &[8_000.0])),
+        room_type: Some(AttributeBuilder::fixed_string("RoomType", room_type)),
+        ..Sofa::usual()
+    }
+}
+
+#[test]
+fn the_tail_of_a_room_is_left_out_with_a_warning_whatever_the_file_declares() {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("studio.sofa");
+    let warning = |file: Sofa| {
+        std::fs::write(&path, file.bytes()).unwrap();
+        read_hrtf_with_warning(&path).unwrap().1.map(|warning| warning.to_string())
+    };
+    let said = warning(with_reflection(-20.0, 0, "free field")).unwrap();
+    assert!(said.contains("responses of a room") && said.contains("tail (-20 dB)"), "{said}");
+    assert!(warning(with_reflection(-45.0, 0, "Reverberant")).is_some());
+    // Neither the noise of an anechoic measurement nor the way from its loudspeaker is a room.
+    assert_eq!(warning(with_reflection(-45.0, 300, "free field")), None);
+}
+
+#[test]
+fn a_refused_room_is_named_as_one() {
+    let convention = |name| with!(convention: AttributeBuilder::fixed_string("SOFAConventions", name));
+    let one_speaker = Some(positions(&spherical()[..1], "Type", "spherical"));
+    let microphones = Some(impulse_responses(&[COUNT, 4, LENGTH / 2]));
+    let emitters = Some(impulse_responses(&[COUNT / 2, 2, 2, LENGTH]));
+    let files = [
+        convention("MultiSpeakerBRIR"),
+        convention("SingleRoomSRIR"),
+        convention("SingleRoomDRIR"),
+        Sofa { positions: one_speaker, ..with_reflection(-10.0, 0, "free field") }.bytes(),
+        Sofa { responses: microphones, ..with_reflection(-10.0, 0, "shoebox") }.bytes(),
+        Sofa { responses: emitters, ..with_reflection(-10.0, 0, "reverberant") }.bytes(),
+    ];
+    for bytes in files {
+        let message = parse_hrtf("ring", bytes).unwrap_err().to_string();
+        assert!(message.contains("responses of a room"), "{message}");
+    }
+    assert!(parse_hrtf("ring", convention("SimpleHeadphoneIR")).unwrap_err().to_string().contains("of headphones"));
+    assert!(!parse_hrtf("ring", convention("FreeFieldHRIR")).unwrap_err().to_string().contains("room"));
+}
+
+#[test]
+fn a_hesuvi_set_is_named_as_one() {
+    let wav = |channels: u8| [&b"RIFF\0\0\0\0WAVEJUNK\x01\0\0\0\0\0fmt \x10\0\0\0\x01\0"[..], &[channels, 0]].concat();
+    let flac = [&b"fLaC"[..], &[0; 16], &[6 << 1]].concat();
+    let cases = [(wav(14), "14 channels"), (wav(7), "7 channels"), (flac, "7 channels"), (wav(2), "such as")];
+    for (bytes, clue) in cases.into_iter().chain([(b"RIFF".to_vec(), "such as")]) {
+        let message = parse_hrtf("ring", bytes).unwrap_err().to_string();
+        assert!(message.contains("HeSuVi") && message.contains(clue), "{message}");
+    }
 }
 
 #[test]

@@ -5,6 +5,7 @@ use hdf5_reader::{Attribute, Dataset, Datatype, H5Type, Hdf5File, OpenOptions};
 
 use super::LIMIT_MIB;
 use crate::FileError;
+use crate::text::excerpt;
 
 const LIMIT_BYTES: usize = (LIMIT_MIB as usize) << 20;
 
@@ -95,7 +96,9 @@ fn damaged(error: Error) -> FileError {
     match cause(&error) {
         Error::ResourceLimit(_) => FileError::new(format!("larger than {LIMIT_MIB} MiB when unpacked")),
         Error::UnexpectedEof { .. } => FileError::new("damaged or cut short"),
-        Error::UnsupportedFilter(filter) => FileError::new(format!("compressed with {filter}; save it with deflate")),
-        cause => FileError::new(format!("damaged ({cause})")),
+        Error::UnsupportedFilter(filter) => {
+            FileError::new(format!("compressed with {}; save it with deflate", excerpt(filter)))
+        }
+        cause => FileError::new(format!("damaged ({})", excerpt(cause))),
     }
 }
