@@ -10,10 +10,11 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 
-use crate::audio::{Bits, is_standard};
 use adm::AdmOptions;
 pub(crate) use loudness::LoudnessGoal;
 pub(crate) use parameters::Request;
+use periphon_io::Bits;
+use periphon_io::stdio::is_standard;
 
 const NAME: &str = "periphon";
 const MAX_BLOCK_FRAMES: i64 = 65_536;

@@ -1,8 +1,5 @@
 //! The ways in for the targets in `fuzz/`.
 
-pub use crate::adm::fuzzing::xml as adm;
-pub use crate::audio::fuzzing::{audio, flac_frame};
-
 pub fn automation(bytes: &[u8]) {
     let Ok(events) = crate::automation::parse(bytes) else { return };
     assert!(events.is_sorted_by_key(|event| event.frame(48_000)));

@@ -7,8 +7,8 @@ use periphon_dsp::Format;
 use serde_json::{Value, json};
 
 use crate::arguments::{Request, required};
-use crate::audio::{Content, Declared, Header, Planes, Reader, Source};
-use crate::{Refusal, adm, console, input, plan};
+use crate::{Refusal, console, input, plan};
+use periphon_io::{AudioBuffer, Content, Declared, Header, Reader, Source, adm};
 
 const CHUNK_FRAMES: usize = 4096;
 const START_FRAMES: u64 = 65_536;
@@ -39,10 +39,10 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
 }
 
 fn count_frames(reader: &mut Reader, enough: u64) -> Result<u64, Refusal> {
-    let mut planes = Planes::new(reader.header.channels, CHUNK_FRAMES);
+    let mut buffer = AudioBuffer::new(reader.header.channels, CHUNK_FRAMES);
     let mut total = 0;
     while total < enough
-        && let frames @ 1.. = reader.read(&mut planes, CHUNK_FRAMES)?
+        && let frames @ 1.. = reader.read(&mut buffer, CHUNK_FRAMES)?
     {
         total += frames as u64;
     }
@@ -63,10 +63,8 @@ fn identify(header: &Header) -> (Option<Content>, String) {
             (Some(content.clone()), format!("declared by {by}{remarks}"))
         }
         (Declared::Unplayable(reason), _) => (None, reason.clone()),
-        (Declared::Nothing, Some(format)) => {
-            (Some(Content::new(format, None)), "assumed from the number of channels".into())
-        }
-        (Declared::Nothing, None) => (None, format!("not declared; {}", plan::candidates(channels, "--from"))),
+        (_, Some(format)) => (Some(Content::new(format, None)), "assumed from the number of channels".into()),
+        (_, None) => (None, format!("not declared; {}", plan::candidates(channels, "--from"))),
     }
 }
 

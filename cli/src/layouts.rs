@@ -6,7 +6,7 @@ use clap::ArgMatches;
 use periphon_dsp::{ChannelOrder, Convention, Label, Layout};
 use serde_json::{Map, Value, json};
 
-use crate::audio::channel_counts;
+use periphon_io::phrases::channel_counts;
 
 pub(crate) fn run(arguments: &ArgMatches) -> String {
     if arguments.get_flag("json") { format!("{}\n", Value::from_iter(Layout::all().map(as_json))) } else { table() }

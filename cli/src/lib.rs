@@ -1,8 +1,6 @@
 //! The `periphon` command. It is a library only so that fuzz targets can reach its parsers.
 
-mod adm;
 mod arguments;
-mod audio;
 mod automation;
 mod console;
 #[cfg(fuzzing)]

@@ -7,9 +7,9 @@ use periphon_dsp::{Bus, Convention, Format, Layout, Param, Port, Route, Routing,
 use serde_json::{Value, json};
 
 use crate::arguments::Request;
-use crate::audio::Content;
 use crate::plan::{Advice, output_of};
 use crate::{Refusal, console};
+use periphon_io::Content;
 
 /// Where the legend shows each equalizer's gain.
 const LEGEND_HZ: [f32; 5] = [100.0, 1000.0, 4000.0, 8000.0, 12_000.0];
@@ -23,8 +23,8 @@ struct Cell {
 
 pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     let request = Request::new(arguments)?;
-    request.check_rooms()?;
-    let routing = Routing::of(&request.settings, Bus::file(input_width(&request)?, None), &request.files);
+    request.check_layouts()?;
+    let routing = Routing::of(&request.settings, Bus::file(input_width(&request)?, None), &request.resources);
     let mut advice = Advice::new(&request, &[]);
     advice.consider(&routing);
     advice.warnings().for_each(console::warn);
@@ -46,7 +46,7 @@ fn input_width(request: &Request) -> Result<usize, Refusal> {
     let width = Layout::from_name(&name)
         .map(Layout::channel_count)
         .or(convention.map(|convention| convention.channel_count(convention.max_order().min(order))))
-        .or(request.files.input_layout.as_ref().map(|room| room.channel_count()));
+        .or(request.resources.input_layout.as_ref().map(|room| room.channel_count()));
     Ok(width.ok_or("--from auto needs a file; name the format, which `periphon info FILE` tells")?)
 }
 
@@ -70,8 +70,8 @@ fn number(value: f32) -> Value {
 }
 
 fn as_table(request: &Request, routing: &Routing, rows: &[Vec<Cell>]) -> String {
-    let from = Content::new(routing.from(), request.files.input_layout.as_ref());
-    let to = output_of(routing, &request.settings, &request.files);
+    let from = Content::new(routing.from(), request.resources.input_layout.as_ref());
+    let to = output_of(routing, &request.settings, &request.resources);
     let cells = || rows.iter().flatten();
     // Decibels would hide the signs that Ambisonics and matrix decoding live on.
     let is_signed = cells().any(|cell| cell.gain < 0.0);
@@ -124,7 +124,7 @@ fn as_table(request: &Request, routing: &Routing, rows: &[Vec<Cell>]) -> String 
     if !filled.is_empty() {
         text += &format!("\nFill follows the signal, so it has no fixed gains. It feeds {}.\n", filled.join(", "));
     }
-    if to.room.is_some() {
+    if to.custom_layout.is_some() {
         text += "\nThe room's delay and gain trims follow these gains.\n";
     }
     text

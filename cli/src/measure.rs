@@ -7,8 +7,8 @@ use periphon_dsp::{ChannelLevel, Format, Loudness, LoudnessMeter};
 use serde_json::{Value, json};
 
 use crate::arguments::{Request, required};
-use crate::audio::{Content, Planes, Source};
 use crate::{Refusal, console, input, plan};
+use periphon_io::{AudioBuffer, Content, Source};
 
 const CHUNK_FRAMES: usize = 2048;
 /// BS.1770 measures objects by rendering them.
@@ -24,15 +24,16 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
         );
     }
     plan::check_sample_rate(&reader)?;
-    request.check_rooms()?;
+    request.check_layouts()?;
     let (mut reader, content) = plan::identify(&mut request, reader)?;
 
     let channels = reader.header.channels;
-    let mut meter = LoudnessMeter::new(reader.header.sample_rate as f32, content.format, content.room.as_deref());
-    let mut planes = Planes::new(channels, CHUNK_FRAMES);
+    let mut meter =
+        LoudnessMeter::new(reader.header.sample_rate as f32, content.format, content.custom_layout.as_deref());
+    let mut buffer = AudioBuffer::new(channels, CHUNK_FRAMES);
     let progress = console::progress(reader.header.frames, false);
-    while let frames @ 1.. = reader.read(&mut planes, CHUNK_FRAMES)? {
-        meter.process(&Vec::from_iter((0..channels).map(|channel| planes.channel(channel))), 0..frames);
+    while let frames @ 1.. = reader.read(&mut buffer, CHUNK_FRAMES)? {
+        meter.process(&Vec::from_iter((0..channels).map(|channel| buffer.channel(channel))), 0..frames);
         progress.inc(frames as u64);
     }
     drop(progress);

@@ -7,11 +7,11 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
-use periphon_files::FileError;
 use same_file::Handle;
 use tempfile::{NamedTempFile, TempPath};
 
-use crate::audio::is_standard;
+use periphon_io::Error;
+use periphon_io::stdio::is_standard;
 
 const EXISTS: &str = "this file exists; use --force to replace it";
 const IS_INPUT: &str = "this file is also an input, which is never overwritten; choose another name";
@@ -45,13 +45,13 @@ impl Outputs {
     }
 
     /// Refuses to replace any of `sources`, and to replace anything else without `force`.
-    pub(crate) fn create(&mut self, path: &Path, sources: &[PathBuf]) -> Result<File, FileError> {
+    pub(crate) fn create(&mut self, path: &Path, sources: &[PathBuf]) -> Result<File, Error> {
         let existing = match path.metadata() {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             other => Some(other?),
         };
         if let Some(cause) = existing.as_ref().and_then(|existing| obstacle(path, existing, self.force, sources)) {
-            return Err(FileError::new(cause));
+            return Err(refusal(cause));
         }
         // A link is written through, as any other program would.
         let is_link = existing.is_some() && path.is_symlink();
@@ -60,7 +60,7 @@ impl Outputs {
         HANDLER.call_once(|| interruption::before_exit(discard));
         let mut slots = unfinished();
         let (file, temporary) = temporary_beside(&destination)
-            .map_err(|error| FileError::new(format!("cannot write in its folder: {}", error.kind())))?
+            .map_err(|error| refusal(format!("cannot write in its folder: {}", error.kind())))?
             .into_parts();
         slots.push(temporary);
         if let Some(existing) = &existing {
@@ -84,13 +84,13 @@ impl Outputs {
         }
     }
 
-    pub(crate) fn commit(mut self) -> Result<(), FileError> {
+    pub(crate) fn commit(mut self) -> Result<(), Error> {
         let mut destinations = Vec::new();
         for (destination, file) in self.files.drain(..) {
             // Asked again, because the file may have appeared during the render.
             if destination.exists() {
                 // The old file goes only once the new one is safely on the disk.
-                let ready = if self.force { file.sync_data().map_err(Into::into) } else { Err(FileError::new(EXISTS)) };
+                let ready = if self.force { file.sync_data().map_err(Into::into) } else { Err(refusal(EXISTS)) };
                 ready.map_err(|error| error.in_file(&destination))?;
             }
             destinations.push(destination);
@@ -108,13 +108,17 @@ impl Drop for Outputs {
     }
 }
 
+fn refusal(cause: impl std::fmt::Display) -> Error {
+    Error::new(periphon_io::ErrorKind::Mismatch, cause)
+}
+
 /// On Windows only the canonical form of a path may be longer than 260 characters where tempfile renames.
-fn in_real_folder(path: &Path) -> Result<PathBuf, FileError> {
+fn in_real_folder(path: &Path) -> Result<PathBuf, Error> {
     let path = std::path::absolute(path)?;
     match path.parent().filter(|folder| folder.is_dir()).zip(path.file_name()) {
         // Some virtual drives have no canonical paths.
         Some((folder, name)) => Ok(fs::canonicalize(folder).as_deref().unwrap_or(folder).join(name)),
-        None => Err(FileError::new("its folder does not exist")),
+        None => Err(refusal("its folder does not exist")),
     }
 }
 
@@ -127,9 +131,9 @@ fn temporary_beside(destination: &Path) -> io::Result<NamedTempFile> {
 }
 
 /// Moves each file to its destination. If one cannot be moved, the earlier ones are undone.
-fn replace_all<'a>(mut moves: impl ExactSizeIterator<Item = (TempPath, &'a Path)>) -> Result<(), FileError> {
+fn replace_all<'a>(mut moves: impl ExactSizeIterator<Item = (TempPath, &'a Path)>) -> Result<(), Error> {
     let Some((new, destination)) = moves.next() else { return Ok(()) };
-    let about = |error: io::Error| FileError::from(error).in_file(destination);
+    let about = |error: io::Error| Error::from(error).in_file(destination);
     if moves.len() == 0 {
         return new.persist(destination).map_err(|failure| about(failure.error));
     }
@@ -152,10 +156,10 @@ fn set_aside(path: &Path) -> io::Result<TempPath> {
 }
 
 /// Refuses a standard output that the shell has pointed at one of `sources`.
-pub(crate) fn check_redirection(file: &File, sources: &[PathBuf]) -> Result<(), FileError> {
+pub(crate) fn check_redirection(file: &File, sources: &[PathBuf]) -> Result<(), Error> {
     let is_file = file.metadata().is_ok_and(|metadata| metadata.is_file());
     if is_file && is_among(Handle::from_file(file.try_clone()?), sources) {
-        return Err(FileError::new(IS_INPUT));
+        return Err(refusal(IS_INPUT));
     }
     Ok(())
 }

@@ -8,18 +8,18 @@ use periphon_dsp::{Bus, Format, HeadphoneEq, Param, ParamKind, Resources, Routin
 
 use crate::Refusal;
 use crate::arguments::Request;
-use crate::audio::{Content, Reader};
 use crate::automation::{Automation, Event};
 pub(crate) use advice::Advice;
 use input::Input;
 pub(crate) use input::candidates;
+use periphon_io::{Content, Reader};
 
 const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;
 
 pub(crate) struct Plan {
     /// At the start.
     pub(crate) settings: Settings,
-    pub(crate) files: Resources,
+    pub(crate) resources: Resources,
     pub(crate) headphone_eq: Option<HeadphoneEq>,
     pub(crate) sample_rate: u32,
     /// None where the channels are only copied.
@@ -75,9 +75,9 @@ impl Plan {
         }
         let may_copy = events.is_empty() && !request.has_second && !request.is_measured;
         let (input, reader) = Input::identify(&mut request, reader, may_copy)?;
-        request.check_rooms()?;
+        request.check_layouts()?;
         for event in events {
-            request.check_room(event.param, event.value).map_err(|cause| automation.about(event, cause))?;
+            request.check_layout(event.param, event.value).map_err(|cause| automation.about(event, cause))?;
         }
         let plan = Self::of_input(&request, input, &reader, events);
         let is_stereo = |output: &Content| matches!(output.format.name(), "binaural" | "stereo");
@@ -90,7 +90,7 @@ impl Plan {
     fn of_input(request: &Request, input: Input, reader: &Reader, events: &[Event]) -> Self {
         let mut plan = Self {
             settings: request.settings,
-            files: request.files.clone(),
+            resources: request.resources.clone(),
             headphone_eq: request.headphone_eq,
             sample_rate: reader.header.sample_rate,
             bus: input.bus,
@@ -127,9 +127,9 @@ impl Plan {
     fn follow_events(&mut self, bus: Bus) {
         let mut outputs: Vec<Content> = Vec::new();
         let mut visit = |settings: &Settings| {
-            let routing = Routing::of(settings, bus, &self.files);
+            let routing = Routing::of(settings, bus, &self.resources);
             self.advice.consider(&routing);
-            let output = output_of(&routing, settings, &self.files);
+            let output = output_of(&routing, settings, &self.resources);
             if !outputs.contains(&output) {
                 outputs.push(output);
             }

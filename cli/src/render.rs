@@ -12,15 +12,15 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 use indicatif::ProgressBar;
-use periphon_files::FileError;
 
 use crate::arguments::required;
-use crate::audio::{Container, Header, Planes, Source, Target, is_standard, split};
 use crate::automation::Automation;
 use crate::plan::Plan;
 use crate::{Refusal, console};
 use inputs::Inputs;
 use loudness::Normalizer;
+use periphon_io::stdio::is_standard;
+use periphon_io::{AudioBuffer, Container, Error, ErrorKind, Header, Source, Target, split};
 use sink::Sink;
 
 pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
@@ -40,11 +40,11 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
 
     let claimed_frames = inputs.frames();
     let progress = || console::progress(claimed_frames, quiet);
-    let (mut mix, mut planes) = inputs.mix(&plan, arguments.get_one::<u32>("block").map(|&frames| frames as usize));
+    let (mut mix, mut buffer) = inputs.mix(&plan, arguments.get_one::<u32>("block").map(|&frames| frames as usize));
     let mut levelled =
-        normalizer.map(|it| it.first_pass(&mut *mix, &mut planes, &plan, out_path, progress())).transpose()?;
+        normalizer.map(|it| it.first_pass(&mut *mix, &mut buffer, &plan, out_path, progress())).transpose()?;
     let source = levelled.as_mut().map_or(&mut *mix, |(spool, _)| spool);
-    let frames = pour(source, &mut planes, &mut sink, progress())?;
+    let frames = pour(source, &mut buffer, &mut sink, progress())?;
 
     let name = sink.name();
     let Some(levels) = sink.finish()? else { return Ok(()) };
@@ -71,22 +71,21 @@ fn target(arguments: &ArgMatches, container: Container, plan: &Plan, input: &Hea
         metadata.drop_loudness();
     }
     let content = plan.output.clone().filter(|_| !plan.is_output_assumed);
-    Target {
-        container,
-        bits: arguments.get_one("bits").copied().unwrap_or(container.default_bits()),
-        channels: plan.output_channels,
-        sample_rate: input.sample_rate,
-        mask: content.as_ref().map_or(0, |content| content.mask),
-        // A copy must not turn a doubtful mask into a certainty.
-        content: content.filter(|_| !(is_copy && input.declared.may_hide_a_scene())),
-        metadata,
-    }
+    let mut target = Target::new(container, plan.output_channels, input.sample_rate);
+    target.bits = arguments.get_one("bits").copied().unwrap_or(target.bits);
+    target.mask = content.as_ref().map_or(0, |content| content.mask);
+    // A copy must not turn a doubtful mask into a certainty.
+    target.content = content.filter(|_| !(is_copy && input.declared.may_hide_a_scene()));
+    target.metadata = metadata;
+    target
 }
 
-fn open_sink(arguments: &ArgMatches, path: &Path, target: &Target, sources: &[PathBuf]) -> Result<Sink, FileError> {
+fn open_sink(arguments: &ArgMatches, path: &Path, target: &Target, sources: &[PathBuf]) -> Result<Sink, Error> {
     let force = arguments.get_flag("force");
     match (is_standard(path), arguments.get_flag("split-out")) {
-        (true, true) => Err(FileError::new("--split-out writes several files; name one in place of -")),
+        (true, true) => {
+            Err(Error::new(ErrorKind::Mismatch, "--split-out writes several files; name one in place of -"))
+        }
         (true, false) => Sink::standard_output(target, sources),
         (false, false) => Sink::files(&[(path.to_owned(), target.clone())], force, sources),
         (false, true) => {
@@ -99,12 +98,12 @@ fn open_sink(arguments: &ArgMatches, path: &Path, target: &Target, sources: &[Pa
 }
 
 /// Returns how many frames there were.
-fn pour(mix: &mut dyn Source, planes: &mut Planes, sink: &mut Sink, progress: ProgressBar) -> Result<u64, FileError> {
+fn pour(mix: &mut dyn Source, buffer: &mut AudioBuffer, sink: &mut Sink, progress: ProgressBar) -> Result<u64, Error> {
     let mut total = 0;
     while !sink.is_closed()
-        && let frames @ 1.. = mix.read(planes, planes.capacity_frames())?
+        && let frames @ 1.. = mix.read(buffer, buffer.capacity_frames())?
     {
-        sink.write(planes, frames)?;
+        sink.write(buffer, frames)?;
         total += frames as u64;
         progress.set_position(total);
     }

@@ -2,14 +2,14 @@
 
 use clap::{Arg, ArgMatches, value_parser};
 use periphon_dsp::Param;
+use periphon_io::{Error, ErrorKind, Reader, adm};
+
+use super::Request;
+use crate::console;
 
 #[derive(Default)]
 pub(crate) struct AdmOptions {
-    /// From 1.
-    pub(crate) programme: Option<usize>,
-    pub(crate) has_object_distance: bool,
-    /// The parameters that change on the way.
-    pub(crate) automated: Vec<Param>,
+    pub(crate) options: adm::Options,
     /// These two are known once a master is open: what it is made of, and the parameters that act on it before the
     /// engine gets it.
     pub(crate) rendered_name: Option<String>,
@@ -18,11 +18,35 @@ pub(crate) struct AdmOptions {
 
 impl AdmOptions {
     pub(super) fn new(arguments: &ArgMatches) -> Self {
-        Self {
-            programme: arguments.try_get_one::<u16>("programme").ok().flatten().map(|&number| number.into()),
-            has_object_distance: matches!(arguments.try_get_one("object-distance"), Ok(Some(true))),
-            ..Self::default()
+        let mut options = adm::Options::default();
+        options.programme = arguments.try_get_one::<u16>("programme").ok().flatten().map(|&number| number.into());
+        options.has_object_distance = matches!(arguments.try_get_one("object-distance"), Ok(Some(true)));
+        Self { options, ..Self::default() }
+    }
+}
+
+impl Request {
+    /// Renders an ADM master as the flags say. Any other file comes back as it is.
+    pub(crate) fn open_adm(&mut self, reader: Reader) -> Result<Reader, Error> {
+        self.check_layout(Param::To, self.settings.get(Param::To))
+            .map_err(|cause| Error::new(ErrorKind::Mismatch, cause))?;
+        let (reader, rendering) = adm::open(reader, &self.settings, &self.resources, &self.adm.options)?;
+        let has_object_distance = self.adm.options.has_object_distance;
+        if has_object_distance && !rendering.as_ref().is_some_and(|rendering| rendering.has_objects) {
+            console::warn("--object-distance has no effect: the input has no objects");
         }
+        let Some(rendering) = rendering else { return Ok(reader) };
+        if self.is_head_locked {
+            let cause = "its ADM metadata says what each track is; leave out --head-locked";
+            return Err(reader.error(ErrorKind::Mismatch, cause));
+        }
+        (self.adm.rendered_name, self.adm.used_params) = (Some(rendering.summary), rendering.used_params);
+        // A new reference is for the objects, and must not move the whole mix as well.
+        if has_object_distance && !self.given.contains(&Param::Distance) {
+            self.settings.set(Param::Distance, self.settings.get(Param::DistanceReference));
+            self.adm.used_params.push(Param::Distance);
+        }
+        Ok(reader)
     }
 }
 

@@ -16,7 +16,7 @@ use super::AdmOptions;
 #[derive(Default)]
 pub(crate) struct Request {
     pub(crate) settings: Settings,
-    pub(crate) files: Resources,
+    pub(crate) resources: Resources,
     pub(crate) headphone_eq: Option<HeadphoneEq>,
     /// The parameters that were named, also if at their defaults.
     pub(crate) given: Vec<Param>,
@@ -56,7 +56,7 @@ impl Request {
         };
         self.settings = preset.settings_over(&self.settings);
         // A saved state also holds files that it does not use.
-        self.files = Preset::capture(&self.settings, &preset.resources()).resources();
+        self.resources = Preset::capture(&self.settings, &preset.resources()).resources();
         self.headphone_eq = preset.headphone_eq;
         self.given = params().filter(|&param| !self.is_default(param)).collect();
         Ok(())
@@ -67,9 +67,12 @@ impl Request {
         match arguments.try_get_one::<Value>(name).ok().flatten() {
             None => return Ok(()),
             Some(Value::Plain(value)) => self.settings.set(param, *value),
-            Some(Value::Room(path)) => {
-                let slot =
-                    if param == Param::From { &mut self.files.input_layout } else { &mut self.files.output_layout };
+            Some(Value::LayoutFile(path)) => {
+                let slot = if param == Param::From {
+                    &mut self.resources.input_layout
+                } else {
+                    &mut self.resources.output_layout
+                };
                 *slot = Some(Arc::new(read_layout(path)?));
                 self.settings.set(param, param.parse(Format::Custom.name()).map_err(FileError::new)?);
                 self.paths.push(path.clone());
@@ -93,14 +96,14 @@ impl Request {
         self.settings.get(param) == param.spec().default
     }
 
-    pub(crate) fn check_rooms(&self) -> Result<(), String> {
-        [Param::From, Param::To].into_iter().try_for_each(|param| self.check_room(param, self.settings.get(param)))
+    pub(crate) fn check_layouts(&self) -> Result<(), String> {
+        [Param::From, Param::To].into_iter().try_for_each(|param| self.check_layout(param, self.settings.get(param)))
     }
 
     /// Refuses `custom` where there is no room for it to stand for.
-    pub(crate) fn check_room(&self, param: Param, value: f32) -> Result<(), String> {
-        let room = if param == Param::From { &self.files.input_layout } else { &self.files.output_layout };
-        if takes_a_room(param) && param.display(value) == Format::Custom.name() && room.is_none() {
+    pub(crate) fn check_layout(&self, param: Param, value: f32) -> Result<(), String> {
+        let room = if param == Param::From { &self.resources.input_layout } else { &self.resources.output_layout };
+        if takes_a_layout_file(param) && param.display(value) == Format::Custom.name() && room.is_none() {
             return Err(format!("custom needs a layout file; give its path, as in --{} room.json", param.spec().id));
         }
         Ok(())
@@ -111,7 +114,7 @@ fn params() -> impl Iterator<Item = Param> {
     Param::ALL.iter().copied().filter(|param| !param.spec().is_plugin_only)
 }
 
-fn takes_a_room(param: Param) -> bool {
+fn takes_a_layout_file(param: Param) -> bool {
     matches!(param, Param::From | Param::To)
 }
 
@@ -130,7 +133,7 @@ pub(super) fn flags() -> impl Iterator<Item = Arg> {
     params().map(|param| {
         let spec = param.spec();
         let (value_name, values, default) = match spec.kind {
-            _ if takes_a_room(param) => {
+            _ if takes_a_layout_file(param) => {
                 ("FORMAT", "a name from `periphon layouts`, or a layout file".to_owned(), param.display(spec.default))
             }
             ParamKind::Number { min, max, unit, .. } => {
@@ -173,7 +176,7 @@ fn unit_name(unit: &str) -> &'static str {
 #[derive(Clone)]
 enum Value {
     Plain(f32),
-    Room(PathBuf),
+    LayoutFile(PathBuf),
 }
 
 #[derive(Clone)]
@@ -186,7 +189,7 @@ impl TypedValueParser for ValueParser {
         let path = Path::new(text);
         match self.0.parse(&text.to_string_lossy()) {
             Ok(value) => Ok(Value::Plain(value)),
-            Err(_) if takes_a_room(self.0) && names_a_file(path) => Ok(Value::Room(path.to_owned())),
+            Err(_) if takes_a_layout_file(self.0) && names_a_file(path) => Ok(Value::LayoutFile(path.to_owned())),
             Err(error) => Err(command.clone().error(ErrorKind::InvalidValue, error)),
         }
     }

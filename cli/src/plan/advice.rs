@@ -24,7 +24,7 @@ impl Advice {
             .filter(|param| !request.adm.used_params.contains(param))
             .map(|&param| (param, ""))
             .collect();
-        let flags = [request.files.hrtf.as_ref().map(|_| "hrtf"), request.headphone_eq.map(|_| "headphone-eq")];
+        let flags = [request.resources.hrtf.as_ref().map(|_| "hrtf"), request.headphone_eq.map(|_| "headphone-eq")];
         Self { idle, unused_flags: flags.into_iter().flatten().collect(), notices: Vec::new() }
     }
 

@@ -1,10 +1,12 @@
 //! Settles what a file's channels are, between what it declares and what the flags say.
 
 use periphon_dsp::{Bus, ChannelOrder, Convention, Format, Layout, MAX_CHANNELS, Origin, Param, Routing};
-use periphon_files::FileError;
 
 use crate::arguments::Request;
-use crate::audio::{ChannelMap, Content, Declared, Header, Reader, channel_counts, channel_numbers, too_wide};
+use periphon_io::phrases::channel_counts;
+use periphon_io::phrases::channel_numbers;
+use periphon_io::phrases::too_many_channels;
+use periphon_io::{ChannelMap, Content, Declared, Error, ErrorKind, Header, Reader};
 
 const HEAD_LOCKED_CHANNELS: usize = 2;
 
@@ -26,10 +28,11 @@ pub(super) struct Input {
 
 impl Input {
     /// Adds to `request` what only the file knows. The reader that comes back gives the bus's channels.
-    pub(super) fn identify(request: &mut Request, reader: Reader, may_copy: bool) -> Result<(Self, Reader), FileError> {
-        let mut input = Self::of_header(request, &reader.header, may_copy).map_err(|cause| reader.about(cause))?;
+    pub(super) fn identify(request: &mut Request, reader: Reader, may_copy: bool) -> Result<(Self, Reader), Error> {
+        let mut input = Self::of_header(request, &reader.header, may_copy)
+            .map_err(|cause| reader.error(ErrorKind::UnknownFormat, cause))?;
         for text in input.warnings.iter_mut().chain(&mut input.notes) {
-            *text = reader.about(&text).to_string();
+            *text = reader.about(&text);
         }
         let map = input.map.take().filter(|map| !map.changes_nothing(reader.header.channels));
         input.is_mapped = map.is_some();
@@ -40,7 +43,7 @@ impl Input {
         let (mut input, flag) = (Self::default(), request.flag_for_from());
         let is_auto = request.is_default(Param::From);
         let may_copy =
-            may_copy && !request.is_head_locked && request.files.hrtf.is_none() && request.headphone_eq.is_none();
+            may_copy && !request.is_head_locked && request.resources.hrtf.is_none() && request.headphone_eq.is_none();
         let locked = if request.is_head_locked { HEAD_LOCKED_CHANNELS } else { 0 };
         let own_channels = header.channels.saturating_sub(locked);
         let (declared, mapping) = match &header.declared {
@@ -70,10 +73,10 @@ impl Input {
         }
         let channels = declared.map_or(own_channels, Content::channel_count);
         if channels > MAX_CHANNELS {
-            return Err(too_wide(header.channels));
+            return Err(too_many_channels(header.channels));
         }
         let bus = Bus::file(channels, declared.map(|content| in_given_order(content.format, request)));
-        let routing = Routing::of(&request.settings, bus, &request.files);
+        let routing = Routing::of(&request.settings, bus, &request.resources);
         let is_copy = match routing.origin() {
             Origin::Guessed => leaves_audio_alone(request),
             // With no flags the output is the input, even in an order that `to-channel-order` does not offer.
@@ -86,7 +89,7 @@ impl Input {
             return Err(format!("it does not say what its {channels} channels are; {}", candidates(channels, flag)));
         }
 
-        let from = Content::new(routing.from(), request.files.input_layout.as_ref());
+        let from = Content::new(routing.from(), request.resources.input_layout.as_ref());
         let used = from.channel_count();
         input.warnings.extend(check_width(&from, channels, request)?);
         input
@@ -106,7 +109,7 @@ impl Input {
         input.map = Some(own.first(used).followed_by(ChannelMap::picking((own_channels..header.channels).map(Some))));
         input.bus = Some(if used < channels { Bus::file(used, Some(from.format)) } else { bus });
         // The file's own mask may say more than its format does, such as whether surrounds are side or back.
-        let own = declared.filter(|content| content.format == from.format && from.room.is_none());
+        let own = declared.filter(|content| content.format == from.format && from.custom_layout.is_none());
         input.content = Some(own.cloned().unwrap_or(from));
         Ok(input)
     }
@@ -155,12 +158,14 @@ fn format_value(name: &str) -> f32 {
 /// another format.
 fn adopt(content: &Content, request: &mut Request) -> bool {
     let declared = format_value(content.format.name());
-    let is_named = request.settings.get(Param::From) == declared && request.files.input_layout.is_none();
+    let is_named = request.settings.get(Param::From) == declared && request.resources.input_layout.is_none();
     if !request.is_default(Param::From) && !is_named {
         return false;
     }
-    request.files.input_layout = content.room.clone();
-    request.settings.set(Param::From, if content.room.is_some() { declared } else { Param::From.spec().default });
+    request.resources.input_layout = content.custom_layout.clone();
+    request
+        .settings
+        .set(Param::From, if content.custom_layout.is_some() { declared } else { Param::From.spec().default });
     true
 }
 

@@ -8,7 +8,7 @@ use super::Plan;
 use super::input::Input;
 use crate::Refusal;
 use crate::arguments::Request;
-use crate::audio::{Content, Reader};
+use periphon_io::{Content, Reader};
 
 /// What describes the first input or derives channels from it, and the output's format, which is already settled.
 const NOT_SHARED: &[Param] = &[
@@ -36,7 +36,7 @@ impl Plan {
         let mut request = Request { is_second: true, headphone_eq: self.headphone_eq, ..Request::default() };
         let shared = Param::ALL.iter().filter(|param| !NOT_SHARED.contains(param));
         shared.for_each(|&param| request.settings.set(param, self.settings.get(param)));
-        request.files.hrtf = self.files.hrtf.clone();
+        request.resources.hrtf = self.resources.hrtf.clone();
         aim_at(output, self.settings.get(Param::Order), &mut request)?;
         Ok(request)
     }
@@ -50,13 +50,13 @@ impl Plan {
                 .into());
         }
         let (mut input, reader) = Input::identify(&mut request, reader, false)?;
-        request.check_rooms()?;
+        request.check_layouts()?;
         if let Some(Content { format: Format::Ambisonic(_, own_order), .. }) = input.content {
             let order = request.order(Param::Order).map_or(own_order, |wanted| wanted.min(own_order));
             if order < own_order {
                 let text =
                     format!("its order is {own_order}, and is cut to {order}; --order {own_order} keeps all of it");
-                input.warnings.push(reader.about(text).to_string());
+                input.warnings.push(reader.about(text));
             }
             set(&mut request.settings, Param::Order, order);
         }
@@ -79,7 +79,7 @@ fn aim_at(output: &Content, order_value: f32, request: &mut Request) -> Result<(
     let settings = &mut request.settings;
     set(settings, Param::To, output.format.name());
     settings.set(Param::Order, order_value);
-    request.files.output_layout = output.room.clone();
+    request.resources.output_layout = output.custom_layout.clone();
     match output.format {
         Format::Ambisonic(_, order) => set(settings, Param::Order, order),
         Format::Speakers(speakers) => {
@@ -90,7 +90,7 @@ fn aim_at(output: &Content, order_value: f32, request: &mut Request) -> Result<(
                 set(settings, Param::ToChannelOrder, order.name());
             } else {
                 set(settings, Param::To, Format::Custom.name());
-                request.files.output_layout = Some(Arc::new(as_room(&speakers)?));
+                request.resources.output_layout = Some(Arc::new(as_custom_layout(&speakers)?));
             }
         }
         _ => {}
@@ -98,7 +98,7 @@ fn aim_at(output: &Content, order_value: f32, request: &mut Request) -> Result<(
     Ok(())
 }
 
-fn as_room(speakers: &Speakers) -> Result<CustomLayout, Refusal> {
+fn as_custom_layout(speakers: &Speakers) -> Result<CustomLayout, Refusal> {
     let placed = speakers.labels().iter().enumerate().map(|(channel, &label)| CustomSpeaker {
         direction: label.direction().unwrap_or_default(),
         radius_m: 1.0,

@@ -1,12 +1,10 @@
 //! An input as it comes out of the engine, without the engine's delay.
 
-use periphon_files::FileError;
-
 use super::player::Player;
-use crate::audio::{Planes, Reader, Source};
 use crate::plan::Plan;
+use periphon_io::{AudioBuffer, Error, Reader, Source};
 
-/// Works in the planes that it is given, which must be [`Conversion::width`] channels wide.
+/// Works in the buffer that it is given, which must be [`Conversion::width`] channels wide.
 pub(super) struct Conversion {
     reader: Reader,
     player: Player,
@@ -25,29 +23,29 @@ impl Conversion {
         Self { reader, player, width, frames_to_drop, frames_owed: 0, has_input_ended: false }
     }
 
-    fn play(&mut self, planes: &mut Planes, frames: usize) -> Result<(), FileError> {
-        let read = if self.has_input_ended { 0 } else { self.reader.read(planes, frames)? };
+    fn play(&mut self, buffer: &mut AudioBuffer, frames: usize) -> Result<(), Error> {
+        let read = if self.has_input_ended { 0 } else { self.reader.read(buffer, frames)? };
         self.has_input_ended |= read < frames;
         self.frames_owed += read;
-        planes.silence(read..frames);
-        self.player.process(planes, frames);
+        buffer.silence(read..frames);
+        self.player.process(buffer, frames);
         Ok(())
     }
 }
 
 impl Source for Conversion {
-    fn read(&mut self, planes: &mut Planes, frames: usize) -> Result<usize, FileError> {
+    fn read(&mut self, buffer: &mut AudioBuffer, frames: usize) -> Result<usize, Error> {
         while let dropped @ 1.. = self.frames_to_drop.min(frames) {
-            self.play(planes, dropped)?;
+            self.play(buffer, dropped)?;
             self.frames_to_drop -= dropped;
         }
-        self.play(planes, if self.has_input_ended { frames.min(self.frames_owed) } else { frames })?;
+        self.play(buffer, if self.has_input_ended { frames.min(self.frames_owed) } else { frames })?;
         let given = frames.min(self.frames_owed);
         self.frames_owed -= given;
         Ok(given)
     }
 
-    fn late_warnings(&self) -> Vec<FileError> {
+    fn late_warnings(&self) -> Vec<String> {
         self.reader.late_warnings()
     }
 }

@@ -10,10 +10,11 @@ use periphon_files::{FileError, read_headphone_eq, read_hrtf_with_warning};
 use super::conversion::Conversion;
 use super::sum::Sum;
 use crate::arguments::{Request, required};
-use crate::audio::{Planes, Reader, Source, is_standard};
 use crate::automation::Automation;
 use crate::plan::Plan;
 use crate::{Refusal, console, input};
+use periphon_io::stdio::is_standard;
+use periphon_io::{AudioBuffer, Reader, Source};
 
 /// Samples in flight at once: few enough that they stay in the processor's cache from reading to writing.
 const CHUNK_SAMPLES: usize = 32_768;
@@ -38,7 +39,7 @@ impl Inputs {
             return Err("IN and --add cannot both be standard input; name a file for one of them".into());
         }
         let mut request = Request { has_second: added_path.is_some(), is_measured, ..request(arguments)? };
-        request.adm.automated = automation.params();
+        request.adm.options.automated = automation.params();
         let first = input::open(path, arguments, &mut request)?;
         let mut paths = [&request.paths[..], &first.files].concat();
         paths.extend(arguments.get_one("automation").cloned());
@@ -61,13 +62,13 @@ impl Inputs {
             .try_fold(self.first.header.frames?, |first, (_, second)| Some(first.max(second.header.frames?)))
     }
 
-    /// Them as they come out of the engine, and planes to read that into.
-    pub(super) fn mix(self, plan: &Plan, block_frames: Option<usize>) -> (Box<dyn Source>, Planes) {
+    /// Them as they come out of the engine, and buffer to read that into.
+    pub(super) fn mix(self, plan: &Plan, block_frames: Option<usize>) -> (Box<dyn Source>, AudioBuffer) {
         let first = Conversion::new(self.first, plan, block_frames);
         let chunk_frames = (CHUNK_SAMPLES / first.width).next_multiple_of(CHUNK_FRAMES_STEP);
-        let planes = Planes::new(first.width, chunk_frames.next_multiple_of(block_frames.unwrap_or(1)));
-        let Some((plan, reader)) = self.second else { return (Box::new(first), planes) };
-        (Box::new(Sum::new(first, Conversion::new(reader, &plan, block_frames), plan.output_channels)), planes)
+        let buffer = AudioBuffer::new(first.width, chunk_frames.next_multiple_of(block_frames.unwrap_or(1)));
+        let Some((plan, reader)) = self.second else { return (Box::new(first), buffer) };
+        (Box::new(Sum::new(first, Conversion::new(reader, &plan, block_frames), plan.output_channels)), buffer)
     }
 }
 
@@ -77,7 +78,7 @@ fn request(arguments: &ArgMatches) -> Result<Request, FileError> {
     if let Some(path) = arguments.get_one::<PathBuf>("hrtf") {
         let (head, warning) = read_hrtf_with_warning(path)?;
         warning.iter().for_each(console::warn);
-        request.files.hrtf = Some(Arc::new(head));
+        request.resources.hrtf = Some(Arc::new(head));
         request.paths.push(path.clone());
     }
     if let Some(path) = arguments.get_one::<PathBuf>("headphone-eq") {

@@ -11,12 +11,12 @@ use std::rc::Rc;
 use clap::ArgMatches;
 use indicatif::ProgressBar;
 use periphon_dsp::{Loudness, LoudnessMeter, Param};
-use periphon_files::FileError;
 
 use crate::arguments::LoudnessGoal;
-use crate::audio::{Content, Planes, Reader, Source, is_standard};
 use crate::plan::Plan;
 use crate::{Refusal, console};
+use periphon_io::stdio::is_standard;
+use periphon_io::{AudioBuffer, Content, Error, ErrorKind, Reader, Source};
 
 const ATTACHED: &str = "attaching to the input made sure of it";
 const BLOCK_SECONDS: f64 = 0.4;
@@ -65,7 +65,7 @@ impl Normalizer {
     pub(super) fn first_pass(
         &self,
         mix: &mut dyn Source,
-        planes: &mut Planes,
+        buffer: &mut AudioBuffer,
         plan: &Plan,
         out_path: &Path,
         progress: ProgressBar,
@@ -73,9 +73,9 @@ impl Normalizer {
         let output = plan.output.as_ref().expect(ATTACHED);
         let mut spool = Spool::beside(out_path, plan.output_channels)?;
         let mut meter = meter_for(output, plan);
-        while let frames @ 1.. = mix.read(planes, planes.capacity_frames())? {
-            measure(&mut meter, planes, spool.channels, frames);
-            spool.write(planes, frames)?;
+        while let frames @ 1.. = mix.read(buffer, buffer.capacity_frames())? {
+            measure(&mut meter, buffer, spool.channels, frames);
+            spool.write(buffer, frames)?;
             progress.inc(frames as u64);
         }
         drop(progress);
@@ -94,8 +94,8 @@ impl Normalizer {
             if lufs.min(wanted_lufs) < GATE_MATTERS_LUFS {
                 meter.reset();
                 spool.replay(gain_db)?;
-                while let frames @ 1.. = spool.read(planes, planes.capacity_frames())? {
-                    measure(&mut meter, planes, spool.channels, frames);
+                while let frames @ 1.. = spool.read(buffer, buffer.capacity_frames())? {
+                    measure(&mut meter, buffer, spool.channels, frames);
                 }
                 gain_db += meter.finish().integrated_lufs.map_or(0.0, |lufs| wanted_lufs - lufs);
             }
@@ -119,7 +119,7 @@ impl Normalizer {
         Ok((spool, format!("{loudness}{peak} after a gain of {gain_db:+.1} dB")))
     }
 
-    fn integrated(&self, measured: Loudness, subject: &str) -> Result<f64, FileError> {
+    fn integrated(&self, measured: Loudness, subject: &str) -> Result<f64, Error> {
         measured.integrated_lufs.ok_or_else(|| {
             let why = match measured.seconds {
                 seconds if seconds < BLOCK_SECONDS => {
@@ -127,18 +127,21 @@ impl Normalizer {
                 }
                 _ => "silent, or below -70 LUFS throughout".to_owned(),
             };
-            FileError::new(format!("{subject} is {why}, so there is no loudness for --loudness to set"))
-                .in_file(&self.input_path)
+            Error::new(
+                ErrorKind::Mismatch,
+                format!("{subject} is {why}, so there is no loudness for --loudness to set"),
+            )
+            .in_file(&self.input_path)
         })
     }
 }
 
 fn meter_for(content: &Content, plan: &Plan) -> LoudnessMeter {
-    LoudnessMeter::new(plan.sample_rate as f32, content.format, content.room.as_deref())
+    LoudnessMeter::new(plan.sample_rate as f32, content.format, content.custom_layout.as_deref())
 }
 
-fn measure(meter: &mut LoudnessMeter, planes: &Planes, channels: usize, frames: usize) {
-    meter.process(&(0..channels).map(|channel| planes.channel(channel)).collect::<Vec<_>>(), 0..frames);
+fn measure(meter: &mut LoudnessMeter, buffer: &AudioBuffer, channels: usize, frames: usize) {
+    meter.process(&(0..channels).map(|channel| buffer.channel(channel)).collect::<Vec<_>>(), 0..frames);
 }
 
 struct Metered {
@@ -148,13 +151,13 @@ struct Metered {
 }
 
 impl Source for Metered {
-    fn read(&mut self, planes: &mut Planes, frames: usize) -> Result<usize, FileError> {
-        let frames = self.source.read(planes, frames)?;
-        measure(&mut self.meter.borrow_mut(), planes, self.channels, frames);
+    fn read(&mut self, buffer: &mut AudioBuffer, frames: usize) -> Result<usize, Error> {
+        let frames = self.source.read(buffer, frames)?;
+        measure(&mut self.meter.borrow_mut(), buffer, self.channels, frames);
         Ok(frames)
     }
 
-    fn late_warnings(&self) -> Vec<FileError> {
+    fn late_warnings(&self) -> Vec<String> {
         self.source.late_warnings()
     }
 }
@@ -172,30 +175,30 @@ pub(super) struct Spool {
 
 impl Spool {
     /// On the output's disk, as the system's folder for such files is often in memory.
-    fn beside(out_path: &Path, channels: usize) -> Result<Self, FileError> {
+    fn beside(out_path: &Path, channels: usize) -> Result<Self, Error> {
         let folder = std::path::absolute(out_path)?.parent().filter(|_| !is_standard(out_path)).map(Path::to_owned);
         let folder = folder.unwrap_or_else(std::env::temp_dir);
         let file = tempfile::tempfile_in(&folder).map_err(|error| failure(error, &folder))?;
         Ok(Self { file, folder, channels, frames: 0, frames_left: 0, gain: 1.0 })
     }
 
-    fn write(&mut self, planes: &Planes, frames: usize) -> Result<(), FileError> {
+    fn write(&mut self, buffer: &AudioBuffer, frames: usize) -> Result<(), Error> {
         self.frames += frames as u64;
-        let mut channels = (0..self.channels).map(|channel| bytemuck::cast_slice(&planes.channel(channel)[..frames]));
+        let mut channels = (0..self.channels).map(|channel| bytemuck::cast_slice(&buffer.channel(channel)[..frames]));
         channels.try_for_each(|bytes| self.file.write_all(bytes)).map_err(|error| failure(error, &self.folder))
     }
 
-    fn replay(&mut self, gain_db: f64) -> Result<(), FileError> {
+    fn replay(&mut self, gain_db: f64) -> Result<(), Error> {
         (self.frames_left, self.gain) = (self.frames, 10f64.powf(gain_db / 20.0) as f32);
         self.file.rewind().map_err(|error| failure(error, &self.folder))
     }
 }
 
 impl Source for Spool {
-    fn read(&mut self, planes: &mut Planes, frames: usize) -> Result<usize, FileError> {
+    fn read(&mut self, buffer: &mut AudioBuffer, frames: usize) -> Result<usize, Error> {
         let frames = self.frames_left.min(frames as u64) as usize;
         self.frames_left -= frames as u64;
-        for plane in planes.slices(0..frames).take(self.channels) {
+        for plane in buffer.slices(0..frames).take(self.channels) {
             self.file.read_exact(bytemuck::cast_slice_mut(plane)).map_err(|error| failure(error, &self.folder))?;
             plane.iter_mut().for_each(|sample| *sample *= self.gain);
         }
@@ -203,6 +206,6 @@ impl Source for Spool {
     }
 }
 
-fn failure(error: std::io::Error, folder: &Path) -> FileError {
-    FileError::from(error).at("the first pass's temporary file").in_file(folder)
+fn failure(error: std::io::Error, folder: &Path) -> Error {
+    Error::from(error).at("the first pass's temporary file").in_file(folder)
 }

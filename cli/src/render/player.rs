@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use periphon_dsp::{Bus, Engine, Format, Param, Resources, Settings};
 
-use crate::audio::{Planes, add_samples};
+use super::sum::add_samples;
 use crate::automation::Event;
 use crate::plan::Plan;
+use periphon_io::AudioBuffer;
 
 type PairFilter = Box<dyn FnMut([&mut [f32]; 2]) + Send>;
 
@@ -33,7 +34,7 @@ impl Player {
             [Param::OutputGain, Param::Latency].iter().for_each(|&param| settings.set(param, plan.settings.get(param)));
             Engine::on_demand(rate_hz, Bus::file(2, None), &Resources::default(), &settings)
         });
-        let mut engine = plan.bus.map(|bus| Engine::on_demand(rate_hz, bus, &plan.files, &plan.settings));
+        let mut engine = plan.bus.map(|bus| Engine::on_demand(rate_hz, bus, &plan.resources, &plan.settings));
         engine.iter_mut().for_each(|engine| engine.set_headphone_eq(plan.headphone_eq));
         let is_binaural = plan.output.as_ref().is_some_and(|output| output.format == Format::Binaural);
         Self {
@@ -52,7 +53,7 @@ impl Player {
         self.engine.as_ref().map_or(0, Engine::latency_frames)
     }
 
-    pub(super) fn process(&mut self, planes: &mut Planes, frames: usize) {
+    pub(super) fn process(&mut self, buffer: &mut AudioBuffer, frames: usize) {
         let Some(engine) = &mut self.engine else { return };
         let mut start = 0;
         while start < frames {
@@ -65,7 +66,7 @@ impl Player {
             let until_event =
                 self.events.front().map_or(u64::MAX, |event| event.frame(self.sample_rate) - self.position);
             let length = until_event.min(self.block_frames.min(frames - start) as u64) as usize;
-            let mut channels: Vec<_> = planes.slices(start..start + length).collect();
+            let mut channels: Vec<_> = buffer.slices(start..start + length).collect();
             let (own, rest) = channels.split_at_mut(self.width);
             engine.process(own);
             if let Some(head_locked) = &mut self.head_locked {

@@ -2,9 +2,9 @@
 
 use periphon_dsp::Param;
 
-use crate::audio::{Bits, Levels, Target};
 use crate::console;
 use crate::plan::Plan;
+use periphon_io::{Bits, Levels, Target};
 
 fn peak_db(levels: Levels) -> f32 {
     20.0 * levels.peak.log10()
@@ -16,8 +16,8 @@ pub(super) fn clipping(levels: Levels, bits: Bits, plan: &Plan, is_levelled: boo
     }
     let (overs, excess_db) = (levels.overs, (peak_db(levels) * 10.0).ceil() / 10.0);
     let what = match bits {
-        Bits::Integer(_) => "were clipped",
         Bits::Float => "are beyond full scale, which float keeps but playback will clip",
+        _ => "were clipped",
     };
     let remedy = if is_levelled {
         "--true-peak -1".to_owned()

@@ -3,10 +3,8 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use periphon_files::FileError;
-
-use crate::audio::{self, Levels, Planes, Target, Writer};
 use crate::output::Outputs;
+use periphon_io::{AudioBuffer, Error, Levels, Target, Writer};
 
 /// Between two nudges to the disk.
 const WRITE_BEHIND_SAMPLES: usize = 1 << 19;
@@ -26,7 +24,7 @@ struct Part {
 
 impl Sink {
     /// Each target takes the next of the channels. None of `sources` is ever replaced.
-    pub(super) fn files(targets: &[(PathBuf, Target)], force: bool, sources: &[PathBuf]) -> Result<Self, FileError> {
+    pub(super) fn files(targets: &[(PathBuf, Target)], force: bool, sources: &[PathBuf]) -> Result<Self, Error> {
         let (mut parts, mut outputs) = (Vec::<Part>::new(), Outputs::new(force));
         for (path, target) in targets {
             let mut open = || target.check().and_then(|()| Writer::to_file(outputs.create(path, sources)?, target));
@@ -37,10 +35,10 @@ impl Sink {
         Ok(Self { parts, outputs, fresh_samples: 0 })
     }
 
-    pub(super) fn standard_output(target: &Target, sources: &[PathBuf]) -> Result<Self, FileError> {
+    pub(super) fn standard_output(target: &Target, sources: &[PathBuf]) -> Result<Self, Error> {
         let path = PathBuf::from("standard output");
         let open = || {
-            let file = audio::standard_output()?;
+            let file = periphon_io::stdio::output()?;
             crate::output::check_redirection(&file, sources)?;
             Writer::to_stream(file, target)
         };
@@ -65,19 +63,19 @@ impl Sink {
         self.parts.iter().any(|part| part.writer.is_closed())
     }
 
-    pub(super) fn write(&mut self, planes: &Planes, frames: usize) -> Result<(), FileError> {
+    pub(super) fn write(&mut self, buffer: &AudioBuffer, frames: usize) -> Result<(), Error> {
         if self.fresh_samples >= WRITE_BEHIND_SAMPLES {
             self.outputs.write_behind();
             self.fresh_samples = 0;
         }
         self.fresh_samples += frames * self.parts.last().map_or(0, |part| part.channels.end);
         self.parts.iter_mut().try_for_each(|Part { path, channels, writer }| {
-            writer.write(planes, channels.clone(), frames).map_err(|error| error.in_file(path))
+            writer.write(buffer, channels.clone(), frames).map_err(|error| error.in_file(path))
         })
     }
 
     /// `None` if the pipe was closed.
-    pub(super) fn finish(mut self) -> Result<Option<Levels>, FileError> {
+    pub(super) fn finish(mut self) -> Result<Option<Levels>, Error> {
         let mut levels = Levels::default();
         for Part { path, writer, .. } in &mut self.parts {
             levels.merge(writer.finish().map_err(|error| error.in_file(path))?);

@@ -1,0 +1,120 @@
+//! The file to be written, and what its container can hold.
+
+use std::path::Path;
+
+use crate::Error;
+use periphon_dsp::{Convention, Format};
+
+use crate::flac::MAX_CHANNELS;
+use crate::{Content, Metadata, riff_lists};
+
+/// How samples are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bits {
+    /// Integers of 16, 24 or 32 bits. 16 bits are dithered.
+    Integer(u32),
+    /// 32-bit floats.
+    Float,
+}
+
+/// The kinds of file that Periphon writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Container {
+    /// Extensible WAV, which becomes RF64 past 4 GiB.
+    Wav,
+    /// WAV with the subformat of FuMa Ambisonics.
+    Amb,
+    /// FLAC, of up to eight channels.
+    Flac,
+}
+
+/// Names that promise something other than what would be in the file: other audio, video, and the command's own inputs.
+const FOREIGN_EXTENSIONS: &str = "3g2 3gp aa3 aac ac3 ac4 adts aif aifc aiff alac ambix amr ape asf atmos au avi caf csv dff dsf dts dtshd \
+    eac3 ec3 f32 f4v flv iamf json m2ts m4a m4b m4p m4r m4v mha mhas mid mka mkv mlp mov mp2 mp3 mp4 mpa mpc mpeg mpg mts mxf oga ogg ogv \
+    opus pcm qt ra raw rm sd2 snd sofa spx tak thd ts tta txt vob voc w64 webm wma wmv wv xml";
+
+impl Container {
+    /// The container that an extension asks for. That of another format, such as `.mov`, is refused.
+    pub fn for_path(path: &Path) -> Result<Self, Error> {
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "flac" => Ok(Self::Flac),
+            "amb" => Ok(Self::Amb),
+            other if FOREIGN_EXTENSIONS.split(' ').any(|foreign| foreign == other) => Err(Error::unsupported(format!(
+                "Periphon does not write .{other}; name the output .wav, .flac or .amb, or - to pipe it to ffmpeg"
+            ))),
+            _ => Ok(Self::Wav),
+        }
+    }
+
+    /// 24-bit integers for FLAC, and floats for the others.
+    pub fn default_bits(self) -> Bits {
+        if self == Self::Flac { Bits::Integer(24) } else { Bits::Float }
+    }
+}
+
+/// Describes a file that is to be written.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Target {
+    /// The kind of file.
+    pub container: Container,
+    /// The sample format.
+    pub bits: Bits,
+    /// How many channels it has.
+    pub channels: usize,
+    /// In hertz.
+    pub sample_rate: u32,
+    /// The format that the file declares. It is `None` where no one format describes the whole file.
+    pub content: Option<Content>,
+    /// The WAV channel mask, or 0 for none.
+    pub mask: u32,
+    /// Timecode, notes, track names, markers and tags.
+    pub metadata: Metadata,
+}
+
+impl Target {
+    /// A file in the container's default sample format, which declares no format and carries no metadata.
+    pub fn new(container: Container, channels: usize, sample_rate: u32) -> Self {
+        let (bits, metadata) = (container.default_bits(), Metadata::default());
+        Self { container, bits, channels, sample_rate, content: None, mask: 0, metadata }
+    }
+
+    /// Refuses what the container cannot hold.
+    pub fn check(&self) -> Result<(), Error> {
+        let is_fuma = matches!(self.content, Some(Content { format: Format::Ambisonic(Convention::Fuma, _), .. }));
+        match self.container {
+            Container::Amb if !is_fuma => {
+                Err(Error::unsupported("an .amb file holds FuMa; use --to fuma, or write .wav"))
+            }
+            Container::Flac if self.channels > MAX_CHANNELS => Err(Error::unsupported(format!(
+                "FLAC holds up to {} channels, and this output has {}; write .wav",
+                MAX_CHANNELS, self.channels
+            ))),
+            Container::Flac if self.bits == Bits::Float => {
+                Err(Error::unsupported("FLAC cannot hold float samples; use --bits 24, or write .wav"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// What the input carries and the container has no place for.
+    pub fn left_behind(&self) -> Vec<String> {
+        let metadata = &self.metadata;
+        let named = |is_lost: bool, name: &str| is_lost.then(|| name.to_owned());
+        if self.container == Container::Flac {
+            let has_regions = metadata.markers.iter().any(|marker| marker.length_frames > 0 || !marker.note.is_empty());
+            let has_bext = metadata.bext.as_ref().is_some_and(|bext| bext[0] != 0);
+            let chunks = metadata.wav_chunks.iter().map(|(id, _)| format!("the '{}' chunk", id.escape_ascii()));
+            let others = [
+                named(has_bext || !metadata.take_notes.is_empty(), "the notes on the take"),
+                named(has_regions, "the markers' lengths and notes"),
+            ];
+            return others.into_iter().flatten().chain(chunks).collect();
+        }
+        let tags = metadata.tags.iter().filter(|(name, _)| riff_lists::tag_id(name).is_none());
+        let tags = tags.map(|(name, _)| format!("the tag {name}"));
+        tags.chain(named(!metadata.flac_blocks.is_empty(), "the pictures and the cue sheet")).collect()
+    }
+}

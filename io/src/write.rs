@@ -1,0 +1,87 @@
+//! Writes WAV and FLAC files.
+
+mod flac;
+mod quantizer;
+mod wav;
+
+use std::fs::File;
+use std::io::{self, ErrorKind};
+use std::ops::Range;
+
+use crate::Error;
+
+use crate::buffer::LANES;
+use crate::flac::workers::thread_count;
+use crate::interleave::interleave;
+use crate::{AudioBuffer, Bits, Container, Target};
+use flac::FlacEncoder;
+pub use quantizer::Levels;
+use wav::WavEncoder;
+
+/// So many stay in the nearest cache on their way from the buffer to the encoder.
+const PIECE_SAMPLES: usize = 4096;
+
+trait Encoder {
+    fn write(&mut self, interleaved: &[f32]) -> io::Result<()>;
+    fn finish(&mut self) -> io::Result<()>;
+}
+
+/// Writes audio block by block. The file is complete once [`Self::finish`] has returned.
+pub struct Writer {
+    /// None once whoever read the pipe has gone.
+    encoder: Option<Box<dyn Encoder>>,
+    interleaved: Vec<f32>,
+    levels: Levels,
+}
+
+impl Writer {
+    /// Writes to a file that can seek.
+    pub fn to_file(file: File, target: &Target) -> Result<Self, Error> {
+        Ok(Self::new(match (target.container, target.bits) {
+            (Container::Flac, Bits::Integer(bits)) => {
+                Box::new(FlacEncoder::new(file, target, bits, thread_count(target.channels))?)
+            }
+            _ => Box::new(WavEncoder::new(file, target, false)?),
+        }))
+    }
+
+    /// Writes WAV of open length, for a pipe.
+    pub fn to_stream(file: File, target: &Target) -> Result<Self, Error> {
+        Ok(Self::new(Box::new(WavEncoder::new(file, target, true)?)))
+    }
+
+    fn new(encoder: Box<dyn Encoder>) -> Self {
+        Self { encoder: Some(encoder), interleaved: Vec::new(), levels: Levels::default() }
+    }
+
+    /// Appends the first `frames` of those channels.
+    pub fn write(&mut self, buffer: &AudioBuffer, channels: Range<usize>, frames: usize) -> Result<(), Error> {
+        let piece_frames = (PIECE_SAMPLES / channels.len()).next_multiple_of(LANES);
+        let result = (0..frames).step_by(piece_frames).try_for_each(|start| {
+            let piece = start..frames.min(start + piece_frames);
+            let samples = interleave(buffer, channels.clone(), piece, &mut self.interleaved);
+            self.levels.measure(samples);
+            self.encoder.as_mut().map_or(Ok(()), |encoder| encoder.write(samples))
+        });
+        self.allow_closing(result)
+    }
+
+    /// Completes the header, and returns the levels of all that was written.
+    pub fn finish(&mut self) -> Result<Levels, Error> {
+        let result = self.encoder.as_mut().map_or(Ok(()), |encoder| encoder.finish());
+        self.allow_closing(result).map(|()| self.levels)
+    }
+
+    /// Whether the reader of the pipe has gone. Later writes are then discarded.
+    pub fn is_closed(&self) -> bool {
+        self.encoder.is_none()
+    }
+
+    fn allow_closing(&mut self, result: io::Result<()>) -> Result<(), Error> {
+        match result {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => self.encoder = None,
+            other => other?,
+        }
+        Ok(())
+    }
+}
