@@ -128,6 +128,41 @@ fn track_names_declare_a_format_if_all_of_them_fit_one() {
     assert!(played == [1.0, 3.0, 2.0] && warnings.contains("although its channel mask says L R C"), "{warnings}");
 }
 
+fn with_functions(functions: &str) -> Folder {
+    described(functions.split(' ').count(), 0, &track_list("FUNCTION", functions))
+}
+
+#[test]
+fn a_scene_is_known_by_its_functions_whatever_its_set_is_called() {
+    for (order, set) in [(1, "FOA"), (2, "HOA2"), (2, "SOA"), (3, "HOA3"), (3, "toa"), (7, "HOA7"), (2, "AMBIX")] {
+        let functions = Vec::from_iter((0..(order + 1) * (order + 1)).map(|acn| format!("ACN{acn}-{set}")));
+        let info = with_functions(&functions.join(" ")).json("info in.wav");
+        assert_eq!((&info["format"], &info["order"]), (&"ambix".into(), &order.into()), "{set}");
+    }
+}
+
+#[test]
+fn every_function_in_the_ixml_dictionary_is_known() {
+    let generic = |names: &str| names.replace(' ', "-GENERIC ") + "-GENERIC";
+    let cases = [
+        ("X-X_Y Y-X_Y".to_owned(), "stereo: L R"),
+        ("L-MIX R-MIX".into(), "stereo: L R"),
+        ("LEFT RIGHT VIDEO".into(), "stereo: L R Video"),
+        ("L-LCR C-LCR R-LCR MIX".into(), "lcr: L C R Mix"),
+        ("L-LCRS C-LCRS R-LCRS S-LCRS".into(), "lcrs: L C R Cs"),
+        ("L-MIX R-MIX L-5.1 C-5.1 R-5.1 Ls-5.1 Rs-5.1 LFE-5.1".into(), "5.1: MixL MixR L C R Ls Rs LFE"),
+        ("L-7.1 Lc-7.1 C-7.1 Rc-7.1 R-7.1 Ls-7.1 Rs-7.1 LFE-7.1".into(), "7.1-sdds: L Lc C Rc R Ls Rs LFE"),
+        ("W-SOUNDFIELD X-SOUNDFIELD Y-SOUNDFIELD Z-SOUNDFIELD".into(), "fuma: W X Y Z"),
+        (generic("L R C LFE Ls Rs Sl Sr Tl Tr Trl Trr"), "7.1.4: L R C LFE Lrs Rrs Lss Rss Ltf Rtf Ltr Rtr"),
+        (generic("L R Lcs Rcs Cs LFE2 VoG Tc Trc Tsl Tsr"), "custom: L R Ls Rs Cs LFE2 T Ch Ctr Ltm Rtm"),
+        (generic("L R BL Bc Br Brl Brc Brr Bsl Bsr VoD"), "custom: L R Lb Cb Rb Lbr Cbr Rbr Lbs Rbs 11"),
+    ];
+    for (functions, expected) in cases {
+        assert_eq!(seen(&with_functions(&functions)), expected);
+    }
+    with_functions("F-DMS 8-DMS R-DMS").refuses("render in.wav out.wav --to 5.1", 1, "mid and side");
+}
+
 #[test]
 fn microphone_signals_are_refused_by_name_but_can_be_copied() {
     let mid_side = described(2, 3, &track_list("FUNCTION", "M-MID_SIDE S-MID_SIDE"));
