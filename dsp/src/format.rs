@@ -8,6 +8,7 @@ mod label_triangulation;
 mod layout;
 mod layout_table;
 mod mask;
+mod panning;
 mod scene;
 mod speaker_layout;
 mod symmetry;
@@ -18,6 +19,8 @@ pub use custom_layout::{CustomLayout, CustomSpeaker};
 pub use custom_limits::CustomLayoutError;
 pub use label::{Label, Layer};
 pub use layout::{ChannelOrder, Layout};
+#[allow(unused_imports)]
+pub(crate) use panning::ADDED_HEIGHTS;
 pub(crate) use scene::Scene;
 pub(crate) use speaker_layout::{Speaker, SpeakerLayout};
 

@@ -1,13 +1,17 @@
-//! Directions, rotations, spherical harmonics and panning. Geometry makes gains; it never touches audio.
+//! Directions, rotations, spherical harmonics and panning. These modules compute gains. They process no audio.
 
 mod harmonic_rotation;
 pub(crate) mod harmonics;
 mod panner;
 mod triangulation;
+mod vbap;
 
 pub(crate) use harmonic_rotation::HarmonicRotation;
-pub(crate) use panner::{Gains, nearest};
-pub(crate) use triangulation::Triangulation;
+pub(crate) use panner::{Extent, Gains, PanGains, Panner};
+#[allow(unused_imports)]
+pub(crate) use panner::{harmonic_gains, order_weights};
+pub(crate) use triangulation::{Loudspeaker, Triangulation};
+pub(crate) use vbap::nearest;
 
 /// x points to the front, y to the left, z up.
 pub(crate) type Vector = nalgebra::Vector3<f64>;
@@ -22,13 +26,26 @@ pub struct Direction {
 }
 
 impl Direction {
+    /// The direction with that azimuth and elevation.
     pub const fn new(azimuth_deg: f32, elevation_deg: f32) -> Self {
         Self { azimuth_deg, elevation_deg }
+    }
+
+    /// Where `vector` points. It need not have unit length.
+    pub(crate) fn of(vector: Vector) -> Self {
+        let angles = [vector.y.atan2(vector.x), vector.z.atan2(vector.xy().norm())];
+        let [azimuth_deg, elevation_deg] = angles.map(|angle| angle.to_degrees() as f32);
+        Self::new(azimuth_deg, elevation_deg)
     }
 
     /// The unit vector that points there.
     pub(crate) fn vector(self) -> Vector {
         unit_vector(self.azimuth_deg.into(), self.elevation_deg.into())
+    }
+
+    /// As [`Self::vector`], except that an angle that is not finite gives the front.
+    pub(crate) fn finite_vector(self) -> Vector {
+        if self.azimuth_deg.is_finite() && self.elevation_deg.is_finite() { self.vector() } else { Vector::x() }
     }
 
     pub(crate) fn angle_to_deg(self, other: Self) -> f32 {

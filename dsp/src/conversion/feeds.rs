@@ -238,7 +238,7 @@ fn panned(source: &Speaker, outputs: &SpeakerLayout<'_>) -> Feeds {
         let feeds = playing.map(|speaker| feed(speaker, gains[speaker.channel]));
         return feeds.chain(only_lfe.map(|lfe| feed(lfe, 1.0))).collect();
     };
-    let gains = triangulation.panner.place(source.direction.vector());
+    let gains = triangulation.vbap.place(source.direction.vector());
     let playing = outputs.triangulated_mains().filter(|&(index, _)| gains[index] > 1e-6);
     playing.map(|(index, speaker)| feed(speaker, gains[index])).collect()
 }

@@ -2,7 +2,7 @@
 
 use super::custom_limits::{self, CustomLayoutError};
 use super::{ChannelOrder, Label, Layer, Layout};
-use crate::geometry::{Direction, Triangulation, wrap_deg};
+use crate::geometry::{Direction, Loudspeaker, Triangulation, wrap_deg};
 
 /// One loudspeaker of a [`CustomLayout`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,10 +79,18 @@ impl CustomLayout {
     /// Without the check against the limits.
     pub(crate) fn triangulated(name: String, speakers: Vec<CustomSpeaker>) -> Self {
         let placed = speakers.iter().filter(|speaker| speaker.channel.is_none() || !speaker.is_lfe());
-        let mut triangulation = Triangulation::new(placed.clone().map(|speaker| (speaker.direction, speaker.channel)));
-        // No limit is checked on an imaginary speaker's gain, so that every saved room still opens.
+        // No limit is checked on an imaginary speaker's gain, so that every saved layout still opens.
         let usable = |gain: f32| if gain.is_nan() { 1.0 } else { gain.clamp(0.0, custom_limits::MAX_GAIN) };
-        triangulation.panner.weigh_imaginary(placed.map(|speaker| usable(speaker.gain).into()));
+        let labels = placed.clone().filter(|speaker| speaker.channel.is_some()).map(|speaker| speaker.label);
+        let is_labelled = labels.clone().all(|label| label.is_some());
+        let nominal = |label: Label| label.nominal_direction(labels.clone().flatten());
+        let loudspeaker = |speaker: &CustomSpeaker| Loudspeaker {
+            direction: speaker.direction,
+            nominal: speaker.label.filter(|_| is_labelled).and_then(nominal),
+            channel: speaker.channel,
+            gain: usable(speaker.gain).into(),
+        };
+        let triangulation = Triangulation::new(placed.map(loudspeaker).collect());
         Self { name, speakers, triangulation }
     }
 }

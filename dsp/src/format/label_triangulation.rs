@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::{ChannelOrder, Label, Layout};
-use crate::geometry::Triangulation;
+use crate::geometry::{Loudspeaker, Triangulation};
 
 impl Layout {
     /// Its channels are in WAV order.
@@ -33,7 +33,8 @@ pub(super) fn nameless(labels: &[Label]) -> &'static Triangulation {
 }
 
 fn triangulation(labels: &[Label]) -> Triangulation {
-    Triangulation::new(
-        labels.iter().enumerate().filter_map(|(channel, label)| Some((label.direction()?, Some(channel)))),
-    )
+    let speaker = |(channel, label): (usize, &Label)| {
+        Some(Loudspeaker::real(channel, label.direction()?, label.nominal_direction(labels.iter().copied())))
+    };
+    Triangulation::new(labels.iter().enumerate().filter_map(speaker).collect())
 }

@@ -52,7 +52,7 @@ impl Panning {
         };
         let cube = Cube::new(&labels);
         let stand_in =
-            |speaker: &Speaker| render_target.custom_layout.triangulation().panner.place(speaker.direction.vector());
+            |speaker: &Speaker| render_target.custom_layout.triangulation().vbap.place(speaker.direction.vector());
         Self {
             stand_ins: cube.speakers.iter().filter(|_| !is_labelled).map(stand_in).collect(),
             render_target,
@@ -88,7 +88,7 @@ impl Panning {
                 .render_target
                 .custom_layout
                 .triangulation()
-                .panner
+                .vbap
                 .place(label.direction().unwrap_or_default().vector()),
         }
     }
@@ -164,7 +164,7 @@ impl Panning {
     }
 
     fn on_sphere(&self, patches: &[Patch], placement: &Placement) -> Gains {
-        let (panner, mut powers) = (&self.render_target.custom_layout.triangulation().panner, [0.0; _]);
+        let (panner, mut powers) = (&self.render_target.custom_layout.triangulation().vbap, [0.0; _]);
         for patch in patches {
             for (point, weight) in patch.points() {
                 add_powers(&panner.pan(point), patch.power * weight, &mut powers);
