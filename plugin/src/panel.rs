@@ -22,7 +22,7 @@ mod monitor;
 mod numbers;
 mod output;
 mod room;
-mod room_editor;
+mod layout_editor;
 mod session;
 mod side;
 mod solo;
@@ -56,7 +56,7 @@ use self::session::Session;
 use self::view::View;
 use self::warning::Warning;
 pub(crate) use self::window::PanelEditor;
-use self::wiring::{Follower, Wiring};
+use self::wiring::{WiringUpdater, Wiring};
 use crate::link::Link;
 
 /// While meters move, or a worker is awaited.
@@ -67,7 +67,7 @@ const IDLE_INTERVAL: Duration = Duration::from_millis(250);
 struct Panel {
     link: Arc<Link>,
     memory: Arc<Mutex<Memory>>,
-    follower: Follower,
+    wiring_updater: WiringUpdater,
     /// `None` for the first moments only.
     wiring: Option<Wiring>,
     /// `None` while the panel is out of sight.
@@ -81,7 +81,7 @@ impl Panel {
     fn new(link: Arc<Link>, host: GuiContext, memory: Arc<Mutex<Memory>>) -> Self {
         Self {
             memory,
-            follower: Follower::new(),
+            wiring_updater: WiringUpdater::new(),
             wiring: None,
             monitor: None,
             session: Session::new(link.clone()),
@@ -100,7 +100,7 @@ impl Panel {
     fn show(&mut self, ui: &mut Ui) {
         let sound = Sound::of(&self.link);
         let settings = sound.settings;
-        if let Some(wiring) = self.follower.update(&self.link, settings) {
+        if let Some(wiring) = self.wiring_updater.update(&self.link, settings) {
             self.intents.hovered = self.intents.hovered.within(&wiring);
             self.wiring = Some(wiring);
         }
@@ -119,11 +119,11 @@ impl Panel {
             let view = View { sound: &sound, settings: &settings, wiring, readings, listening, memory: &memory, focus };
             let warnings = warnings(&self.link, session, &view);
             parts.show(ui, &view, session.draft(), &warnings, intents);
-            if intents.hovered != focus || !intents.edits.is_empty() || !intents.listens.is_empty() {
+            if intents.hovered != focus || !intents.edits.is_empty() || !intents.monitor_actions.is_empty() {
                 ui.ctx().request_repaint();
             }
 
-            intents.listens.drain(..).for_each(|listen| monitor.perform(listen));
+            intents.monitor_actions.drain(..).for_each(|action| monitor.perform(action));
             if let Some(params) = session.update(ui.ctx(), intents, &mut memory) {
                 monitor.sound_was_edited();
                 parts.cards.reveal(&params);
@@ -143,7 +143,7 @@ impl Panel {
     }
 
     fn is_busy(&self) -> bool {
-        self.follower.is_behind() || self.session.is_busy()
+        self.wiring_updater.is_behind() || self.session.is_busy()
     }
 }
 

@@ -13,7 +13,7 @@ use super::controls;
 use super::intents::Intents;
 use super::theme::{self, GAP, ROW_HEIGHT};
 use super::view::View;
-use super::widgets::{self, Cut};
+use super::widgets::{self, RectLayout};
 use crate::link::Side;
 
 pub const HEIGHT: f32 = ROW_HEIGHT + 4.0 + card::HEIGHT;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use periphon_dsp::{
-    CustomLayout, CustomLayoutError, CustomSpeaker, Format, HeadphoneEq, Hrtf, Param, Resources, Settings,
+    CustomLayout, CustomLayoutError, CustomSpeaker, HeadphoneEq, Hrtf, OutputFormat, Param, Resources, Settings,
 };
 use periphon_files::Preset;
 
@@ -12,74 +12,84 @@ use crate::link::{Link, Side};
 #[derive(Clone)]
 pub enum Change {
     Param(Param, f32),
-    Room(Side, Option<RoomPlan>),
+    Layout(Side, Option<UncheckedLayout>),
     /// `None` is the built-in one.
-    Head(Option<Arc<Hrtf>>),
+    Hrtf(Option<Arc<Hrtf>>),
     Equalizer(Option<Arc<HeadphoneEq>>),
 }
 
-/// A value for everything.
+/// All that decides the sound: the parameters and the user's files.
 pub struct Sound {
     pub settings: Settings,
-    pub files: Resources,
+    pub resources: Resources,
     pub equalizer: Option<HeadphoneEq>,
 }
 
 impl Sound {
     pub fn of(link: &Link) -> Self {
-        Self { settings: link.settings(), files: link.files(), equalizer: link.headphone_eq() }
+        Self { settings: link.settings(), resources: link.files(), equalizer: link.headphone_eq() }
     }
 
     /// This sound once `preset` is loaded over it.
     pub fn with(&self, preset: &Preset) -> Self {
         Self {
             settings: preset.settings_over(&self.settings),
-            files: preset.resources_over(&self.files),
+            resources: preset.resources_over(&self.resources),
             equalizer: preset.headphone_eq.or(self.equalizer),
         }
     }
 
     pub fn to_preset(&self) -> Preset {
-        let mut preset = Preset::capture(&self.settings, &self.files);
-        let is_binaural = Param::To.display(self.settings.get(Param::To)) == Format::Binaural.name();
+        let mut preset = Preset::capture(&self.settings, &self.resources);
+        let is_binaural = self.settings.output() == OutputFormat::Binaural;
         preset.headphone_eq = self.equalizer.filter(|_| is_binaural);
         preset
     }
 
-    /// All but bypass and the tracker, which belong to the desk.
+    /// Everything but the bypass and the head tracker, which are not part of a setting.
     pub fn to_changes(&self) -> Vec<Change> {
         let params = Param::ALL.iter().filter(|param| !param.spec().is_plugin_only);
         let files =
-            [Change::Room(Side::From, None), Change::Room(Side::To, None), Change::Head(None), Change::Equalizer(None)];
+            [Change::Layout(Side::From, None), Change::Layout(Side::To, None), Change::Hrtf(None), Change::Equalizer(None)];
         params.map(|&param| Change::Param(param, 0.0)).chain(files).map(|thing| self.own(&thing)).collect()
     }
 
     /// The thing that `change` is about, with the value that it has here.
     pub fn own(&self, change: &Change) -> Change {
         match *change {
-            Change::Param(param, _) => Change::Param(param, self.settings.get(param)),
-            Change::Room(side, _) => Change::Room(side, side.room(&self.files).map(|room| room.as_ref().into())),
-            Change::Head(_) => Change::Head(self.files.hrtf.clone()),
+            Change::Param(param, _) => Change::taken_from(&self.settings, param),
+            Change::Layout(side, _) => Change::Layout(side, side.custom_layout(&self.resources).map(|layout| layout.as_ref().into())),
+            Change::Hrtf(_) => Change::Hrtf(self.resources.hrtf.clone()),
             Change::Equalizer(_) => Change::Equalizer(self.equalizer.map(Arc::new)),
         }
     }
 }
 
-/// A room as the user wrote it, which may break a limit.
+/// A custom layout as the user wrote it, which may break a limit.
 #[derive(Clone, PartialEq)]
-pub struct RoomPlan {
+pub struct UncheckedLayout {
     pub name: String,
     /// Never empty.
     pub speakers: Vec<CustomSpeaker>,
 }
 
-impl From<&CustomLayout> for RoomPlan {
-    fn from(room: &CustomLayout) -> Self {
-        Self { name: room.name().to_owned(), speakers: room.speakers().to_vec() }
+impl From<&CustomLayout> for UncheckedLayout {
+    fn from(layout: &CustomLayout) -> Self {
+        Self { name: layout.name().to_owned(), speakers: layout.speakers().to_vec() }
     }
 }
 
 impl Change {
+    /// Sets `param` to the value that it has in `settings`.
+    pub fn taken_from(settings: &Settings, param: Param) -> Self {
+        Self::Param(param, settings.get(param))
+    }
+
+    /// Sets the input's Ambisonic order. `None` if there is no such order.
+    pub fn input_order(order: usize) -> Option<Self> {
+        Some(Self::taken_from(&Settings::default().with_input_order(Some(order)).ok()?, Param::FromOrder))
+    }
+
     /// `None` if `text` is no value of `param`.
     pub fn parsed(param: Param, text: &str) -> Option<Self> {
         Some(Self::Param(param, param.parse(text).ok()?))
@@ -89,14 +99,14 @@ impl Change {
     pub fn store(self, link: &Link) -> Result<(), (Side, CustomLayoutError)> {
         match self {
             Self::Param(..) => {}
-            Self::Room(side, plan) => {
-                let room = plan
-                    .map(|plan| CustomLayout::new(plan.name, plan.speakers))
+            Self::Layout(side, layout) => {
+                let layout = layout
+                    .map(|layout| CustomLayout::new(layout.name, layout.speakers))
                     .transpose()
                     .map_err(|error| (side, error))?;
-                link.set_room(side, room.map(Arc::new));
+                link.set_room(side, layout.map(Arc::new));
             }
-            Self::Head(head) => link.set_head(head),
+            Self::Hrtf(hrtf) => link.set_head(hrtf),
             Self::Equalizer(equalizer) => link.set_headphone_eq(equalizer.as_deref().copied()),
         }
         Ok(())
@@ -110,8 +120,8 @@ impl Change {
 impl PartialEq for Change {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Room(side, room), Self::Room(other_side, other)) => (side, room) == (other_side, other),
-            (Self::Head(head), Self::Head(other)) => head.as_ref().map(Arc::as_ptr) == other.as_ref().map(Arc::as_ptr),
+            (Self::Layout(side, layout), Self::Layout(other_side, other)) => (side, layout) == (other_side, other),
+            (Self::Hrtf(hrtf), Self::Hrtf(other)) => hrtf.as_ref().map(Arc::as_ptr) == other.as_ref().map(Arc::as_ptr),
             (Self::Equalizer(equalizer), Self::Equalizer(other)) => equalizer == other,
             _ => self.param().is_some() && self.param() == other.param(),
         }

@@ -6,7 +6,7 @@ use periphon_dsp::{Param, ParamKind};
 use super::gestures::Gestures;
 use super::theme;
 use super::view::View;
-use super::widgets::{self, Cut, Field, Knob, Scale};
+use super::widgets::{self, RectLayout, Field, Knob, Scale};
 
 pub const KNOB_HEIGHT: f32 = 70.0;
 const LEAST_KNOB_WIDTH: f32 = 56.0;

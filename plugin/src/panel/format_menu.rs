@@ -10,10 +10,10 @@ use egui::{
 use self::entries::Entry;
 use super::change::Change;
 use super::view::View;
-use super::widgets::{self, Cut, Icon};
+use super::widgets::{self, RectLayout, Icon};
 use super::{controls, theme};
 use crate::link::Side;
-use periphon_dsp::{Convention, Param};
+use periphon_dsp::Convention;
 
 const WIDTH: f32 = 600.0;
 const LIST_HEIGHT: f32 = 470.0;
@@ -36,7 +36,7 @@ pub struct Pick {
 
 impl Pick {
     pub fn changes(self, side: Side) -> Vec<Change> {
-        let order = self.order.and_then(|order| Change::parsed(Param::FromOrder, &order.to_string()));
+        let order = self.order.and_then(Change::input_order);
         [Change::Param(side.param(), self.value)].into_iter().chain(order).collect()
     }
 }

@@ -3,10 +3,11 @@
 use egui::{Align2, Rect, Ui, vec2};
 use periphon_dsp::{Format, Param};
 
+use super::change::Change;
 use super::format_menu::FormatMenu;
 use super::intents::{Edit, Intents};
 use super::view::View;
-use super::widgets::{self, Cut};
+use super::widgets::{self, RectLayout};
 use super::{controls, solo, theme};
 use crate::link::Side;
 
@@ -32,18 +33,18 @@ impl Header {
         let mut ui = widgets::region(ui, rect, param.spec().id);
         let mut captions = rect.cut_top(CAPTION_HEIGHT, 0.0).shrink2(vec2(1.0, 0.0));
         let mut row = rect.cut_top(CONTROL_HEIGHT, 5.0);
-        let open_room = || view.wiring.first_room(side, view.settings).map(|first| Edit::OpenRoom(side, first));
+        let open_editor = || Edit::OpenLayoutEditor(side, view.wiring.first_custom_layout(side, view.settings));
 
-        let room = widgets::button(&ui, row.cut_right(58.0, 5.0), "Room…");
-        let room = room.accessible_name(format!("{} room", param.spec().name));
-        if room
-            .on_hover_text("Enter, load or save a room of your own. The sound stays as it is until you use it.")
+        let button = widgets::button(&ui, row.cut_right(68.0, 5.0), "Custom…");
+        let button = button.accessible_name(format!("{} custom layout", param.spec().name));
+        if button
+            .on_hover_text("Enter, load or save a custom speaker layout. The sound stays as it is until you use it.")
             .clicked()
         {
-            intents.edits.extend(open_room());
+            intents.edits.push(open_editor());
         }
 
-        // A scene has an order, and loudspeakers have a channel order.
+        // Ambisonics has an order, and loudspeakers have a channel order.
         let is_scene = matches!(view.wiring.format(side), Format::Ambisonic(..));
         let detail = if is_scene && side == Side::From { Param::FromOrder } else { side.channel_order_param() };
         let place = row.cut_right(104.0, 5.0);
@@ -64,8 +65,8 @@ impl Header {
             theme::TEXT_SOFT,
         );
         if let Some(pick) = self.menu.show(&ui, row, side, view) {
-            if param.display(pick.value) == Format::Custom.name() && view.wiring.room(side).is_none() {
-                intents.edits.extend(open_room().into_iter().chain([Edit::PlayRoom]));
+            if side.custom_choice() == Change::Param(param, pick.value) && view.wiring.custom_layout(side).is_none() {
+                intents.edits.extend([open_editor(), Edit::UseCustomLayout]);
             } else {
                 intents.edits.push(Edit::Apply(param.spec().name.into(), pick.changes(side)));
             }

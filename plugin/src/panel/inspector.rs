@@ -1,12 +1,12 @@
 //! Says in words what the pointer is over, and draws its equalizer.
 
 use egui::{Align2, Rect, Ui};
-use periphon_dsp::{Param, Port, Route};
+use periphon_dsp::{Port, Route};
 
 use super::focus::Focus;
 use super::numbers::{FAINTEST_ROUTE_DB, decibels, signed};
 use super::view::View;
-use super::widgets::{self, Cut, Plot};
+use super::widgets::{self, RectLayout, Plot};
 use super::{solo, theme};
 use crate::link::Side;
 
@@ -56,7 +56,7 @@ fn response_db(route: &Route, frequency_hz: f32) -> f32 {
 
 fn summary(view: &View) -> (String, String) {
     let title = match view.wiring.is_untouched && view.listening.lamp().is_none() {
-        _ if view.settings.get(Param::Bypass) != 0.0 => "Bypass: the input passes unchanged".to_owned(),
+        _ if view.settings.is_bypassed() => "Bypass: the input passes unchanged".to_owned(),
         true => "The signal passes untouched".to_owned(),
         false => format!("{} → {}", view.wiring.playing(Side::From), view.wiring.playing(Side::To)),
     };

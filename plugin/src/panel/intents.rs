@@ -2,7 +2,7 @@
 
 use periphon_files::BuiltInPreset;
 
-use super::change::{Change, RoomPlan};
+use super::change::{Change, UncheckedLayout};
 use super::focus::Focus;
 use super::gestures::Gestures;
 use super::listening::Mark;
@@ -11,7 +11,7 @@ use crate::link::Side;
 pub struct Intents {
     pub gestures: Gestures,
     pub edits: Vec<Edit>,
-    pub listens: Vec<Listen>,
+    pub monitor_actions: Vec<MonitorAction>,
     /// What the pointer is over.
     pub hovered: Focus,
 }
@@ -27,23 +27,23 @@ pub enum Edit {
     /// From A to B, or back.
     Compare,
     CopyToOther,
-    Browse(Errand),
-    /// With the room to start from, if the side has none yet.
-    OpenRoom(Side, RoomPlan),
-    /// Makes the room in the editor its side's format.
-    PlayRoom,
-    ReplaceRoom(RoomPlan),
-    RevertRoom,
+    Browse(FileAction),
+    /// With the custom layout to start from, if the side has none yet.
+    OpenLayoutEditor(Side, UncheckedLayout),
+    /// Makes the layout in the editor its side's format.
+    UseCustomLayout,
+    ReplaceLayout(UncheckedLayout),
+    RevertLayout,
     DropLabels,
-    CloseRoom,
+    CloseLayoutEditor,
     DismissError,
 }
 
 #[derive(Clone)]
-pub enum Errand {
-    LoadRoom,
-    SaveRoom(RoomPlan),
-    LoadHead,
+pub enum FileAction {
+    LoadLayout,
+    SaveLayout(UncheckedLayout),
+    LoadHrtf,
     LoadEqualizer,
     LoadPreset,
     SavePreset,
@@ -51,7 +51,7 @@ pub enum Errand {
 
 /// What changes only how the sound is heard or measured just now.
 #[derive(Clone, Copy)]
-pub enum Listen {
+pub enum MonitorAction {
     /// For a set of channels, a bit each.
     Toggle(Side, Mark, u64),
     HearAll,
@@ -67,6 +67,6 @@ pub enum Listen {
 
 impl Intents {
     pub fn new(gestures: Gestures) -> Self {
-        Self { gestures, edits: Vec::new(), listens: Vec::new(), hovered: Focus::Nothing }
+        Self { gestures, edits: Vec::new(), monitor_actions: Vec::new(), hovered: Focus::Nothing }
     }
 }

@@ -11,11 +11,11 @@ use super::status::{self, StatusLine};
 use super::theme::GAP;
 use super::view::View;
 use super::warning::Warning;
-use super::widgets::Cut;
-use super::{live, output, room, room_editor, top_bar};
+use super::widgets::RectLayout;
+use super::{live, output, room, layout_editor, top_bar};
 
 pub const LEAST_SIZE: Vec2 = vec2(980.0, 660.0);
-/// Under the room editor, the matrix stays in sight where it gets this much.
+/// Under the layout editor, the matrix stays in sight where it gets this much.
 const LEAST_MATRIX_HEIGHT: f32 = 170.0;
 const LEAST_EDITOR_WIDTH: f32 = 530.0;
 
@@ -29,7 +29,7 @@ pub struct Parts {
 }
 
 impl Parts {
-    /// With a `draft`, the room editor takes the controls' place.
+    /// With a `draft`, the layout editor takes the controls' place.
     pub fn show(
         &mut self,
         ui: &mut Ui,
@@ -73,11 +73,11 @@ impl Parts {
         let meters = rect.cut_right(rect.width() * 0.12, GAP);
         let room_width = (rect.height() * 0.76).min(rect.width() - LEAST_EDITOR_WIDTH - GAP);
         room::show(ui, rect.cut_left(room_width, GAP), view, Some(draft), intents);
-        let spare = rect.height() - room_editor::height(draft) - GAP;
+        let spare = rect.height() - layout_editor::height(draft) - GAP;
         if spare >= LEAST_MATRIX_HEIGHT {
             self.matrix.show(ui, rect.cut_bottom(spare, GAP), view, intents);
         }
-        room_editor::show(ui, rect, draft, view, intents);
+        layout_editor::show(ui, rect, draft, view, intents);
         output::show_meters(ui, meters, view, intents);
     }
 }

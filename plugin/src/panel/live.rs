@@ -6,13 +6,13 @@ mod downmix;
 pub mod scene;
 
 use egui::{Rect, Ui};
-use periphon_dsp::Param;
+use periphon_dsp::{Downmix, FillMode, HeightMode, Latency, Param};
 
 use super::focus::Focus;
 use super::inspector;
 use super::theme::GAP;
 use super::view::View;
-use super::widgets::Cut;
+use super::widgets::RectLayout;
 
 /// In a narrower row, a route's words and curve leave no space for a second card.
 const WIDTH_FOR_TWO: f32 = 570.0;
@@ -23,12 +23,12 @@ pub fn height(view: &View, available: f32) -> f32 {
 }
 
 pub fn show(ui: &Ui, mut rect: Rect, is_scene_large: &mut bool, view: &View) {
-    let runs =
-        |param: Param, name: &str| param.display(view.settings.get(param)) == name && view.wiring.idle(param).is_none();
+    let (settings, applies) = (view.settings, |param| view.wiring.idle(param).is_none());
+    let corrects_downmix = settings.downmix() == Downmix::Active && settings.latency() == Latency::Full;
     let stages = [
-        (runs(Param::Fill, "on"), ambience::show as fn(&Ui, Rect, &View)),
-        (runs(Param::HeightMode, "adaptive"), adaptive::show),
-        (runs(Param::Downmix, "active") && runs(Param::Latency, "full"), downmix::show),
+        (settings.fill() == FillMode::On && applies(Param::Fill), ambience::show as fn(&Ui, Rect, &View)),
+        (settings.height_mode() == HeightMode::Adaptive && applies(Param::HeightMode), adaptive::show),
+        (corrects_downmix && applies(Param::Downmix), downmix::show),
     ];
     let mut stages: Vec<_> = stages.into_iter().filter_map(|(runs, show)| runs.then_some(show)).collect();
     let width = rect.width();

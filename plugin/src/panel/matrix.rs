@@ -10,7 +10,7 @@ use self::grid::Grid;
 use super::intents::Intents;
 use super::theme;
 use super::view::View;
-use super::widgets::{self, Cut};
+use super::widgets::{self, RectLayout};
 
 #[derive(Default)]
 pub struct Matrix {

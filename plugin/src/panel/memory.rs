@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use periphon_dsp::{HeadphoneEq, Hrtf, Settings};
 
-use super::change::{Change, RoomPlan};
+use super::change::{Change, UncheckedLayout};
 
 const MOST_STEPS: usize = 200;
 /// How many files a menu keeps offering.
@@ -21,16 +21,16 @@ pub struct Memory {
     /// Whether the setting that plays is B.
     pub is_b: bool,
     /// The setting that does not play, once there is one.
-    pub other: Option<Box<Parked>>,
-    pub heads: Vec<Arc<Hrtf>>,
+    pub other: Option<Box<InactiveSetting>>,
+    pub hrtfs: Vec<Arc<Hrtf>>,
     pub equalizers: Vec<HeadphoneEq>,
-    /// Rooms that were loaded or saved. Replacing one of them loses nothing.
-    pub filed_rooms: Vec<RoomPlan>,
+    /// Custom layouts that were loaded or saved. Replacing one of them loses nothing.
+    pub filed_layouts: Vec<UncheckedLayout>,
     pub folder: Option<PathBuf>,
 }
 
 /// A or B, while the other plays.
-pub struct Parked {
+pub struct InactiveSetting {
     pub sound: Vec<Change>,
     pub history: History,
     pub preset: Option<(String, Settings)>,

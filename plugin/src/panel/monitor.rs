@@ -11,7 +11,7 @@ use periphon_dsp::{Burst, Format, Loudness, Settings, Snapshot};
 pub use self::input_watch::InputWatch;
 pub use self::levels::{FLOOR_DB, Level, Levels};
 pub use self::scene::{RANGE_DB, Scene};
-use super::intents::Listen;
+use super::intents::MonitorAction;
 use super::listening::Listening;
 use super::wiring::Wiring;
 use crate::link::{Link, Side};
@@ -123,23 +123,23 @@ impl Monitor {
         self.link.exchange().set_mutes(Side::ALL.map(|side| wiring.on_bus(side, self.listening.silenced(side))));
     }
 
-    pub fn perform(&mut self, listen: Listen) {
-        match listen {
-            Listen::Toggle(side, mark, channels) => {
+    pub fn perform(&mut self, action: MonitorAction) {
+        match action {
+            MonitorAction::Toggle(side, mark, channels) => {
                 self.listening.toggle(side, mark, channels);
                 self.sound_was_edited();
             }
-            Listen::HearAll => {
+            MonitorAction::HearAll => {
                 self.listening = Listening::default();
                 self.sound_was_edited();
             }
-            Listen::Noise { side: Side::From, channel, gain } => {
+            MonitorAction::Noise { side: Side::From, channel, gain } => {
                 self.link.exchange().send_burst(Burst::at_input(channel, gain))
             }
-            Listen::Noise { channel, gain, .. } => self.link.exchange().send_burst(Burst::at_output(channel, gain)),
-            Listen::FaceFront => self.link.face_front(),
-            Listen::ClearOvers => self.readings.levels.clear_overs(),
-            Listen::RestartLoudness => self.restart_s = Some(self.now_s),
+            MonitorAction::Noise { channel, gain, .. } => self.link.exchange().send_burst(Burst::at_output(channel, gain)),
+            MonitorAction::FaceFront => self.link.face_front(),
+            MonitorAction::ClearOvers => self.readings.levels.clear_overs(),
+            MonitorAction::RestartLoudness => self.restart_s = Some(self.now_s),
         }
     }
 

@@ -9,7 +9,7 @@ use periphon_dsp::Param;
 use super::controls::{self, KNOB_HEIGHT};
 use super::intents::Intents;
 use super::view::View;
-use super::widgets::{self, Cut};
+use super::widgets::{self, RectLayout};
 
 /// The card's width for this many outputs, in a panel with so much to spare.
 pub fn width(outputs: usize, is_roomy: bool) -> f32 {
@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents) {
     loudness::show_buttons(ui, foot, view, intents);
 }
 
-/// The meters alone, beside the room editor.
+/// The meters alone, beside the layout editor.
 pub fn show_meters(ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents) {
     let mut body = widgets::card(ui, rect, "Output").body;
     meters::show_peak(ui, body.cut_top(20.0, 6.0), view, intents);

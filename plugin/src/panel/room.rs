@@ -1,10 +1,10 @@
-//! The room: every speaker from above and from the side, with its level and its routes.
+//! The room view: every speaker from above and from the side, with its level and its routes.
 
 mod backdrop;
 mod compass;
 mod distance;
 mod projection;
-mod sites;
+mod markers;
 
 use egui::epaint::QuadraticBezierShape;
 use egui::{
@@ -13,12 +13,12 @@ use egui::{
 use periphon_dsp::{Direction, Format, Route};
 
 use self::projection::{Projection, Viewpoint};
-use self::sites::Site;
+use self::markers::Marker;
 use super::draft::Draft;
 use super::focus::Focus;
 use super::intents::Intents;
 use super::view::View;
-use super::widgets::{self, Cut};
+use super::widgets::{self, RectLayout};
 use super::{solo, theme};
 
 /// The side view's share of the card's height.
@@ -27,7 +27,7 @@ const SIDE_SHARE: f32 = 0.33;
 /// One of the two views, laid out.
 struct Drawing<'a> {
     view: &'a View<'a>,
-    sites: &'a [Site],
+    markers: &'a [Marker],
     projection: Projection,
     centres: Vec<Pos2>,
     marker_size: f32,
@@ -36,16 +36,16 @@ struct Drawing<'a> {
 /// With a `draft`, its speakers can be picked and dragged.
 pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>, intents: &mut Intents) {
     let card = widgets::card(ui, rect, "Room");
-    let mut sites = sites::collect(view, draft.as_ref().map(|draft| (draft.side, draft.plan.speakers.as_slice())));
-    // A room that does not play yet is shown alone.
+    let mut markers = markers::collect(view, draft.as_ref().map(|draft| (draft.side, draft.layout.speakers.as_slice())));
+    // A custom layout that does not play yet is shown alone.
     let plays = draft.as_ref().is_none_or(|draft| view.wiring.format(draft.side) == Format::Custom);
     if plays {
-        backdrop::legend(ui.painter(), card.tools, view, &sites);
+        backdrop::legend(ui.painter(), card.tools, view, &markers);
     } else {
-        sites.retain(|site| site.speaker.is_some());
+        markers.retain(|marker| marker.speaker.is_some());
     }
 
-    let elevations = sites.iter().filter_map(|site| site.direction).map(|direction| direction.elevation_deg);
+    let elevations = markers.iter().filter_map(|marker| marker.direction).map(|direction| direction.elevation_deg);
     // While a speaker is dragged the drawing must hold still, so the editor keeps space below the ears.
     let lowest_deg = if draft.is_some() { -30.0 } else { elevations.fold(0.0, f32::min) };
     let mut above = card.body;
@@ -57,7 +57,7 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>,
         let mut ui = widgets::region(ui, area, title);
         ui.shrink_clip_rect(rect.shrink(1.0));
         let selected = draft.as_ref().map(|draft| draft.selected);
-        let drawing = Drawing::new(view, &sites, viewpoint, area, lowest_deg, selected);
+        let drawing = Drawing::new(view, &markers, viewpoint, area, lowest_deg, selected);
         ui.painter().text(
             area.left_top() + vec2(0.0, 3.0),
             Align2::LEFT_TOP,
@@ -69,7 +69,7 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>,
             ui.painter(),
             &drawing.projection,
             lowest_deg,
-            draft.is_none() && sites.len() <= 18 && !compass::has_axes(view),
+            draft.is_none() && markers.len() <= 18 && !compass::has_axes(view),
         );
         if let (Viewpoint::Above, Some(scene)) = (viewpoint, &view.readings.scene) {
             let glow = |brightness: f32| theme::INPUT.gamma_multiply(0.55 * brightness.powi(2));
@@ -85,30 +85,30 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>,
             drawing.paint_derivations(ui.painter());
             drawing.paint_virtual_speakers(ui.painter());
         }
-        drawing.show_sites(&ui, draft.as_deref_mut(), intents);
+        drawing.show_markers(&ui, draft.as_deref_mut(), intents);
     }
 }
 
 impl<'a> Drawing<'a> {
     fn new(
         view: &'a View,
-        sites: &'a [Site],
+        markers: &'a [Marker],
         viewpoint: Viewpoint,
         area: Rect,
         lowest_deg: f32,
         selected: Option<usize>,
     ) -> Self {
         // Markers shrink as the view fills up.
-        let space_each = (area.width().min(area.height() * 2.0) * area.height() / sites.len().max(1) as f32).sqrt();
+        let space_each = (area.width().min(area.height() * 2.0) * area.height() / markers.len().max(1) as f32).sqrt();
         let marker_size = match viewpoint {
             Viewpoint::Above => (space_each * 0.42).min(area.size().min_elem() * 0.1).clamp(14.0, 34.0),
             Viewpoint::Side => (space_each * 0.45).min(area.height() * 0.15).clamp(11.0, 26.0),
         };
         let projection = Projection::fit(viewpoint, area.shrink(marker_size * 0.5 + 5.0), lowest_deg);
         let mut corner = area.right_top() + marker_size * vec2(0.6, 0.7);
-        let mut centres: Vec<Pos2> = sites
+        let mut centres: Vec<Pos2> = markers
             .iter()
-            .map(|site| match site.direction {
+            .map(|marker| match marker.direction {
                 Some(direction) => projection.point(direction),
                 None => {
                     corner.x -= marker_size * 1.25;
@@ -117,17 +117,17 @@ impl<'a> Drawing<'a> {
             })
             .collect();
 
-        sites::spread(sites, &mut centres, marker_size * 1.04, selected);
-        Self { view, sites, projection, centres, marker_size }
+        markers::spread(markers, &mut centres, marker_size * 1.04, selected);
+        Self { view, markers, projection, centres, marker_size }
     }
 
     /// An LFE has no direction, and only the view from above has a corner for it.
-    fn leaves_out(&self, site: &Site) -> bool {
-        site.direction.is_none() && self.projection.viewpoint == Viewpoint::Side
+    fn leaves_out(&self, marker: &Marker) -> bool {
+        marker.direction.is_none() && self.projection.viewpoint == Viewpoint::Side
     }
 
-    fn centre_of(&self, wanted: impl Fn(&Site) -> bool) -> Option<Pos2> {
-        self.sites.iter().position(wanted).map(|index| self.centres[index])
+    fn centre_of(&self, wanted: impl Fn(&Marker) -> bool) -> Option<Pos2> {
+        self.markers.iter().position(wanted).map(|index| self.centres[index])
     }
 
     /// The routes in focus, thicker as their gain rises. With nothing in focus, a hint of all of them.
@@ -138,13 +138,13 @@ impl<'a> Drawing<'a> {
             return;
         }
         for route in view.wiring.routes().iter().filter(|route| overview || view.focus.holds(route)) {
-            let is_end = |site: &&Site| site.source == Some(route.input) || site.output == Some(route.output);
-            if self.sites.iter().filter(is_end).any(|site| self.leaves_out(site)) {
+            let is_end = |marker: &&Marker| marker.source == Some(route.input) || marker.output == Some(route.output);
+            if self.markers.iter().filter(is_end).any(|marker| self.leaves_out(marker)) {
                 continue;
             }
             let ends = (
-                self.centre_of(|site| site.source == Some(route.input)),
-                self.centre_of(|site| site.output == Some(route.output)),
+                self.centre_of(|marker| marker.source == Some(route.input)),
+                self.centre_of(|marker| marker.output == Some(route.output)),
             );
             // An Ambisonic channel or an ear has no place of its own, and is drawn as the listener.
             let (from, to) = match ends {
@@ -183,7 +183,7 @@ impl<'a> Drawing<'a> {
             |route: &&Route| overview || [Some(route.input), Some(route.output)].contains(&self.view.focus.source());
         for route in self.view.wiring.derivations.iter().filter(in_focus) {
             if let [Some(from), Some(to)] = [route.input, route.output]
-                .map(|source| self.centre_of(|site| site.source == Some(source) && !self.leaves_out(site)))
+                .map(|source| self.centre_of(|marker| marker.source == Some(source) && !self.leaves_out(marker)))
             {
                 let stroke = match overview {
                     true => Stroke::new(0.6 + 1.2 * route.gain.abs(), hint),
@@ -200,7 +200,7 @@ impl<'a> Drawing<'a> {
             let (aimed, radius) = (self.projection.point(aim), self.marker_size * 0.62);
             widgets::dashed_circle(painter, aimed, radius, stroke);
             if let Some(from) =
-                self.centre_of(|site| site.source == Some(source)).filter(|from| from.distance(aimed) > radius)
+                self.centre_of(|marker| marker.source == Some(source)).filter(|from| from.distance(aimed) > radius)
             {
                 let edge = aimed + radius * (from - aimed).normalized();
                 painter.line_segment([from, edge], Stroke::new(1.0, theme::VIRTUAL.gamma_multiply(0.6)));
@@ -208,12 +208,12 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    fn show_sites(&self, ui: &Ui, mut draft: Option<&mut Draft>, intents: &mut Intents) {
-        for (index, (site, &centre)) in self.sites.iter().zip(&self.centres).enumerate() {
-            if self.leaves_out(site) {
+    fn show_markers(&self, ui: &Ui, mut draft: Option<&mut Draft>, intents: &mut Intents) {
+        for (index, (marker, &centre)) in self.markers.iter().zip(&self.centres).enumerate() {
+            if self.leaves_out(marker) {
                 continue;
             }
-            site.paint(
+            marker.paint(
                 ui.painter(),
                 self.view,
                 centre,
@@ -221,17 +221,17 @@ impl<'a> Drawing<'a> {
                 self.projection.viewpoint == Viewpoint::Above && self.marker_size >= 20.0,
             );
             let rect = Rect::from_center_size(centre, Vec2::splat(self.marker_size));
-            let sense = if site.speaker.is_some() { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
+            let sense = if marker.speaker.is_some() { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
             let response = ui.interact(rect, ui.scope_id().with(index), sense);
             let viewpoint = if self.projection.viewpoint == Viewpoint::Above { "above" } else { "the side" };
-            response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("{} from {viewpoint}", site.label)));
-            if site.speaker.is_none() {
-                solo::operate(ui, &response, site.focus(), self.view, intents);
+            response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("{} from {viewpoint}", marker.label)));
+            if marker.speaker.is_none() {
+                solo::operate(ui, &response, marker.focus(), self.view, intents);
             } else if response.hovered() || response.dragged() {
-                intents.hovered = site.focus();
+                intents.hovered = marker.focus();
             }
-            if let (Some(speaker), Some(draft)) = (site.speaker, draft.as_deref_mut()) {
-                self.edit(ui, response, site.direction, speaker, draft);
+            if let (Some(speaker), Some(draft)) = (marker.speaker, draft.as_deref_mut()) {
+                self.edit(ui, response, marker.direction, speaker, draft);
             }
         }
     }
@@ -253,7 +253,7 @@ impl<'a> Drawing<'a> {
             ui.data_mut(|data| data.insert_temp(response.id, direction));
         }
         if let (Some(offset), Some(start)) = (response.total_drag_delta(), ui.data(|data| data.get_temp(response.id))) {
-            draft.plan.speakers[speaker].direction = self.projection.dragged(start, offset);
+            draft.layout.speakers[speaker].direction = self.projection.dragged(start, offset);
         }
         response.on_hover_and_drag_cursor(CursorIcon::Grab);
     }

@@ -2,7 +2,7 @@
 
 mod browser;
 mod editing;
-mod errands;
+mod file_actions;
 mod question;
 
 use std::collections::VecDeque;
@@ -14,12 +14,12 @@ use periphon_files::Preset;
 
 use self::browser::{Browser, Outcome};
 use self::editing::Editing;
-use self::errands::Fetched;
-use super::change::{Change, RoomPlan, Sound};
+use self::file_actions::FileOutcome;
+use super::change::{Change, UncheckedLayout, Sound};
 use super::draft::Draft;
 use super::gestures::Gestures;
-use super::intents::{Edit, Errand, Intents};
-use super::memory::{self, History, Memory, Parked};
+use super::intents::{Edit, FileAction, Intents};
+use super::memory::{self, History, Memory, InactiveSetting};
 use super::warning::{Severity, Warning};
 use super::worker::Worker;
 use crate::link::{Link, Side};
@@ -29,7 +29,7 @@ enum Done {
     /// The files are in place, so these parameters may follow.
     Stored(Vec<(Param, f32)>),
     Refused(Side, CustomLayoutError),
-    Errand(Result<Fetched, String>),
+    File(Result<FileOutcome, String>),
 }
 
 pub struct Session {
@@ -38,10 +38,10 @@ pub struct Session {
     /// Edits wait for the worker, so that each starts from what the last one left.
     waiting: VecDeque<Edit>,
     editing: Option<Editing>,
-    browser: Option<(Browser, Errand)>,
-    /// A room that would replace one with unsaved changes.
-    replacement: Option<RoomPlan>,
-    /// What the last errand has to say.
+    browser: Option<(Browser, FileAction)>,
+    /// A custom layout that would replace one with unsaved changes.
+    replacement: Option<UncheckedLayout>,
+    /// What the last file action has to say.
     report: Option<Warning>,
     /// The parameters that steps have set since this was last taken. `Some` after any change to the sound.
     changed: Option<Vec<Param>>,
@@ -98,8 +98,8 @@ impl Session {
         {
             self.perform(edit, gestures, memory);
         }
-        if let Some(head) = self.link.files().hrtf {
-            memory::remember(&mut memory.heads, head, Arc::ptr_eq);
+        if let Some(hrtf) = self.link.files().hrtf {
+            memory::remember(&mut memory.hrtfs, hrtf, Arc::ptr_eq);
         }
         if let Some(equalizer) = self.link.headphone_eq() {
             memory::remember(&mut memory.equalizers, equalizer, PartialEq::eq);
@@ -114,35 +114,35 @@ impl Session {
             Edit::Undo => self.retrace(memory.history.undo(), gestures),
             Edit::Redo => self.retrace(memory.history.redo(), gestures),
             Edit::Compare => {
-                let next = memory.other.take().unwrap_or_else(|| self.parked(History::default(), gestures, memory));
+                let next = memory.other.take().unwrap_or_else(|| self.as_inactive(History::default(), gestures, memory));
                 let history = std::mem::replace(&mut memory.history, next.history);
-                memory.other = Some(self.parked(history, gestures, memory));
+                memory.other = Some(self.as_inactive(history, gestures, memory));
                 (memory.preset, memory.is_b) = (next.preset, !memory.is_b);
                 self.send(next.sound, gestures);
             }
             Edit::CopyToOther => {
                 // Over there, the copy is one more step to undo.
-                let mut copy = self.parked(History::default(), gestures, memory);
+                let mut copy = self.as_inactive(History::default(), gestures, memory);
                 if let Some(other) = memory.other.take() {
                     copy.history = other.history;
                     copy.history.record("copy", other.sound.into_iter().zip(copy.sound.clone()));
                 }
                 memory.other = Some(copy);
             }
-            Edit::Browse(errand) => self.browser = Some((errands::browser(&errand, memory), errand)),
-            Edit::OpenRoom(side, first) => self.editing = Some(Editing::new(side, first, &self.link)),
-            Edit::CloseRoom => self.editing = None,
+            Edit::Browse(action) => self.browser = Some((file_actions::browser(&action, memory), action)),
+            Edit::OpenLayoutEditor(side, first) => self.editing = Some(Editing::new(side, first, &self.link)),
+            Edit::CloseLayoutEditor => self.editing = None,
             Edit::DismissError => self.report = None,
-            Edit::PlayRoom => {
-                let Some(Draft { side, plan, .. }) = self.draft().cloned() else { return };
-                let changes = [Some(Change::Room(side, Some(plan))), Change::parsed(side.param(), "custom")];
-                self.apply(side.param().spec().name, changes.into_iter().flatten().collect(), gestures, memory);
+            Edit::UseCustomLayout => {
+                let Some(Draft { side, layout, .. }) = self.draft().cloned() else { return };
+                let changes = vec![Change::Layout(side, Some(layout)), side.custom_choice()];
+                self.apply(side.param().spec().name, changes, gestures, memory);
             }
-            Edit::ReplaceRoom(plan) if self.editing.as_ref().is_some_and(|editing| editing.is_unsaved(memory)) => {
-                self.replacement = Some(plan)
+            Edit::ReplaceLayout(layout) if self.editing.as_ref().is_some_and(|editing| editing.is_unsaved(memory)) => {
+                self.replacement = Some(layout)
             }
-            Edit::ReplaceRoom(plan) => self.editing.iter_mut().for_each(|editing| editing.draft.replace(plan.clone())),
-            Edit::RevertRoom => self.editing.iter_mut().for_each(Editing::revert),
+            Edit::ReplaceLayout(layout) => self.editing.iter_mut().for_each(|editing| editing.draft.replace(layout.clone())),
+            Edit::RevertLayout => self.editing.iter_mut().for_each(Editing::revert),
             Edit::DropLabels => self.editing.iter_mut().for_each(|editing| editing.draft.remove_labels()),
         }
     }
@@ -151,9 +151,9 @@ impl Session {
         Sound { settings: gestures.expected(), ..Sound::of(&self.link) }
     }
 
-    fn parked(&self, history: History, gestures: &Gestures, memory: &Memory) -> Box<Parked> {
+    fn as_inactive(&self, history: History, gestures: &Gestures, memory: &Memory) -> Box<InactiveSetting> {
         let sound = self.expected(gestures).to_changes();
-        Box::new(Parked { sound, history, preset: memory.preset.clone() })
+        Box::new(InactiveSetting { sound, history, preset: memory.preset.clone() })
     }
 
     fn load_preset(&mut self, name: &str, preset: &Preset, gestures: &mut Gestures, memory: &mut Memory) {
@@ -169,16 +169,16 @@ impl Session {
         self.send(changes, gestures);
     }
 
-    /// An edit of a room is undone in the editor, where it can be seen, and where a room may break a limit.
+    /// An edit of a custom layout is undone in the editor, where it can be seen, and where a custom layout may break a limit.
     fn retrace(&mut self, changes: Option<Vec<Change>>, gestures: &mut Gestures) {
-        if let Some([Change::Room(side, Some(plan))]) = changes.as_deref() {
+        if let Some([Change::Layout(side, Some(layout))]) = changes.as_deref() {
             self.editing.take_if(|editing| editing.draft.side != *side);
-            self.editing.get_or_insert_with(|| Editing::new(*side, plan.clone(), &self.link)).adopt(plan.clone());
+            self.editing.get_or_insert_with(|| Editing::new(*side, layout.clone(), &self.link)).adopt(layout.clone());
         }
         self.send(changes.unwrap_or_default(), gestures);
     }
 
-    /// Files go first, so that no other format plays while `custom` waits for its room.
+    /// Files go first, so that no other format plays while `custom` waits for its custom layout.
     fn send(&mut self, mut changes: Vec<Change>, gestures: &mut Gestures) {
         let present = self.expected(gestures);
         changes.retain(|change| *change != present.own(change));
@@ -211,23 +211,23 @@ impl Session {
                 .iter_mut()
                 .filter(|editing| editing.draft.side == side)
                 .for_each(|editing| editing.refuse(&error)),
-            Done::Errand(Err(error)) => {
+            Done::File(Err(error)) => {
                 self.report = Some(Warning { severity: Severity::Error, ..Warning::new(error) })
             }
-            Done::Errand(Ok(fetched)) => {
+            Done::File(Ok(outcome)) => {
                 self.report = None;
-                match fetched {
-                    Fetched::Change(name, change) => self.apply(&name, vec![change], gestures, memory),
-                    Fetched::Head(head, remark) => {
-                        self.apply("Head", vec![Change::Head(Some(head))], gestures, memory);
+                match outcome {
+                    FileOutcome::Change(name, change) => self.apply(&name, vec![change], gestures, memory),
+                    FileOutcome::Hrtf(hrtf, remark) => {
+                        self.apply("HRTF", vec![Change::Hrtf(Some(hrtf))], gestures, memory);
                         self.report = remark.map(Warning::new);
                     }
-                    Fetched::Preset(name, preset) => self.load_preset(&name, &preset, gestures, memory),
-                    Fetched::SavedPreset(name, settings) => memory.preset = Some((name, settings)),
-                    Fetched::SavedRoom(plan) => memory::remember(&mut memory.filed_rooms, plan, RoomPlan::eq),
-                    Fetched::Room(plan) => {
-                        self.perform(Edit::ReplaceRoom(plan.clone()), gestures, memory);
-                        memory::remember(&mut memory.filed_rooms, plan, RoomPlan::eq);
+                    FileOutcome::Preset(name, preset) => self.load_preset(&name, &preset, gestures, memory),
+                    FileOutcome::SavedPreset(name, settings) => memory.preset = Some((name, settings)),
+                    FileOutcome::SavedLayout(layout) => memory::remember(&mut memory.filed_layouts, layout, UncheckedLayout::eq),
+                    FileOutcome::Layout(layout) => {
+                        self.perform(Edit::ReplaceLayout(layout.clone()), gestures, memory);
+                        memory::remember(&mut memory.filed_layouts, layout, UncheckedLayout::eq);
                     }
                 }
             }
@@ -240,7 +240,7 @@ impl Session {
         if context.dragged_id().is_none() {
             editing.record(&mut memory.history);
         }
-        // One room at a time: however fast a speaker is dragged, only its latest place is ever waiting.
+        // One custom layout at a time: however fast a speaker is dragged, only its latest place is ever waiting.
         if !self.worker.is_busy()
             && let Some(change) = editing.unsent(&self.link)
         {
@@ -249,28 +249,28 @@ impl Session {
     }
 
     fn show_dialogs(&mut self, context: &Context, memory: &mut Memory) {
-        if let Some((mut browser, errand)) = self.browser.take() {
+        if let Some((mut browser, action)) = self.browser.take() {
             match browser.show(context) {
-                Outcome::Undecided => self.browser = Some((browser, errand)),
+                Outcome::Undecided => self.browser = Some((browser, action)),
                 Outcome::Cancelled => {}
                 Outcome::Chosen(path) => {
                     memory.folder = path.parent().map(ToOwned::to_owned);
                     let link = self.link.clone();
-                    self.worker.start(move || Done::Errand(errands::run(errand, &path, &link)));
+                    self.worker.start(move || Done::File(file_actions::run(action, &path, &link)));
                 }
             }
         }
-        if let (Some(plan), Some(editing)) = (self.replacement.take(), &mut self.editing) {
-            match question::may_replace(context, &editing.draft.plan.name, &plan.name) {
-                None => self.replacement = Some(plan),
-                Some(true) => editing.draft.replace(plan),
+        if let (Some(layout), Some(editing)) = (self.replacement.take(), &mut self.editing) {
+            match question::may_replace(context, &editing.draft.layout.name, &layout.name) {
+                None => self.replacement = Some(layout),
+                Some(true) => editing.draft.replace(layout),
                 Some(false) => {}
             }
         }
     }
 }
 
-/// The window may close before the last edit of a room has been sent.
+/// The window may close before the last edit of a custom layout has been sent.
 impl Drop for Session {
     fn drop(&mut self) {
         if let Some(change) = self.editing.as_mut().and_then(Editing::unsent_draft) {

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use egui::Color32;
-use periphon_dsp::{ChannelOrder, CustomLayout, Param, Resources, Settings};
+use periphon_dsp::{ChannelOrder, CustomLayout, InputFormat, OutputFormat, Param, Resources, Settings};
 
+use super::change::Change;
 use super::theme;
 use crate::link::Side;
 
@@ -34,10 +35,21 @@ impl Side {
     }
 
     pub(super) fn channel_order(self, settings: &Settings) -> ChannelOrder {
-        ChannelOrder::ALL[settings.get(self.channel_order_param()) as usize]
+        if self == Self::From { settings.input_channel_order() } else { settings.output_channel_order() }
     }
 
-    pub(super) fn room(self, files: &Resources) -> Option<&Arc<CustomLayout>> {
-        if self == Self::From { files.input_layout.as_ref() } else { files.output_layout.as_ref() }
+    /// Sets the side's format to `custom`.
+    pub(super) fn custom_choice(self) -> Change {
+        let custom = Settings::default().with_input(InputFormat::Custom).with_output(OutputFormat::Custom);
+        Change::taken_from(&custom, self.param())
+    }
+
+    /// Whether the side's format is set to `custom`.
+    pub(super) fn is_custom(self, settings: &Settings) -> bool {
+        Change::taken_from(settings, self.param()) == self.custom_choice()
+    }
+
+    pub(super) fn custom_layout(self, resources: &Resources) -> Option<&Arc<CustomLayout>> {
+        if self == Self::From { resources.input_layout.as_ref() } else { resources.output_layout.as_ref() }
     }
 }

@@ -3,11 +3,11 @@
 use egui::{Align2, Color32, CursorIcon, Painter, Popup, Pos2, Rect, Response, Stroke, StrokeKind, Ui, vec2};
 
 use super::focus::Focus;
-use super::intents::{Intents, Listen};
+use super::intents::{Intents, MonitorAction};
 use super::listening::{self, Mark};
 use super::theme;
 use super::view::View;
-use super::widgets::{self, Cut, Icon};
+use super::widgets::{self, RectLayout, Icon};
 use crate::link::Side;
 
 pub const HINT: &str = "Click a channel to solo it, or right-click to mute it.";
@@ -31,7 +31,7 @@ pub fn operate(ui: &Ui, response: &Response, focus: Focus, view: &View, intents:
     }
     if response.clicked() {
         let mark = if ui.input(|input| input.modifiers.command) { Mark::Mute } else { Mark::Solo };
-        intents.listens.push(Listen::Toggle(side, mark, 1 << channel));
+        intents.monitor_actions.push(MonitorAction::Toggle(side, mark, 1 << channel));
     }
     if !response.secondary_clicked() && !Popup::is_id_open(ui.ctx(), Popup::default_response_id(response)) {
         return;
@@ -43,7 +43,7 @@ pub fn operate(ui: &Ui, response: &Response, focus: Focus, view: &View, intents:
             for mark in Mark::ALL {
                 let text = format!("{} {} {}", mark.name(), view.wiring.ports(side)[channel].short, side.suffix());
                 if widgets::menu_row(ui, &text, view.listening.has(side, mark, 1 << channel)).clicked() {
-                    intents.listens.push(Listen::Toggle(side, mark, 1 << channel));
+                    intents.monitor_actions.push(MonitorAction::Toggle(side, mark, 1 << channel));
                     ui.close();
                 }
             }
@@ -66,7 +66,7 @@ pub fn show_groups(ui: &Ui, mut rect: Rect, side: Side, view: &View, intents: &m
             let ink = if is_on { theme::BACKDROP } else { theme::TEXT_SOFT };
             ui.painter().text(place.center(), Align2::CENTER_CENTER, &mark.name()[..1], theme::bold(10.0), ink);
             if button.on_hover_text(format!("{} the {} of the {}.", mark.name(), name, side.noun())).clicked() {
-                intents.listens.push(Listen::Toggle(side, mark, channels));
+                intents.monitor_actions.push(MonitorAction::Toggle(side, mark, channels));
             }
         }
     }
@@ -85,7 +85,7 @@ pub fn show_lamp(ui: &Ui, rect: Rect, whole: Rect, view: &View, intents: &mut In
     let help = "Click to hear everything again. Solo and mute also end when the panel closes, \
                 and an offline bounce ignores them.";
     if lamp.on_hover_text(format!("{summary}\n{help}")).clicked() {
-        intents.listens.push(Listen::HearAll);
+        intents.monitor_actions.push(MonitorAction::HearAll);
     }
 }
 

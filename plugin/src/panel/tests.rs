@@ -9,7 +9,7 @@ mod headphones;
 mod history;
 mod host;
 mod loudness;
-mod rooms;
+mod custom_layouts;
 mod signal;
 mod sizes;
 mod solo;

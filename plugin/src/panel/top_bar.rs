@@ -4,10 +4,10 @@ use egui::{Align2, Key, Modifiers, Painter, Pos2, Rect, Shape, Stroke, Ui, vec2}
 use periphon_dsp::Param;
 use periphon_files::BuiltInPreset;
 
-use super::intents::{Edit, Errand, Intents};
+use super::intents::{Edit, FileAction, Intents};
 use super::memory::Step;
 use super::view::View;
-use super::widgets::{self, Cut, Icon};
+use super::widgets::{self, RectLayout, Icon};
 use super::{controls, solo, theme};
 
 pub const HEIGHT: f32 = 24.0;
@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui, mut rect: Rect, whole: Rect, view: &View, intents: &mut
     retrace(ui, rect.cut_left(28.0, 0.0), (Icon::Undo, "Undo", Edit::Undo), history.next_undo(), intents);
     retrace(ui, rect.cut_left(28.0, 10.0), (Icon::Redo, "Redo", Edit::Redo), history.next_redo(), intents);
 
-    let is_bypassed = view.settings.get(Param::Bypass) != 0.0;
+    let is_bypassed = view.settings.is_bypassed();
     let bypass = widgets::lit_button(ui, rect.cut_right(64.0, 6.0), "Bypass", is_bypassed.then_some(theme::WARNING));
     if bypass.clicked() {
         intents.gestures.set(Param::Bypass, f32::from(!is_bypassed));
@@ -52,7 +52,7 @@ fn presets(ui: &Ui, rect: Rect, view: &View, intents: &mut Intents) {
         (name, Param::ALL.iter().any(differs))
     });
     let mut choices =
-        vec![("Load…", "", Edit::Browse(Errand::LoadPreset)), ("Save…", "", Edit::Browse(Errand::SavePreset))];
+        vec![("Load…", "", Edit::Browse(FileAction::LoadPreset)), ("Save…", "", Edit::Browse(FileAction::SavePreset))];
     choices.extend(
         BuiltInPreset::ALL.iter().map(|&preset| (preset.name(), preset.description(), Edit::LoadPreset(preset))),
     );

@@ -1,7 +1,7 @@
 //! The panel's own widgets. Each is given the rectangle it fills, and none knows about parameters.
 
 mod button;
-mod cut;
+mod rect_layout;
 mod field;
 mod knob;
 mod menu;
@@ -15,7 +15,7 @@ use egui::{Color32, Rect, Stroke, StrokeKind, Ui, UiBuilder, vec2};
 pub use self::button::{
     bare_button, button, button_width, button_with_id, copy_button, icon_button, lit_button, plate,
 };
-pub use self::cut::Cut;
+pub use self::rect_layout::RectLayout;
 pub use self::field::{Field, is_typing};
 pub use self::knob::{Knob, Scale, Turn};
 pub use self::menu::{detailed_dropdown, dropdown, menu_row};
@@ -37,12 +37,12 @@ pub struct Card {
 
 pub fn card(ui: &Ui, rect: Rect, title: &str) -> Card {
     ui.painter().rect(rect, 7.0, theme::CARD, Stroke::new(1.0, Color32::from_white_alpha(7)), StrokeKind::Inside);
-    let (mut head, body) = rect.shrink2(vec2(CARD_PADDING, 0.0)).split_top_bottom_at_y(rect.top() + CARD_TITLE_HEIGHT);
-    let written = heading(ui.painter(), head.left_center(), title, theme::TEXT_SOFT);
+    let (mut title_row, body) = rect.shrink2(vec2(CARD_PADDING, 0.0)).split_top_bottom_at_y(rect.top() + CARD_TITLE_HEIGHT);
+    let written = heading(ui.painter(), title_row.left_center(), title, theme::TEXT_SOFT);
     announce(ui, written, title);
-    head.min.x = written.right() + CARD_PADDING;
+    title_row.min.x = written.right() + CARD_PADDING;
     Card {
-        tools: head.shrink2(vec2(0.0, (CARD_TITLE_HEIGHT - 20.0) / 2.0)),
+        tools: title_row.shrink2(vec2(0.0, (CARD_TITLE_HEIGHT - 20.0) / 2.0)),
         body: body.with_max_y(body.bottom() - CARD_PADDING + 2.0),
     }
 }

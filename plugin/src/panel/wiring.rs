@@ -9,7 +9,7 @@ use periphon_dsp::{
     Routing, Settings,
 };
 
-use super::change::RoomPlan;
+use super::change::UncheckedLayout;
 use super::theme;
 use super::worker::Worker;
 use crate::link::{Link, Side};
@@ -24,7 +24,7 @@ pub struct Wiring {
     pub notices: Vec<periphon_dsp::Notice>,
     bus: Bus,
     pub is_untouched: bool,
-    files: Resources,
+    resources: Resources,
     /// Why each parameter is idle, in the order of `Param::ALL`.
     idle: Vec<Option<&'static str>>,
     /// Each cell's place among the routes, row by row.
@@ -32,8 +32,8 @@ pub struct Wiring {
 }
 
 impl Wiring {
-    fn new(settings: &Settings, bus: Bus, files: Resources) -> Self {
-        let routing = Routing::of(settings, bus, &files);
+    fn new(settings: &Settings, bus: Bus, resources: Resources) -> Self {
+        let routing = Routing::of(settings, bus, &resources);
         let columns = routing.sources().len();
         let mut cells = vec![None; columns * routing.outputs().len()];
         for (index, route) in routing.routes().iter().enumerate() {
@@ -60,7 +60,7 @@ impl Wiring {
             is_untouched: routing.is_untouched(),
             notices,
             routing,
-            files,
+            resources,
             cells,
         }
     }
@@ -111,22 +111,22 @@ impl Wiring {
         if side == Side::From { self.routing.from() } else { self.routing.to() }
     }
 
-    /// The side's stored room, whether or not it plays.
-    pub fn room(&self, side: Side) -> Option<&CustomLayout> {
-        side.room(&self.files).map(Arc::as_ref)
+    /// The side's stored custom layout, whether or not it plays.
+    pub fn custom_layout(&self, side: Side) -> Option<&CustomLayout> {
+        side.custom_layout(&self.resources).map(Arc::as_ref)
     }
 
-    /// What a side without a room starts from: the layout that plays, or else a usual one.
-    pub fn first_room(&self, side: Side, settings: &Settings) -> Option<RoomPlan> {
+    /// What a side without a custom layout starts from: the layout that plays, or else a usual one.
+    pub fn first_custom_layout(&self, side: Side, settings: &Settings) -> UncheckedLayout {
         let layout = if let Format::Speakers(speakers) = self.format(side) { speakers.layout() } else { None };
-        let layout = layout.or_else(|| Layout::from_name(if self.bus_width(side) < 6 { "stereo" } else { "5.1" }))?;
-        Some((&CustomLayout::from_layout(layout, side.channel_order(settings))).into())
+        let layout = layout.unwrap_or(if self.bus_width(side) < 6 { Layout::STEREO } else { Layout::SURROUND_5_1 });
+        (&CustomLayout::from_layout(layout, side.channel_order(settings))).into()
     }
 
     /// The name of the format that plays.
     pub fn playing(&self, side: Side) -> String {
-        match (self.format(side), self.room(side)) {
-            (Format::Custom, Some(room)) => format!("room {}", room.name()),
+        match (self.format(side), self.custom_layout(side)) {
+            (Format::Custom, Some(layout)) => format!("custom: {}", layout.name()),
             (Format::Ambisonic(convention, order), _) => format!("{}, order {order}", convention.name()),
             (format, _) => format.name().to_owned(),
         }
@@ -161,8 +161,8 @@ impl Wiring {
     }
 }
 
-/// Keeps a [`Wiring`] up with the plugin. A head's routes take long to measure, so a worker makes it.
-pub struct Follower {
+/// Keeps a [`Wiring`] up with the plugin. An HRTF's routes take long to measure, so a worker makes it.
+pub struct WiringUpdater {
     worker: Worker<(Wiring, Instant)>,
     /// What the latest wiring was asked for.
     asked: Option<(Settings, Bus, u64)>,
@@ -172,7 +172,7 @@ pub struct Follower {
     is_behind: bool,
 }
 
-impl Follower {
+impl WiringUpdater {
     pub fn new() -> Self {
         Self { worker: Worker::new(), asked: None, resting_until: Instant::now(), is_behind: true }
     }
@@ -185,10 +185,10 @@ impl Follower {
         });
         let wanted = (settings, link.bus(), link.files_revision());
         if self.asked != Some(wanted) && !self.worker.is_busy() && Instant::now() >= self.resting_until {
-            let files = link.files();
+            let resources = link.files();
             self.worker.start(move || {
                 let start = Instant::now();
-                (Wiring::new(&settings, wanted.1, files), start + 2 * start.elapsed())
+                (Wiring::new(&settings, wanted.1, resources), start + 2 * start.elapsed())
             });
             self.asked = Some(wanted);
         }

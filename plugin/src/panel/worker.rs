@@ -1,4 +1,4 @@
-//! A thread for whatever is too slow for a frame: reading files, and preparing rooms and heads.
+//! A thread for whatever is too slow for a frame: reading files, and preparing custom layouts and HRTFs.
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;

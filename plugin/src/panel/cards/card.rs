@@ -9,7 +9,7 @@ use crate::panel::controls::{self, KNOB_HEIGHT};
 use crate::panel::intents::Intents;
 use crate::panel::theme::{GAP, ROW_HEIGHT};
 use crate::panel::view::View;
-use crate::panel::widgets::{self, CARD_PADDING, Cut};
+use crate::panel::widgets::{self, CARD_PADDING, RectLayout};
 
 pub const HEIGHT: f32 = 110.0;
 /// Spare width widens the menus by at most this much. The knobs share the rest.
@@ -19,7 +19,7 @@ impl Row {
     fn caption(self) -> &'static str {
         match self {
             Self::Param(param) => param.spec().name,
-            Self::Head => "Head",
+            Self::Hrtf => "HRTF",
             Self::Equalizer => "Equalizer",
             Self::Pose => "",
         }
@@ -39,7 +39,7 @@ impl Card {
 
     pub fn is_changed(&self, view: &View) -> bool {
         let has_file = self.rows.iter().any(|row| match row {
-            Row::Head => view.sound.files.hrtf.is_some(),
+            Row::Hrtf => view.sound.resources.hrtf.is_some(),
             Row::Equalizer => view.sound.equalizer.is_some(),
             _ => false,
         });
@@ -66,7 +66,7 @@ impl Card {
                     Row::Param(param) => controls::row(ui, place, caption_width, param, view, &mut intents.gestures),
                     Row::Equalizer => headphones::equalizer(ui, place, caption_width, view, intents),
                     Row::Pose => headphones::pose(ui, place, tools, view, intents),
-                    Row::Head => headphones::head(ui, place, caption_width, view, intents),
+                    Row::Hrtf => headphones::hrtf(ui, place, caption_width, view, intents),
                 }
             }
         }

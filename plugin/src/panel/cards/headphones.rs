@@ -1,17 +1,17 @@
-//! The rows for headphones that are no parameters.
+//! The rows for headphones that are not parameters.
 
 use std::sync::Arc;
 
 use egui::{Align2, Rect, Ui};
-use periphon_dsp::{Format, Param};
+use periphon_dsp::{Format, Param, TrackerMode};
 
 use crate::link::Side;
 use crate::panel::change::Change;
-use crate::panel::intents::{Edit, Errand, Intents, Listen};
+use crate::panel::intents::{Edit, FileAction, Intents, MonitorAction};
 use crate::panel::numbers::signed;
 use crate::panel::view::View;
 use crate::panel::warning::Warning;
-use crate::panel::widgets::Cut;
+use crate::panel::widgets::RectLayout;
 use crate::panel::{controls, theme, widgets};
 
 /// A menu of the built-in choice, the files that were loaded lately, and a way to load another.
@@ -21,17 +21,17 @@ struct FileMenu<'a> {
     playing: Option<&'a str>,
     /// The built-in choice comes first.
     choices: Vec<(&'a str, Change)>,
-    load: (&'static str, Errand),
+    load: (&'static str, FileAction),
 }
 
-pub fn head(ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intents: &mut Intents) {
-    let recent = view.memory.heads.iter().map(|head| (head.name(), Change::Head(Some(head.clone()))));
+pub fn hrtf(ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intents: &mut Intents) {
+    let recent = view.memory.hrtfs.iter().map(|hrtf| (hrtf.name(), Change::Hrtf(Some(hrtf.clone()))));
     let menu = FileMenu {
-        name: "Head",
-        help: "The head that binaural output is heard through.",
-        playing: view.sound.files.hrtf.as_ref().map(|head| head.name()),
-        choices: [("KEMAR", Change::Head(None))].into_iter().chain(recent).collect(),
-        load: ("Load SOFA…", Errand::LoadHead),
+        name: "HRTF",
+        help: "The HRTF that binaural output is rendered with.",
+        playing: view.sound.resources.hrtf.as_ref().map(|hrtf| hrtf.name()),
+        choices: [("KEMAR", Change::Hrtf(None))].into_iter().chain(recent).collect(),
+        load: ("Load SOFA…", FileAction::LoadHrtf),
     };
     menu.show(ui, row, caption_width, view, intents);
 }
@@ -43,7 +43,7 @@ pub fn equalizer(ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intent
         help: "The correction for your headphones, as AutoEq publishes it for Equalizer APO.",
         playing: view.sound.equalizer.as_ref().map(|equalizer| equalizer.name()),
         choices: [("none", Change::Equalizer(None))].into_iter().chain(recent).collect(),
-        load: ("Load equalizer…", Errand::LoadEqualizer),
+        load: ("Load equalizer…", FileAction::LoadEqualizer),
     };
     menu.show(ui, row, caption_width, view, intents);
 }
@@ -59,7 +59,7 @@ pub fn pose(ui: &Ui, mut row: Rect, tools: Rect, view: &View, intents: &mut Inte
     };
     let button = widgets::button(ui, row.cut_right(72.0, 4.0), "Face front");
     if button.on_hover_text("Take the way that you face now for straight ahead.").clicked() {
-        intents.listens.push(Listen::FaceFront);
+        intents.monitor_actions.push(MonitorAction::FaceFront);
     }
     let [yaw, pitch, roll] = pose_deg.map(|angle_deg| signed(angle_deg, 0));
     let text = format!("yaw {yaw}°  pitch {pitch}°  roll {roll}°");
@@ -68,13 +68,13 @@ pub fn pose(ui: &Ui, mut row: Rect, tools: Rect, view: &View, intents: &mut Inte
 
 pub fn tracker_warnings(view: &View) -> impl Iterator<Item = Warning> {
     let problem = view.readings.tracker.as_ref().and_then(|tracker| tracker.problem.as_ref()).map(Warning::new);
-    let is_open = Param::Tracker.display(view.settings.get(Param::Tracker)) == "network";
+    let is_open = view.settings.tracker() == TrackerMode::Network;
     let open = is_open.then(|| {
         let text = format!(
-            "Anyone on the network can turn the scene, through port {}.",
-            view.settings.get(Param::TrackerPort)
+            "Anyone on the network can rotate the scene, through port {}.",
+            view.settings.tracker_port()
         );
-        Warning::new(text).fixed_by(&[(Param::Tracker, "local".into())])
+        Warning::new(text).fixed_by(&[(Param::Tracker, TrackerMode::Local.name().into())])
     });
     problem.into_iter().chain(open)
 }

@@ -16,7 +16,7 @@ pub struct Card {
 #[derive(Clone, Copy)]
 pub enum Row {
     Param(Param),
-    Head,
+    Hrtf,
     Equalizer,
     /// What the tracker reports.
     Pose,
@@ -66,7 +66,7 @@ pub const CARDS: [Card; 10] = [
     },
     Card {
         title: "Rotation",
-        help: "Turns an Ambisonic or binaural scene.",
+        help: "Rotates an Ambisonic or binaural scene.",
         rank: 2,
         rows: &[],
         menu_width: 0.0,
@@ -90,9 +90,9 @@ pub const CARDS: [Card; 10] = [
     },
     Card {
         title: "Headphones",
-        help: "The head, the headphones' equalizer and the listening room.",
+        help: "The HRTF, the headphones' equalizer and the reverb.",
         rank: 0,
-        rows: &[Row::Head, Row::Equalizer],
+        rows: &[Row::Hrtf, Row::Equalizer],
         menu_width: 108.0,
         knobs: &[Param::Reverb, Param::ReverbTime],
     },

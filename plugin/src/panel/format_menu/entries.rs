@@ -72,14 +72,14 @@ fn entry(value: f32, name: &'static str, side: Side, view: &View) -> Entry {
         let detail = labels.iter().map(|label| label.short()).collect::<Vec<_>>().join("  ");
         return Entry { value, name, group, channels: Some(labels.len()), detail };
     }
-    let room = view.wiring.room(side);
+    let layout = view.wiring.custom_layout(side);
     let (group, channels, detail) = match name {
         "auto" => (Group::General, None, "What the host declares, or else the usual format for the bus"),
         "same" => (Group::General, None, "The input's format"),
         "custom" => (
             Group::General,
-            room.map(|room| room.channel_count()),
-            room.map_or("A room of your own", |room| room.name()),
+            layout.map(|layout| layout.channel_count()),
+            layout.map_or("A speaker layout of your own", |layout| layout.name()),
         ),
         "binaural" => (Group::General, Some(2), "Headphones: left ear, right ear"),
         "ambix" => (Group::Ambisonics, None, "ACN order, SN3D weights: W Y Z X …"),

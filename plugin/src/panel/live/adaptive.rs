@@ -4,7 +4,7 @@ use egui::{Align2, Rect, Ui, pos2};
 
 use crate::panel::theme;
 use crate::panel::view::View;
-use crate::panel::widgets::{self, Cut};
+use crate::panel::widgets::{self, RectLayout};
 
 /// From the top row down.
 const BANDS: [(usize, &str); 3] = [(2, "high"), (1, "mid"), (0, "low")];
@@ -16,8 +16,8 @@ pub fn show(ui: &Ui, rect: Rect, view: &View) {
     // Before any audio, every channel is virtual.
     let weights = |source: usize| view.readings.snapshot.height_weights[source].unwrap_or([1.0; 3]);
     let folded = channels.iter().filter(|(source, _)| weights(*source).iter().any(|&weight| weight < 0.5)).count();
-    let verdict = if folded == 0 { "all virtual".into() } else { format!("applause: {folded} folded") };
-    widgets::label(ui, tools, Align2::RIGHT_CENTER, &verdict, theme::font(10.5), theme::VIRTUAL);
+    let summary = if folded == 0 { "all virtual".into() } else { format!("applause: {folded} folded") };
+    widgets::label(ui, tools, Align2::RIGHT_CENTER, &summary, theme::font(10.5), theme::VIRTUAL);
 
     let mut captions = body.cut_left(28.0, 0.0);
     let names = body.cut_bottom(13.0, 1.0);

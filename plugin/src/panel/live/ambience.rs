@@ -4,7 +4,7 @@ use egui::{Align2, Rect, Ui};
 
 use crate::panel::theme;
 use crate::panel::view::View;
-use crate::panel::widgets::{self, Cut};
+use crate::panel::widgets::{self, RectLayout};
 
 pub fn show(ui: &Ui, rect: Rect, view: &View) {
     let widgets::Card { tools, mut body } = widgets::card(ui, rect, "Ambience");

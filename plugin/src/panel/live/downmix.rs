@@ -6,7 +6,7 @@ use periphon_dsp::DownmixBands;
 use crate::panel::numbers::decibels;
 use crate::panel::theme;
 use crate::panel::view::View;
-use crate::panel::widgets::{self, Cut, Plot};
+use crate::panel::widgets::{self, RectLayout, Plot};
 
 /// The correction never goes further.
 const RANGE_DB: f32 = 12.0;
@@ -16,7 +16,7 @@ const LEAD_DB: f32 = 2.0;
 pub fn show(ui: &Ui, rect: Rect, view: &View) {
     let widgets::Card { tools, mut body } = widgets::card(ui, rect, "Active downmix");
     let painter = ui.painter();
-    let mut turns = body.cut_bottom(10.0, 2.0);
+    let mut phase_row = body.cut_bottom(10.0, 2.0);
     let plot = Plot::new(painter, body, RANGE_DB);
     let outputs = view.readings.snapshot.downmix.iter().take(view.wiring.outputs().len()).enumerate();
     let corrected: Vec<(usize, &DownmixBands)> =
@@ -50,12 +50,12 @@ pub fn show(ui: &Ui, rect: Rect, view: &View) {
     widgets::label(ui, tools, Align2::RIGHT_CENTER, &caption, theme::font(10.5), theme::OUTPUT);
     plot.curve(painter, curve(bands), theme::OUTPUT, true);
 
-    let label = turns.cut_left(56.0, 0.0);
-    painter.text(label.left_center(), Align2::LEFT_CENTER, "phase turn", theme::font(9.0), theme::TEXT_FAINT);
-    for (frequency_hz, turn_deg) in DownmixBands::CENTRES_HZ.into_iter().zip(bands.turns_deg) {
-        let (centre, share) = (egui::pos2(plot.x(frequency_hz), turns.center().y), (turn_deg.abs() / 180.0).min(1.0));
+    let label = phase_row.cut_left(56.0, 0.0);
+    painter.text(label.left_center(), Align2::LEFT_CENTER, "phase shift", theme::font(9.0), theme::TEXT_FAINT);
+    for (frequency_hz, shift_deg) in DownmixBands::CENTRES_HZ.into_iter().zip(bands.turns_deg) {
+        let (centre, share) = (egui::pos2(plot.x(frequency_hz), phase_row.center().y), (shift_deg.abs() / 180.0).min(1.0));
         painter.circle_filled(centre, 1.2 + 2.8 * share, theme::mix(theme::LINE, theme::VIRTUAL, share * 2.0));
     }
-    widgets::announce(ui, turns, "Phase turns")
-        .on_hover_text("A dot grows as a channel's phase is turned in that band, so that the sum does not cancel.");
+    widgets::announce(ui, phase_row, "Phase shifts")
+        .on_hover_text("A dot grows as a channel's phase is shifted in that band, so that the sum does not cancel.");
 }

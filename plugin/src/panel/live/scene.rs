@@ -7,7 +7,7 @@ use crate::panel::monitor::{RANGE_DB, Scene};
 use crate::panel::numbers::signed;
 use crate::panel::theme;
 use crate::panel::view::View;
-use crate::panel::widgets::{self, Cut};
+use crate::panel::widgets::{self, RectLayout};
 
 /// Dark to bright, so that it reads without hue.
 const RAMP: [Color32; 5] = [

@@ -137,25 +137,25 @@ impl Grid {
         let font_size = if self.cell.x >= 30.0 { 11.0 } else { 9.0 };
         let longest = sources.iter().map(|channel| name(channel).chars().count()).max().unwrap_or(1);
         let stride = (longest as f32 * font_size * 0.62 / self.cell.x).ceil() as usize;
-        let turned = stride > 1 && self.cell.x >= font_size;
+        let is_vertical = stride > 1 && self.cell.x >= font_size;
         for (source, channel) in sources.iter().enumerate() {
             let column = self.rect(source, 0);
             let foot = self.frame.top() + EDGES.y - 4.0;
             let ground = Rect::from_x_y_ranges(
                 column.left()..=column.right() - 2.0,
-                foot - if turned { 26.0 } else { 18.0 }..=foot - 3.0,
+                foot - if is_vertical { 26.0 } else { 18.0 }..=foot - 3.0,
             );
             let ink = match channel.is_derived {
                 true => source_color(channel),
                 false => solo::paint_name_ground(painter, ground, (Side::From, source), source_color(channel), view),
             };
-            if turned || is_named(source, stride, view.focus.source()) {
+            if is_vertical || is_named(source, stride, view.focus.source()) {
                 let font =
                     if view.focus.source() == Some(source) { theme::bold(font_size) } else { theme::font(font_size) };
                 let galley = painter.layout_no_wrap(name(channel), font, ink);
-                widgets::column_name(painter, pos2(column.center().x - 1.0, foot - 4.0), Align::BOTTOM, galley, turned);
+                widgets::column_name(painter, pos2(column.center().x - 1.0, foot - 4.0), Align::BOTTOM, galley, is_vertical);
             }
-            if let Some(origin) = view.wiring.origins[source].as_ref().filter(|_| !turned && self.cell.x >= 22.0) {
+            if let Some(origin) = view.wiring.origins[source].as_ref().filter(|_| !is_vertical && self.cell.x >= 22.0) {
                 let place = pos2(column.center().x - 1.0, foot - 16.0);
                 painter.text(place, Align2::CENTER_BOTTOM, origin, theme::font(9.0), theme::INPUT);
             }

@@ -61,7 +61,7 @@ impl InputWatch {
         if self.signal_seconds < PATIENCE_SECONDS || self.sounding_count >= count {
             return None;
         }
-        let lower_order = self.same_convention(wiring).filter(|_| settings.get(Param::FromOrder) == 0.0);
+        let lower_order = self.same_convention(wiring).filter(|_| settings.input_order().is_none());
         let others =
             self.likely_formats().filter(|&format| routing.origin() != Origin::Chosen && Some(format) != lower_order);
         let narrower = lower_order.into_iter().chain(others).filter(|format| format.channel_count() < Some(count));
@@ -95,7 +95,7 @@ fn offers(formats: impl Iterator<Item = Format>, wiring: &Wiring) -> Vec<(String
         let (name, order) = match format {
             Format::Ambisonic(convention, order) => (
                 format!("Use {}, order {order}", convention.name()),
-                Change::parsed(Param::FromOrder, &order.to_string()),
+                Change::input_order(order),
             ),
             _ => (format!("Use {}", format.name()), None),
         };

@@ -4,10 +4,10 @@ use egui::{Align2, Rect, Stroke, Ui, vec2};
 use periphon_dsp::{Format, Param, ParamKind};
 
 use crate::link::Side;
-use crate::panel::intents::{Intents, Listen};
+use crate::panel::intents::{Intents, MonitorAction};
 use crate::panel::numbers::signed;
 use crate::panel::view::View;
-use crate::panel::widgets::{self, Cut};
+use crate::panel::widgets::{self, RectLayout};
 use crate::panel::{controls, theme};
 
 pub const HEIGHT: f32 = 4.0 * LINE_HEIGHT + 5.0;
@@ -67,7 +67,7 @@ pub fn show_buttons(ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents)
     }
     let help = "Starts the reading afresh, as every change in the panel does. It goes on while the panel is closed.";
     if widgets::button(ui, rect, "Reset").on_hover_text(help).clicked() {
-        intents.listens.push(Listen::RestartLoudness);
+        intents.monitor_actions.push(MonitorAction::RestartLoudness);
     }
 }
 
@@ -76,14 +76,14 @@ fn matching_gain_db(view: &View) -> Result<f32, &'static str> {
     if view.listening.lamp().is_some() {
         return Err("something is soloed or muted");
     }
-    if view.settings.get(Param::Bypass) != 0.0 {
+    if view.settings.is_bypassed() {
         return Err("Bypass is on");
     }
     let integrated = view.readings.loudness.unwrap_or_default().map(|reading| reading.integrated_lufs);
     let [Some(input_lufs), Some(output_lufs)] = integrated else {
         return Err("nothing has been measured; play some of the mix");
     };
-    let gain_db = ((view.settings.get(Param::OutputGain) + (input_lufs - output_lufs) as f32) * 10.0).round() / 10.0;
+    let gain_db = ((view.settings.output_gain_db() + (input_lufs - output_lufs) as f32) * 10.0).round() / 10.0;
     match Param::OutputGain.spec().kind {
         ParamKind::Number { min, max, .. } if (min..=max).contains(&gain_db) => Ok(gain_db),
         _ => Err("the difference is beyond the range of Output Gain"),

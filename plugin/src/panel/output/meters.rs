@@ -4,11 +4,11 @@ use egui::{Align2, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec
 
 use crate::link::Side;
 use crate::panel::focus::Focus;
-use crate::panel::intents::{Intents, Listen};
+use crate::panel::intents::{Intents, MonitorAction};
 use crate::panel::monitor::{FLOOR_DB, Level};
 use crate::panel::numbers::signed;
 use crate::panel::view::View;
-use crate::panel::widgets::{self, Cut};
+use crate::panel::widgets::{self, RectLayout};
 use crate::panel::{solo, theme};
 
 const SCALE_WIDTH: f32 = 22.0;
@@ -20,8 +20,8 @@ pub fn show(ui: &Ui, mut rect: Rect, view: &View, intents: &mut Intents) {
     let pitch = ((rect.width() - SCALE_WIDTH) / outputs.len().max(1) as f32).min(WIDEST_PITCH);
     rect = Rect::from_center_size(rect.center(), vec2(SCALE_WIDTH + pitch * outputs.len() as f32, rect.height()));
     let scale = rect.cut_left(SCALE_WIDTH, 0.0);
-    let (whole, is_turned) = (rect, pitch < 20.0);
-    let names = rect.cut_bottom(if is_turned { 24.0 } else { 14.0 }, 3.0);
+    let (whole, is_vertical) = (rect, pitch < 20.0);
+    let names = rect.cut_bottom(if is_vertical { 24.0 } else { 14.0 }, 3.0);
     let lamps = rect.cut_top(4.0, 2.0);
     let y_at = |level_db: f32| egui::remap_clamp(level_db, FLOOR_DB..=0.0, rect.bottom()..=rect.top());
 
@@ -35,7 +35,7 @@ pub fn show(ui: &Ui, mut rect: Rect, view: &View, intents: &mut Intents) {
         let ink = solo::paint_name_ground(ui.painter(), ground, (Side::To, output), theme::TEXT_SOFT, view);
         if output.is_multiple_of((9.5 / pitch).ceil() as usize) {
             let name = ui.painter().layout_no_wrap(port.short.clone(), theme::font(9.5), ink);
-            widgets::column_name(ui.painter(), ground.center_top() + vec2(0.0, 1.0), egui::Align::TOP, name, is_turned);
+            widgets::column_name(ui.painter(), ground.center_top() + vec2(0.0, 1.0), egui::Align::TOP, name, is_vertical);
         }
         let place = column(whole).expand2(vec2(gap / 2.0, 0.0));
         let response = ui.interact(place, ui.scope_id().with(("meter", output)), Sense::CLICK);
@@ -55,8 +55,8 @@ fn paint_bar(painter: &Painter, rect: Rect, level: &Level, in_focus: bool, y_at:
     if level.now_db > FLOOR_DB {
         let mut bar = egui::Mesh::default();
         let (top, foot) = (y_at(level.now_db), theme::mix(theme::WELL, theme::OUTPUT, 0.4));
-        let head = theme::mix(foot, theme::OUTPUT, level.share() * 1.3);
-        for (y, color) in [(top, head), (rect.bottom(), foot)] {
+        let tip = theme::mix(foot, theme::OUTPUT, level.share() * 1.3);
+        for (y, color) in [(top, tip), (rect.bottom(), foot)] {
             bar.colored_vertex(pos2(rect.left(), y), color);
             bar.colored_vertex(pos2(rect.right(), y), color);
         }
@@ -83,6 +83,6 @@ pub fn show_peak(ui: &Ui, rect: Rect, view: &View, intents: &mut Intents) {
     let (font, ink) = if over { (theme::bold(11.0), theme::BACKDROP) } else { (theme::font(11.0), theme::TEXT_SOFT) };
     ui.painter().text(rect.center(), Align2::CENTER_CENTER, text, font, ink);
     if response.on_hover_text("The highest sample so far, in dBFS. Click to clear it.").clicked() {
-        intents.listens.push(Listen::ClearOvers);
+        intents.monitor_actions.push(MonitorAction::ClearOvers);
     }
 }

@@ -4,7 +4,7 @@ use egui::{Align2, Painter, Rect, Shape, Stroke, pos2, vec2};
 use periphon_dsp::Direction;
 
 use super::projection::{Projection, Viewpoint};
-use super::sites::{self, Site};
+use super::markers::{self, Marker};
 use crate::panel::view::View;
 
 use crate::panel::{theme, widgets};
@@ -62,9 +62,9 @@ pub fn listener(painter: &Painter, projection: &Projection) {
 }
 
 /// Names the kinds of marker that are in the room, from the right end of `rect`.
-pub fn legend(painter: &Painter, rect: Rect, view: &View, sites: &[Site]) {
+pub fn legend(painter: &Painter, rect: Rect, view: &View, markers: &[Marker]) {
     let has = |derived| {
-        sites.iter().filter_map(|site| site.source).any(|source| view.wiring.sources()[source].is_derived == derived)
+        markers.iter().filter_map(|marker| marker.source).any(|source| view.wiring.sources()[source].is_derived == derived)
     };
     let mut right = rect.right_center();
     let mut entry = |name: &str| {
@@ -75,13 +75,13 @@ pub fn legend(painter: &Painter, rect: Rect, view: &View, sites: &[Site]) {
     if !view.wiring.virtual_speakers.is_empty() {
         widgets::dashed_circle(painter, entry("virtual"), 4.8, Stroke::new(1.3, theme::VIRTUAL));
     }
-    if sites.iter().any(|site| site.output.is_some()) {
-        sites::paint_output(painter, entry("out"), 9.0, 0.0, true);
+    if markers.iter().any(|marker| marker.output.is_some()) {
+        markers::paint_output(painter, entry("out"), 9.0, 0.0, true);
     }
     if has(true) {
-        sites::paint_source(painter, entry("derived"), 11.0, 0.0, true);
+        markers::paint_source(painter, entry("derived"), 11.0, 0.0, true);
     }
     if has(false) {
-        sites::paint_source(painter, entry("in"), 11.0, 0.0, false);
+        markers::paint_source(painter, entry("in"), 11.0, 0.0, false);
     }
 }

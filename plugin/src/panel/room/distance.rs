@@ -23,7 +23,7 @@ pub fn show(ui: &Ui, projection: &Projection, view: &View, gestures: &mut Gestur
     if view.wiring.idle(Param::Distance).is_some() {
         return;
     }
-    let (distance_m, reference_m) = (view.settings.get(Param::Distance), view.settings.get(Param::DistanceReference));
+    let (distance_m, reference_m) = (view.settings.distance_m(), view.settings.distance_reference_m());
     let radius = projection.radius * reach(scale, distance_m, reference_m);
     let outward = vec2(HANDLE_RAD.sin(), -HANDLE_RAD.cos());
     let handle = Rect::from_center_size(projection.listener + radius * outward, vec2(38.0, 16.0));

@@ -7,7 +7,7 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use egui::{Align2, Context, Id, Key, Modal, Rect, ScrollArea, Sense, TextEdit, Ui, vec2};
 
 use crate::panel::theme::{self, GAP, ROW_HEIGHT};
-use crate::panel::widgets::{self, Cut};
+use crate::panel::widgets::{self, RectLayout};
 
 pub enum Outcome {
     Undecided,

@@ -7,18 +7,18 @@ use periphon_dsp::Hrtf;
 use super::desk::Desk;
 
 #[test]
-fn the_head_menu_remembers_a_loaded_head_and_its_choice_is_undone() {
+fn the_hrtf_menu_remembers_a_loaded_hrtf_and_its_choice_is_undone() {
     let mut desk = Desk::new(2, &[("to", "binaural")]);
     let mut bytes = Hrtf::built_in().to_bytes();
     // The first letter of its name.
     bytes[9] = b'X';
-    let head = Arc::new(Hrtf::from_bytes(&bytes).unwrap());
-    desk.link.set_head(Some(head.clone()));
+    let hrtf = Arc::new(Hrtf::from_bytes(&bytes).unwrap());
+    desk.link.set_head(Some(hrtf.clone()));
     desk.settle();
-    desk.pick("Head", "KEMAR");
+    desk.pick("HRTF", "KEMAR");
     assert!(desk.link.files().hrtf.is_none());
-    desk.pick("Head", head.name());
-    assert_eq!(desk.value("Head"), head.name());
+    desk.pick("HRTF", hrtf.name());
+    assert_eq!(desk.value("HRTF"), hrtf.name());
     desk.undo();
     assert!(desk.link.files().hrtf.is_none());
     desk.undo();

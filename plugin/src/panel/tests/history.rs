@@ -46,7 +46,7 @@ fn a_preset_is_one_step_and_is_starred_once_it_is_changed() {
 }
 
 #[test]
-fn a_saved_preset_brings_its_room_and_a_bad_one_changes_nothing() {
+fn a_saved_preset_brings_its_custom_layout_and_a_bad_one_changes_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("Studio.json");
     let mut desk = Desk::new(8, &[("to", "5.1"), ("lfe-gain", "-6")]);

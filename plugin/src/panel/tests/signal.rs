@@ -31,7 +31,7 @@ fn the_scene_sharpens_as_the_order_rises() {
 }
 
 #[test]
-fn the_room_shows_how_a_scene_for_headphones_is_turned() {
+fn the_room_shows_how_a_scene_for_headphones_is_rotated() {
     let mut desk = Desk::new(4, &[("from", "ambix"), ("to", "binaural")]);
     let axis = |desk: &Desk, name: &str| desk.harness.get_by_label(&format!("The scene's {name}")).rect().center();
     let (front, left) = (axis(&desk, "front"), axis(&desk, "left"));

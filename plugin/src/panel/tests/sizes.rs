@@ -14,6 +14,6 @@ fn the_panel_is_drawn_in_a_window_of_any_size() {
             assert!(desk.has("Gains") || has_editor, "{size}");
             assert_eq!(desk.has("Add speaker"), has_editor, "{size}");
         }
-        desk.click("To room");
+        desk.click("To custom layout");
     }
 }

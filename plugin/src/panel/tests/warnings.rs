@@ -32,7 +32,7 @@ fn warnings_move_nothing_and_can_be_put_away_and_brought_back() {
     let matrix = desk.harness.get_by_label("Gains").rect();
     desk.automate(&[("downmix", "active"), ("latency", "live"), ("from", "custom")]);
     assert_eq!(desk.harness.get_by_label("Gains").rect(), matrix);
-    assert!(desk.shows("No room is loaded"));
+    assert!(desk.shows("is loaded for From custom"));
     desk.click("1 of 2");
     assert!(desk.shows("Downmix is passive"));
     desk.click("Dismiss");

@@ -5,7 +5,7 @@ use egui::{
     WidgetInfo, vec2,
 };
 
-use super::cut::Cut;
+use super::rect_layout::RectLayout;
 use super::field::Field;
 use super::shapes::arc;
 use super::text::fitted_text;

@@ -5,7 +5,7 @@ use egui::{
 };
 
 use super::button::plate;
-use super::cut::Cut;
+use super::rect_layout::RectLayout;
 use super::shapes::Icon;
 use super::text::{fitted_text, text_width};
 use crate::panel::theme::{self, ROW_HEIGHT};

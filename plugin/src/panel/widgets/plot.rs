@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2, remap_clamp};
 
-use super::cut::Cut;
+use super::rect_layout::RectLayout;
 use crate::panel::numbers::signed;
 use crate::panel::theme;
 

@@ -1,17 +1,17 @@
-//! Every speaker of a room, a row each. Tab moves along a row, and Enter down a column.
+//! Every speaker of a custom layout, a row each. Tab moves along a row, and Enter down a column.
 
 use std::ops::RangeInclusive;
 
 use egui::{Align2, Id, Rect, ScrollArea, Ui, vec2};
-use periphon_dsp::{CustomSpeaker, Label, MAX_CHANNELS, Param};
+use periphon_dsp::{CustomSpeaker, Label, MAX_CHANNELS};
 
 use crate::link::Side;
 use crate::panel::draft::Draft;
-use crate::panel::intents::{Intents, Listen};
+use crate::panel::intents::{Intents, MonitorAction};
 use crate::panel::numbers::{decibels, gain_of, signed};
 use crate::panel::theme::{self, ROW_HEIGHT};
 use crate::panel::view::View;
-use crate::panel::widgets::{self, Cut, Field, Icon};
+use crate::panel::widgets::{self, RectLayout, Field, Icon};
 
 pub const PITCH: f32 = ROW_HEIGHT + 3.0;
 const TITLES: [&str; 7] = ["Label", "Channel", "Azimuth", "Elevation", "Distance", "Gain", "Noise"];
@@ -89,13 +89,13 @@ pub fn show(ui: &mut Ui, mut rect: Rect, draft: &mut Draft, view: &View, intents
     let mut ui = widgets::region(ui, rect, "speakers");
     ui.shrink_clip_rect(rect);
     let id = ui.scope_id();
-    // A speaker that is added, or picked in the room, is scrolled to.
+    // A speaker that is added, or picked in the custom layout, is scrolled to.
     let is_newly_selected =
         ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, 0), draft.selected) != draft.selected);
     ScrollArea::vertical().auto_shrink(false).show(&mut ui, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         let mut removed = None;
-        for index in 0..draft.plan.speakers.len() {
+        for index in 0..draft.layout.speakers.len() {
             let (_, place) = ui.allocate_space(vec2(rect.width(), PITCH));
             if is_newly_selected && index == draft.selected {
                 ui.scroll_to_rect(place, None);
@@ -139,7 +139,7 @@ impl Row<'_> {
             self.quantity(quantity, cell);
         }
         self.noise(noise, view, intents);
-        self.draft.plan.speakers.len() > 1
+        self.draft.layout.speakers.len() > 1
             && widgets::icon_button(&self.ui, remove, Icon::Cross, &self.name("removal"), theme::TEXT_FAINT)
                 .on_hover_text("Remove this speaker.")
                 .clicked()
@@ -150,7 +150,7 @@ impl Row<'_> {
     }
 
     fn speaker(&mut self) -> &mut CustomSpeaker {
-        &mut self.draft.plan.speakers[self.index]
+        &mut self.draft.layout.speakers[self.index]
     }
 
     fn label(&mut self, rect: Rect) {
@@ -195,7 +195,7 @@ impl Row<'_> {
     }
 
     fn field<T>(&mut self, rect: Rect, part: &str, text: &str, parse: &dyn Fn(&str) -> Result<T, String>) -> Option<T> {
-        let (table, speakers) = (self.table, &self.draft.plan.speakers);
+        let (table, speakers) = (self.table, &self.draft.layout.speakers);
         let id = |index: usize| table.with((part, index));
         let has_field =
             |&index: &usize| QUANTITIES.iter().all(|each| each.name != part || (each.applies)(&speakers[index]));
@@ -220,8 +220,8 @@ impl Row<'_> {
         let button = button.on_hover_text(channel.err().unwrap_or("Play a burst of pink noise on this speaker."));
         if let (true, Ok(channel)) = (button.clicked(), channel) {
             // Noise at the output passes no stage, so it takes its gains along. It never gets Output Gain's boost.
-            let gain = speaker.gain * gain_of(view.settings.get(Param::OutputGain).min(0.0));
-            intents.listens.push(Listen::Noise { side, channel, gain: if side == Side::To { gain } else { 1.0 } });
+            let gain = speaker.gain * gain_of(view.settings.output_gain_db().min(0.0));
+            intents.monitor_actions.push(MonitorAction::Noise { side, channel, gain: if side == Side::To { gain } else { 1.0 } });
             self.draft.selected = self.index;
         }
     }

@@ -14,61 +14,61 @@ const SAME_PLACE_DEG: f32 = 1.5;
 const OFF_EAR_LEVEL_DEG: f32 = 10.0;
 
 #[derive(Clone, Default)]
-pub struct Site {
+pub struct Marker {
     pub label: String,
     /// None for an LFE.
     pub direction: Option<Direction>,
     pub source: Option<usize>,
     pub output: Option<usize>,
-    /// Its place in the room that is being edited.
+    /// Its place in the custom layout that is being edited.
     pub speaker: Option<usize>,
-    /// The side of a real speaker in a room that is edited and does not play.
+    /// The side of a real speaker in a custom layout that is edited and does not play.
     pub spare: Option<Side>,
 }
 
-/// One site for every channel that has a place. The side being edited is drawn from its `draft`, which may be ahead
+/// One marker for every channel that has a place. The side being edited is drawn from its `draft`, which may be ahead
 /// of what plays.
-pub fn collect(view: &View, draft: Option<(Side, &[CustomSpeaker])>) -> Vec<Site> {
+pub fn collect(view: &View, draft: Option<(Side, &[CustomSpeaker])>) -> Vec<Marker> {
     let placed = |(_, channel): &(usize, &Port)| channel.direction.is_some() || channel.layer == Some(Layer::Lfe);
-    let site = |channel: &Port| Site { label: channel.short.clone(), direction: channel.direction, ..Site::default() };
+    let marker = |channel: &Port| Marker { label: channel.short.clone(), direction: channel.direction, ..Marker::default() };
     let (sources, outputs) = (view.wiring.sources(), view.wiring.outputs());
-    let mut sites = Vec::new();
+    let mut markers = Vec::new();
     if let Some((side, speakers)) = draft {
-        sites.extend(speakers.iter().enumerate().map(|(index, speaker)| drafted(view, side, index, speaker)));
+        markers.extend(speakers.iter().enumerate().map(|(index, speaker)| drafted(view, side, index, speaker)));
     }
     if !matches!(draft, Some((Side::To, _))) {
         let outputs = outputs.iter().enumerate().filter(placed);
-        sites.extend(outputs.map(|(index, channel)| Site { output: Some(index), ..site(channel) }));
+        markers.extend(outputs.map(|(index, channel)| Marker { output: Some(index), ..marker(channel) }));
     }
     for (index, channel) in sources.iter().enumerate().filter(placed) {
         let is_off = channel.is_derived && view.wiring.origins[index].is_none();
-        if !is_off && sites.iter().all(|site| site.source != Some(index)) {
-            sites.push(Site { source: Some(index), ..site(channel) });
+        if !is_off && markers.iter().all(|marker| marker.source != Some(index)) {
+            markers.push(Marker { source: Some(index), ..marker(channel) });
         }
     }
 
-    let mut merged: Vec<Site> = Vec::new();
-    for site in sites {
-        let shares = |other: &&mut Site| {
+    let mut merged: Vec<Marker> = Vec::new();
+    for marker in markers {
+        let shares = |other: &&mut Marker| {
             let complement = (other.source.is_some(), other.output.is_some());
-            site.speaker.is_none()
+            marker.speaker.is_none()
                 && other.spare.is_none()
-                && complement == (site.output.is_some(), site.source.is_some())
-                && coincide(other, &site)
+                && complement == (marker.output.is_some(), marker.source.is_some())
+                && coincide(other, &marker)
         };
         match merged.iter_mut().find(shares) {
-            Some(other) => (other.source, other.output) = (other.source.or(site.source), other.output.or(site.output)),
-            None => merged.push(site),
+            Some(other) => (other.source, other.output) = (other.source.or(marker.source), other.output.or(marker.output)),
+            None => merged.push(marker),
         }
     }
     merged
 }
 
-fn drafted(view: &View, side: Side, index: usize, speaker: &CustomSpeaker) -> Site {
+fn drafted(view: &View, side: Side, index: usize, speaker: &CustomSpeaker) -> Marker {
     let plays = view.wiring.format(side) == Format::Custom;
     let playing = |ports: &[Port]| speaker.channel.filter(|&channel| plays && channel < ports.len());
     let is_lfe = speaker.label.is_some_and(|label| label.direction().is_none());
-    Site {
+    Marker {
         label: draft::short_name(speaker),
         direction: (!is_lfe).then_some(speaker.direction),
         source: playing(view.wiring.routing.inputs()).filter(|_| side == Side::From),
@@ -78,7 +78,7 @@ fn drafted(view: &View, side: Side, index: usize, speaker: &CustomSpeaker) -> Si
     }
 }
 
-fn coincide(a: &Site, b: &Site) -> bool {
+fn coincide(a: &Marker, b: &Marker) -> bool {
     match (a.direction, b.direction) {
         (Some(a), Some(b)) => {
             (a.azimuth_deg - b.azimuth_deg).abs() < SAME_PLACE_DEG
@@ -91,8 +91,8 @@ fn coincide(a: &Site, b: &Site) -> bool {
 
 /// Nudges markers apart until their labels can be read. Speakers that are being edited hardly give way, and
 /// the `selected` one stays under the pointer.
-pub fn spread(sites: &[Site], centres: &mut [Pos2], spacing: f32, selected: Option<usize>) {
-    let mobility = |index: usize| match sites[index].speaker {
+pub fn spread(markers: &[Marker], centres: &mut [Pos2], spacing: f32, selected: Option<usize>) {
+    let mobility = |index: usize| match markers[index].speaker {
         None => 1.0,
         speaker if speaker == selected => 0.0,
         _ => 0.05,
@@ -113,7 +113,7 @@ pub fn spread(sites: &[Site], centres: &mut [Pos2], spacing: f32, selected: Opti
     }
 }
 
-impl Site {
+impl Marker {
     pub fn focus(&self) -> Focus {
         match (self.source, self.output) {
             (None, None) => Focus::Nothing,

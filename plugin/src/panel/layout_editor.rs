@@ -1,16 +1,16 @@
-//! The room editor: the room's name and file above a table of its speakers.
+//! The editor for custom layouts: a layout's name and file above a table of its speakers.
 
 mod table;
 
 use egui::{Align2, Rect, TextEdit, Ui, vec2};
-use periphon_dsp::{CustomLayout, Format, Label, Layout};
+use periphon_dsp::{CustomLayout, Label, Layout};
 
 use super::controls;
 use super::draft::Draft;
-use super::intents::{Edit, Errand, Intents};
+use super::intents::{Edit, FileAction, Intents};
 use super::theme::{self, GAP, ROW_HEIGHT};
 use super::view::View;
-use super::widgets::{self, Cut};
+use super::widgets::{self, RectLayout};
 use crate::link::Side;
 
 /// Of all but the table's rows.
@@ -18,12 +18,12 @@ const FRAME_HEIGHT: f32 = 122.0;
 
 /// The height that shows every speaker.
 pub fn height(draft: &Draft) -> f32 {
-    FRAME_HEIGHT + table::PITCH * draft.plan.speakers.len() as f32
+    FRAME_HEIGHT + table::PITCH * draft.layout.speakers.len() as f32
 }
 
 pub fn show(ui: &mut Ui, rect: Rect, draft: &mut Draft, view: &View, intents: &mut Intents) {
-    let mut ui = widgets::region(ui, rect, "room editor");
-    let title = if draft.side == Side::From { "Input room" } else { "Output room" };
+    let mut ui = widgets::region(ui, rect, "layout editor");
+    let title = if draft.side == Side::From { "Custom input layout" } else { "Custom output layout" };
     let widgets::Card { tools, mut body } = widgets::card(&ui, rect, title);
     body.cut_top(2.0, 0.0);
     let (file_row, tool_row) = (body.cut_top(ROW_HEIGHT, 6.0), body.cut_top(ROW_HEIGHT, GAP));
@@ -34,18 +34,18 @@ pub fn show(ui: &mut Ui, rect: Rect, draft: &mut Draft, view: &View, intents: &m
     show_state(&ui, tools, draft, view, intents);
 }
 
-/// Whether the room plays, and the ways out of the editor.
+/// Whether the custom layout plays, and the ways out of the editor.
 fn show_state(ui: &Ui, mut rect: Rect, draft: &Draft, view: &View, intents: &mut Intents) {
     let (side, light) = (draft.side, Some(draft.side.color()));
-    let plays = side.param().display(view.settings.get(side.param())) == Format::Custom.name();
+    let plays = side.is_custom(view.settings);
     if widgets::lit_button(ui, rect.cut_right(56.0, 4.0), "Done", light.filter(|_| plays)).clicked() {
-        intents.edits.push(Edit::CloseRoom);
+        intents.edits.push(Edit::CloseLayoutEditor);
     }
     if !plays {
         if draft.fault.is_none()
-            && widgets::lit_button(ui, rect.cut_right(104.0, GAP), "Use this room", light).clicked()
+            && widgets::lit_button(ui, rect.cut_right(104.0, GAP), "Use this layout", light).clicked()
         {
-            intents.edits.push(Edit::PlayRoom);
+            intents.edits.push(Edit::UseCustomLayout);
         }
         let text = format!("The {} is still {}.", side.noun(), view.wiring.playing(side));
         widgets::label(ui, rect, Align2::RIGHT_CENTER, &text, theme::font(10.5), theme::TEXT_SOFT);
@@ -57,26 +57,26 @@ fn show_file(ui: &mut Ui, mut rect: Rect, draft: &mut Draft, view: &View, intent
 
     // The name is typed apart from the draft, so that it is one step to undo.
     let id = ui.scope_id().with("name");
-    let mut name = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| draft.plan.name.clone());
+    let mut name = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| draft.layout.name.clone());
     let field = TextEdit::singleline(&mut name).id(id).char_limit(60).margin(vec2(6.0, 3.0));
     let place = controls::captioned(ui, rect, "Name", 40.0);
-    if ui.place(place, field).accessible_name("Room name").has_focus() {
+    if ui.place(place, field).accessible_name("Layout name").has_focus() {
         ui.data_mut(|data| data.insert_temp(id, name));
     } else if !ui.input(|input| input.key_pressed(egui::Key::Escape)) {
-        draft.plan.name = name;
+        draft.layout.name = name;
     }
 
     let layouts: Vec<Layout> = Layout::all().collect();
     let names: Vec<&str> = layouts.iter().map(|layout| layout.name()).collect();
     if let (_, Some(index)) = widgets::dropdown(ui, start, "Start from", "Start from", &names) {
-        let room = CustomLayout::from_layout(layouts[index], draft.side.channel_order(view.settings));
-        intents.edits.push(Edit::ReplaceRoom((&room).into()));
+        let layout = CustomLayout::from_layout(layouts[index], draft.side.channel_order(view.settings));
+        intents.edits.push(Edit::ReplaceLayout((&layout).into()));
     }
     if widgets::button(ui, load, "Load…").clicked() {
-        intents.edits.push(Edit::Browse(Errand::LoadRoom));
+        intents.edits.push(Edit::Browse(FileAction::LoadLayout));
     }
     if widgets::button(ui, save, "Save…").clicked() {
-        intents.edits.push(Edit::Browse(Errand::SaveRoom(draft.plan.clone())));
+        intents.edits.push(Edit::Browse(FileAction::SaveLayout(draft.layout.clone())));
     }
 }
 
@@ -92,7 +92,7 @@ fn show_tools(ui: &Ui, mut rect: Rect, draft: &mut Draft) {
     }
     let help = "Labelled speakers follow the downmix rules and must stay near their places. \
                 Without labels they may stand anywhere, and sound is panned between them.";
-    if draft.plan.speakers.iter().any(|speaker| speaker.label.and_then(Label::direction).is_some())
+    if draft.layout.speakers.iter().any(|speaker| speaker.label.and_then(Label::direction).is_some())
         && button("Drop labels", help)
     {
         draft.remove_labels();

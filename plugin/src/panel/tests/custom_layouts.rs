@@ -7,35 +7,35 @@ use super::desk::Desk;
 
 fn editing(to: &str) -> Desk {
     let mut desk = Desk::new(8, &[("from", "7.1"), ("to", to)]);
-    desk.click("To room");
-    desk.click("Use this room");
+    desk.click("To custom layout");
+    desk.click("Use this layout");
     desk
 }
 
-fn room(desk: &Desk) -> Arc<CustomLayout> {
-    desk.link.files().output_layout.expect("there is a room")
+fn custom_layout(desk: &Desk) -> Arc<CustomLayout> {
+    desk.link.files().output_layout.expect("there is a layout")
 }
 
 fn azimuths(desk: &Desk) -> Vec<f32> {
-    room(desk).speakers().iter().map(|speaker| speaker.direction.azimuth_deg).collect()
+    custom_layout(desk).speakers().iter().map(|speaker| speaker.direction.azimuth_deg).collect()
 }
 
 #[test]
-fn opening_the_editor_changes_nothing_until_the_room_is_used() {
+fn opening_the_editor_changes_nothing_until_the_layout_is_used() {
     let mut desk = Desk::new(8, &[("to", "binaural")]);
     let state = desk.link.save_state();
-    desk.click("To room");
+    desk.click("To custom layout");
     assert!(desk.shows("The output is still binaural") && desk.link.save_state() == state);
     desk.enter("Speaker 1 azimuth", "35");
     assert!(desk.gestures().is_empty());
-    desk.click("Use this room");
+    desk.click("Use this layout");
     assert_eq!(desk.gestures(), ["begin to", "to = custom", "end to"]);
     desk.undo();
     assert!(desk.setting("to") == "binaural" && azimuths(&desk)[0] == 35.0);
 }
 
 #[test]
-fn a_room_starts_as_the_layout_that_plays_and_a_drag_is_one_step() {
+fn a_layout_starts_as_the_layout_that_plays_and_a_drag_is_one_step() {
     let mut desk = Desk::new(8, &[("from", "7.1"), ("to", "5.1")]);
     let named = desk.csv();
     desk.enter("To", "custom");
@@ -43,14 +43,14 @@ fn a_room_starts_as_the_layout_that_plays_and_a_drag_is_one_step() {
     assert_eq!(desk.csv(), named);
 
     desk.drag("Ls from above", vec2(0.0, -20.0));
-    let moved = room(&desk).speakers()[4].direction;
+    let moved = custom_layout(&desk).speakers()[4].direction;
     assert!((90.0..105.0).contains(&moved.azimuth_deg) && moved.elevation_deg == 0.0, "{moved:?}");
     assert_ne!(desk.csv(), named);
     desk.undo();
     assert_eq!(desk.csv(), named);
 
     desk.drag("C from the side", vec2(0.0, -20.0));
-    assert!(room(&desk).speakers()[2].direction.elevation_deg > 10.0);
+    assert!(custom_layout(&desk).speakers()[2].direction.elevation_deg > 10.0);
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn tab_keeps_what_is_typed_however_fast_it_comes() {
     desk.click("Speaker 2 gain");
     desk.write("-inf");
     desk.click("Done");
-    let speaker = room(&desk).speakers()[1];
+    let speaker = custom_layout(&desk).speakers()[1];
     let numbers = [speaker.direction.azimuth_deg, speaker.direction.elevation_deg, speaker.radius_m, speaker.gain];
     assert!(numbers == [-41.5, 5.0, 2.35, 0.0] && desk.has("Output Gain"), "{numbers:?}");
 }
@@ -97,18 +97,18 @@ fn eight_speakers_are_typed_down_a_column_and_a_mistake_is_undone() {
 }
 
 #[test]
-fn a_bad_edit_is_explained_and_the_last_good_room_plays_on() {
+fn a_bad_edit_is_explained_and_the_last_good_layout_plays_on() {
     let mut desk = editing("stereo");
-    let good = room(&desk);
+    let good = custom_layout(&desk);
     for way_back in ["Revert", "Undo"] {
         desk.enter("Speaker 1 azimuth", "120");
-        assert!(desk.shows("The last good room is kept: speaker 1 (L) stands") && room(&desk) == good);
+        assert!(desk.shows("The last good layout is kept: speaker 1 (L) stands") && custom_layout(&desk) == good);
         desk.click(way_back);
         assert!(desk.shows("No warnings") && desk.value("Speaker 1 azimuth") == "30.0°");
     }
     desk.enter("Speaker 1 azimuth", "120");
     desk.click("Drop labels");
-    assert!(!desk.shows("last good room") && azimuths(&desk)[0] == 120.0);
+    assert!(!desk.shows("last good layout") && azimuths(&desk)[0] == 120.0);
 }
 
 #[test]
@@ -117,23 +117,23 @@ fn speakers_are_added_removed_and_started_afresh() {
     desk.click("Add speaker");
     assert!(azimuths(&desk)[2] == 180.0 && desk.shows("8 in × 3 out"));
     desk.click("Add imaginary");
-    assert!(desk.value("Speaker 4 channel") == "imaginary" && room(&desk).speakers().len() == 4);
+    assert!(desk.value("Speaker 4 channel") == "imaginary" && custom_layout(&desk).speakers().len() == 4);
     desk.enter("Speaker 3 channel", "1");
     desk.click("Speaker 1 removal");
     assert!(desk.shows("8 in × 2 out"));
     desk.pick("Start from", "quad");
     desk.click("Replace");
-    assert_eq!((room(&desk).name(), room(&desk).channel_count()), ("quad", 4));
+    assert_eq!((custom_layout(&desk).name(), custom_layout(&desk).channel_count()), ("quad", 4));
     desk.pick("Start from", "lcr");
-    desk.enter("Room name", " studio");
+    desk.enter("Layout name", " studio");
     desk.undo();
-    assert_eq!(room(&desk).name(), "lcr");
+    assert_eq!(custom_layout(&desk).name(), "lcr");
 }
 
 #[test]
 fn each_speaker_plays_a_burst_of_noise_on_its_own_channel() {
     let mut desk = Desk::new(8, &[("to", "stereo")]);
-    desk.click("To room");
+    desk.click("To custom layout");
     desk.enter("Speaker 2 channel", "7");
     desk.click("Add imaginary");
     for (speaker, sounding) in [(1, vec![0]), (2, vec![6]), (3, vec![])] {
@@ -145,13 +145,13 @@ fn each_speaker_plays_a_burst_of_noise_on_its_own_channel() {
 }
 
 #[test]
-fn a_saved_room_loads_again_and_nothing_is_replaced_unasked() {
+fn a_saved_layout_loads_again_and_nothing_is_replaced_unasked() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("Stüdio B.json");
     let mut desk = editing("5.1");
     desk.enter("Speaker 1 azimuth", "36");
     desk.choose_file("Save…", &path.with_extension(""));
-    let saved = room(&desk);
+    let saved = custom_layout(&desk);
     assert_eq!(periphon_files::read_layout(&path).unwrap(), *saved);
 
     desk.enter("Speaker 1 azimuth", "25");
@@ -162,11 +162,11 @@ fn a_saved_room_loads_again_and_nothing_is_replaced_unasked() {
     for (answer, azimuth_deg) in [("Cancel", 25.0), ("Replace", 36.0)] {
         desk.click("Load…");
         desk.click_times("Stüdio B.json", 2);
-        assert!(desk.shows("Replace the edited room?"));
+        assert!(desk.shows("Replace the edited layout?"));
         desk.click(answer);
         assert_eq!(azimuths(&desk)[0], azimuth_deg);
     }
-    assert_eq!(room(&desk), saved);
+    assert_eq!(custom_layout(&desk), saved);
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
 
@@ -185,21 +185,21 @@ fn the_browser_reaches_the_root_of_a_drive() {
 #[test]
 fn a_bad_file_is_named_and_changes_nothing() {
     let folder = tempfile::tempdir().unwrap();
-    let (layout, head) = (folder.path().join("cut.json"), folder.path().join("ears.sofa"));
-    for path in [&layout, &head] {
+    let (layout, hrtf) = (folder.path().join("cut.json"), folder.path().join("ears.sofa"));
+    for path in [&layout, &hrtf] {
         std::fs::write(path, "{\"Name\": ").unwrap();
     }
     let mut desk = editing("5.1");
-    let good = room(&desk);
+    let good = custom_layout(&desk);
     desk.choose_file("Load…", &layout);
-    assert!(desk.shows("cut.json") && room(&desk) == good);
+    assert!(desk.shows("cut.json") && custom_layout(&desk) == good);
     desk.click("Dismiss");
     assert!(!desk.shows("cut.json"));
 
     desk.click("Done");
     desk.click("Headphones card");
-    desk.click("Head");
-    desk.choose_file("Load SOFA…", &head);
+    desk.click("HRTF");
+    desk.choose_file("Load SOFA…", &hrtf);
     assert!(desk.shows("ears.sofa") && desk.link.files().hrtf.is_none());
 }
 
@@ -211,7 +211,7 @@ fn a_state_that_the_host_loads_replaces_the_draft() {
     assert!(desk.link.load_state(&state));
     desk.settle();
     desk.enter("Speaker 1 distance", "3");
-    let speaker = room(&desk).speakers()[0];
+    let speaker = custom_layout(&desk).speakers()[0];
     assert_eq!((speaker.direction.azimuth_deg, speaker.radius_m), (30.0, 3.0));
 
     assert!(!desk.link.load_state(b"not a state"));

@@ -1,11 +1,11 @@
-//! Layout.
+//! Places widgets by dividing rectangles.
 
 use egui::{Rect, pos2};
 
 use crate::panel::theme::ROW_HEIGHT;
 
 /// Lays out by cutting strips off a rectangle. Each cut also removes `gap` beyond the strip.
-pub trait Cut {
+pub trait RectLayout {
     fn cut_left(&mut self, width: f32, gap: f32) -> Rect;
     fn cut_right(&mut self, width: f32, gap: f32) -> Rect;
     fn cut_top(&mut self, height: f32, gap: f32) -> Rect;
@@ -16,7 +16,7 @@ pub trait Cut {
     }
 }
 
-impl Cut for Rect {
+impl RectLayout for Rect {
     fn cut_left(&mut self, width: f32, gap: f32) -> Rect {
         let strip = self.with_max_x((self.left() + width).round());
         self.min = pos2((strip.right() + gap).min(self.right()), self.top());
