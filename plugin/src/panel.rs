@@ -14,6 +14,7 @@ mod header;
 mod inspector;
 mod intents;
 mod layout;
+mod layout_editor;
 mod listening;
 mod live;
 mod matrix;
@@ -22,7 +23,7 @@ mod monitor;
 mod numbers;
 mod output;
 mod room;
-mod layout_editor;
+mod rotation;
 mod session;
 mod side;
 mod solo;
@@ -31,7 +32,9 @@ mod status;
 mod tests;
 mod theme;
 mod top_bar;
+mod units;
 mod view;
+mod waker;
 mod warning;
 mod widgets;
 mod window;
@@ -54,15 +57,16 @@ use self::memory::Memory;
 use self::monitor::Monitor;
 use self::session::Session;
 use self::view::View;
+use self::waker::{LastFrame, PluginState, Waker};
 use self::warning::Warning;
 pub(crate) use self::window::PanelEditor;
-use self::wiring::{WiringUpdater, Wiring};
+use self::wiring::{Wiring, WiringUpdater};
 use crate::link::Link;
 
 /// While meters move, or a worker is awaited.
 const LIVELY_INTERVAL: Duration = Duration::from_millis(33);
-/// While nothing happens. These frames only look for audio that has started.
-const IDLE_INTERVAL: Duration = Duration::from_millis(250);
+/// While a solo must be renewed, or the window is hidden.
+const SLOW_INTERVAL: Duration = Duration::from_millis(250);
 
 struct Panel {
     link: Arc<Link>,
@@ -75,6 +79,7 @@ struct Panel {
     session: Session,
     intents: Intents,
     parts: Parts,
+    waker: Waker,
 }
 
 impl Panel {
@@ -87,6 +92,7 @@ impl Panel {
             session: Session::new(link.clone()),
             intents: Intents::new(Gestures::new(link.clone(), host)),
             parts: Parts::default(),
+            waker: Waker::new(link.clone()),
             link,
         }
     }
@@ -98,8 +104,10 @@ impl Panel {
     }
 
     fn show(&mut self, ui: &mut Ui) {
+        // Read first, so that whatever changes during this frame brings another.
+        let (snapshot, state) = (self.waker.begin_frame(), PluginState::of(&self.link));
         let sound = Sound::of(&self.link);
-        let settings = sound.settings;
+        let (settings, was_busy) = (sound.settings, self.is_busy() || self.intents.gestures.is_held());
         if let Some(wiring) = self.wiring_updater.update(&self.link, settings) {
             self.intents.hovered = self.intents.hovered.within(&wiring);
             self.wiring = Some(wiring);
@@ -108,7 +116,7 @@ impl Panel {
         if let Some(wiring) = &self.wiring {
             let Self { monitor, session, intents, parts, .. } = self;
             let monitor = monitor.get_or_insert_with(|| Monitor::new(self.link.clone()));
-            monitor.advance(wiring, &settings, ui.input(|input| input.time));
+            monitor.advance(snapshot, wiring, &settings, ui.input(|input| input.time));
             if !session.has_dialog() && !widgets::is_typing(ui.ctx()) {
                 intents.edits.extend(top_bar::shortcut(ui));
             }
@@ -129,17 +137,29 @@ impl Panel {
                 parts.cards.reveal(&params);
             }
         }
-        let lively =
-            self.is_busy() || self.monitor.as_ref().is_some_and(Monitor::is_lively) || self.intents.gestures.is_held();
-        ui.ctx().request_repaint_after(if lively { LIVELY_INTERVAL } else { IDLE_INTERVAL });
+        self.schedule_next_frame(ui.ctx(), state, was_busy);
+    }
+
+    /// A frame in which work ended is followed by one more, which shows the result.
+    fn schedule_next_frame(&self, context: &egui::Context, state: PluginState, was_busy: bool) {
+        let monitor = self.monitor.as_ref();
+        if was_busy || self.is_busy() || monitor.is_some_and(Monitor::is_lively) || self.intents.gestures.is_held() {
+            return context.request_repaint_after(LIVELY_INTERVAL);
+        }
+        if monitor.is_some_and(|monitor| monitor.listening.lamp().is_some()) {
+            context.request_repaint_after(SLOW_INTERVAL);
+        }
+        let loudness = monitor.and_then(|monitor| monitor.readings.loudness);
+        self.waker.sleep(LastFrame { context: context.clone(), state, loudness });
     }
 
     /// Takes the place of [`Self::show`] while the host hides the window. Solos end, and nothing is measured for it.
     #[cfg(any(target_os = "linux", test))]
     fn rest(&mut self, context: &egui::Context) {
+        self.waker.begin_frame();
         self.monitor = None;
         self.session.update(context, &mut self.intents, &mut self.memory.lock());
-        context.request_repaint_after(IDLE_INTERVAL);
+        context.request_repaint_after(SLOW_INTERVAL);
     }
 
     fn is_busy(&self) -> bool {

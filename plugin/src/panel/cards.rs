@@ -19,6 +19,7 @@ use crate::link::Side;
 pub const HEIGHT: f32 = ROW_HEIGHT + 4.0 + card::HEIGHT;
 /// Spare width is shared among the cards, until each has grown by this much.
 const MOST_STRETCH: f32 = 1.7;
+const TAB_GAP: f32 = 3.0;
 
 #[derive(Default)]
 pub struct Cards {
@@ -79,9 +80,12 @@ impl Cards {
     }
 
     fn show_tabs(&mut self, ui: &Ui, mut rect: Rect, shown: &[(usize, f32)], view: &View) {
+        // The tabs move closer together in a narrow panel.
+        let needed: f32 = CARDS.iter().map(|card| widgets::button_width(ui, card.title) + TAB_GAP).sum();
+        let padding = ((rect.width() - needed) / CARDS.len() as f32).min(4.0).floor();
         for (index, card) in CARDS.iter().enumerate() {
             let is_shown = shown.iter().any(|&(each, _)| each == index);
-            let place = rect.cut_left(widgets::button_width(ui, card.title) + 4.0, 3.0);
+            let place = rect.cut_left(widgets::button_width(ui, card.title) + padding, TAB_GAP);
             let name = format!("{} card", card.title);
             let tab = widgets::bare_button(ui, place, ui.scope_id().with(&name), &name, is_shown);
             if is_shown || tab.hovered() || tab.has_focus() {

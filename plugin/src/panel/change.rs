@@ -49,8 +49,12 @@ impl Sound {
     /// Everything but the bypass and the head tracker, which are not part of a setting.
     pub fn to_changes(&self) -> Vec<Change> {
         let params = Param::ALL.iter().filter(|param| !param.spec().is_plugin_only);
-        let files =
-            [Change::Layout(Side::From, None), Change::Layout(Side::To, None), Change::Hrtf(None), Change::Equalizer(None)];
+        let files = [
+            Change::Layout(Side::From, None),
+            Change::Layout(Side::To, None),
+            Change::Hrtf(None),
+            Change::Equalizer(None),
+        ];
         params.map(|&param| Change::Param(param, 0.0)).chain(files).map(|thing| self.own(&thing)).collect()
     }
 
@@ -58,7 +62,9 @@ impl Sound {
     pub fn own(&self, change: &Change) -> Change {
         match *change {
             Change::Param(param, _) => Change::taken_from(&self.settings, param),
-            Change::Layout(side, _) => Change::Layout(side, side.custom_layout(&self.resources).map(|layout| layout.as_ref().into())),
+            Change::Layout(side, _) => {
+                Change::Layout(side, side.custom_layout(&self.resources).map(|layout| layout.as_ref().into()))
+            }
             Change::Hrtf(_) => Change::Hrtf(self.resources.hrtf.clone()),
             Change::Equalizer(_) => Change::Equalizer(self.equalizer.map(Arc::new)),
         }

@@ -4,9 +4,9 @@ use egui::{Align2, Rect, Response, RichText, Ui};
 use periphon_dsp::{Param, ParamKind};
 
 use super::gestures::Gestures;
-use super::theme;
 use super::view::View;
-use super::widgets::{self, RectLayout, Field, Knob, Scale};
+use super::widgets::{self, Field, Knob, RectLayout, Scale};
+use super::{theme, units};
 
 pub const KNOB_HEIGHT: f32 = 70.0;
 const LEAST_KNOB_WIDTH: f32 = 56.0;
@@ -57,6 +57,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, param: Param, view: &View, gestures: &mut G
     let knob = Knob {
         name: param.spec().name,
         scale,
+        is_azimuth: param == Param::Yaw,
         value,
         default: param.spec().default,
         text: &param.display(value).replace('-', "−"),
@@ -105,10 +106,16 @@ pub fn menu(ui: &mut Ui, rect: Rect, param: Param, view: &View, gestures: &mut G
 /// `-inf` takes any level as low as it goes. The engine's refusal names the parameter by its id.
 fn parse(param: Param, text: &str) -> Result<f32, String> {
     let spec = param.spec();
-    match (spec.kind, text.trim().to_lowercase().trim_end_matches("db").trim()) {
-        (ParamKind::Number { min, unit: "dB", .. }, "-inf" | "-∞") => Ok(min),
-        _ => param.parse(text).map_err(|error| error.to_string().replacen(spec.id, spec.name, 1)),
-    }
+    let number = match spec.kind {
+        ParamKind::Number { min, max, unit, .. } => units::parse(text, unit).map(|number| match number {
+            f32::NEG_INFINITY => min,
+            180.0..=360.0 if max - min == 360.0 && unit == "°" => units::wrapped_deg(number),
+            _ => number,
+        }),
+        _ => None,
+    };
+    let converted = number.and_then(|number| param.parse(&number.to_string()).ok());
+    converted.map_or_else(|| param.parse(text), Ok).map_err(|error| error.to_string().replacen(spec.id, spec.name, 1))
 }
 
 /// The tooltip: what the control does and, if it is idle, why.

@@ -10,7 +10,7 @@ use egui::{
 use self::entries::Entry;
 use super::change::Change;
 use super::view::View;
-use super::widgets::{self, RectLayout, Icon};
+use super::widgets::{self, Icon, RectLayout};
 use super::{controls, theme};
 use crate::link::Side;
 use periphon_dsp::Convention;

@@ -6,7 +6,8 @@ use periphon_dsp::{Port, Route};
 use super::focus::Focus;
 use super::numbers::{FAINTEST_ROUTE_DB, decibels, signed};
 use super::view::View;
-use super::widgets::{self, RectLayout, Plot};
+use super::widgets::{self, Plot, RectLayout};
+use super::wiring::{Feed, FeedKind};
 use super::{solo, theme};
 use crate::link::Side;
 
@@ -65,11 +66,14 @@ fn summary(view: &View) -> (String, String) {
 
 fn cell(view: &View, source: usize, output: usize) -> (String, String) {
     let (from, to) = (&view.wiring.sources()[source], &view.wiring.outputs()[output]);
-    match view.wiring.route(source, output) {
-        Some(route) => (format!("{} → {}   {}", name(from), name(to), gain(route)), route.reason.clone()),
+    match view.wiring.feeds.get(source, output) {
+        Some(Feed { route, kind: FeedKind::Upmixed }) => {
+            (format!("{} → {}", name(from), name(to)), route.reason.clone())
+        }
+        Some(Feed { route, .. }) => (format!("{} → {}   {}", name(from), name(to), gain(route)), route.reason.clone()),
         None => (
             format!("{} → {}", name(from), name(to)),
-            format!("Nothing takes this way. {}", destinations(view, source)),
+            format!("There is no route here. {}", destinations(view, source)),
         ),
     }
 }
@@ -91,8 +95,11 @@ fn channels(view: &View, source: Option<usize>, output: Option<usize>) -> (Strin
         sentences.push(destinations(view, source));
     }
     if let Some(output) = output {
-        let arriving = view.wiring.routes().iter().filter(|route| route.output == output);
-        sentences.push(format!("Plays {}.", list(arriving, |route| &sources[route.input])));
+        let arriving = view.wiring.feeds.iter().filter(|feed| feed.route.output == output);
+        sentences.push(match arriving.clone().find(|feed| feed.kind == FeedKind::Upmixed) {
+            Some(upmixed) => upmixed.route.reason.clone(),
+            None => format!("Plays {}.", list(arriving.map(|feed| &feed.route), |route| &sources[route.input])),
+        });
     }
     let title = output.map(|output| &outputs[output]).or(source.map(|source| &sources[source])).map(|port| match port
         .direction
@@ -106,7 +113,13 @@ fn channels(view: &View, source: Option<usize>, output: Option<usize>) -> (Strin
 }
 
 fn destinations(view: &View, source: usize) -> String {
-    let leaving = view.wiring.routes().iter().filter(|route| route.input == source);
+    let routes: Vec<&Route> = match source < view.wiring.columns().len() {
+        true => {
+            view.wiring.feeds.iter().filter(|feed| feed.kind != FeedKind::Upmixed).map(|feed| &feed.route).collect()
+        }
+        false => view.wiring.routes().iter().collect(),
+    };
+    let leaving = routes.into_iter().filter(|route| route.input == source);
     format!(
         "{} goes to {}.",
         name(&view.wiring.sources()[source]),

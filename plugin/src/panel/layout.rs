@@ -12,7 +12,7 @@ use super::theme::GAP;
 use super::view::View;
 use super::warning::Warning;
 use super::widgets::RectLayout;
-use super::{live, output, room, layout_editor, top_bar};
+use super::{layout_editor, live, output, room, top_bar};
 
 pub const LEAST_SIZE: Vec2 = vec2(980.0, 660.0);
 /// Under the layout editor, the matrix stays in sight where it gets this much.

@@ -1,4 +1,4 @@
-//! The matrix as a heat map: a column for each source and a row for each output.
+//! The matrix as a heat map: a column for each input and a row for each output.
 
 mod cell;
 mod csv;
@@ -21,7 +21,7 @@ pub struct Matrix {
 impl Matrix {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents) {
         let widgets::Card { mut tools, body } = widgets::card(ui, rect, "Matrix");
-        let shape = vec2(view.wiring.sources().len() as f32, view.wiring.outputs().len() as f32);
+        let shape = vec2(view.wiring.columns().len() as f32, view.wiring.outputs().len() as f32);
         widgets::copy_button(ui, tools.cut_right(78.0, 6.0), "Copy CSV", || csv::table(view.wiring))
             .on_hover_text("Copy the linear gains, a row for each output, to paste into a spreadsheet.");
         let fitted = Grid::fit(body, shape);

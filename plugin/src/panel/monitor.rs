@@ -13,6 +13,7 @@ pub use self::levels::{FLOOR_DB, Level, Levels};
 pub use self::scene::{RANGE_DB, Scene};
 use super::intents::MonitorAction;
 use super::listening::Listening;
+use super::rotation::Rotation;
 use super::wiring::Wiring;
 use crate::link::{Link, Side};
 use crate::tracker::TrackerStatus;
@@ -30,6 +31,7 @@ pub struct Readings {
     /// Present while the signal passes through Ambisonics.
     pub scene: Option<Scene>,
     pub inputs: InputWatch,
+    pub rotation: Rotation,
     /// `None` while the tracker is off.
     pub tracker: Option<TrackerStatus>,
     /// Of the input and the output. It stands while no audio plays.
@@ -70,6 +72,7 @@ impl Monitor {
             levels: Levels::new(),
             scene: None,
             inputs: InputWatch::default(),
+            rotation: Rotation::default(),
             tracker: None,
             loudness: None,
         };
@@ -84,9 +87,11 @@ impl Monitor {
         }
     }
 
-    pub fn advance(&mut self, wiring: &Wiring, settings: &Settings, now_s: f64) {
+    /// `snapshot` is `None` if no audio has played since the last frame.
+    pub fn advance(&mut self, snapshot: Option<Snapshot>, wiring: &Wiring, settings: &Settings, now_s: f64) {
         let seconds = (now_s - std::mem::replace(&mut self.now_s, now_s)) as f32;
-        let (readings, snapshot) = (&mut self.readings, self.link.take_snapshot());
+        let readings = &mut self.readings;
+        readings.rotation = Rotation::new(settings, wiring, self.link.tracker().orientation());
         readings.levels.advance(snapshot.as_ref(), wiring, seconds);
         readings.tracker = self.link.tracker_status();
         readings.inputs.advance(snapshot.as_ref(), wiring, settings, seconds);
@@ -108,7 +113,11 @@ impl Monitor {
         }
         if wiring.routing.scene_order().is_some() {
             let playing = Some(&*readings.snapshot).filter(|_| readings.levels.are_moving());
-            readings.scene.get_or_insert_with(Scene::new).advance(playing, seconds);
+            // The snapshot of an input's scene knows nothing of the tracker. An output's has been rotated by it.
+            let is_input = matches!(wiring.format(Side::From), Format::Ambisonic(..));
+            let rotation = if is_input { readings.rotation } else { Rotation::default() };
+            let in_snapshot = |direction| rotation.without_head(direction);
+            readings.scene.get_or_insert_with(Scene::new).advance(playing, in_snapshot, seconds);
         } else {
             readings.scene = None;
         }
@@ -136,7 +145,9 @@ impl Monitor {
             MonitorAction::Noise { side: Side::From, channel, gain } => {
                 self.link.exchange().send_burst(Burst::at_input(channel, gain))
             }
-            MonitorAction::Noise { channel, gain, .. } => self.link.exchange().send_burst(Burst::at_output(channel, gain)),
+            MonitorAction::Noise { channel, gain, .. } => {
+                self.link.exchange().send_burst(Burst::at_output(channel, gain))
+            }
             MonitorAction::FaceFront => self.link.face_front(),
             MonitorAction::ClearOvers => self.readings.levels.clear_overs(),
             MonitorAction::RestartLoudness => self.restart_s = Some(self.now_s),
@@ -150,7 +161,7 @@ impl Monitor {
 
     pub fn is_lively(&self) -> bool {
         let is_tracking = self.readings.tracker.as_ref().is_some_and(|tracker| tracker.messages_per_second > 0);
-        is_tracking || self.readings.levels.are_moving()
+        is_tracking || self.readings.levels.are_moving() || self.readings.inputs.is_expiring()
     }
 }
 

@@ -3,8 +3,8 @@
 mod backdrop;
 mod compass;
 mod distance;
-mod projection;
 mod markers;
+mod projection;
 
 use egui::epaint::QuadraticBezierShape;
 use egui::{
@@ -12,8 +12,8 @@ use egui::{
 };
 use periphon_dsp::{Direction, Format, Route};
 
-use self::projection::{Projection, Viewpoint};
 use self::markers::Marker;
+use self::projection::{Projection, Viewpoint};
 use super::draft::Draft;
 use super::focus::Focus;
 use super::intents::Intents;
@@ -36,7 +36,8 @@ struct Drawing<'a> {
 /// With a `draft`, its speakers can be picked and dragged.
 pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>, intents: &mut Intents) {
     let card = widgets::card(ui, rect, "Room");
-    let mut markers = markers::collect(view, draft.as_ref().map(|draft| (draft.side, draft.layout.speakers.as_slice())));
+    let mut markers =
+        markers::collect(view, draft.as_ref().map(|draft| (draft.side, draft.layout.speakers.as_slice())));
     // A custom layout that does not play yet is shown alone.
     let plays = draft.as_ref().is_none_or(|draft| view.wiring.format(draft.side) == Format::Custom);
     if plays {
@@ -46,8 +47,12 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>,
     }
 
     let elevations = markers.iter().filter_map(|marker| marker.direction).map(|direction| direction.elevation_deg);
-    // While a speaker is dragged the drawing must hold still, so the editor keeps space below the ears.
-    let lowest_deg = if draft.is_some() { -30.0 } else { elevations.fold(0.0, f32::min) };
+    // The drawing must keep its scale while markers move, so it then has space below the ears.
+    let lowest_deg = match draft {
+        Some(_) => -30.0,
+        None if view.readings.rotation.is_tilted() => -90.0,
+        None => elevations.fold(0.0, f32::min),
+    };
     let mut above = card.body;
     let side = above.cut_bottom(above.height() * SIDE_SHARE, 4.0);
     ui.painter().hline(rect.shrink(1.0).x_range(), side.top() - 2.0, Stroke::new(1.0, theme::BACKDROP));
@@ -224,7 +229,8 @@ impl<'a> Drawing<'a> {
             let sense = if marker.speaker.is_some() { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
             let response = ui.interact(rect, ui.scope_id().with(index), sense);
             let viewpoint = if self.projection.viewpoint == Viewpoint::Above { "above" } else { "the side" };
-            response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("{} from {viewpoint}", marker.label)));
+            response
+                .widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("{} from {viewpoint}", marker.label)));
             if marker.speaker.is_none() {
                 solo::operate(ui, &response, marker.focus(), self.view, intents);
             } else if response.hovered() || response.dragged() {

@@ -15,11 +15,11 @@ use periphon_files::Preset;
 use self::browser::{Browser, Outcome};
 use self::editing::Editing;
 use self::file_actions::FileOutcome;
-use super::change::{Change, UncheckedLayout, Sound};
+use super::change::{Change, Sound, UncheckedLayout};
 use super::draft::Draft;
 use super::gestures::Gestures;
 use super::intents::{Edit, FileAction, Intents};
-use super::memory::{self, History, Memory, InactiveSetting};
+use super::memory::{self, History, InactiveSetting, Memory};
 use super::warning::{Severity, Warning};
 use super::worker::Worker;
 use crate::link::{Link, Side};
@@ -81,8 +81,8 @@ impl Session {
     pub fn update(&mut self, context: &Context, intents: &mut Intents, memory: &mut Memory) -> Option<Vec<Param>> {
         let gestures = &mut intents.gestures;
         for moved in gestures.end_frame(context.input(|input| input.time)) {
-            self.changed.get_or_insert_default();
             if moved.param != Param::Bypass {
+                self.changed.get_or_insert_default();
                 let [before, after] = [moved.before, moved.after].map(|value| Change::Param(moved.param, value));
                 memory.history.record(moved.param.spec().name, [(before, after)]);
             }
@@ -114,7 +114,8 @@ impl Session {
             Edit::Undo => self.retrace(memory.history.undo(), gestures),
             Edit::Redo => self.retrace(memory.history.redo(), gestures),
             Edit::Compare => {
-                let next = memory.other.take().unwrap_or_else(|| self.as_inactive(History::default(), gestures, memory));
+                let next =
+                    memory.other.take().unwrap_or_else(|| self.as_inactive(History::default(), gestures, memory));
                 let history = std::mem::replace(&mut memory.history, next.history);
                 memory.other = Some(self.as_inactive(history, gestures, memory));
                 (memory.preset, memory.is_b) = (next.preset, !memory.is_b);
@@ -141,7 +142,9 @@ impl Session {
             Edit::ReplaceLayout(layout) if self.editing.as_ref().is_some_and(|editing| editing.is_unsaved(memory)) => {
                 self.replacement = Some(layout)
             }
-            Edit::ReplaceLayout(layout) => self.editing.iter_mut().for_each(|editing| editing.draft.replace(layout.clone())),
+            Edit::ReplaceLayout(layout) => {
+                self.editing.iter_mut().for_each(|editing| editing.draft.replace(layout.clone()))
+            }
             Edit::RevertLayout => self.editing.iter_mut().for_each(Editing::revert),
             Edit::DropLabels => self.editing.iter_mut().for_each(|editing| editing.draft.remove_labels()),
         }
@@ -211,9 +214,7 @@ impl Session {
                 .iter_mut()
                 .filter(|editing| editing.draft.side == side)
                 .for_each(|editing| editing.refuse(&error)),
-            Done::File(Err(error)) => {
-                self.report = Some(Warning { severity: Severity::Error, ..Warning::new(error) })
-            }
+            Done::File(Err(error)) => self.report = Some(Warning { severity: Severity::Error, ..Warning::new(error) }),
             Done::File(Ok(outcome)) => {
                 self.report = None;
                 match outcome {
@@ -224,7 +225,9 @@ impl Session {
                     }
                     FileOutcome::Preset(name, preset) => self.load_preset(&name, &preset, gestures, memory),
                     FileOutcome::SavedPreset(name, settings) => memory.preset = Some((name, settings)),
-                    FileOutcome::SavedLayout(layout) => memory::remember(&mut memory.filed_layouts, layout, UncheckedLayout::eq),
+                    FileOutcome::SavedLayout(layout) => {
+                        memory::remember(&mut memory.filed_layouts, layout, UncheckedLayout::eq)
+                    }
                     FileOutcome::Layout(layout) => {
                         self.perform(Edit::ReplaceLayout(layout.clone()), gestures, memory);
                         memory::remember(&mut memory.filed_layouts, layout, UncheckedLayout::eq);

@@ -7,7 +7,7 @@ use super::intents::{Intents, MonitorAction};
 use super::listening::{self, Mark};
 use super::theme;
 use super::view::View;
-use super::widgets::{self, RectLayout, Icon};
+use super::widgets::{self, Icon, RectLayout};
 use crate::link::Side;
 
 pub const HINT: &str = "Click a channel to solo it, or right-click to mute it.";

@@ -5,7 +5,7 @@ use egui::{Align2, Rect, Ui, vec2};
 use super::intents::{Edit, Intents};
 use super::theme;
 use super::warning::{Severity, Warning};
-use super::widgets::{self, RectLayout, Icon};
+use super::widgets::{self, Icon, RectLayout};
 
 pub const HEIGHT: f32 = 30.0;
 /// Keeps the buttons clear of the window's corner grip.

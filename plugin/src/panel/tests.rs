@@ -2,6 +2,7 @@
 
 mod cards;
 mod controls;
+mod custom_layouts;
 mod desk;
 mod formats;
 mod hands;
@@ -9,7 +10,6 @@ mod headphones;
 mod history;
 mod host;
 mod loudness;
-mod custom_layouts;
 mod signal;
 mod sizes;
 mod solo;

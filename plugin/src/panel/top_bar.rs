@@ -7,7 +7,7 @@ use periphon_files::BuiltInPreset;
 use super::intents::{Edit, FileAction, Intents};
 use super::memory::Step;
 use super::view::View;
-use super::widgets::{self, RectLayout, Icon};
+use super::widgets::{self, Icon, RectLayout};
 use super::{controls, solo, theme};
 
 pub const HEIGHT: f32 = 24.0;

@@ -1,12 +1,12 @@
 //! The panel's own widgets. Each is given the rectangle it fills, and none knows about parameters.
 
 mod button;
-mod rect_layout;
 mod field;
 mod knob;
 mod menu;
 mod pacer;
 mod plot;
+mod rect_layout;
 mod shapes;
 mod text;
 
@@ -15,12 +15,12 @@ use egui::{Color32, Rect, Stroke, StrokeKind, Ui, UiBuilder, vec2};
 pub use self::button::{
     bare_button, button, button_width, button_with_id, copy_button, icon_button, lit_button, plate,
 };
-pub use self::rect_layout::RectLayout;
 pub use self::field::{Field, is_typing};
 pub use self::knob::{Knob, Scale, Turn};
 pub use self::menu::{detailed_dropdown, dropdown, menu_row};
 pub use self::pacer::Pacer;
 pub use self::plot::Plot;
+pub use self::rect_layout::RectLayout;
 pub use self::shapes::{Icon, dashed_circle, flow_arrow, note_sign, warning_sign};
 pub use self::text::{announce, column_name, fitted_text, heading, label, text_width};
 use super::theme;
@@ -37,7 +37,8 @@ pub struct Card {
 
 pub fn card(ui: &Ui, rect: Rect, title: &str) -> Card {
     ui.painter().rect(rect, 7.0, theme::CARD, Stroke::new(1.0, Color32::from_white_alpha(7)), StrokeKind::Inside);
-    let (mut title_row, body) = rect.shrink2(vec2(CARD_PADDING, 0.0)).split_top_bottom_at_y(rect.top() + CARD_TITLE_HEIGHT);
+    let (mut title_row, body) =
+        rect.shrink2(vec2(CARD_PADDING, 0.0)).split_top_bottom_at_y(rect.top() + CARD_TITLE_HEIGHT);
     let written = heading(ui.painter(), title_row.left_center(), title, theme::TEXT_SOFT);
     announce(ui, written, title);
     title_row.min.x = written.right() + CARD_PADDING;

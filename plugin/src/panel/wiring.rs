@@ -1,5 +1,7 @@
 //! The engine's [`Routing`], with what the panel asks of it in every frame worked out once.
 
+mod feeds;
+
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -9,6 +11,7 @@ use periphon_dsp::{
     Routing, Settings,
 };
 
+pub use self::feeds::{Feed, FeedKind, Feeds};
 use super::change::UncheckedLayout;
 use super::theme;
 use super::worker::Worker;
@@ -27,18 +30,13 @@ pub struct Wiring {
     resources: Resources,
     /// Why each parameter is idle, in the order of `Param::ALL`.
     idle: Vec<Option<&'static str>>,
-    /// Each cell's place among the routes, row by row.
-    cells: Vec<Option<usize>>,
+    pub feeds: Feeds,
 }
 
 impl Wiring {
     fn new(settings: &Settings, bus: Bus, resources: Resources) -> Self {
         let routing = Routing::of(settings, bus, &resources);
         let columns = routing.sources().len();
-        let mut cells = vec![None; columns * routing.outputs().len()];
-        for (index, route) in routing.routes().iter().enumerate() {
-            cells[route.output * columns + route.input] = Some(index);
-        }
         // The header says what `auto` assumed, and a stage that cannot apply is dimmed.
         let mut notices = routing.notices();
         notices.retain(|notice| !matches!(notice.kind, NoticeKind::Assumed | NoticeKind::StageIdle));
@@ -53,6 +51,7 @@ impl Wiring {
         };
         Self {
             origins: (0..columns).map(origin).collect(),
+            feeds: Feeds::new(&routing, &derivations),
             derivations,
             virtual_speakers: routing.virtual_sources(),
             idle: Param::ALL.iter().map(|&param| routing.idle(param)).collect(),
@@ -61,7 +60,6 @@ impl Wiring {
             notices,
             routing,
             resources,
-            cells,
         }
     }
 
@@ -98,8 +96,9 @@ impl Wiring {
         self.routing.routes()
     }
 
-    pub fn route(&self, source: usize, output: usize) -> Option<&Route> {
-        self.cells[output * self.sources().len() + source].map(|index| &self.routes()[index])
+    /// The sources that have a column in the matrix.
+    pub fn columns(&self) -> &[Port] {
+        &self.sources()[..self.feeds.column_count()]
     }
 
     /// Why a parameter has no effect now, as a clause.

@@ -1,4 +1,4 @@
-//! One card: its menus on the left, and its knobs on the right.
+//! One card: a column of menus beside a row of knobs.
 
 use egui::{Rect, Ui};
 use periphon_dsp::Param;
@@ -32,7 +32,7 @@ impl Card {
         in_rows.chain(self.knobs.iter().copied())
     }
 
-    /// Height Level is on two cards, and so speaks for neither.
+    /// Height Level also acts under Fill, which is no reason to show the Decode card.
     pub fn applies(&self, view: &View) -> bool {
         self.params().any(|param| param != Param::HeightLevel && view.wiring.idle(param).is_none())
     }
@@ -57,7 +57,8 @@ impl Card {
         if !self.rows.is_empty() {
             let (caption_width, spare) = (self.caption_width(ui), rect.width() - self.width(ui));
             let growth = if self.knobs.is_empty() { spare } else { (spare / 3.0).min(MOST_MENU_GROWTH) };
-            let mut column = body.cut_left(caption_width + self.menu_width + growth, GAP);
+            let width = caption_width + self.menu_width + growth;
+            let mut column = if self.has_knobs_first { body.cut_right(width, GAP) } else { body.cut_left(width, GAP) };
             // Fewer than three rows line up with the knobs' middle.
             column.cut_top((3 - self.rows.len()) as f32 * (ROW_HEIGHT + 3.0) / 2.0, 0.0);
             for &row in self.rows {

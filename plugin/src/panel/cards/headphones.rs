@@ -70,10 +70,8 @@ pub fn tracker_warnings(view: &View) -> impl Iterator<Item = Warning> {
     let problem = view.readings.tracker.as_ref().and_then(|tracker| tracker.problem.as_ref()).map(Warning::new);
     let is_open = view.settings.tracker() == TrackerMode::Network;
     let open = is_open.then(|| {
-        let text = format!(
-            "Anyone on the network can rotate the scene, through port {}.",
-            view.settings.tracker_port()
-        );
+        let text =
+            format!("Anyone on the network can rotate the scene, through port {}.", view.settings.tracker_port());
         Warning::new(text).fixed_by(&[(Param::Tracker, TrackerMode::Local.name().into())])
     });
     problem.into_iter().chain(open)

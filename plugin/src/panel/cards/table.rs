@@ -11,6 +11,8 @@ pub struct Card {
     /// The width of the rows' menus.
     pub menu_width: f32,
     pub knobs: &'static [Param],
+    /// Whether the knobs are the main controls, and so stand to the left of the menus.
+    pub has_knobs_first: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -23,7 +25,7 @@ pub enum Row {
 }
 
 /// In the order that the signal meets them. The formats, the latency and the output's gain are always in view.
-pub const CARDS: [Card; 10] = [
+pub const CARDS: &[Card] = &[
     Card {
         title: "Distance",
         help: "Moves the source nearer or further away.",
@@ -31,6 +33,7 @@ pub const CARDS: [Card; 10] = [
         rows: &[Row::Param(Param::Exciter)],
         menu_width: 68.0,
         knobs: &[Param::Distance, Param::DistanceReference, Param::DistanceLevel],
+        has_knobs_first: true,
     },
     Card {
         title: "Decode",
@@ -39,6 +42,7 @@ pub const CARDS: [Card; 10] = [
         rows: &[Row::Param(Param::SurroundDecode), Row::Param(Param::HeightExtract), Row::Param(Param::HeightSource)],
         menu_width: 72.0,
         knobs: &[Param::HeightLevel],
+        has_knobs_first: false,
     },
     Card {
         title: "Trims",
@@ -47,6 +51,7 @@ pub const CARDS: [Card; 10] = [
         rows: &[],
         menu_width: 0.0,
         knobs: &[Param::CentreTrim, Param::SurroundTrim, Param::HeightTrim],
+        has_knobs_first: false,
     },
     Card {
         title: "Fill",
@@ -54,7 +59,8 @@ pub const CARDS: [Card; 10] = [
         rank: 3,
         rows: &[Row::Param(Param::Fill)],
         menu_width: 52.0,
-        knobs: &[Param::FillAmount, Param::FillCentre, Param::HeightLevel, Param::FillLfe],
+        knobs: &[Param::FillAmount, Param::FillCentre, Param::FillLfe],
+        has_knobs_first: false,
     },
     Card {
         title: "Ambisonics",
@@ -63,6 +69,7 @@ pub const CARDS: [Card; 10] = [
         rows: &[Row::Param(Param::Order), Row::Param(Param::UpmixMethod), Row::Param(Param::Decoder)],
         menu_width: 90.0,
         knobs: &[Param::Upmix, Param::UpmixAmbience],
+        has_knobs_first: false,
     },
     Card {
         title: "Rotation",
@@ -71,6 +78,7 @@ pub const CARDS: [Card; 10] = [
         rows: &[],
         menu_width: 0.0,
         knobs: &[Param::Yaw, Param::Pitch, Param::Roll],
+        has_knobs_first: false,
     },
     Card {
         title: "Downmix",
@@ -79,6 +87,7 @@ pub const CARDS: [Card; 10] = [
         rows: &[Row::Param(Param::Rules), Row::Param(Param::Downmix), Row::Param(Param::LfeFold)],
         menu_width: 76.0,
         knobs: &[Param::LfeGain],
+        has_knobs_first: false,
     },
     Card {
         title: "Heights",
@@ -87,6 +96,7 @@ pub const CARDS: [Card; 10] = [
         rows: &[Row::Param(Param::HeightMode)],
         menu_width: 78.0,
         knobs: &[Param::Elevation],
+        has_knobs_first: false,
     },
     Card {
         title: "Headphones",
@@ -95,6 +105,7 @@ pub const CARDS: [Card; 10] = [
         rows: &[Row::Hrtf, Row::Equalizer],
         menu_width: 108.0,
         knobs: &[Param::Reverb, Param::ReverbTime],
+        has_knobs_first: false,
     },
     Card {
         title: "Tracking",
@@ -103,5 +114,6 @@ pub const CARDS: [Card; 10] = [
         rows: &[Row::Param(Param::Tracker), Row::Param(Param::TrackerPort), Row::Pose],
         menu_width: 150.0,
         knobs: &[],
+        has_knobs_first: false,
     },
 ];

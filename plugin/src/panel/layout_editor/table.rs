@@ -10,8 +10,9 @@ use crate::panel::draft::Draft;
 use crate::panel::intents::{Intents, MonitorAction};
 use crate::panel::numbers::{decibels, gain_of, signed};
 use crate::panel::theme::{self, ROW_HEIGHT};
+use crate::panel::units;
 use crate::panel::view::View;
-use crate::panel::widgets::{self, RectLayout, Field, Icon};
+use crate::panel::widgets::{self, Field, Icon, RectLayout};
 
 pub const PITCH: f32 = ROW_HEIGHT + 3.0;
 const TITLES: [&str; 7] = ["Label", "Channel", "Azimuth", "Elevation", "Distance", "Gain", "Noise"];
@@ -40,10 +41,7 @@ const QUANTITIES: [Quantity; 4] = [
         decimals: 1,
         applies: has_place,
         get: |speaker| speaker.direction.azimuth_deg,
-        set: |speaker, angle_deg| {
-            let turns = ((angle_deg - 180.0) / 360.0).ceil();
-            speaker.direction.azimuth_deg = angle_deg - 360.0 * turns;
-        },
+        set: |speaker, angle_deg| speaker.direction.azimuth_deg = units::wrapped_deg(angle_deg),
     },
     Quantity {
         name: "elevation",
@@ -184,10 +182,8 @@ impl Row<'_> {
         let text =
             if value.is_finite() { signed(value, quantity.decimals).replace('+', "") + unit } else { "off".into() };
         let parse = |text: &str| {
-            let text = text.trim().to_lowercase().replace("off", "-inf").replace('∞', "inf");
-            let number = text.trim_end_matches(&unit.trim().to_lowercase()).trim().parse().ok();
             let refusal = || format!("The {name} is a number from {} to {}{unit}", range.start(), range.end());
-            number.filter(|number| range.contains(number)).ok_or_else(refusal)
+            units::parse(text, unit).filter(|number| range.contains(number)).ok_or_else(refusal)
         };
         if let Some(value) = self.field(rect, name, &text, &parse) {
             (quantity.set)(self.speaker(), value);
@@ -221,7 +217,11 @@ impl Row<'_> {
         if let (true, Ok(channel)) = (button.clicked(), channel) {
             // Noise at the output passes no stage, so it takes its gains along. It never gets Output Gain's boost.
             let gain = speaker.gain * gain_of(view.settings.output_gain_db().min(0.0));
-            intents.monitor_actions.push(MonitorAction::Noise { side, channel, gain: if side == Side::To { gain } else { 1.0 } });
+            intents.monitor_actions.push(MonitorAction::Noise {
+                side,
+                channel,
+                gain: if side == Side::To { gain } else { 1.0 },
+            });
             self.draft.selected = self.index;
         }
     }

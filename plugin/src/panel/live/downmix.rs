@@ -6,7 +6,7 @@ use periphon_dsp::DownmixBands;
 use crate::panel::numbers::decibels;
 use crate::panel::theme;
 use crate::panel::view::View;
-use crate::panel::widgets::{self, RectLayout, Plot};
+use crate::panel::widgets::{self, Plot, RectLayout};
 
 /// The correction never goes further.
 const RANGE_DB: f32 = 12.0;
@@ -53,7 +53,8 @@ pub fn show(ui: &Ui, rect: Rect, view: &View) {
     let label = phase_row.cut_left(56.0, 0.0);
     painter.text(label.left_center(), Align2::LEFT_CENTER, "phase shift", theme::font(9.0), theme::TEXT_FAINT);
     for (frequency_hz, shift_deg) in DownmixBands::CENTRES_HZ.into_iter().zip(bands.turns_deg) {
-        let (centre, share) = (egui::pos2(plot.x(frequency_hz), phase_row.center().y), (shift_deg.abs() / 180.0).min(1.0));
+        let (centre, share) =
+            (egui::pos2(plot.x(frequency_hz), phase_row.center().y), (shift_deg.abs() / 180.0).min(1.0));
         painter.circle_filled(centre, 1.2 + 2.8 * share, theme::mix(theme::LINE, theme::VIRTUAL, share * 2.0));
     }
     widgets::announce(ui, phase_row, "Phase shifts")

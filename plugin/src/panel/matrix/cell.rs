@@ -2,11 +2,9 @@
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
-use periphon_dsp::Route;
-
 use crate::panel::numbers::{FAINTEST_ROUTE_DB, decibels, signed};
 use crate::panel::theme;
-use crate::panel::wiring::{Wiring, source_color};
+use crate::panel::wiring::{Feed, FeedKind, Wiring, source_color};
 
 /// From the darkest cell to the brightest.
 const RANGE_DB: f32 = 36.0;
@@ -17,7 +15,7 @@ const SIZE_FOR_ROUND_NUMBERS: Vec2 = vec2(16.0, 11.0);
 
 /// The gain of the brightest cell: 0 dB, unless all gains are well below, as a decoder's are.
 fn top_db(wiring: &Wiring) -> f32 {
-    let strongest = wiring.routes().iter().map(|route| route.gain.abs()).fold(0.0, f32::max);
+    let strongest = wiring.feeds.iter().map(|feed| feed.route.gain.abs()).fold(0.0, f32::max);
     ((decibels(strongest) / 6.0).ceil() * 6.0).clamp(-24.0, 0.0)
 }
 
@@ -26,32 +24,49 @@ fn color(over_top_db: f32, hue: Color32) -> Color32 {
     theme::mix(theme::mix(theme::WELL, hue, 0.1 + 0.9 * share.powf(1.8)), Color32::WHITE, 3.0 * (share - 1.0))
 }
 
+fn upmixed_color() -> Color32 {
+    theme::mix(theme::WELL, theme::DERIVED, 0.4)
+}
+
+fn is_inverted(feed: &Feed) -> bool {
+    feed.route.gain < 0.0 && feed.kind != FeedKind::Upmixed
+}
+
 /// Paints the gains of many cells. Thousands of small ones go into one mesh, which is far quicker than a shape for each.
 ///
 /// `size` is a cell's before it is rounded to pixels, so that all figures are alike.
 pub fn paint_all<'a>(
     painter: &Painter,
-    cells: impl Iterator<Item = (Rect, Option<&'a Route>)>,
+    cells: impl Iterator<Item = (Rect, Option<&'a Feed>)>,
     size: Vec2,
     wiring: &Wiring,
 ) {
     let (mut small, top_db) = (Mesh::default(), top_db(wiring));
     let is_large = size.x >= SIZE_FOR_ROUND_NUMBERS.x && size.y >= SIZE_FOR_ROUND_NUMBERS.y;
-    let hue =
-        |route: &Route| if route.gain < 0.0 { theme::INVERTED } else { source_color(&wiring.sources()[route.input]) };
-    for (rect, route) in cells {
-        let fill = route.map_or(theme::WELL, |route| color(decibels(route.gain) - top_db, hue(route)));
+    let fill = |feed: &Feed| {
+        let hue = match feed.kind {
+            FeedKind::Upmixed => return upmixed_color(),
+            _ if is_inverted(feed) => theme::INVERTED,
+            FeedKind::Derived => theme::DERIVED,
+            FeedKind::Direct => source_color(&wiring.sources()[feed.route.input]),
+        };
+        color(decibels(feed.route.gain) - top_db, hue)
+    };
+    for (rect, feed) in cells {
+        let fill = feed.map_or(theme::WELL, fill);
         if is_large {
             painter.rect_filled(rect, 3.0, fill);
         } else {
             small.add_colored_rect(rect, fill);
         }
-        let Some(route) = route else { continue };
+        let Some(feed @ Feed { route, kind }) = feed else { continue };
         let ink = theme::ink_on(fill);
-        if is_large {
+        if is_large && *kind == FeedKind::Upmixed {
+            painter.text(rect.center(), Align2::CENTER_CENTER, "~", theme::font(13.0), ink);
+        } else if is_large {
             paint_number(painter, rect.center(), size, decibels(route.gain), ink);
         }
-        if route.gain < 0.0 && rect.height() >= 4.0 {
+        if is_inverted(feed) && rect.height() >= 4.0 {
             small.add_colored_rect(inversion_bar(rect), if is_large { ink } else { theme::BACKDROP });
         }
         if route.equalizer != 0 {
@@ -99,20 +114,27 @@ pub fn legend(painter: &Painter, rect: Rect, wiring: &Wiring) {
             swatch
         })
     };
-    if wiring.routes().iter().any(|route| route.equalizer != 0)
+    if wiring.feeds.iter().any(|feed| feed.route.equalizer != 0)
         && let Some(swatch) = entry("equalizer", 14.0)
     {
         painter.rect_filled(swatch, 2.0, theme::INPUT);
         painter.add(Shape::convex_polygon(corner(swatch, 6.0).to_vec(), theme::BACKDROP, Stroke::NONE));
     }
-    if wiring.routes().iter().any(|route| route.gain < 0.0)
+    if wiring.feeds.iter().any(is_inverted)
         && let Some(swatch) = entry("inverted", 14.0)
     {
         painter.rect_filled(swatch, 2.0, theme::INVERTED);
         painter.rect_filled(inversion_bar(swatch), 0.0, theme::BACKDROP);
     }
-    if wiring.sources().iter().any(|source| source.is_derived)
-        && let Some(swatch) = entry("derived", 5.0)
+    for (kind, name) in [(FeedKind::Derived, "derived"), (FeedKind::Upmixed, "follows the signal")] {
+        if wiring.feeds.iter().any(|feed| feed.kind == kind)
+            && let Some(swatch) = entry(name, 14.0)
+        {
+            painter.rect_filled(swatch, 2.0, if kind == FeedKind::Derived { theme::DERIVED } else { upmixed_color() });
+        }
+    }
+    if wiring.columns().iter().any(|source| source.is_derived)
+        && let Some(swatch) = entry("upmixed", 5.0)
     {
         painter.text(swatch.center() + vec2(0.0, 2.0), Align2::CENTER_CENTER, "*", theme::bold(14.0), theme::DERIVED);
     }

@@ -2,22 +2,23 @@
 
 use periphon_dsp::Port;
 
-use crate::panel::wiring::Wiring;
+use crate::panel::wiring::{Feed, FeedKind, Wiring};
 
 /// Linear, signed gains under a row of source names. Where routes are equalized, further tables say with what, and
 /// how much of the signal.
 pub fn table(wiring: &Wiring) -> String {
-    let mut text = block(wiring, "gain", |source, output| wiring.route(source, output).map_or(0.0, |route| route.gain));
-    if wiring.routes().iter().any(|route| route.equalizer != 0) {
+    let route = |source, output| {
+        wiring.feeds.get(source, output).filter(|feed| feed.kind != FeedKind::Upmixed).map(|feed| &feed.route)
+    };
+    let mut text = block(wiring, "gain", |source, output| route(source, output).map_or(0.0, |route| route.gain));
+    if wiring.feeds.iter().any(|Feed { route, .. }| route.equalizer != 0) {
         text += "\n";
-        text += &block(wiring, "equalizer", |source, output| {
-            wiring.route(source, output).map_or(0, |route| route.equalizer)
-        });
+        text += &block(wiring, "equalizer", |source, output| route(source, output).map_or(0, |route| route.equalizer));
     }
-    if wiring.routes().iter().any(|route| route.equalizer != 0 && route.equalizer_share < 1.0) {
+    if wiring.feeds.iter().any(|Feed { route, .. }| route.equalizer != 0 && route.equalizer_share < 1.0) {
         text += "\n";
         text += &block(wiring, "equalizer share", |source, output| {
-            wiring.route(source, output).map_or(0.0, |route| route.equalizer_share)
+            route(source, output).map_or(0.0, |route| route.equalizer_share)
         });
     }
     text
@@ -25,10 +26,10 @@ pub fn table(wiring: &Wiring) -> String {
 
 fn block<T: ToString>(wiring: &Wiring, title: &str, cell: impl Fn(usize, usize) -> T) -> String {
     let line = |first: String, rest: Vec<String>| format!("{first},{}\n", rest.join(","));
-    let mut text = line(title.into(), wiring.sources().iter().map(name).collect());
+    let mut text = line(title.into(), wiring.columns().iter().map(name).collect());
     for (output, channel) in wiring.outputs().iter().enumerate() {
         text +=
-            &line(name(channel), (0..wiring.sources().len()).map(|source| cell(source, output).to_string()).collect());
+            &line(name(channel), (0..wiring.columns().len()).map(|source| cell(source, output).to_string()).collect());
     }
     text
 }

@@ -62,9 +62,10 @@ impl Grid {
         // The cells take clicks, or else one beside a name would solo that channel.
         let response = ui.interact(cells, ui.scope_id().with("cells"), Sense::CLICK);
         response.widget_info(|| WidgetInfo::labeled(Role::Grid, true, "Gains"));
-        let (sources, outputs) = (view.wiring.sources(), view.wiring.outputs());
+        let (sources, outputs) = (view.wiring.columns(), view.wiring.outputs());
         if let Some(place) = response.hover_pos().map(|pointer| (pointer - self.origin) / self.cell) {
-            intents.hovered = Focus::Cell { source: place.x as usize, output: place.y as usize }.within(view.wiring);
+            let source = (place.x as usize).min(sources.len() - 1);
+            intents.hovered = Focus::Cell { source, output: place.y as usize }.within(view.wiring);
         }
 
         let (top, left) = (
@@ -93,13 +94,13 @@ impl Grid {
     }
 
     fn paint_cells(&self, painter: &Painter, view: &View) {
-        let (columns, rows) = (view.wiring.sources().len(), view.wiring.outputs().len());
+        let (columns, rows) = (view.wiring.columns().len(), view.wiring.outputs().len());
         let whole = Rect::from_min_size(self.origin, self.cell * vec2(columns as f32, rows as f32));
         let gutter = if self.shows_numbers() { 2.0 } else { f32::from(self.cell.min_elem() >= 7.0) };
         let cells =
             (0..rows).flat_map(|output| (0..columns).map(move |source| (source, output))).map(|(source, output)| {
                 let rect = self.rect(source, output).round_to_pixels(painter.pixels_per_point());
-                (Rect::from_min_max(rect.min, rect.max - Vec2::splat(gutter)), view.wiring.route(source, output))
+                (Rect::from_min_max(rect.min, rect.max - Vec2::splat(gutter)), view.wiring.feeds.get(source, output))
             });
         cell::paint_all(
             painter,
@@ -120,7 +121,7 @@ impl Grid {
         }
 
         let wash = Color32::from_white_alpha(14);
-        if let Some(source) = view.focus.source() {
+        if let Some(source) = view.focus.source().filter(|&source| source < columns) {
             painter.rect_filled(self.rect(source, 0).with_max_y(whole.bottom()), 0.0, wash);
         }
         if let Some(output) = view.focus.output() {
@@ -133,7 +134,7 @@ impl Grid {
     }
 
     fn paint_source_names(&self, painter: &Painter, view: &View) {
-        let sources = view.wiring.sources();
+        let sources = view.wiring.columns();
         let font_size = if self.cell.x >= 30.0 { 11.0 } else { 9.0 };
         let longest = sources.iter().map(|channel| name(channel).chars().count()).max().unwrap_or(1);
         let stride = (longest as f32 * font_size * 0.62 / self.cell.x).ceil() as usize;
@@ -153,11 +154,13 @@ impl Grid {
                 let font =
                     if view.focus.source() == Some(source) { theme::bold(font_size) } else { theme::font(font_size) };
                 let galley = painter.layout_no_wrap(name(channel), font, ink);
-                widgets::column_name(painter, pos2(column.center().x - 1.0, foot - 4.0), Align::BOTTOM, galley, is_vertical);
-            }
-            if let Some(origin) = view.wiring.origins[source].as_ref().filter(|_| !is_vertical && self.cell.x >= 22.0) {
-                let place = pos2(column.center().x - 1.0, foot - 16.0);
-                painter.text(place, Align2::CENTER_BOTTOM, origin, theme::font(9.0), theme::INPUT);
+                widgets::column_name(
+                    painter,
+                    pos2(column.center().x - 1.0, foot - 4.0),
+                    Align::BOTTOM,
+                    galley,
+                    is_vertical,
+                );
             }
             // The channel's level, as a lamp under its name.
             let lamp = Rect::from_x_y_ranges(column.left()..=column.right() - 2.0, foot - 2.0..=foot);

@@ -49,9 +49,14 @@ impl InputWatch {
         self.warning.as_ref()
     }
 
+    /// Whether the warning will go by itself.
+    pub fn is_expiring(&self) -> bool {
+        self.stray.is_some()
+    }
+
     fn unused_inputs(&self, wiring: &Wiring) -> Option<Warning> {
         let notice = wiring.routing.unused_input_notice(&self.stray.as_ref()?.0)?;
-        let formats = self.same_convention(wiring).into_iter().chain(self.likely_formats());
+        let formats = self.same_convention(wiring).into_iter().chain(self.likely_formats(wiring));
         Some(Warning { remedies: offers(formats.take(2), wiring), ..Warning::from(&notice) })
     }
 
@@ -61,15 +66,21 @@ impl InputWatch {
         if self.signal_seconds < PATIENCE_SECONDS || self.sounding_count >= count {
             return None;
         }
+        // A sound on the left alone is usual in stereo.
+        if count <= 2 {
+            return None;
+        }
         let lower_order = self.same_convention(wiring).filter(|_| settings.input_order().is_none());
-        let others =
-            self.likely_formats().filter(|&format| routing.origin() != Origin::Chosen && Some(format) != lower_order);
+        let others = self
+            .likely_formats(wiring)
+            .filter(|&format| routing.origin() != Origin::Chosen && Some(format) != lower_order);
         let narrower = lower_order.into_iter().chain(others).filter(|format| format.channel_count() < Some(count));
         let remedies = offers(narrower, wiring);
-        let (sounding, from) = (self.sounding_count, routing.from());
-        let text = format!(
-            "The input is taken for {from}, but only the first {sounding} of its {count} channels have had signal."
-        );
+        let sounding = match self.sounding_count {
+            1 => format!("the first of its {count} channels has"),
+            several => format!("the first {several} of its {count} channels have"),
+        };
+        let text = format!("The input is read as {}, but only {sounding} had signal.", routing.from());
         (!remedies.is_empty()).then(|| Warning { remedies, ..Warning::new(text) })
     }
 
@@ -80,11 +91,12 @@ impl InputWatch {
         (1..=convention.max_order()).find(holds).map(|order| Format::Ambisonic(convention, order))
     }
 
-    /// A scene of exactly so many channels, and the narrowest of the common layouts that holds them.
-    fn likely_formats(&self) -> impl Iterator<Item = Format> {
+    /// A scene of exactly so many channels, and the narrowest common layout that holds them and fits the bus.
+    fn likely_formats(&self, wiring: &Wiring) -> impl Iterator<Item = Format> {
         let order = Convention::Ambix.order_within(self.sounding_count);
         let scene = order.map(|order| Format::Ambisonic(Convention::Ambix, order));
-        let layout = [2, 6, 8, 12, 24].into_iter().find(|&width| width >= self.sounding_count).and_then(Format::usual);
+        let width = [1, 2, 6, 8, 12, 24].into_iter().find(|&width| width >= self.sounding_count);
+        let layout = width.and_then(|width| Format::usual(width.min(wiring.bus_width(Side::From))));
         scene.filter(|scene| scene.channel_count() == Some(self.sounding_count)).into_iter().chain(layout)
     }
 }
@@ -93,10 +105,9 @@ fn offers(formats: impl Iterator<Item = Format>, wiring: &Wiring) -> Vec<(String
     let mut offers: Vec<(String, Edit)> = Vec::new();
     for format in formats.filter(|format| format.channel_count() <= Some(wiring.bus_width(Side::From))) {
         let (name, order) = match format {
-            Format::Ambisonic(convention, order) => (
-                format!("Use {}, order {order}", convention.name()),
-                Change::input_order(order),
-            ),
+            Format::Ambisonic(convention, order) => {
+                (format!("Use {}, order {order}", convention.name()), Change::input_order(order))
+            }
             _ => (format!("Use {}", format.name()), None),
         };
         if offers.iter().all(|(known, _)| *known != name) {

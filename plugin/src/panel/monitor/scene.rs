@@ -37,14 +37,15 @@ impl Scene {
         }
     }
 
-    /// `snapshot` is `None` while no audio plays.
-    pub fn advance(&mut self, snapshot: Option<&Snapshot>, seconds: f32) {
+    /// `snapshot` is `None` while no audio plays. `in_snapshot` gives the snapshot's direction for one on the map.
+    pub fn advance(&mut self, snapshot: Option<&Snapshot>, in_snapshot: impl Fn(Direction) -> Direction, seconds: f32) {
         self.waited_seconds += seconds;
         if self.waited_seconds < INTERVAL_SECONDS {
             return;
         }
         let kept = (-std::mem::take(&mut self.waited_seconds) / SMOOTHING_SECONDS).exp();
-        let map = snapshot.and_then(|snapshot| snapshot.scene_map(&self.directions)).unwrap_or_default();
+        let directions: Vec<Direction> = self.directions.iter().copied().map(in_snapshot).collect();
+        let map = snapshot.and_then(|snapshot| snapshot.scene_map(&directions)).unwrap_or_default();
         for (index, power) in self.powers.iter_mut().enumerate() {
             *power = egui::lerp(map.get(index).copied().filter(|new| new.is_finite()).unwrap_or(0.0)..=*power, kept);
         }

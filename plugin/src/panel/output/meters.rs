@@ -35,7 +35,13 @@ pub fn show(ui: &Ui, mut rect: Rect, view: &View, intents: &mut Intents) {
         let ink = solo::paint_name_ground(ui.painter(), ground, (Side::To, output), theme::TEXT_SOFT, view);
         if output.is_multiple_of((9.5 / pitch).ceil() as usize) {
             let name = ui.painter().layout_no_wrap(port.short.clone(), theme::font(9.5), ink);
-            widgets::column_name(ui.painter(), ground.center_top() + vec2(0.0, 1.0), egui::Align::TOP, name, is_vertical);
+            widgets::column_name(
+                ui.painter(),
+                ground.center_top() + vec2(0.0, 1.0),
+                egui::Align::TOP,
+                name,
+                is_vertical,
+            );
         }
         let place = column(whole).expand2(vec2(gap / 2.0, 0.0));
         let response = ui.interact(place, ui.scope_id().with(("meter", output)), Sense::CLICK);

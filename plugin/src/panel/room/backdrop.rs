@@ -3,8 +3,8 @@
 use egui::{Align2, Painter, Rect, Shape, Stroke, pos2, vec2};
 use periphon_dsp::Direction;
 
-use super::projection::{Projection, Viewpoint};
 use super::markers::{self, Marker};
+use super::projection::{Projection, Viewpoint};
 use crate::panel::view::View;
 
 use crate::panel::{theme, widgets};
@@ -64,7 +64,10 @@ pub fn listener(painter: &Painter, projection: &Projection) {
 /// Names the kinds of marker that are in the room, from the right end of `rect`.
 pub fn legend(painter: &Painter, rect: Rect, view: &View, markers: &[Marker]) {
     let has = |derived| {
-        markers.iter().filter_map(|marker| marker.source).any(|source| view.wiring.sources()[source].is_derived == derived)
+        markers
+            .iter()
+            .filter_map(|marker| marker.source)
+            .any(|source| view.wiring.sources()[source].is_derived == derived)
     };
     let mut right = rect.right_center();
     let mut entry = |name: &str| {

@@ -1,40 +1,38 @@
-//! What the room shows where there are no speakers: where an Ambisonic input's axes point, and the headphones.
+//! The axes of an Ambisonic input after the rotation, and the headphones.
 
-use egui::{Align2, Painter, Stroke, Ui, vec2};
-use periphon_dsp::{Direction, Format, Param};
+use egui::{Align2, Painter, Pos2, Stroke, Ui, vec2};
+use periphon_dsp::{Direction, Format};
 
 use super::projection::{Projection, Viewpoint};
 use crate::link::Side;
 use crate::panel::view::View;
 use crate::panel::{theme, widgets};
 
-/// Each is a name and a vector: to the front, to the left, and up.
-const AXES: [(&str, [f32; 3]); 4] =
-    [("front", [1.0, 0.0, 0.0]), ("left", [0.0, 1.0, 0.0]), ("right", [0.0, -1.0, 0.0]), ("top", [0.0, 0.0, 1.0])];
+const AXES: [(&str, Direction); 4] = [
+    ("front", Direction::new(0.0, 0.0)),
+    ("left", Direction::new(90.0, 0.0)),
+    ("right", Direction::new(-90.0, 0.0)),
+    ("top", Direction::new(0.0, 90.0)),
+];
+/// Among speakers, the axes end this far from the listener, as a share of the speakers' distance.
+const REACH_AMONG_SPEAKERS: f32 = 0.76;
 
+/// Among speakers the axes are drawn only while the scene is rotated.
 pub fn has_axes(view: &View) -> bool {
     matches!(view.wiring.format(Side::From), Format::Ambisonic(..))
-        && matches!(view.wiring.format(Side::To), Format::Ambisonic(..) | Format::Binaural)
+        && (!has_speakers(view) || view.readings.rotation.is_active())
 }
 
-/// Each axis of the input's scene, where it is heard after the rotation.
-fn axes(view: &View) -> impl Iterator<Item = (&'static str, Direction)> {
-    let turns = [(Param::Roll, 1, 2), (Param::Pitch, 0, 2), (Param::Yaw, 0, 1)];
-    let turns = turns.map(|(param, from, towards)| (view.settings.get(param).to_radians().sin_cos(), from, towards));
-    AXES.into_iter().map(move |(name, mut vector)| {
-        for ((sin, cos), from, towards) in turns {
-            (vector[from], vector[towards]) =
-                (cos * vector[from] - sin * vector[towards], sin * vector[from] + cos * vector[towards]);
-        }
-        let [front, left, up] = vector;
-        (name, Direction::new(left.atan2(front).to_degrees(), up.clamp(-1.0, 1.0).asin().to_degrees()))
-    })
+fn has_speakers(view: &View) -> bool {
+    !matches!(view.wiring.format(Side::To), Format::Ambisonic(..) | Format::Binaural)
 }
 
 pub fn paint(ui: &Ui, projection: &Projection, view: &View) {
     if has_axes(view) {
-        for (name, direction) in axes(view) {
-            paint_axis(ui, projection, name, direction);
+        let reach = if has_speakers(view) { REACH_AMONG_SPEAKERS } else { 1.0 };
+        for (name, direction) in AXES {
+            let heard = projection.point(view.readings.rotation.apply(direction));
+            paint_axis(ui, projection, name, projection.listener.lerp(heard, reach));
         }
     }
     if view.wiring.format(Side::To) == Format::Binaural && projection.viewpoint == Viewpoint::Above {
@@ -42,8 +40,8 @@ pub fn paint(ui: &Ui, projection: &Projection, view: &View) {
     }
 }
 
-fn paint_axis(ui: &Ui, projection: &Projection, name: &str, direction: Direction) {
-    let (centre, is_above) = (projection.point(direction), projection.viewpoint == Viewpoint::Above);
+fn paint_axis(ui: &Ui, projection: &Projection, name: &str, centre: Pos2) {
+    let is_above = projection.viewpoint == Viewpoint::Above;
     // An axis that points at the eye would hide the listener.
     if centre.distance(projection.listener) < 30.0 {
         return;

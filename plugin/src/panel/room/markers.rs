@@ -30,7 +30,8 @@ pub struct Marker {
 /// of what plays.
 pub fn collect(view: &View, draft: Option<(Side, &[CustomSpeaker])>) -> Vec<Marker> {
     let placed = |(_, channel): &(usize, &Port)| channel.direction.is_some() || channel.layer == Some(Layer::Lfe);
-    let marker = |channel: &Port| Marker { label: channel.short.clone(), direction: channel.direction, ..Marker::default() };
+    let marker =
+        |channel: &Port| Marker { label: channel.short.clone(), direction: channel.direction, ..Marker::default() };
     let (sources, outputs) = (view.wiring.sources(), view.wiring.outputs());
     let mut markers = Vec::new();
     if let Some((side, speakers)) = draft {
@@ -43,7 +44,8 @@ pub fn collect(view: &View, draft: Option<(Side, &[CustomSpeaker])>) -> Vec<Mark
     for (index, channel) in sources.iter().enumerate().filter(placed) {
         let is_off = channel.is_derived && view.wiring.origins[index].is_none();
         if !is_off && markers.iter().all(|marker| marker.source != Some(index)) {
-            markers.push(Marker { source: Some(index), ..marker(channel) });
+            let direction = channel.direction.map(|direction| view.readings.rotation.apply(direction));
+            markers.push(Marker { source: Some(index), direction, ..marker(channel) });
         }
     }
 
@@ -57,7 +59,9 @@ pub fn collect(view: &View, draft: Option<(Side, &[CustomSpeaker])>) -> Vec<Mark
                 && coincide(other, &marker)
         };
         match merged.iter_mut().find(shares) {
-            Some(other) => (other.source, other.output) = (other.source.or(marker.source), other.output.or(marker.output)),
+            Some(other) => {
+                (other.source, other.output) = (other.source.or(marker.source), other.output.or(marker.output))
+            }
             None => merged.push(marker),
         }
     }

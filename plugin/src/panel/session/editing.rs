@@ -53,7 +53,8 @@ impl Editing {
     pub fn record(&mut self, history: &mut History) {
         if self.recorded != self.draft.layout {
             let before = std::mem::replace(&mut self.recorded, self.draft.layout.clone());
-            let [before, after] = [before, self.recorded.clone()].map(|layout| Change::Layout(self.draft.side, Some(layout)));
+            let [before, after] =
+                [before, self.recorded.clone()].map(|layout| Change::Layout(self.draft.side, Some(layout)));
             history.record(&format!("{} layout", self.draft.side.noun()), [(before, after)]);
         }
     }

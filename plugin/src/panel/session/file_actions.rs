@@ -8,7 +8,7 @@ use periphon_files::Preset;
 
 use super::browser::{self, Browser};
 use crate::link::Link;
-use crate::panel::change::{Change, UncheckedLayout, Sound};
+use crate::panel::change::{Change, Sound, UncheckedLayout};
 use crate::panel::intents::FileAction;
 use crate::panel::memory::Memory;
 
@@ -61,9 +61,9 @@ pub fn run(action: FileAction, path: &Path, link: &Link) -> Result<FileOutcome, 
             Ok(FileOutcome::Preset(name, Preset::read(path).map_err(|cause| unchanged("settings were", cause))?.into()))
         }
         FileAction::SaveLayout(layout) => {
-            let layout = CustomLayout::new(&layout.name, layout.speakers.clone())
+            let checked = CustomLayout::new(&layout.name, layout.speakers.clone())
                 .map_err(|cause| format!("The layout was not saved: {cause}."))?;
-            save(&periphon_files::layout_to_json(&layout), path)?;
+            save(&periphon_files::layout_to_json(&checked), path)?;
             Ok(FileOutcome::SavedLayout(layout))
         }
         FileAction::SavePreset => {

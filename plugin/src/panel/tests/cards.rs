@@ -1,3 +1,5 @@
+use egui_kittest::kittest::Queryable;
+
 use super::desk::Desk;
 
 #[test]
@@ -22,4 +24,19 @@ fn a_card_that_was_asked_for_stays_though_it_does_not_apply() {
 #[test]
 fn the_version_is_shown() {
     assert!(Desk::new(2, &[]).shows(env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn the_distance_card_starts_with_distance() {
+    let mut desk = Desk::new(2, &[]);
+    desk.click("Distance card");
+    assert!(desk.place("Distance value").x < desk.place("Exciter").x);
+}
+
+#[test]
+fn height_level_is_on_one_card() {
+    let mut desk = Desk::new(12, &[("from", "stereo"), ("to", "7.1.4")]);
+    desk.click("Fill card");
+    desk.click("Decode card");
+    assert!(desk.has("Fill Amount") && desk.harness.query_all_by_label("Height Level value").count() == 1);
 }

@@ -149,3 +149,17 @@ fn the_distance_ring_is_dragged_inward_to_come_closer() {
     desk.click_times("Distance ring", 2);
     assert_eq!(desk.setting("distance"), "10.00 m");
 }
+
+#[test]
+fn a_value_is_typed_in_any_unit() {
+    let mut desk = Desk::new(2, &[("to", "binaural")]);
+    for (card, name, text, id, expected) in [
+        ("Distance", "Distance", "110 cm", "distance", "1.10 m"),
+        ("Headphones", "Reverb Time", "450ms", "reverb-time", "0.45 s"),
+        ("Rotation", "Yaw", "270", "yaw", "-90.0°"),
+    ] {
+        desk.click(&format!("{card} card"));
+        desk.enter(&format!("{name} value"), text);
+        assert_eq!(desk.setting(id), expected);
+    }
+}

@@ -72,7 +72,38 @@ fn a_speaker_lists_its_routes_and_a_derived_one_its_origin() {
     let mut desk = Desk::new(8, &[("from", "5.1"), ("to", "5.1.2"), ("height-extract", "passive")]);
     desk.point_at(desk.place("Lh from above"));
     assert!(desk.shows("Made from Ls (−1.2\u{a0}dB), Rs (−6.2\u{a0}dB, inverted)"));
-    assert!(desk.csv().contains("U_L030 (derived)"));
+    desk.point_at_cell([5, 6], [6, 8]);
+    assert!(desk.shows("Rs → Lh   −6.2\u{a0}dB, inverted"));
+}
+
+#[test]
+fn the_matrix_says_which_inputs_feed_each_output_of_an_upmix() {
+    let mut desk = Desk::new(16, &[("from", "stereo"), ("to", "7.1.4"), ("fill", "on"), ("fill-lfe", "0")]);
+    assert!(desk.shows("2 in × 12 out"));
+    for row in desk.csv().lines().skip(1) {
+        let [name, left, right] = row.split(',').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        assert_eq!([left != "0", right != "0"], [!name.contains("_R"), !name.contains("_L")], "{row}");
+    }
+    desk.point_at_cell([0, 8], [2, 12]);
+    assert!(desk.shows("L → Ltf   −") && desk.shows("ambience"));
+
+    desk.automate(&[("from", "ambix"), ("from-order", "1"), ("to", "ambix"), ("order", "3")]);
+    desk.point_at_cell([1, 9], [4, 16]);
+    assert!(desk.shows("ACN1 → ACN9") && desk.shows("The gain follows the signal"));
+}
+
+#[test]
+fn the_matrix_gives_each_inputs_level_at_each_ear() {
+    for (from, left_input) in [("stereo", 1), ("7.1.4", 7), ("ambix", 2)] {
+        for tracker in ["off", "local"] {
+            let port = std::net::UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port().to_string();
+            let settings = [("from", from), ("to", "binaural"), ("tracker-port", &port), ("tracker", tracker)];
+            let csv = Desk::new(12, &settings).csv();
+            let gain = |line: &str| line.split(',').nth(left_input).unwrap().parse::<f32>().unwrap();
+            let ears: Vec<f32> = csv.lines().skip(1).map(gain).collect();
+            assert!(ears[0] > 0.2 && ears[0] > 0.99 * ears[1] && ears[1] > 0.0, "{csv}");
+        }
+    }
 }
 
 #[test]

@@ -68,6 +68,9 @@ fn the_tracker_shows_a_taken_port_then_its_pose_and_faces_front() {
     };
     await_pose(&mut desk, "yaw +30°");
     assert!(desk.shows("messages/s"));
+    // The head faces the left speaker, which is then heard from straight ahead.
+    let ahead = desk.place("L from above").x;
     desk.click("Face front");
     await_pose(&mut desk, "yaw 0°");
+    assert!((desk.place("L from above").lerp(desk.place("R from above"), 0.5).x - ahead).abs() < 1.0);
 }

@@ -51,3 +51,15 @@ fn the_reading_goes_on_while_the_panel_is_closed() {
     play(&mut desk, 0.5);
     assert!(reading(&desk, "True peak") > Some(-6.5));
 }
+
+#[test]
+fn bypass_keeps_the_integrated_loudness() {
+    let mut desk = Desk::new(2, &[]);
+    play(&mut desk, 1.5);
+    let integrated = reading(&desk, "Integrated out").unwrap();
+    for _ in 0..2 {
+        desk.click("Bypass");
+        desk.play(0.5, |_, _| 0.0);
+        assert!((reading(&desk, "Integrated out").unwrap() - integrated).abs() < 1.0);
+    }
+}

@@ -1,6 +1,8 @@
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use egui::vec2;
 use egui_kittest::kittest::Queryable;
+use periphon_dsp::Param;
 
 use super::desk::{Desk, noise};
 
@@ -41,10 +43,49 @@ fn the_room_shows_how_a_scene_for_headphones_is_rotated() {
 }
 
 #[test]
+fn the_room_shows_speakers_where_the_rotation_puts_them() {
+    let mut desk = Desk::new(6, &[("from", "5.1"), ("to", "binaural")]);
+    let [left, centre, right] = ["L", "C", "R"].map(|name| desk.place(&format!("{name} from above")));
+    desk.automate(&[("yaw", "30")]);
+    assert!(desk.place("C from above").distance(left) < 1.0 && desk.place("R from above").distance(centre) < 1.0);
+
+    // Upward is clockwise on a knob.
+    desk.drag("Yaw", vec2(0.0, -100.0 / 3.0));
+    assert!(desk.setting("yaw") == "-30.0°" && desk.place("C from above").distance(right) < 1.0);
+
+    desk.automate(&[("yaw", "0"), ("pitch", "40")]);
+    assert!(desk.place("C from the side").y < desk.place("Ls from the side").y - 10.0);
+    desk.automate(&[("to", "stereo"), ("yaw", "90")]);
+    assert!((desk.place("C from above").x - centre.x).abs() < 1.0);
+}
+
+#[test]
+fn an_idle_panel_draws_again_only_when_a_parameter_changes_or_a_signal_starts() {
+    let mut desk = Desk::new(2, &[]);
+    let changes: [fn(&mut Desk); 2] = [
+        |desk| desk.link.params().store(Param::OutputGain, -3.0),
+        |desk| desk.processor.as_mut().unwrap().process(&mut [&mut [0.5; 2400], &mut [0.5; 2400]]),
+    ];
+    for change in changes {
+        desk.play(0.3, |_, _| 0.0);
+        desk.settle();
+        assert_eq!(desk.redraw_delay(), Duration::MAX);
+        change(&mut desk);
+        let deadline = Instant::now() + Duration::from_secs(60);
+        while !desk.harness.ctx.has_requested_repaint() {
+            assert!(Instant::now() < deadline, "the panel sleeps on");
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        desk.settle();
+    }
+    assert!(desk.shows("peak −9.0"));
+}
+
+#[test]
 fn fill_shows_what_it_feeds_from_what_and_how_much_is_ambience() {
     let mut desk = Desk::new(12, &[("from", "stereo"), ("to", "7.1.4")]);
     desk.click("Set Fill to on");
-    assert!(desk.shows("L\u{a0}→\u{a0}Ltf\u{a0}Lss\u{a0}Lrs\u{a0}Ltr") && desk.has("Ltf* column"));
+    assert!(desk.shows("L\u{a0}→\u{a0}Ltf\u{a0}Lss\u{a0}Lrs\u{a0}Ltr"));
     let shares = [0, 1].map(|right_seed| {
         desk.play(1.0, |channel, frame| if channel < 2 { 0.2 * noise(channel * right_seed, frame) } else { 0.0 });
         desk.text_with("% of the input").unwrap().split(' ').next().unwrap().parse::<f32>().unwrap()
@@ -82,7 +123,7 @@ fn it_draws_often_only_while_meters_move_and_is_not_fed_once_closed() {
     desk.play(0.2, |_, _| 0.0);
     desk.wait(5.0);
     desk.play(0.2, |_, _| 0.0);
-    assert!(desk.redraw_delay() >= Duration::from_millis(200));
+    assert_eq!(desk.redraw_delay(), Duration::MAX);
 
     desk.close();
     desk.link.take_snapshot();

@@ -74,3 +74,20 @@ fn stereo_on_a_wide_track_is_offered_until_the_other_channels_sound_or_from_is_c
     desk.play(2.5, noise_on_first(2));
     assert!(desk.shows("No warnings"));
 }
+
+#[test]
+fn the_format_that_is_offered_fits_the_signal_and_the_bus() {
+    let mut desk = Desk::new(12, &[]);
+    desk.play(2.5, noise_on_first(1));
+    assert!(desk.has("Use mono") && !desk.has("Use stereo"));
+
+    let mut desk = Desk::new(5, &[("from", "stereo"), ("to", "mono")]);
+    desk.play(0.3, noise_on_first(5));
+    assert!(desk.has("Use 5.0"));
+
+    for width in [1, 2] {
+        let mut desk = Desk::new(width, &[]);
+        desk.play(2.5, noise_on_first(1));
+        assert!(desk.shows("No warnings"));
+    }
+}

@@ -60,7 +60,11 @@ pub fn icon_button(ui: &Ui, rect: Rect, icon: Icon, name: &str, color: Color32) 
 /// Copies `contents` when it is clicked, and says so for a moment.
 pub fn copy_button(ui: &Ui, rect: Rect, text: &str, contents: impl FnOnce() -> String) -> Response {
     let (id, now_s) = (ui.scope_id().with(text), ui.input(|input| input.time));
-    let has_copied = ui.data(|data| data.get_temp(id)).is_some_and(|until_s: f64| now_s < until_s);
+    let left_s = ui.data(|data| data.get_temp(id)).map_or(0.0, |until_s: f64| until_s - now_s);
+    let has_copied = left_s > 0.0;
+    if has_copied {
+        ui.ctx().request_repaint_after_secs(left_s as f32);
+    }
     let response = button_with_id(ui, rect, id, if has_copied { "Copied" } else { text }, None);
     if response.clicked() {
         ui.ctx().copy_text(contents());

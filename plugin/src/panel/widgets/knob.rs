@@ -5,8 +5,8 @@ use egui::{
     WidgetInfo, vec2,
 };
 
-use super::rect_layout::RectLayout;
 use super::field::Field;
+use super::rect_layout::RectLayout;
 use super::shapes::arc;
 use super::text::fitted_text;
 use crate::panel::theme;
@@ -95,6 +95,8 @@ pub enum Turn {
 pub struct Knob<'a> {
     pub name: &'a str,
     pub scale: Scale,
+    /// The knob points where the sound goes: a whole circle, on which positive values lie to the left.
+    pub is_azimuth: bool,
     pub value: f32,
     pub default: f32,
     /// The value with its unit.
@@ -141,6 +143,11 @@ impl Knob<'_> {
         (response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical), typed.map(Turn::Set).or(turn))
     }
 
+    /// The sign of the change that a clockwise movement makes.
+    fn clockwise(&self) -> f32 {
+        if self.is_azimuth { -1.0 } else { 1.0 }
+    }
+
     fn drag(&self, ui: &Ui, response: &Response) -> Option<Turn> {
         if response.double_clicked() {
             return Some(Turn::Set(self.default));
@@ -151,7 +158,7 @@ impl Knob<'_> {
         // The drag keeps its own position: the value is rounded, and comes back from the host late.
         let held = ui.data(|data| data.get_temp(response.id)).filter(|_| !response.drag_started());
         let speed = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
-        let moved = speed * (response.drag_delta().x - response.drag_delta().y) / TRAVEL_POINTS;
+        let moved = self.clockwise() * speed * (response.drag_delta().x - response.drag_delta().y) / TRAVEL_POINTS;
         let held = (held.unwrap_or(self.scale.position(self.value)) + moved).clamp(0.0, 1.0);
         ui.data_mut(|data| data.insert_temp(response.id, held));
         Some(Turn::Held(self.scale.value(held)))
@@ -185,7 +192,7 @@ impl Knob<'_> {
                     }
                     _ => continue,
                 };
-                (steps, is_fine) = (steps + moved, modifiers.shift);
+                (steps, is_fine) = (steps + self.clockwise() * moved, modifiers.shift);
             }
             input.time
         });
@@ -211,10 +218,11 @@ impl Knob<'_> {
         let painter = ui.painter();
         let radius = rect.height().min(rect.width()) / 2.0 - 1.0;
         let centre = rect.center() + vec2(0.0, 2.0);
-        let angle = |value| SWEEP_RAD * (2.0 * self.scale.position(value) - 1.0);
+        let sweep_rad = if self.is_azimuth { std::f32::consts::PI } else { SWEEP_RAD };
+        let angle = |value| self.clockwise() * sweep_rad * (2.0 * self.scale.position(value) - 1.0);
         // The arc grows from the default, so whatever has been changed stands out.
         let (rest, now) = (angle(self.default), angle(self.value));
-        painter.line(arc(centre, radius, -SWEEP_RAD, SWEEP_RAD), Stroke::new(2.5, theme::LINE));
+        painter.line(arc(centre, radius, -sweep_rad, sweep_rad), Stroke::new(2.5, theme::LINE));
         let (from, to) = (rest.min(now) - 0.06, rest.max(now) + 0.06);
         painter.line(arc(centre, radius, from, to), Stroke::new(2.5, theme::ACCENT));
 

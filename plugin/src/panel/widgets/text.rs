@@ -51,7 +51,8 @@ pub fn label(ui: &Ui, rect: Rect, align: Align2, text: &str, font: FontId, color
 pub fn column_name(painter: &Painter, anchor: Pos2, edge: Align, galley: Arc<Galley>, is_vertical: bool) {
     let rect =
         Align2([Align::Center, edge]).anchor_size(anchor, if is_vertical { galley.size().yx() } else { galley.size() });
-    let (corner, angle_rad) = if is_vertical { (rect.left_bottom(), -std::f32::consts::FRAC_PI_2) } else { (rect.min, 0.0) };
+    let (corner, angle_rad) =
+        if is_vertical { (rect.left_bottom(), -std::f32::consts::FRAC_PI_2) } else { (rect.min, 0.0) };
     painter.add(TextShape::new(corner, galley, theme::TEXT).with_angle(angle_rad));
 }
 
