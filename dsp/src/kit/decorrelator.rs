@@ -38,6 +38,7 @@ pub(crate) struct Decorrelator {
     signals: Buffer<Signal>,
     pool: Buffer<Spectrum>,
     by_bin: Buffer<f32>,
+    passed_shares: BandValues,
 }
 
 impl Decorrelator {
@@ -53,6 +54,7 @@ impl Decorrelator {
             signals: filled(signal, most_signals),
             pool: filled(Spectrum::new(setup), pool_length),
             by_bin: filled(0.0, setup.padded_bin_count()),
+            passed_shares: [0.0; _],
         }
     }
 
@@ -92,13 +94,12 @@ impl Decorrelator {
             re.madd(re, im * im).store(&mut self.by_bin[bin..]);
         }
         let (powers, step) = (bands.sum(isa, &self.by_bin), per_hop(RISE_SECONDS));
-        let mut gains = [0.0; _];
-        for ((gain, average), power) in gains.iter_mut().zip(&mut signal.held_power).zip(powers) {
+        for ((share, average), power) in self.passed_shares.iter_mut().zip(&mut signal.held_power).zip(powers) {
             let held = power.min(MOST_RISE * *average + LEAST_SHARE * power);
             *average += step * (held - *average);
-            *gain = (held / power.max(f32::MIN_POSITIVE)).sqrt();
+            *share = held / power.max(f32::MIN_POSITIVE);
         }
-        bands.spread(isa, &gains, &mut self.by_bin);
+        bands.spread(isa, &self.passed_shares.map(f32::sqrt), &mut self.by_bin);
 
         signal.newest = (signal.newest + 1) % signal.ring.len();
         let kept = &mut self.pool[signal.ring.start + signal.newest];
@@ -107,6 +108,11 @@ impl Decorrelator {
             kept.store(bin, (re * gain, im * gain));
         }
         powers[..bands.count()].iter().sum()
+    }
+
+    /// The share of each band's power that the last [`Self::push`] let through. It is less than 1 at an onset.
+    pub(crate) fn passed_shares(&self) -> &BandValues {
+        &self.passed_shares
     }
 
     /// Adds one of a signal's copies, times `gain`, to `sum`.

@@ -1,40 +1,45 @@
 //! Spreads each pair's ambience over the speakers that would be silent. What it adds is nothing to a Lo/Ro downmix.
 
+mod fit;
+mod lfe;
+mod onsets;
+mod positions;
+mod splitter;
 mod weights;
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use arrayvec::ArrayVec;
-
+use self::lfe::{LFE_GAIN, LfeFeed};
+use self::onsets::OnsetGate;
+use self::splitter::{Parts, Splitter};
 use self::weights::Weights;
-use super::lfe_filter::LfeFilter;
-use super::surround::Separator;
 use crate::format::SpeakerLayout;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, Isa, vectorised};
 use crate::kit::{Bands, Buffer, Decorrelator, Mixer, Setup, Spectrum, Stft, Synthesis, Write, filled, per_hop};
 use crate::plan::{Fill, FillControls, MAX_PAIRS, MAX_SIDES, Route};
 
-/// The mains summed at √½, and 10 dB down, as an LFE plays 10 dB louder.
-const LFE_GAIN: f32 = FRAC_1_SQRT_2 * 0.316_227_77;
 /// How long the shown share of ambience is averaged.
 const SHARE_SECONDS: f32 = 0.3;
 
 pub(crate) struct Filler {
     cpu: Cpu,
-    separators: Box<[Separator]>,
+    splitter: Splitter,
+    /// By side.
+    onset_gates: Buffer<OnsetGate>,
     decorrelator: Decorrelator,
     weights: Box<Weights>,
     /// What `weights` were worked out for.
     weighed_controls: Option<FillControls>,
     /// By side: the ambience, and then what of it the copies fail to fold back to.
     missing: Buffer<Spectrum>,
-    /// What is added to each outlet, and then to the centre.
+    /// What is added to each outlet, and then to the centre and the LFE.
     additions: Buffer<Spectrum>,
+    /// What the copies of one pair are made of.
+    material: [Spectrum; 2],
     scratch: Spectrum,
     synthesis: Synthesis,
-    mains: ArrayVec<usize, MAX_CHANNELS>,
-    lfe_filter: LfeFilter,
+    lfe_feed: LfeFeed,
     /// Averages of the ambience's power, and of the pairs' whole.
     powers: [f32; 2],
 }
@@ -43,16 +48,17 @@ impl Filler {
     pub(crate) fn new(setup: Setup) -> Self {
         Self {
             cpu: setup.cpu,
-            separators: (0..MAX_PAIRS).map(|_| Separator::new(setup)).collect(),
+            splitter: Splitter::new(setup, MAX_PAIRS),
+            onset_gates: filled(OnsetGate::CLOSED, MAX_SIDES),
             decorrelator: Decorrelator::new(setup, MAX_SIDES),
             weights: Box::new(Weights::NONE),
             weighed_controls: None,
             missing: filled(Spectrum::new(setup), MAX_SIDES),
             additions: filled(Spectrum::new(setup), MAX_CHANNELS),
+            material: std::array::from_fn(|_| Spectrum::new(setup)),
             scratch: Spectrum::new(setup),
             synthesis: Synthesis::new(setup, MAX_CHANNELS),
-            mains: ArrayVec::new(),
-            lfe_filter: LfeFilter::new(setup),
+            lfe_feed: LfeFeed::new(setup),
             powers: [0.0; 2],
         }
     }
@@ -60,31 +66,21 @@ impl Filler {
     /// `unfilled` are the sources before it.
     pub(crate) fn start(&mut self, fill: &Fill, unfilled: &SpeakerLayout<'_>, stft: &mut Stft) {
         fill.sides().for_each(|channel| stft.request(channel));
+        self.lfe_feed.start(unfilled.mains().map(|main| main.channel).filter(|_| fill.lfe.is_some()), stft);
         stft.provide(added_to(fill));
         self.synthesis.start(added_to(fill));
-        self.separators[..fill.side_count / 2].iter_mut().for_each(Separator::reset);
+        self.splitter.start(fill.side_count / 2);
+        self.onset_gates[..fill.side_count].fill(OnsetGate::CLOSED);
         let mut copy_counts = [0; MAX_SIDES];
         fill.outlets.iter().flat_map(|outlet| &outlet.folds).for_each(|&(side, _)| copy_counts[side] += 1);
         self.decorrelator.start(&copy_counts[..fill.side_count]);
         (0..fill.side_count).step_by(2).for_each(|left| self.decorrelator.match_bass(left, left + 1));
-        self.mains = unfilled.mains().map(|speaker| speaker.channel).collect();
-        self.lfe_filter.start(fill.lfe);
         (self.weighed_controls, self.powers) = (None, [0.0; 2]);
     }
 
     /// Takes the sources once they are a window late.
     pub(super) fn play(&mut self, fill: &Fill, stft: &Stft, channels: &mut [Channel], frames: usize) {
         fill.new_speakers().for_each(|new| channels[new.channel][..frames].fill(0.0));
-        if let Some(lfe) = fill.lfe {
-            let (earlier, lfe) = channels.split_at_mut(lfe);
-            for &main in &self.mains {
-                lfe[0][..frames]
-                    .iter_mut()
-                    .zip(earlier[main].iter())
-                    .for_each(|(sum, sample)| *sum += LFE_GAIN * sample);
-            }
-            self.lfe_filter.process(channels, frames);
-        }
         self.synthesis.play(stft, channels, frames, Write::Add);
     }
 
@@ -99,7 +95,9 @@ impl Filler {
     /// Brings the shared spectra up to date with the last hop, for a stage that reads them later.
     pub(super) fn share_spectra(&self, fill: &Fill, spectra: &mut [Spectrum]) {
         fill.new_speakers().for_each(|new| spectra[new.channel].clear());
-        for (channel, addition) in added_to(fill).zip(self.additions.iter()) {
+        for (channel, addition) in
+            added_to(fill).zip(self.additions.iter()).filter(|&(channel, _)| Some(channel) != fill.lfe)
+        {
             vectorised!(self.cpu, isa => spectra[channel].add_scaled(isa, addition, 1.0));
         }
     }
@@ -118,6 +116,9 @@ impl Filler {
             self.take_out(isa, fill, controls.centre_share, bands, spectra);
             self.spread(isa, fill);
             self.mend(isa, fill);
+            if fill.lfe.is_some() {
+                self.lfe_feed.add(isa, spectra, &mut self.additions[added_to(fill).count() - 1]);
+            }
         });
     }
 
@@ -125,13 +126,15 @@ impl Filler {
     #[inline(always)]
     fn take_out<I: Isa>(&mut self, isa: I, fill: &Fill, centre_share: f32, bands: &Bands, spectra: &[Spectrum]) {
         let mut powers = [0.0; 2];
-        for (left, separator) in (0..fill.side_count).step_by(2).zip(&mut self.separators) {
+        for left in (0..fill.side_count).step_by(2) {
             let pair = [left, left + 1].map(|side| &spectra[fill.outlets[side].speaker.channel]);
             let is_front = fill.centre.is_some_and(|(side, _)| side == left);
-            let parts = self.missing[left..left + 2].iter_mut().chain(is_front.then_some(&mut self.scratch));
-            powers[1] += separator.split(isa, pair, bands, parts);
-            for side in [left, left + 1] {
-                powers[0] += self.decorrelator.push(isa, side, bands, &self.missing[side]);
+            let ambience = &mut self.missing[left..left + 2];
+            let parts = Parts { ambience, material: &mut self.material, centre: &mut self.scratch };
+            powers[1] += self.splitter.split(isa, left / 2, pair, bands, parts);
+            for (side, material) in (left..).zip(&self.material) {
+                powers[0] += self.decorrelator.push(isa, side, bands, material);
+                self.onset_gates[side].apply(isa, bands, self.decorrelator.passed_shares(), &mut self.missing[side]);
                 self.additions[side].add_scaled(isa, &self.missing[side], -1.0);
             }
             if is_front {
@@ -184,7 +187,11 @@ impl Filler {
 
 /// The channel of each of the additions.
 fn added_to(fill: &Fill) -> impl Iterator<Item = usize> {
-    fill.outlets.iter().map(|outlet| outlet.speaker.channel).chain(fill.centre.map(|(_, channel)| channel))
+    fill.outlets
+        .iter()
+        .map(|outlet| outlet.speaker.channel)
+        .chain(fill.centre.map(|(_, channel)| channel))
+        .chain(fill.lfe)
 }
 
 /// From the sources before it to those that it adds. Each gain is for the part of the signal that the route carries.

@@ -1,10 +1,14 @@
 //! Plays a derivation: surround from stereo, and height from the surrounds.
 
+mod analysis;
+mod covariance;
 mod fit;
 mod separator;
 mod vote;
 
-pub(crate) use self::separator::Separator;
+pub(crate) use self::analysis::{BinPan, LEFT_SURROUND_DEG, PairAnalysis};
+pub(crate) use self::covariance::{FLOOR, Symmetric};
+pub(crate) use self::separator::{Separator, mix};
 use crate::kit::block::Channel;
 use crate::kit::{DelayLines, Setup};
 use crate::plan::{Derivation, Phase, Purpose, Route};
