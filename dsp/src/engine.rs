@@ -1,15 +1,18 @@
 //! The engine: follows the settings, and crossfades between two chains when the plan changes.
 
 mod audition;
+mod builder;
 mod chain;
 mod meters;
 mod pass_through;
 mod prepared;
 mod snapshot;
 
+use arrayvec::ArrayVec;
 use nalgebra::{Quaternion, UnitQuaternion};
 
 pub use self::audition::{Audition, Burst};
+pub use self::builder::{BuildError, EngineBuilder};
 use self::chain::Chain;
 use self::meters::Meters;
 pub use self::prepared::PreparedResources;
@@ -18,25 +21,27 @@ pub use self::snapshot::Snapshot;
 use crate::format::Layout;
 use crate::geometry::HarmonicRotation;
 use crate::headphone_eq::HeadphoneEq;
-use crate::kit::block::BLOCK_FRAMES;
+use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, FlushDenormals};
 use crate::kit::{OnDemand, Setup, Span};
-use crate::output::{Master, SpeakerTrims};
-use crate::param::{Latency, Param, ParamKind, Settings};
-use crate::plan::{Bus, Controls, LateControls, Plan, Resources};
-use crate::render::binaural;
+use crate::output::{LinkedLimiter, OutputStage};
+use crate::param::{Latency, LimiterMode, Param, ParamKind, Settings};
+use crate::plan::{Bus, Controls, Formats, LateControls, Plan, Resources};
 
-/// Takes any spatial format to any other, in place.
+/// Takes any spatial format to any other.
+///
+/// [`Engine::builder`] makes one for a player or a game. A plugin or a file renderer describes its channels as a [`Bus`],
+/// and calls [`Engine::new`] or [`Engine::on_demand`].
 ///
 /// ```
-/// use periphon_dsp::{Bus, Engine, Files, Settings};
+/// use periphon_dsp::{Engine, Latency, Layout, Settings};
 ///
-/// let settings = Settings::default().with("to", "mono")?.with("latency", "live")?;
-/// let mut engine = Engine::on_demand(48_000.0, Bus::file(2, None), &Files::default(), &settings);
-/// let (mut left, mut right) = ([0.5; 64], [0.5; 64]);
-/// engine.process(&mut [&mut left, &mut right]);
-/// assert!((left[0] - 0.707).abs() < 1e-3 && right[0] == 0.0);
-/// # Ok::<(), periphon_dsp::ParamError>(())
+/// let settings = Settings::default().with_output(Layout::MONO).with_latency(Latency::Live);
+/// let mut engine = Engine::builder(48_000).input(Layout::STEREO).settings(settings).build()?;
+/// let mut mono = [0.0; 64];
+/// engine.process_into(&[[0.5; 64], [0.5; 64]], &mut [&mut mono]);
+/// assert!((mono[0] - 0.707).abs() < 1e-3);
+/// # Ok::<(), periphon_dsp::BuildError>(())
 /// ```
 pub struct Engine {
     setup: Setup,
@@ -55,12 +60,16 @@ pub struct Engine {
     leading: usize,
     /// The other chain is fading or ringing out. Until it ends, a further change waits.
     is_other_playing: bool,
-    master: Master,
+    output: OutputStage,
+    /// From [`Self::set_headphone_eq`], and whether the output stage has yet to take it.
+    headphone_eq: (Option<HeadphoneEq>, bool),
     meters: OnDemand<Meters>,
     is_metering: bool,
     audition: Audition,
     is_watched: bool,
     seen: Box<Snapshot>,
+    /// For [`Self::process_into`].
+    scratch: Box<[Channel]>,
 }
 
 impl Engine {
@@ -90,10 +99,10 @@ impl Engine {
 
     /// Fades to another equalizer on binaural output, or to none.
     pub fn set_headphone_eq(&mut self, eq: Option<HeadphoneEq>) {
-        self.controls.headphone_eq = eq;
+        self.headphone_eq = (eq, self.headphone_eq.1 || eq != self.headphone_eq.0);
     }
 
-    /// Turns the scene against the listener's head, wherever `yaw` acts and after it. While `tracker` is not off, that
+    /// Rotates the scene against the listener's head, wherever `yaw` acts and after it. While `tracker` is not off, that
     /// is heard within 25 ms whatever the latency.
     ///
     /// The quaternion is w, x, y and z, with x to the front, y to the left and z up. One that is zero or not finite is
@@ -104,28 +113,36 @@ impl Engine {
         head.into_iter().for_each(|head| self.controls.set_head_orientation(head));
     }
 
+    /// The present settings.
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
 
-    /// Forgets all audio. The next frame starts at the settings and files of that moment, without a glide.
+    /// Forgets all audio. The next frame starts at the settings and resources of that moment, without a glide.
     pub fn reset(&mut self) {
         (self.is_fresh, self.is_other_playing) = (true, false);
         self.resources.release_outgoing();
         self.resources.swap_in(false);
     }
 
-    /// The delay from input to output. It depends on `latency` and the sample rate, and on nothing else.
+    /// The delay from input to output. It depends on `latency`, `limiter` and the sample rate, and on nothing else.
     pub fn latency_frames(&self) -> usize {
-        if self.settings.latency() == Latency::Full { self.setup.window_frames() } else { 0 }
+        let window_frames = if self.settings.latency() == Latency::Full { self.setup.window_frames() } else { 0 };
+        let is_limited = self.settings.limiter() == LimiterMode::On;
+        window_frames + if is_limited { LinkedLimiter::latency_frames(self.setup) } else { 0 }
     }
 
     /// How long the output may go on after the input has ended, under any settings.
     pub fn tail_frames(&self) -> usize {
-        self.setup.frames(SpeakerTrims::MAX_DELAY_SECONDS.max(binaural::RING_SECONDS) + 0.1)
+        self.setup.frames(OutputStage::TAIL_SECONDS + 0.1)
     }
 
-    /// Hands over other files, which are crossfaded to. Whatever they replace comes back from [`Self::take_retired`].
+    /// How many channels the output format has under the present settings.
+    pub fn output_channel_count(&self) -> usize {
+        Formats::new(&self.settings, self.bus, self.resources.newest()).output_count
+    }
+
+    /// Hands over other resources, which are crossfaded to. Whatever they replace comes back from [`Self::take_retired`].
     ///
     /// They are returned if they were prepared for another sample rate, or if retired ones have piled up.
     pub fn offer(&mut self, resources: Box<PreparedResources>) -> Result<(), Box<PreparedResources>> {
@@ -136,7 +153,7 @@ impl Engine {
         Ok(())
     }
 
-    /// Files that are no longer needed, to be dropped off the audio thread.
+    /// Resources that are no longer needed, to be dropped off the audio thread.
     pub fn take_retired(&mut self) -> Option<Box<PreparedResources>> {
         self.resources.take_retired()
     }
@@ -161,6 +178,7 @@ impl Engine {
     /// Reports the present state, and the peaks since the last call.
     pub fn observe(&mut self, snapshot: &mut Snapshot) {
         self.seen.settings = self.settings;
+        self.seen.limiter_reduction_db = self.output.take_limiter_reduction_db();
         self.seen.loudness = self.is_metering.then(|| self.meters.get().readings());
         if !self.is_fresh {
             self.chains[self.leading].get().report(&mut self.seen);
@@ -169,23 +187,63 @@ impl Engine {
         self.seen.clear_peaks();
     }
 
-    /// Processes as many frames as the shortest channel holds. The samples do not depend on the sizes of the blocks.
+    /// Processes in place, for as many frames as the shortest channel holds. The samples do not depend on the sizes of
+    /// the blocks.
     ///
-    /// The bus's channels come first. A file's output may need more than those; any past the output fall silent.
+    /// The inputs come first. The output may need more channels than those, and any past the output fall silent.
     pub fn process(&mut self, channels: &mut [&mut [f32]]) {
+        self.process_spans(channels, None);
+    }
+
+    /// As [`Self::process`], from one set of channels to another. Missing inputs are silent, and outputs that do not
+    /// fit are dropped: [`Self::output_channel_count`] tells how many there are.
+    pub fn process_into(&mut self, inputs: &[impl AsRef<[f32]>], outputs: &mut [impl AsMut<[f32]>]) {
+        let input_frames = inputs.iter().map(|input| input.as_ref().len());
+        let total_frames =
+            input_frames.chain(outputs.iter_mut().map(|output| output.as_mut().len())).min().unwrap_or(0);
+        let mut scratch = std::mem::take(&mut self.scratch);
+        for start in (0..total_frames).step_by(BLOCK_FRAMES) {
+            let frames = BLOCK_FRAMES.min(total_frames - start);
+            let mut channels: ArrayVec<_, MAX_CHANNELS> = scratch.iter_mut().map(|each| &mut each[..frames]).collect();
+            for (index, channel) in channels.iter_mut().enumerate() {
+                match inputs.get(index) {
+                    Some(input) => channel.copy_from_slice(&input.as_ref()[start..][..frames]),
+                    None => channel.fill(0.0),
+                }
+            }
+            self.process(&mut channels);
+            for (index, output) in outputs.iter_mut().enumerate() {
+                let block = channels.get(index).map_or(&Channel::SILENT_BLOCK[..frames], |channel| channel);
+                output.as_mut()[start..][..frames].copy_from_slice(block);
+            }
+        }
+        self.scratch = scratch;
+    }
+
+    /// As [`Self::process`], with a stereo pair that joins a binaural or other two-channel output as it is.
+    ///
+    /// The pair is not rotated and gets no reverb. It passes through the equalizer, the output gain and the limiter.
+    pub fn process_with_head_locked(&mut self, channels: &mut [&mut [f32]], head_locked: [&[f32]; 2]) {
+        self.process_spans(channels, Some(head_locked));
+    }
+
+    fn process_spans(&mut self, channels: &mut [&mut [f32]], head_locked: Option<[&[f32]; 2]>) {
         let _flush = FlushDenormals::new();
-        let total_frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        let lengths = channels.iter().map(|channel| channel.len());
+        let total_frames = lengths.chain(head_locked.into_iter().flatten().map(<[f32]>::len)).min().unwrap_or(0);
         let mut start = 0;
         while start < total_frames {
             self.follow_settings();
             let frames = self.steady_frames().min(total_frames - start).min(BLOCK_FRAMES);
-            self.play(&mut Span::new(self.setup.cpu, channels, self.bus.width(), start, frames));
+            let head_locked = head_locked.map(|pair| pair.map(|channel| &channel[start..][..frames]));
+            self.play(&mut Span::new(self.setup.cpu, channels, self.bus.width(), start, frames), head_locked);
             self.controls.advance(frames);
             start += frames;
         }
     }
 
     fn unprepared(setup: Setup, bus: Bus, resources: &Resources, settings: &Settings) -> Self {
+        let setup = bus.size(setup);
         Self {
             setup,
             bus,
@@ -196,18 +254,17 @@ impl Engine {
             plan: Plan::default(),
             controls: LateControls::new(setup.window_frames()),
             resources: ResourceSlots::new(PreparedResources::on_demand(setup, resources)),
-            chains: [
-                OnDemand::new(setup, |setup| Chain::new(setup, 0)),
-                OnDemand::new(setup, |setup| Chain::new(setup, 1)),
-            ],
+            chains: [(); 2].map(|()| OnDemand::new(setup, Chain::new)),
             leading: 0,
             is_other_playing: false,
-            master: Master::new(setup),
+            output: OutputStage::new(setup),
+            headphone_eq: (None, false),
             meters: OnDemand::new(setup, Meters::new),
             is_metering: false,
             audition: Audition::new(setup),
             is_watched: false,
             seen: Box::default(),
+            scratch: Channel::many(bus.width().max(bus.output_width())),
         }
     }
 
@@ -218,7 +275,8 @@ impl Engine {
         }
         bus.prepare();
         let mut engine = Self::unprepared(setup, bus, resources, settings);
-        engine.resources.current().prepare(bus.output_width() >= 2);
+        engine.resources.current().prepare(engine.setup.may_be_binaural());
+        engine.output.prepare();
         engine.meters.get();
         engine.chains.iter_mut().for_each(|chain| chain.get().prepare());
         engine
@@ -226,7 +284,7 @@ impl Engine {
 
     fn follow_settings(&mut self) {
         if std::mem::take(&mut self.is_fresh) {
-            return self.start_afresh();
+            self.start_afresh();
         }
         if std::mem::take(&mut self.are_settings_new) {
             self.controls.set(Controls::new(&self.settings));
@@ -235,27 +293,44 @@ impl Engine {
             self.replan();
         }
         if !self.is_other_playing {
-            let uses_resources = self.chains[self.leading].get().plan().uses_resources();
-            let has_new_resources = self.resources.swap_in(uses_resources);
-            if has_new_resources {
-                self.replan();
-            }
-            if has_new_resources && uses_resources || *self.chains[self.leading].get().plan() != self.plan {
-                self.crossfade();
-            }
+            self.begin_due_crossfade();
         }
+        let mut is_binaural = false;
         for slot in self.playing() {
-            self.chains[slot].get().follow(&self.controls, self.resources.of_chain(slot == self.leading));
+            let chain = self.chains[slot].get();
+            chain.follow(&self.controls, self.resources.of_chain(slot == self.leading));
+            is_binaural |= chain.plan().is_binaural();
         }
-        self.master.follow(self.controls.get(self.plan.is_delayed));
+        self.output.follow(
+            self.chains[self.leading].get().plan(),
+            is_binaural,
+            &self.controls,
+            self.resources.current(),
+        );
     }
 
     fn start_afresh(&mut self) {
-        (self.are_settings_new, self.leading) = (false, 0);
+        (self.are_settings_new, self.is_choice_new, self.headphone_eq.1, self.leading) = (false, false, false, 0);
         self.controls.jump(Controls::new(&self.settings));
         self.replan();
         self.chains[0].get().start(&self.plan, &self.controls, self.resources.current(), 0);
-        self.master.start(self.controls.now());
+        self.output.start(&self.plan, &self.controls, self.resources.current(), self.headphone_eq.0.as_ref());
+    }
+
+    fn begin_due_crossfade(&mut self) {
+        let playing = self.chains[self.leading].get().plan();
+        let (uses_resources, is_binaural) = (playing.uses_resources(), playing.is_binaural());
+        let has_new_resources = self.resources.swap_in(uses_resources);
+        if has_new_resources {
+            self.replan();
+        }
+        let is_outdated =
+            std::mem::take(&mut self.headphone_eq.1) && is_binaural || has_new_resources && uses_resources;
+        let playing = self.chains[self.leading].get().plan();
+        if is_outdated || *playing != self.plan {
+            let keeps_output = !is_outdated && playing.has_same_output(&self.plan);
+            self.crossfade(keeps_output);
+        }
     }
 
     fn replan(&mut self) {
@@ -265,9 +340,15 @@ impl Engine {
         }
     }
 
-    fn crossfade(&mut self) {
+    fn crossfade(&mut self, keeps_output: bool) {
         let old = self.chains[self.leading].get();
-        old.fade_out();
+        if keeps_output {
+            self.output.keep_output();
+            old.fade_out(0);
+        } else {
+            let (resources, headphone_eq) = (self.resources.current(), self.headphone_eq.0.as_ref());
+            old.fade_out(self.output.change_output(&self.plan, &self.controls, resources, headphone_eq));
+        }
         // Half a hop apart, the two chains' transforms do not fall into the same block.
         let hop_position = (old.hop_position() + self.setup.hop_frames() / 2) % self.setup.hop_frames();
         (self.leading, self.is_other_playing) = (1 - self.leading, true);
@@ -283,12 +364,11 @@ impl Engine {
 
     /// Everything that happens on a count of frames happens between two spans.
     fn steady_frames(&mut self) -> usize {
-        self.playing()
-            .map(|slot| self.chains[slot].get().steady_frames())
-            .fold(self.controls.steady_frames(), usize::min)
+        let others = self.controls.steady_frames().min(self.output.steady_frames(self.is_other_playing));
+        self.playing().map(|slot| self.chains[slot].get().steady_frames()).fold(others, usize::min)
     }
 
-    fn play(&mut self, span: &mut Span<'_, '_>) {
+    fn play(&mut self, span: &mut Span<'_, '_>, head_locked: Option<[&[f32]; 2]>) {
         let patch = self.chains[self.leading].get().plan().patch;
         if self.is_watched {
             span.raise_peaks(&mut self.seen.input_peaks, &patch.inputs);
@@ -300,7 +380,7 @@ impl Engine {
             self.chains[slot].get().process(span, self.resources.of_chain(is_leading), seen);
         }
         span.read_by(patch.inputs);
-        self.emit(span);
+        self.emit(span, head_locked);
         self.audition.after(span);
         if self.is_other_playing && self.chains[1 - self.leading].get().has_ended() {
             self.is_other_playing = false;
@@ -311,18 +391,16 @@ impl Engine {
         }
     }
 
-    /// Sums the chains, and writes the sum through the master section.
-    fn emit(&mut self, span: &mut Span<'_, '_>) {
+    /// Writes the chains through the output stage and the meters, and then adds what is only passed through.
+    fn emit(&mut self, span: &mut Span<'_, '_>, head_locked: Option<[&[f32]; 2]>) {
+        let mut meters = self.is_metering.then(|| self.meters.get());
+        meters.iter_mut().for_each(|meters| meters.measure_input(span));
         let [first, second] = &mut self.chains;
         let (leading, other) = if self.leading == 0 { (first, second) } else { (second, first) };
-        let channels = leading.get().plan().patch.outputs;
-        let mix = leading.get().mix_with(self.is_other_playing.then(|| other.get()), span.frames);
-        self.master.process(mix, span.frames);
-        if self.is_metering {
-            self.meters.get().process(span, mix);
-        }
-        mix.iter().enumerate().for_each(|(position, block)| span.write(channels.channel(position), block));
-        self.playing().for_each(|slot| self.chains[slot].get().emit_passed_through(span));
+        let other = self.is_other_playing.then(|| other.get().rendered());
+        self.output.process(leading.get().rendered(), other, self.resources.both(), head_locked, span);
+        meters.iter_mut().for_each(|meters| meters.measure_output(span, leading.get().plan()));
+        self.playing().for_each(|slot| self.chains[slot].get().finish(span));
         span.silence_unwritten();
     }
 }

@@ -156,6 +156,11 @@ impl Format {
         }
     }
 
+    /// `custom_layout` counts only if the format is a custom layout.
+    pub(crate) fn channel_count_with(&self, custom_layout: Option<&CustomLayout>) -> usize {
+        self.channel_count().or(custom_layout.map(CustomLayout::channel_count)).unwrap_or(0)
+    }
+
     /// The channels' names as files and JSON spell them. Empty for a room.
     pub fn channel_names(&self) -> Vec<String> {
         match *self {
@@ -175,6 +180,13 @@ impl Format {
 
     fn ambix_filling(channels: usize) -> Self {
         Self::Ambisonic(Convention::Ambix, channels.isqrt() - 1)
+    }
+}
+
+impl From<Layout> for Format {
+    /// The layout in WAV order.
+    fn from(layout: Layout) -> Self {
+        Self::layout(layout, ChannelOrder::Wav)
     }
 }
 

@@ -5,6 +5,11 @@ use std::ops::RangeInclusive;
 
 use arrayvec::ArrayString;
 
+use crate::kit::block::{BLOCK_FRAMES, Channel};
+use crate::kit::simd::{Cpu, FlushDenormals};
+use crate::kit::{Biquad, Setup, Span, db_to_gain};
+use crate::output::EqualizerBank;
+
 /// The shape of an [`EqFilter`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -49,6 +54,19 @@ impl EqFilter {
     pub fn q(&self) -> f32 {
         self.q
     }
+
+    pub(crate) fn biquad(&self, rate_hz: f32) -> Biquad {
+        // A filter past half the sample rate is moved here, where it does what it would do to the band below.
+        const HIGHEST_FREQUENCY: f64 = 0.495;
+        let (root, q) = (10f64.powf(f64::from(self.gain_db) / 80.0), f64::from(self.q));
+        let amplitude = root * root;
+        let (numerator, denominator) = match self.shape {
+            EqShape::Peak => ([1.0, amplitude / q, 1.0], [1.0, 1.0 / (amplitude * q), 1.0]),
+            EqShape::LowShelf => ([amplitude, root / q, 1.0], [1.0 / amplitude, 1.0 / (root * q), 1.0]),
+            EqShape::HighShelf => ([1.0, root / q, amplitude], [1.0, 1.0 / (root * q), 1.0 / amplitude]),
+        };
+        Biquad::from_analogue(f64::from(self.frequency_hz / rate_hz).min(HIGHEST_FREQUENCY), numerator, denominator)
+    }
 }
 
 /// An equalizer for both ears of binaural output. It is a plain value, so the audio thread may copy and drop it.
@@ -92,6 +110,25 @@ impl HeadphoneEq {
 
     pub fn filters(&self) -> impl Iterator<Item = &EqFilter> {
         self.filters.iter().flatten()
+    }
+
+    /// Equalizes a left and a right channel in place, call after call.
+    pub fn player(&self, rate_hz: f32) -> impl FnMut([&mut [f32]; 2]) + Send + use<> {
+        let setup = Setup { output_channels: 2, ..Setup::new(Cpu::detect(), rate_hz) };
+        let mut bank = Box::new(EqualizerBank::new(setup));
+        for ear in 0..2 {
+            bank.tune(ear, db_to_gain(self.preamp_db), self.filters().map(|filter| filter.biquad(setup.rate_hz)));
+        }
+        move |mut pair| {
+            let (_flush, total_frames) = (FlushDenormals::new(), pair[0].len().min(pair[1].len()));
+            for start in (0..total_frames).step_by(BLOCK_FRAMES) {
+                let mut span = Span::new(setup.cpu, &mut pair, 2, start, BLOCK_FRAMES.min(total_frames - start));
+                let mut ears = [Channel::SILENT; 2];
+                span.read(0, &mut ears);
+                bank.process(&mut ears, span.frames);
+                ears.iter().enumerate().for_each(|(ear, block)| span.write(ear, block));
+            }
+        }
     }
 }
 

@@ -8,11 +8,13 @@ mod decorrelator;
 mod delay;
 pub(crate) mod fir;
 mod glide;
+mod interpolator;
 mod lanes;
 mod look_ahead;
 mod mixer;
 pub(crate) mod partitions;
 mod real_fft;
+mod setup;
 pub(crate) mod simd;
 mod span;
 mod spectrum;
@@ -25,51 +27,14 @@ pub(crate) use channel_map::ChannelMap;
 pub(crate) use decorrelator::Decorrelator;
 pub(crate) use delay::DelayLines;
 pub(crate) use glide::Glide;
+pub(crate) use interpolator::Interpolator;
 pub(crate) use lanes::Lanes;
 pub(crate) use look_ahead::{LookAhead, Stft, Synthesis};
 pub(crate) use mixer::{Change, Matrix, Mixer, Write};
-pub(crate) use span::{Span, raise_peak};
+pub(crate) use setup::Setup;
+pub(crate) use span::{Span, raise_peak, sanitised};
 pub(crate) use spectrum::{Spectrum, neighbourhoods};
 pub(crate) use stft::{Transform, per_hop};
-
-use self::simd::Cpu;
-
-/// What every processor is built for.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Setup {
-    pub(crate) cpu: Cpu,
-    pub(crate) rate_hz: f32,
-}
-
-impl Setup {
-    /// A rate outside 8 to 384 kHz counts as the nearer end of that range.
-    pub(crate) fn new(cpu: Cpu, rate_hz: f32) -> Self {
-        Self { cpu, rate_hz: if rate_hz.is_nan() { 48_000.0 } else { rate_hz.clamp(8_000.0, 384_000.0) } }
-    }
-
-    pub(crate) fn frames(self, seconds: f64) -> usize {
-        (f64::from(self.rate_hz) * seconds).round() as usize
-    }
-
-    pub(crate) fn hop_frames(self) -> usize {
-        self.frames(0.01)
-    }
-
-    /// The STFT's window, and so the engine's latency.
-    pub(crate) fn window_frames(self) -> usize {
-        2 * self.hop_frames()
-    }
-
-    /// How long a control takes to reach a new value.
-    pub(crate) fn glide_frames(self) -> usize {
-        self.frames(0.02)
-    }
-
-    /// The highest frequency at which a filter is still placed.
-    pub(crate) fn top_hz(self) -> f64 {
-        0.45 * f64::from(self.rate_hz)
-    }
-}
 
 /// A processor that is built on first use, so that a short offline job pays only for the stages that it runs.
 pub(crate) struct OnDemand<T> {
@@ -90,6 +55,10 @@ impl<T> OnDemand<T> {
 
     pub(crate) fn built(&self) -> Option<&T> {
         self.processor.as_deref()
+    }
+
+    pub(crate) fn built_mut(&mut self) -> Option<&mut T> {
+        self.processor.as_deref_mut()
     }
 }
 

@@ -26,7 +26,7 @@ mod sources;
 pub use conversion::equalizer_gain_db;
 #[allow(deprecated)]
 pub use deprecated::{Files, Head, HeadError, PreparedFiles, Room, RoomError, RoomSpeaker};
-pub use engine::{Audition, Burst, Engine, PreparedResources, Snapshot};
+pub use engine::{Audition, BuildError, Burst, Engine, EngineBuilder, PreparedResources, Snapshot};
 pub use format::{
     ChannelOrder, Convention, CustomLayout, CustomLayoutError, CustomSpeaker, Format, Label, Layer, Layout, Speakers,
 };
@@ -35,7 +35,8 @@ pub use geometry::harmonics::MAX_ORDER;
 pub use headphone_eq::{EqError, EqFilter, EqShape, HeadphoneEq};
 pub use hrtf::{Hrtf, HrtfError, Measurement};
 pub use kit::block::MAX_CHANNELS;
-pub use loudness::{ChannelLevel, Loudness, LoudnessMeter};
+pub use loudness::{ChannelLevel, Loudness, LoudnessMeter, Specification};
+pub use output::Limiter;
 pub use param::*;
 pub use plan::{Bus, Origin, Resources, Route};
 pub use render::rules::active_downmix::DownmixBands;

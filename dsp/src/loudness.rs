@@ -2,6 +2,7 @@
 
 mod gates;
 mod peak;
+mod specification;
 mod weighting;
 
 use std::ops::Range;
@@ -9,6 +10,7 @@ use std::ops::Range;
 use self::gates::Gates;
 pub use self::peak::ChannelLevel;
 use self::peak::PeakMeter;
+pub use self::specification::Specification;
 use self::weighting::KWeighting;
 use crate::format::{CustomLayout, Format, SpeakerLayout};
 use crate::kit::Setup;
@@ -22,6 +24,12 @@ const LARGEST_SAMPLE: f32 = 1e6;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Loudness {
+    /// Of the last 0.4 s.
+    pub momentary_lufs: Option<f64>,
+    /// The highest momentary loudness so far. It needs 0.4 s.
+    pub max_momentary_lufs: Option<f64>,
+    /// The highest short-term loudness so far. It needs 3 s.
+    pub max_short_term_lufs: Option<f64>,
     /// Of the last 3 s.
     pub short_term_lufs: Option<f64>,
     /// Of all the audio, with both gates. It needs 0.4 s above −70 LUFS.
@@ -55,23 +63,19 @@ pub struct LoudnessMeter {
 }
 
 impl LoudnessMeter {
-    /// `room` counts only if `format` is a room. A scene is measured on its W channel.
+    /// `custom_layout` counts only if `format` is [`Format::Custom`]. Ambisonics is measured on its W channel.
     pub fn new(rate_hz: f32, format: Format, custom_layout: Option<&CustomLayout>) -> Self {
-        let channels = format.channel_count().or(custom_layout.map(CustomLayout::channel_count)).unwrap_or(0);
-        let mut meter = Self::unweighted(Setup::new(Cpu::detect(), rate_hz), channels.min(MAX_CHANNELS));
-        let speaker_layout = match &format {
-            Format::Speakers(speakers) => SpeakerLayout::of_speakers(speakers),
-            _ => custom_layout.map(SpeakerLayout::of_custom).unwrap_or_default(),
-        };
-        meter.weigh(format, &speaker_layout);
+        let channels = format.channel_count_with(custom_layout).min(MAX_CHANNELS);
+        let mut meter = Self::unweighted(Setup::new(Cpu::detect(), rate_hz), channels, channels);
+        meter.weigh(format, &SpeakerLayout::of_format(&format, custom_layout).unwrap_or_default());
         meter
     }
 
     /// Looks for peaks in the first `peak_channels`. No channel counts towards the loudness before [`Self::weigh`].
-    pub(crate) fn unweighted(setup: Setup, peak_channels: usize) -> Self {
+    pub(crate) fn unweighted(setup: Setup, channels: usize, peak_channels: usize) -> Self {
         Self {
             setup,
-            block: Channel::many(MAX_CHANNELS),
+            block: Channel::many(channels),
             weighting: KWeighting::new(setup),
             gates: Gates::new(setup),
             peaks: vec![PeakMeter::new(); peak_channels].into(),
@@ -79,7 +83,7 @@ impl LoudnessMeter {
         }
     }
 
-    /// `rig` has the speakers, if `format` has any. What was measured so far is kept.
+    /// `speaker_layout` has the speakers, if `format` has any. What was measured so far is kept.
     pub(crate) fn weigh(&mut self, format: Format, speaker_layout: &SpeakerLayout<'_>) {
         self.weighting.weigh(format, speaker_layout);
     }
@@ -109,7 +113,7 @@ impl LoudnessMeter {
                     *copy = if sample.abs() < LARGEST_SAMPLE { sample } else { 0.0 };
                 }
             }
-            let block = &self.block[..channels.len().min(MAX_CHANNELS)];
+            let block = &self.block[..channels.len().min(self.block.len())];
             for (peak, channel) in self.peaks.iter_mut().zip(block) {
                 peak.process(self.setup.cpu, &channel[..count]);
             }

@@ -33,7 +33,7 @@ pub(crate) trait RenderPath {
     /// How many frames may be processed before `follow` is due again.
     fn steady_frames(&self) -> usize;
 
-    /// Overwrites the first `flow.output_count` outputs. It may use the others, and the sources, as scratch.
+    /// Overwrites the first `flow.rendered_count()` outputs. It may use the others, and the sources, as scratch.
     fn process(
         &mut self,
         job: Job<'_>,
@@ -55,17 +55,19 @@ impl Renderer {
     pub(crate) fn new(setup: Setup) -> Self {
         Self {
             rules: OnDemand::new(setup, RuleMixer::new),
-            scene: OnDemand::new(setup, SceneMixer::new),
+            scene: OnDemand::new(setup, |setup| SceneMixer::new(setup, setup.output_channels)),
             binaural: OnDemand::new(setup, BinauralRenderer::new),
             outputs: Channel::many(MAX_CHANNELS),
         }
     }
 
     /// Builds every stage now.
-    pub(crate) fn prepare(&mut self) {
+    pub(crate) fn prepare(&mut self, setup: Setup) {
         self.rules.get().prepare();
         self.scene.get();
-        self.binaural.get().prepare();
+        if setup.may_be_binaural() {
+            self.binaural.get().prepare(setup);
+        }
     }
 
     pub(crate) fn path(&mut self, flow: &Flow) -> &mut dyn RenderPath {
@@ -81,7 +83,7 @@ impl Renderer {
     ) -> &mut [Channel] {
         let (path, outputs) = self.path_and_outputs(job.flow);
         path.process(job, sources, outputs, look_ahead, frames);
-        &mut outputs[..job.flow.output_count]
+        &mut outputs[..job.flow.rendered_count()]
     }
 
     /// The last block, and the unused channels past it.

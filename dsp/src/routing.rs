@@ -14,7 +14,7 @@ pub use self::ports::Port;
 use crate::engine::Snapshot;
 use crate::format::Format;
 use crate::geometry::Direction;
-use crate::param::{Param, Settings};
+use crate::param::{BassManagement, HeightExtract, Latency, LimiterMode, Param, Settings};
 use crate::plan::{Bus, Controls, Flow, Formats, Origin, Resources, Route};
 use crate::render::rules;
 use crate::sources;
@@ -111,10 +111,10 @@ impl Routing {
 
     /// The gains from the inputs themselves to the outputs, with every stage that follows the signal in its passive form.
     pub fn passive_routes(&self) -> Vec<Route> {
-        let mut live = self.settings.with("latency", "live").unwrap_or(self.settings);
+        let mut live = self.settings.with_latency(Latency::Live);
         if self.flow.fill.is_some() {
             // Fill's passive form is the plain conversion, and no extraction takes its place.
-            live.set(Param::HeightExtract, Param::HeightExtract.spec().default);
+            live = live.with_height_extract(HeightExtract::Off);
         }
         let passive = Self::of(&live, self.bus, &self.resources);
         tracing::from_inputs(&passive.flow, &self.controls(), &self.resources, passive.routes())
@@ -140,6 +140,8 @@ impl Routing {
             && self.flow.derivations.is_empty()
             && self.flow.fill.is_none()
             && !self.flow.is_tracked
+            && self.flow.bass_management == BassManagement::Off
+            && self.settings.limiter() == LimiterMode::Off
             && (distance.distance_m, output_gain) == (distance.reference_m, 1.0)
             && self.routes().iter().all(is_straight)
     }

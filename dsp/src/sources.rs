@@ -49,9 +49,11 @@ impl Sources {
     }
 
     /// Builds every stage now.
-    pub(crate) fn prepare(&mut self) {
+    pub(crate) fn prepare(&mut self, setup: Setup) {
         self.spectral.get().filler.get();
-        self.spectral.get().upmix.get().prepare();
+        if setup.has_upmix {
+            self.spectral.get().upmix.get().prepare();
+        }
     }
 
     pub(crate) fn start(

@@ -1,7 +1,7 @@
 //! The loudness of the engine's input and output, for a viewer to compare.
 
 use crate::format::{Layout, SpeakerLayout};
-use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::block::Channel;
 use crate::kit::{Setup, Span};
 use crate::loudness::{Loudness, LoudnessMeter};
 use crate::plan::{Plan, Resources};
@@ -9,7 +9,7 @@ use crate::plan::{Plan, Resources};
 pub(super) struct Meters {
     input: LoudnessMeter,
     output: LoudnessMeter,
-    inputs: Box<[Channel]>,
+    scratch: Box<[Channel]>,
     /// `None` under bypass, where both meters pause.
     input_count: Option<usize>,
 }
@@ -17,9 +17,9 @@ pub(super) struct Meters {
 impl Meters {
     pub(super) fn new(setup: Setup) -> Self {
         Self {
-            input: LoudnessMeter::unweighted(setup, 0),
-            output: LoudnessMeter::unweighted(setup, MAX_CHANNELS),
-            inputs: Channel::many(MAX_CHANNELS),
+            input: LoudnessMeter::unweighted(setup, setup.input_channels, 0),
+            output: LoudnessMeter::unweighted(setup, setup.output_channels, setup.output_channels),
+            scratch: Channel::many(setup.input_channels.max(setup.output_channels)),
             input_count: None,
         }
     }
@@ -40,12 +40,20 @@ impl Meters {
     }
 
     /// `span` must still hold the input.
-    pub(super) fn process(&mut self, span: &Span<'_, '_>, outputs: &[Channel]) {
+    pub(super) fn measure_input(&mut self, span: &Span<'_, '_>) {
         let Some(input_count) = self.input_count else { return };
-        let inputs = &mut self.inputs[..input_count];
-        span.read(0, inputs);
-        self.input.process(inputs, 0..span.frames);
-        self.output.process(outputs, 0..span.frames);
+        let count = input_count.min(self.scratch.len());
+        span.read(0, &mut self.scratch[..count]);
+        self.input.process(&self.scratch[..count], 0..span.frames);
+    }
+
+    /// `span` must hold the output stage's result.
+    pub(super) fn measure_output(&mut self, span: &Span<'_, '_>, plan: &Plan) {
+        if self.input_count.is_some() {
+            let outputs = &mut self.scratch[..plan.output_count() + usize::from(plan.patch.shares_mono)];
+            span.read_back(&plan.patch.outputs, outputs);
+            self.output.process(outputs, 0..span.frames);
+        }
     }
 
     pub(super) fn readings(&self) -> [Loudness; 2] {

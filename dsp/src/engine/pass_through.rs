@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::block::Channel;
 use crate::kit::simd::Cpu;
 use crate::kit::{DelayLines, Glide, Setup, Span};
+use crate::output::LinkedLimiter;
 
 pub(super) struct PassThrough {
     cpu: Cpu,
@@ -16,8 +17,15 @@ pub(super) struct PassThrough {
 
 impl PassThrough {
     pub(super) fn new(setup: Setup) -> Self {
-        let lines = DelayLines::new(MAX_CHANNELS, setup.window_frames());
-        Self { cpu: setup.cpu, bus_channels: 0..0, delay_frames: 0, channels: Channel::many(MAX_CHANNELS), lines }
+        let lines =
+            DelayLines::new(setup.output_channels, setup.window_frames() + LinkedLimiter::latency_frames(setup));
+        Self {
+            cpu: setup.cpu,
+            bus_channels: 0..0,
+            delay_frames: 0,
+            channels: Channel::many(setup.output_channels),
+            lines,
+        }
     }
 
     pub(super) fn start(&mut self, bus_channels: Range<usize>, delay_frames: usize) {

@@ -1,4 +1,4 @@
-//! Users' files made ready for the audio thread, and their way through the engine.
+//! Resources made ready for the audio thread, and their way through the engine.
 
 use arrayvec::ArrayVec;
 
@@ -15,11 +15,12 @@ pub struct PreparedResources {
     resources: Resources,
     rate_hz: f32,
     hrtf: PreparedHrtf,
-    /// The output room's, one for each chain.
+    /// The output layout's, for each of the output stage's two corrections.
     trims: Option<[SpeakerTrims; 2]>,
 }
 
 impl PreparedResources {
+    /// Computes the filters and decoders for an engine that runs at `rate_hz`.
     pub fn at_rate(resources: &Resources, rate_hz: f32) -> Self {
         let prepared = Self::on_demand(Setup::new(Cpu::detect(), rate_hz), resources);
         prepared.prepare(true);
@@ -44,7 +45,7 @@ impl PreparedResources {
         }
     }
 
-    pub(super) fn resources(&self) -> &Resources {
+    pub(crate) fn resources(&self) -> &Resources {
         &self.resources
     }
 
@@ -52,9 +53,13 @@ impl PreparedResources {
         Job { flow, resources: &self.resources, hrtf: &self.hrtf }
     }
 
-    /// The output room's, if the flow plays through them.
-    pub(super) fn trims(&mut self, flow: &Flow, chain: usize) -> Option<&mut SpeakerTrims> {
-        self.trims.as_mut().filter(|_| flow.has_trims()).map(|trims| &mut trims[chain])
+    pub(crate) fn hrtf(&self) -> &PreparedHrtf {
+        &self.hrtf
+    }
+
+    /// The output layout's trims, for one of the output stage's two corrections.
+    pub(crate) fn trims(&mut self, slot: usize) -> Option<&mut SpeakerTrims> {
+        self.trims.as_mut().map(|trims| &mut trims[slot])
     }
 }
 
@@ -82,12 +87,22 @@ impl ResourceSlots {
         &mut self.current
     }
 
+    /// What plays now, or is about to.
+    pub(super) fn newest(&self) -> &Resources {
+        &self.incoming.as_ref().unwrap_or(&self.current).resources
+    }
+
     pub(super) fn of_chain(&mut self, is_leading: bool) -> &mut PreparedResources {
         self.outgoing.as_mut().filter(|_| !is_leading).unwrap_or(&mut self.current)
     }
 
+    /// The current resources, and those of the chain that is fading out if it has its own.
+    pub(super) fn both(&mut self) -> (&mut PreparedResources, Option<&mut PreparedResources>) {
+        (&mut self.current, self.outgoing.as_deref_mut())
+    }
+
     pub(super) fn offer(&mut self, resources: Box<PreparedResources>) -> Result<(), Box<PreparedResources>> {
-        // Before these play, the incoming, current and outgoing files are all retired. The list cannot grow, so it
+        // Before these play, the incoming, current and outgoing resources are all retired. The list cannot grow, so it
         // must have room for those three now.
         const DISPLACED_COUNT: usize = 3;
         if resources.rate_hz != self.current.rate_hz || self.retired.remaining_capacity() < DISPLACED_COUNT {
@@ -97,7 +112,7 @@ impl ResourceSlots {
         Ok(())
     }
 
-    /// Makes the incoming files current, if there are any. The outgoing ones must have been released.
+    /// Makes the incoming resources current, if there are any. The outgoing ones must have been released.
     pub(super) fn swap_in(&mut self, are_current_playing: bool) -> bool {
         let Some(incoming) = self.incoming.take() else { return false };
         self.outgoing = Some(std::mem::replace(&mut self.current, incoming));

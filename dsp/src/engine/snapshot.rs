@@ -35,6 +35,8 @@ pub struct Snapshot {
     pub loudness: Option<[Loudness; 2]>,
     /// Under `fill`: the share of the input pairs' power that has been ambience of late, from 0 to 1.
     pub ambience_share: Option<f32>,
+    /// The most that the limiter has reduced the gain since the previous snapshot, as a positive number.
+    pub limiter_reduction_db: f32,
     /// What `scene_frames` holds, and whether it has yet to be rotated.
     scene: Option<(Scene, bool)>,
     /// By channel.
@@ -53,6 +55,7 @@ impl Default for Snapshot {
             downmix: [None; _],
             loudness: None,
             ambience_share: None,
+            limiter_reduction_db: 0.0,
             scene: None,
             scene_frames: [[0.0; _]; _],
             watched_frames: 0,

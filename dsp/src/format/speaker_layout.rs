@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::{ChannelOrder, CustomLayout, Label, Layer, Layout, Speakers, label_triangulation};
+use super::{ChannelOrder, CustomLayout, Format, Label, Layer, Layout, Speakers, label_triangulation};
 use crate::geometry::{Direction, Triangulation};
 use crate::kit::block::MAX_CHANNELS;
 
@@ -51,6 +51,15 @@ impl<'a> SpeakerLayout<'a> {
         Self { speakers: sequence.iter().filter_map(place).collect(), layout: list.layout(), custom_layout: None }
     }
 
+    /// `None` unless the format is loudspeakers. `custom_layout` counts only if the format is a custom layout.
+    pub(crate) fn of_format(format: &Format, custom_layout: Option<&'a CustomLayout>) -> Option<Self> {
+        match *format {
+            Format::Speakers(ref speakers) => Some(Self::of_speakers(speakers)),
+            Format::Custom => custom_layout.map(Self::of_custom),
+            Format::Ambisonic(..) | Format::Binaural => None,
+        }
+    }
+
     pub(crate) fn of_layout(layout: Layout) -> Self {
         Self::of_speakers(&Speakers::new(layout.labels(ChannelOrder::Wav), Some(layout)))
     }
@@ -74,6 +83,10 @@ impl<'a> SpeakerLayout<'a> {
     /// All but the LFEs.
     pub(crate) fn mains(&self) -> impl Iterator<Item = &Speaker> + Clone {
         self.speakers.iter().filter(|speaker| !speaker.is_lfe())
+    }
+
+    pub(crate) fn lfes(&self) -> impl Iterator<Item = &Speaker> + Clone {
+        self.speakers.iter().filter(|speaker| speaker.is_lfe())
     }
 
     pub(crate) fn find(&self, label: Label) -> Option<&Speaker> {

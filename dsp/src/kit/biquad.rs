@@ -48,6 +48,17 @@ impl Biquad {
         Self { b: [1.0, -2.0, 1.0], ..Self::butterworth_low_pass(frequency) }
     }
 
+    /// The bilinear transform of an analogue filter. Its polynomials are the factors of 1, s and s², with s = j at
+    /// `frequency`.
+    pub(crate) fn from_analogue(frequency: f64, numerator: [f64; 3], denominator: [f64; 3]) -> Self {
+        let g = (PI * frequency).tan();
+        let in_z = |[low, band, high]: [f64; 3]| {
+            let (low, band) = (low * g * g, band * g);
+            [low + band + high, 2.0 * (low - high), low - band + high]
+        };
+        Self { b: in_z(numerator), a: in_z(denominator) }
+    }
+
     /// The response at the frequency where one frame's delay is the factor `delay`.
     pub(crate) fn response(&self, delay: Complex64) -> Complex64 {
         let polynomial = |[first, second, third]: [f64; 3]| (delay * third + second) * delay + first;
@@ -113,6 +124,12 @@ impl<const SECTIONS: usize> Cascade<SECTIONS> {
             }
             self.in_use = self.in_use.max(index + 1);
         }
+    }
+
+    /// Makes it silent, and flat in every lane again.
+    pub(crate) fn clear(&mut self) {
+        let [flat] = Cascade::<1>::flat().sections;
+        self.sections[..std::mem::take(&mut self.in_use)].fill(flat);
     }
 
     pub(crate) fn reset(&mut self) {

@@ -26,10 +26,6 @@ impl ChannelMap {
     pub(crate) fn channel(&self, position: usize) -> usize {
         self.0.get(position).map_or(position, |&channel| channel.into())
     }
-
-    pub(crate) fn position(&self, channel: usize) -> usize {
-        self.0.iter().position(|&each| usize::from(each) == channel).unwrap_or(channel)
-    }
 }
 
 impl Default for ChannelMap {

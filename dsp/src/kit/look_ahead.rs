@@ -26,7 +26,7 @@ impl LookAhead {
             stft: OnDemand::new(setup, Stft::new),
             is_stft_running: false,
             first_position: 0,
-            lines: DelayLines::new(MAX_CHANNELS, setup.window_frames()),
+            lines: DelayLines::new(setup.delayed_channels(), setup.window_frames()),
             delay_frames: 0,
             is_block_delayed: false,
         }
@@ -39,7 +39,7 @@ impl LookAhead {
     /// Comes before any stage starts. `delay` may then be given up to `channel_count` channels.
     pub(crate) fn start(&mut self, delay_frames: usize, channel_count: usize, hop_position: usize) {
         (self.delay_frames, self.first_position, self.is_stft_running) = (delay_frames, hop_position, false);
-        self.lines.reset(channel_count);
+        self.lines.reset(channel_count.min(self.setup.delayed_channels()));
     }
 
     /// It runs only if a stage asks for it when it starts.
@@ -54,7 +54,9 @@ impl LookAhead {
     /// Delays the channels by the latency, unless an earlier stage has done so to this block.
     pub(crate) fn delay(&mut self, channels: &mut [Channel], frames: usize) {
         if !std::mem::replace(&mut self.is_block_delayed, true) && self.delay_frames > 0 {
-            self.lines.delay(channels, frames, |_| self.delay_frames);
+            // Any further channels are inputs that the bus lacks, and so are silent.
+            let count = channels.len().min(self.setup.delayed_channels());
+            self.lines.delay(&mut channels[..count], frames, |_| self.delay_frames);
         }
     }
 
@@ -98,7 +100,7 @@ pub(crate) struct Stft {
     hop_frames: usize,
     position: usize,
     inputs: ArrayVec<Input, MAX_CHANNELS>,
-    histories: [History; MAX_CHANNELS],
+    histories: Box<[History]>,
     /// The spectra that are analysed, or that a stage writes.
     is_provided: [bool; MAX_CHANNELS],
     is_block_heard: bool,
@@ -109,11 +111,11 @@ impl Stft {
         Self {
             transform: Transform::new(setup),
             bands: Bands::new(setup),
-            spectra: filled(Spectrum::new(setup), MAX_CHANNELS),
+            spectra: filled(Spectrum::new(setup), setup.source_channels),
             hop_frames: setup.hop_frames(),
             position: 0,
             inputs: ArrayVec::new(),
-            histories: std::array::from_fn(|_| History::new(setup)),
+            histories: (0..setup.speaker_sources).map(|_| History::new(setup)).collect(),
             is_provided: [false; _],
             is_block_heard: false,
         }

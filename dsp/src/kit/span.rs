@@ -44,10 +44,21 @@ impl<'a, 'b> Span<'a, 'b> {
 
     /// Copies the positions from `first` on. Missing ones, NaN and infinity are silence.
     pub(crate) fn read(&self, first: usize, copies: &mut [Channel]) {
-        vectorised!(self.cpu, _isa => for (index, copy) in (first..).zip(copies) {
-            match self.channels[..self.input_count].get(self.inputs.channel(index)) {
-                Some(channel) => {
-                    let samples = &channel[self.start..][..self.frames];
+        self.copy(first, copies, |position| {
+            Some(self.inputs.channel(position)).filter(|&index| index < self.input_count)
+        });
+    }
+
+    /// Copies what has been written so far, by the positions of `outputs`.
+    pub(crate) fn read_back(&self, outputs: &ChannelMap, copies: &mut [Channel]) {
+        self.copy(0, copies, |position| Some(outputs.channel(position)).filter(|&index| self.is_written(index)));
+    }
+
+    fn copy(&self, first: usize, copies: &mut [Channel], index_of: impl Fn(usize) -> Option<usize>) {
+        vectorised!(self.cpu, _isa => for (position, copy) in (first..).zip(copies) {
+            match index_of(position) {
+                Some(index) => {
+                    let samples = &self.channels[index][self.start..][..self.frames];
                     copy.iter_mut().zip(samples).for_each(|(copy, &sample)| *copy = sanitised(sample));
                 }
                 None => copy[..self.frames].fill(0.0),
@@ -99,6 +110,6 @@ pub(crate) fn raise_peak(cpu: Cpu, peak: &mut f32, samples: &[f32]) {
 }
 
 #[inline(always)]
-fn sanitised(sample: f32) -> f32 {
+pub(crate) fn sanitised(sample: f32) -> f32 {
     if sample.abs() <= LOUDEST_SAMPLE { sample } else { 0.0 }
 }

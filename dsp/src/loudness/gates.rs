@@ -48,12 +48,13 @@ impl Gates {
         self.restart();
     }
 
-    /// Forgets all but the short-term window.
+    /// Forgets all but the momentary and short-term windows.
     pub(super) fn restart(&mut self) {
         (self.energy, self.frames, self.steps) = (0.0, 0, 0);
         self.blocks.clear();
         self.short_terms.clear();
-        self.reading = Loudness { short_term_lufs: self.reading.short_term_lufs, ..Loudness::default() };
+        let Loudness { momentary_lufs, short_term_lufs, .. } = self.reading;
+        self.reading = Loudness { momentary_lufs, short_term_lufs, ..Loudness::default() };
     }
 
     /// The most frames that [`Self::add`] takes.
@@ -80,14 +81,23 @@ impl Gates {
 
         let mean = |steps: usize| self.powers[..steps].iter().sum::<f64>() / steps as f64;
         self.reading.short_term_lufs = audible_lufs(mean(SHORT_TERM_STEPS));
+        self.reading.momentary_lufs = audible_lufs(mean(BLOCK_STEPS));
         if self.steps >= BLOCK_STEPS {
+            raise(&mut self.reading.max_momentary_lufs, self.reading.momentary_lufs);
             self.blocks.add(mean(BLOCK_STEPS));
             self.reading.integrated_lufs = total(self.blocks.gated(LOUDNESS_GATE)).mean().map(lufs);
         }
         if self.steps >= SHORT_TERM_STEPS {
+            raise(&mut self.reading.max_short_term_lufs, self.reading.short_term_lufs);
             self.short_terms.add(mean(SHORT_TERM_STEPS));
             self.reading.range_lu = range_lu(self.short_terms.gated(RANGE_GATE));
         }
+    }
+}
+
+fn raise(highest_lufs: &mut Option<f64>, lufs: Option<f64>) {
+    if lufs > *highest_lufs {
+        *highest_lufs = lufs;
     }
 }
 

@@ -1,13 +1,11 @@
 //! One channel's level, its highest sample, and its true peak: the highest point of the wave between the samples.
 
-use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use crate::kit::Interpolator;
 use crate::kit::block::{BLOCK_FRAMES, vectors};
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
-/// BS.1770 asks for four points a sample, which can miss a peak by 0.7 dB. Eight miss it by 0.17 at most.
-const POINTS: usize = 8;
 /// Samples on each side of a point.
 const REACH: usize = 12;
 const HISTORY: usize = 2 * REACH;
@@ -18,7 +16,9 @@ const HISTORY: usize = 2 * REACH;
 pub struct ChannelLevel {
     /// The root of the mean square, unweighted. A full-scale sine is at −3 dB.
     pub rms_dbfs: Option<f64>,
+    /// The highest sample.
     pub sample_peak_dbfs: Option<f64>,
+    /// The highest point of the waveform, between the samples too.
     pub true_peak_dbtp: Option<f64>,
 }
 
@@ -26,34 +26,11 @@ pub(super) fn level_db(amplitude: f64) -> Option<f64> {
     (amplitude > 0.0).then(|| 20.0 * amplitude.log10())
 }
 
-/// A windowed sinc. Two points that mirror each other share their taps: one is the sum of an even part and an odd
-/// part, and the other their difference.
-struct Interpolator {
-    /// For each pair of samples from the middle outwards: the middle point's tap, then even and odd taps in turn.
-    taps: [[f32; POINTS - 1]; REACH],
-    /// No point exceeds the highest sample by more than this factor.
-    bound: f32,
-}
-
-static INTERPOLATOR: LazyLock<Interpolator> = LazyLock::new(|| {
-    let kernel = |frames: f64| {
-        let window = (5.0 * ((1.0 - (frames / REACH as f64).powi(2)).sqrt() - 1.0)).exp();
-        (window * (PI * frames).sin() / (PI * frames)) as f32
-    };
-    let taps: [[f32; POINTS - 1]; REACH] = std::array::from_fn(|pair| {
-        std::array::from_fn(|index| {
-            let (distance, offset) = (pair as f64 + 0.5, index.div_ceil(2) as f64 / POINTS as f64);
-            let (near, far) = (kernel(distance - offset), kernel(distance + offset));
-            if index > 0 && index % 2 == 0 { (near - far) / 2.0 } else { (near + far) / 2.0 }
-        })
-    });
-    // The middle point has the largest sum of taps.
-    Interpolator { taps, bound: 2.0 * taps.iter().map(|taps| taps[0].abs()).sum::<f32>() }
-});
+static INTERPOLATOR: LazyLock<Interpolator<REACH>> = LazyLock::new(|| Interpolator::new(5.0));
 
 #[derive(Clone)]
 pub(super) struct PeakMeter {
-    interpolator: &'static Interpolator,
+    interpolator: &'static Interpolator<REACH>,
     /// The last samples, then the new ones, then room for a whole vector.
     samples: [f32; HISTORY + BLOCK_FRAMES + WIDTH],
     squares: f64,
@@ -108,7 +85,7 @@ impl PeakMeter {
         self.squares += f64::from(squares.lane_sum());
         self.sample_peak = self.sample_peak.max(highest);
         // Most of a programme lies too far below its peak to be worth a closer look.
-        if highest * self.interpolator.bound > self.true_peak {
+        if highest * self.interpolator.largest_gain() > self.true_peak {
             self.true_peak = self.true_peak.max(highest).max(self.highest_point(isa, frames));
         }
     }
@@ -118,18 +95,9 @@ impl PeakMeter {
         const LANE_NUMBERS: [f32; WIDTH] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
         let mut highest = isa.splat(0.0);
         for start in (0..frames).step_by(I::LANES) {
-            let window = &self.samples[start + 1..][..HISTORY + WIDTH - 1];
-            let mut sums = [isa.splat(0.0); POINTS - 1];
-            for (pair, taps) in self.interpolator.taps.iter().enumerate() {
-                let (before, after) = (isa.load(&window[REACH - 1 - pair..]), isa.load(&window[REACH + pair..]));
-                let (even, odd) = (after + before, after - before);
-                for (index, (sum, &tap)) in sums.iter_mut().zip(taps).enumerate() {
-                    *sum = if index > 0 && index % 2 == 0 { odd } else { even }.madd(isa.splat(tap), *sum);
-                }
-            }
-            let mut points = sums[0].magnitude();
-            for parts in sums[1..].chunks_exact(2) {
-                points = points.at_least(parts[0].magnitude() + parts[1].magnitude());
+            let mut points = isa.splat(0.0);
+            for point in self.interpolator.points(isa, &self.samples[start + 1..]) {
+                points = points.at_least(point.magnitude());
             }
             // Lanes past the end have not seen their samples yet.
             let left = isa.splat((frames - start) as f32);

@@ -1,10 +1,8 @@
 //! How much each frequency and each channel counts towards loudness.
 
-use std::f64::consts::PI;
-
 use arrayvec::ArrayVec;
 
-use crate::format::{Format, Layer, Speaker, SpeakerLayout};
+use crate::format::{Format, Speaker, SpeakerLayout};
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{Biquad, Cascade, Lanes, Setup};
@@ -31,10 +29,11 @@ fn weights_of(format: Format, speaker_layout: &SpeakerLayout<'_>) -> Weights {
     weights
 }
 
-/// A labelled speaker counts as at its standard place, so a mix is as loud in every room.
+/// A labelled speaker counts as at its standard place, so a mix is as loud in every room. The angles are those
+/// of table 4 of BS.1770.
 fn weight_of(speaker: &Speaker) -> f32 {
     let direction = speaker.label.and_then(|label| label.direction()).unwrap_or(speaker.direction);
-    let is_beside = speaker.layer == Layer::Middle && (60.0..=120.0).contains(&direction.azimuth_deg.abs());
+    let is_beside = direction.elevation_deg.abs() < 30.0 && (60.0..=120.0).contains(&direction.azimuth_deg.abs());
     if is_beside { SIDE_WEIGHT } else { 1.0 }
 }
 
@@ -102,12 +101,7 @@ fn sum_squares<I: Isa>(isa: I, frames: &[[f32; WIDTH]]) -> [f32; WIDTH] {
 /// The head's shelf and the high-pass. BS.1770 gives them only at 48 kHz; these are the analogue filters behind that.
 fn k_filter(rate_hz: f64) -> [Biquad; 2] {
     let section = |hz: f64, q: f64, [low, band, high]: [f64; 3]| {
-        let g = (PI * hz / rate_hz).tan();
-        let in_z = |low: f64, band: f64, high: f64| {
-            let (low, band) = (low * g * g, band * g / q);
-            [high + band + low, 2.0 * (low - high), high - band + low]
-        };
-        Biquad { b: in_z(low, band, high), a: in_z(1.0, 1.0, 1.0) }
+        Biquad::from_analogue(hz / rate_hz, [low, band / q, high], [1.0, 1.0 / q, 1.0])
     };
     [
         section(1_681.974_451, 0.707_175_237, [1.0, 1.258_720_930, 1.584_864_701]),

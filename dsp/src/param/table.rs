@@ -11,7 +11,7 @@ use crate::format::ChannelOrder;
 use crate::geometry::harmonics::MAX_ORDER;
 
 const fn is_automatable(param: Param) -> bool {
-    !matches!(param, Param::Latency | Param::Tracker | Param::TrackerPort)
+    !matches!(param, Param::Latency | Param::Limiter | Param::Tracker | Param::TrackerPort)
 }
 
 const fn is_plugin_only(param: Param) -> bool {
@@ -186,4 +186,23 @@ params! {
     } "Follows a head tracker over OSC. local listens to this computer only, network to anyone who can reach it.";
     TrackerPort "tracker-port" "Tracker Port" tracker_port with_tracker_port whole(1024, 65535, 9000)
         "The UDP port that the head tracker sends to.";
+    Limiter "limiter" "Limiter" limiter with_limiter choice { LimiterMode in 8:
+        /// Peaks pass unchanged.
+        Off "off",
+        /// True peaks are held below the ceiling.
+        On "on",
+    } "Holds true peaks below the ceiling. It adds about 3 ms of latency.";
+    Ceiling "ceiling" "Ceiling" ceiling_dbtp with_ceiling_dbtp linear(-20.0, 0.0, "dBTP", -1.0)
+        "The highest true peak that the limiter lets through.";
+    BassManagement "bass-management" "Bass Management" bass_management with_bass_management
+    choice { BassManagement in 8:
+        /// Every speaker plays its own bass.
+        Off "off",
+        /// The subwoofer is calibrated 10 dB above the other speakers, as in a studio.
+        SubPlus10 "sub-plus-10",
+        /// The subwoofer is calibrated to the level of the other speakers.
+        SubAt0 "sub-at-0",
+    } "Moves the bass of all speakers to the subwoofer. The choice says how the subwoofer is calibrated.";
+    Crossover "crossover" "Crossover" crossover_hz with_crossover_hz linear(40.0, 200.0, "Hz", 80.0)
+        "The frequency below which bass management moves the bass to the subwoofer.";
 }

@@ -1,6 +1,7 @@
 //! The channels that the engine is given.
 
 use crate::format::{ChannelOrder, Format, Label, Layout, SpeakerLayout};
+use crate::kit::Setup;
 use crate::kit::block::MAX_CHANNELS;
 
 /// How many channels come in and may go out, and what they are said to be.
@@ -53,12 +54,44 @@ impl Bus {
         Self { output: End::new(width, declared), kind: Kind::Host, ..self }
     }
 
-    /// The input's.
+    /// A file's bus whose output may have only so many channels.
+    pub(crate) fn with_output_limit(self, width: usize) -> Self {
+        Self { output: End::new(width, None), ..self }
+    }
+
+    /// The widest input format that the stages which analyse the input have room for. `from` may be wider than the
+    /// bus, as when a 7.1.4 preset is loaded on a 5.1 track.
+    pub(crate) fn input_capacity(self) -> usize {
+        (2 * self.width()).clamp(8, MAX_CHANNELS)
+    }
+
+    /// Whether the input is wide enough for any Ambisonic format. The narrowest is first-order `circular`.
+    pub(crate) fn holds_ambisonics(self) -> bool {
+        self.width() >= 3
+    }
+
+    /// `setup`, with room for no more channels than can occur on this bus.
+    pub(crate) fn size(self, setup: Setup) -> Setup {
+        const DECODED_AND_EXTRACTED: usize = 5;
+        // For Ambisonics and headphones, fill makes 7.1.4.
+        let filled = self.output_width().max(Layout::SURROUND_7_1_4.channel_count());
+        let speaker_sources = (self.input_capacity() + DECODED_AND_EXTRACTED + filled).min(MAX_CHANNELS);
+        Setup {
+            input_channels: self.input_capacity(),
+            source_channels: if self.holds_ambisonics() { MAX_CHANNELS } else { speaker_sources },
+            speaker_sources,
+            output_channels: self.output_width(),
+            has_upmix: self.holds_ambisonics(),
+            ..setup
+        }
+    }
+
+    /// The number of input channels.
     pub fn width(self) -> usize {
         self.input.width
     }
 
-    /// The input's.
+    /// The format that the host or the file declares for the input.
     pub fn declared(self) -> Option<Format> {
         self.input.declared
     }

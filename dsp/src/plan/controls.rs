@@ -22,7 +22,7 @@ pub(crate) struct SceneControls {
     pub(crate) decoder: Decoder,
 }
 
-/// The listening room on headphones. The squares of the two gains sum to 1.
+/// The reverb on headphones. The squares of the two gains sum to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ReverbControls {
     pub(crate) direct_gain: f32,
@@ -31,7 +31,7 @@ pub(crate) struct ReverbControls {
 }
 
 impl ReverbControls {
-    /// A room is as loud wherever the source is, so only the direct sound follows the `distance_ratio`.
+    /// Reverb is as loud wherever the source is, so only the direct sound follows the `distance_ratio`.
     fn new(reverb_gain: f32, distance_ratio: f32, time_s: f32) -> Self {
         let ratio = reverb_gain * distance_ratio.clamp(db_to_gain(-12.0), db_to_gain(12.0));
         let direct_gain = 1.0 / ratio.hypot(1.0);
@@ -59,6 +59,8 @@ pub(crate) struct Controls {
     /// Linear, in the order of `LEVEL_PARAMS`.
     levels: [f32; LEVEL_PARAMS.len()],
     pub(crate) output_gain: f32,
+    pub(crate) crossover_hz: f32,
+    pub(crate) ceiling_dbtp: f32,
 }
 
 impl Controls {
@@ -98,6 +100,8 @@ impl Controls {
             elevation_deg: value(Param::Elevation),
             levels: LEVEL_PARAMS.map(gain),
             output_gain: gain(Param::OutputGain),
+            crossover_hz: settings.crossover_hz(),
+            ceiling_dbtp: settings.ceiling_dbtp(),
         }
     }
 

@@ -4,12 +4,13 @@ use arrayvec::ArrayVec;
 
 use super::{Derivation, Fill, Formats, IdleReason, MAX_DERIVATIONS, Purpose, Resources};
 use crate::conversion::{Feed, feeds, is_matrix_encoded};
-use crate::format::{CustomLayout, Format, Scene, Speaker, SpeakerLayout};
+use crate::format::{Format, Scene, Speaker, SpeakerLayout};
 use crate::kit::block::MAX_CHANNELS;
 use crate::param::{
-    Downmix, FillMode, HeightExtract, HeightMode, Latency, LfeFold, Rules, Settings, SurroundDecode, TrackerMode,
-    UpmixMethod,
+    BassManagement, Downmix, FillMode, HeightExtract, HeightMode, Latency, LfeFold, Rules, Settings, SurroundDecode,
+    TrackerMode, UpmixMethod,
 };
+use crate::render::binaural::SEND_CHANNELS;
 
 /// How the sources reach the output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +68,8 @@ pub(crate) struct Flow {
     /// `MpegH` wherever no rules apply.
     pub(crate) rules: Rules,
     pub(crate) lfe: LfeWay,
+    /// `Off` wherever the output has no subwoofer.
+    pub(crate) bass_management: BassManagement,
 }
 
 impl Flow {
@@ -86,8 +89,9 @@ impl Flow {
             is_downmix_active: false,
             rules: Rules::MpegH,
             lfe: LfeWay::Kept,
+            bass_management: BassManagement::Off,
         };
-        let looks_ahead = settings.latency() == Latency::Full;
+        let looks_ahead = settings.latency() == Latency::Full && formats.may_analyse;
         if let Format::Ambisonic(convention, input_order) = formats.from {
             let own_order = input_order.min(formats.order);
             let scene = Scene { convention, own_order, order: if looks_ahead { formats.order } else { own_order } };
@@ -95,7 +99,11 @@ impl Flow {
             flow.upmix = (scene.order > own_order).then(|| settings.upmix_method());
             flow.scene = Some(scene);
         } else {
-            flow.add_speaker_stages(settings, resources, looks_ahead);
+            let settings = if formats.may_analyse { *settings } else { without_analysis(settings) };
+            flow.add_speaker_stages(&settings, resources, looks_ahead);
+        }
+        if bass_management_applies(flow.outputs(resources).as_ref()).is_ok() {
+            flow.bass_management = settings.bass_management();
         }
         flow.is_tracked = settings.tracker() != TrackerMode::Off && flow.path() != Path::Rules;
         flow
@@ -137,7 +145,7 @@ impl Flow {
 
     /// The input's speakers. Empty for a scene.
     pub(crate) fn inputs<'a>(&self, resources: &'a Resources) -> SpeakerLayout<'a> {
-        speaker_layout(&self.from, resources.input_layout.as_deref()).unwrap_or_default()
+        SpeakerLayout::of_format(&self.from, resources.input_layout.as_deref()).unwrap_or_default()
     }
 
     /// The input's speakers, and those derived from them.
@@ -156,7 +164,7 @@ impl Flow {
 
     /// `None` unless the output is loudspeakers.
     pub(crate) fn outputs<'a>(&self, resources: &'a Resources) -> Option<SpeakerLayout<'a>> {
-        speaker_layout(
+        SpeakerLayout::of_format(
             &self.to,
             if self.keeps_custom_layout {
                 resources.input_layout.as_deref()
@@ -179,6 +187,17 @@ impl Flow {
         let may_fold_heights = matches!(self.height_mode, HeightMode::Fold | HeightMode::Adaptive);
         let folded = sources.speakers.iter().filter(move |source| may_fold_heights || !source.is_height());
         folded.flat_map(|source| feeds(source, sources, outputs, self.rules))
+    }
+
+    /// The outputs, followed for binaural output by what the reverb is to hear.
+    pub(crate) fn rendered_count(&self) -> usize {
+        self.output_count + if self.to == Format::Binaural { SEND_CHANNELS } else { 0 }
+    }
+
+    /// Whether both write to the same speakers, corrected in the same way.
+    pub(crate) fn has_same_output(&self, other: &Self) -> bool {
+        let output = |flow: &Self| (flow.to, flow.output_count, flow.keeps_custom_layout, flow.bass_management);
+        output(self) == output(other)
     }
 
     pub(crate) fn has_trims(&self) -> bool {
@@ -221,12 +240,16 @@ impl Flow {
     }
 }
 
-fn speaker_layout<'a>(format: &Format, custom_layout: Option<&'a CustomLayout>) -> Option<SpeakerLayout<'a>> {
-    match format {
-        Format::Speakers(speakers) => Some(SpeakerLayout::of_speakers(speakers)),
-        &Format::Custom => custom_layout.map(SpeakerLayout::of_custom),
-        Format::Ambisonic(..) | Format::Binaural => None,
-    }
+/// The stages that need no look-ahead but are sized for the bus, turned off.
+fn without_analysis(settings: &Settings) -> Settings {
+    let settings = settings.with_surround_decode(SurroundDecode::Off).with_height_extract(HeightExtract::Off);
+    settings.with_height_mode(HeightMode::Fold)
+}
+
+pub(crate) fn bass_management_applies(outputs: Option<&SpeakerLayout<'_>>) -> Result<(), IdleReason> {
+    let outputs = outputs.ok_or("the output is not loudspeakers")?;
+    outputs.lfes().next().ok_or("the output has no subwoofer")?;
+    outputs.mains().next().map(drop).ok_or("the output has only subwoofers")
 }
 
 pub(crate) fn pair_to_decode(inputs: &SpeakerLayout<'_>) -> Result<[usize; 2], IdleReason> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Bus, Patch, Resources};
-use crate::format::{ChannelOrder, CustomLayout, Format, Label, Layout};
+use crate::format::{ChannelOrder, Format, Label, Layout};
 use crate::param::{InputFormat, OutputFormat, Settings};
 
 /// What `order auto` upmixes to when the format changes.
@@ -39,6 +39,8 @@ pub(crate) struct Formats {
     pub(crate) output_count: usize,
     /// The order that a scene is upmixed, cut or encoded to.
     pub(crate) order: usize,
+    /// The bus has enough of the input's channels for the stages that analyse them. They are sized for the bus.
+    pub(crate) may_analyse: bool,
 }
 
 impl Formats {
@@ -71,7 +73,7 @@ impl Formats {
 
         let output_layout =
             if is_same { resources.input_layout.as_deref() } else { resources.output_layout.as_deref() };
-        let wanted_count = channel_count(&wanted, output_layout);
+        let wanted_count = wanted.channel_count_with(output_layout);
         let fitting = match wanted {
             Format::Ambisonic(convention, order) => {
                 convention.order_within(bus.output_width()).map(|most| Format::Ambisonic(convention, order.min(most)))
@@ -86,7 +88,7 @@ impl Formats {
             _ => order,
         };
         let (input_count, output_count) =
-            (channel_count(&from, resources.input_layout.as_deref()), channel_count(&to, output_layout));
+            (from.channel_count_with(resources.input_layout.as_deref()), to.channel_count_with(output_layout));
         let mut patch = Patch::new(
             labels_to_find(&from, settings.input_channel_order()),
             labels_to_find(&to, settings.output_channel_order()),
@@ -96,12 +98,15 @@ impl Formats {
             // The second channel is taken: it passes through.
             patch = Patch::default();
         }
-        Self { from, origin, to, wanted: (wanted, wanted_count), is_same, patch, input_count, output_count, order }
+        let may_analyse =
+            input_count <= bus.input_capacity() && (bus.holds_ambisonics() || !matches!(from, Format::Ambisonic(..)));
+        let wanted = (wanted, wanted_count);
+        Self { from, origin, to, wanted, is_same, patch, input_count, output_count, order, may_analyse }
     }
 
     pub(crate) fn passed_through(&self, bus: Bus) -> Range<usize> {
-        let first = if self.is_same { self.input_count.max(self.output_count).min(bus.width()) } else { bus.width() };
-        first..bus.width()
+        let end = bus.width().min(bus.output_width());
+        if self.is_same { self.input_count.max(self.output_count).min(end)..end } else { bus.width()..bus.width() }
     }
 }
 
@@ -135,8 +140,4 @@ fn input_format(settings: &Settings, bus: Bus, resources: &Resources) -> (Format
         _ => format,
     };
     (format, origin)
-}
-
-fn channel_count(format: &Format, custom_layout: Option<&CustomLayout>) -> usize {
-    format.channel_count().or(custom_layout.map(CustomLayout::channel_count)).unwrap_or(0)
 }

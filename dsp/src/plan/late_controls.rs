@@ -8,13 +8,11 @@ use std::collections::VecDeque;
 use nalgebra::UnitQuaternion;
 
 use super::{Controls, Flow};
-use crate::headphone_eq::HeadphoneEq;
 use crate::kit::reserved;
 
 pub(crate) struct LateControls {
     now: Controls,
     late: Controls,
-    pub(crate) headphone_eq: Option<HeadphoneEq>,
     delay_frames: usize,
     clock_frames: u64,
     /// Changes with the frame at which each is due. There is at most one a frame, so the queue never grows.
@@ -24,7 +22,7 @@ pub(crate) struct LateControls {
 impl LateControls {
     pub(crate) fn new(delay_frames: usize) -> Self {
         let (now, waiting) = (Controls::default(), reserved(delay_frames + 1).into());
-        Self { now, late: now, headphone_eq: None, delay_frames, clock_frames: 0, waiting }
+        Self { now, late: now, delay_frames, clock_frames: 0, waiting }
     }
 
     pub(crate) fn get(&self, is_late: bool) -> &Controls {

@@ -3,10 +3,12 @@
 //! Everything but the engine's edge counts in positions: a format's own channels first, then the rest of the bus. A
 //! position is the same as a channel unless the host has labelled a bus that differs from the format.
 
+use std::f32::consts::FRAC_1_SQRT_2;
+
 use super::Bus;
 use crate::format::Label::{self, *};
 use crate::kit::ChannelMap;
-use crate::kit::block::MAX_CHANNELS;
+use crate::kit::block::{Channel, MAX_CHANNELS};
 
 /// Hosts have one name for each of these pairs. They are tried in this order.
 const INTERCHANGEABLE_LABELS: [[Label; 2]; 8] = [
@@ -33,7 +35,7 @@ impl Patch {
         Self::default().with_input(from, bus).with_output(to, bus)
     }
 
-    /// Bypass: each channel of the narrower side is joined to its namesake.
+    /// Bypass: each channel of the narrower side is joined to the one of the same label.
     pub(crate) fn straight(bus: Bus) -> Self {
         let (inputs, outputs) = (bus.input.labels(), bus.output.labels());
         if bus.width() <= bus.output_width() {
@@ -41,6 +43,16 @@ impl Patch {
         } else {
             Self::default().with_input(outputs, bus)
         }
+    }
+
+    /// Passes the output at `position` to `write`, with each of the bus's channels that it plays on.
+    pub(crate) fn distribute(&self, position: usize, block: &Channel, mut write: impl FnMut(usize, &Channel)) {
+        if !self.shares_mono {
+            return write(self.outputs.channel(position), block);
+        }
+        let mut half_power = *block;
+        half_power.iter_mut().for_each(|sample| *sample *= FRAC_1_SQRT_2);
+        [0, 1].into_iter().for_each(|side| write(self.outputs.channel(side), &half_power));
     }
 
     fn with_input(self, format: &[Label], bus: Bus) -> Self {

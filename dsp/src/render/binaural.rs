@@ -1,7 +1,7 @@
-//! To headphones: loudspeakers as virtual ones, or a scene through a MagLS decoder, in a listening room.
+//! To headphones: loudspeakers as virtual ones, or a scene through a MagLS decoder.
 
 mod convolver;
-mod reverb;
+mod reverb_send;
 mod scene;
 mod sharpen;
 mod speakers;
@@ -10,8 +10,8 @@ mod tests;
 
 use arrayvec::ArrayVec;
 
-pub(crate) use self::reverb::RING_SECONDS;
-use self::reverb::Reverb;
+use self::reverb_send::ReverbSend;
+pub(crate) use self::reverb_send::SEND_CHANNELS;
 pub(crate) use self::scene::SceneDecoder;
 use self::sharpen::Sharpener;
 pub(crate) use self::speakers::VirtualSpeakers;
@@ -32,11 +32,12 @@ pub(super) struct BinauralRenderer {
     speakers: OnDemand<VirtualSpeakers>,
     /// The sources' speakers, whose channels may have gaps. A scene has none.
     placed: ArrayVec<Speaker, MAX_CHANNELS>,
+    most_speakers: usize,
     rotator: SceneMixer,
     decoder: OnDemand<SceneDecoder>,
     sharpener: OnDemand<Sharpener>,
-    reverb: Reverb,
-    /// Makes way for the room.
+    reverb_send: ReverbSend,
+    /// Makes way for the reverb.
     direct_gain: Glide,
 }
 
@@ -46,21 +47,24 @@ impl BinauralRenderer {
             cpu: setup.cpu,
             controls: Controls::default().scene,
             channels: Channel::many(MAX_CHANNELS),
-            speakers: OnDemand::new(setup, |setup| VirtualSpeakers::new(setup, MAX_CHANNELS)),
+            speakers: OnDemand::new(setup, |setup| VirtualSpeakers::new(setup, setup.speaker_sources)),
             placed: ArrayVec::new(),
-            rotator: SceneMixer::new(setup),
+            most_speakers: setup.speaker_sources,
+            rotator: SceneMixer::new(setup, MAX_CHANNELS),
             decoder: OnDemand::new(setup, SceneDecoder::new),
             sharpener: OnDemand::new(setup, Sharpener::new),
-            reverb: Reverb::new(setup),
+            reverb_send: ReverbSend::new(setup),
             direct_gain: Glide::linear(setup.glide_frames()),
         }
     }
 
     /// Builds every stage now.
-    pub(super) fn prepare(&mut self) {
+    pub(super) fn prepare(&mut self, setup: Setup) {
         self.speakers.get();
         self.decoder.get();
-        self.sharpener.get();
+        if setup.has_upmix {
+            self.sharpener.get();
+        }
     }
 
     fn play_speakers(&mut self, hrtf: &HrtfFilters, sources: &[Channel], ears: &mut [Channel; 2], frames: usize) {
@@ -77,6 +81,8 @@ impl RenderPath for BinauralRenderer {
     fn start(&mut self, job: Job<'_>, controls: &Controls, look_ahead: &mut LookAhead) {
         let hrtf = job.hrtf.filters();
         self.placed = job.flow.sources(job.resources).speakers;
+        // Any further ones are inputs that the bus lacks, and so are silent.
+        self.placed.retain(|speaker| speaker.channel < self.most_speakers);
         if let Some(scene) = job.flow.scene {
             hrtf.prepare_decoders([scene.own_order, scene.order]);
             self.rotator.start(job, controls, look_ahead);
@@ -88,7 +94,7 @@ impl RenderPath for BinauralRenderer {
             let directions = self.placed.iter().map(|speaker| (!speaker.is_lfe()).then(|| speaker.direction.vector()));
             self.speakers.get().start(hrtf, directions, controls.scene.rotation);
         }
-        self.reverb.start(job.flow.scene, &self.placed, controls.reverb);
+        self.reverb_send.start(job.flow.scene, &self.placed, controls.reverb.reverb_gain);
         self.direct_gain.jump(controls.reverb.direct_gain);
         self.follow(job, controls);
     }
@@ -98,12 +104,12 @@ impl RenderPath for BinauralRenderer {
         if job.flow.scene.is_some() {
             self.rotator.follow(job, controls);
         }
-        self.reverb.follow(job.hrtf.filters(), controls.reverb, controls.scene.rotation);
+        self.reverb_send.follow(controls.reverb.reverb_gain);
         self.direct_gain.aim(controls.reverb.direct_gain);
     }
 
     fn steady_frames(&self) -> usize {
-        self.reverb.steady_frames().min(if self.placed.is_empty() { self.rotator.steady_frames() } else { usize::MAX })
+        if self.placed.is_empty() { self.rotator.steady_frames() } else { usize::MAX }
     }
 
     fn process(
@@ -114,7 +120,7 @@ impl RenderPath for BinauralRenderer {
         look_ahead: &mut LookAhead,
         frames: usize,
     ) {
-        let (hrtf, Some(ears)) = (job.hrtf.filters(), outputs.first_chunk_mut()) else { return };
+        let (hrtf, Some((ears, send))) = (job.hrtf.filters(), outputs.split_first_chunk_mut()) else { return };
         if job.flow.scene.is_some() {
             self.rotator.process(job, sources, &mut self.channels, look_ahead, frames);
             self.decoder.get().process(hrtf, &self.channels, ears, frames);
@@ -126,11 +132,11 @@ impl RenderPath for BinauralRenderer {
         } else {
             self.play_speakers(hrtf, sources, ears, frames);
         }
-        self.reverb.add_to(hrtf, self.controls.rotation, sources, ears, frames);
+        self.reverb_send.process(sources, &mut send[..SEND_CHANNELS], frames);
     }
 }
 
-/// A head's routes are filters. Their levels are measured by playing an impulse on each source, without the room.
+/// An HRTF's routes are filters. Their levels are measured by playing an impulse on each source, without reverb.
 pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
     let setup = Setup::new(Cpu::detect(), SHOWN_RATE_HZ);
     let hrtf = PreparedHrtf::new(resources.hrtf.clone(), SHOWN_RATE_HZ);
@@ -143,7 +149,7 @@ pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) ->
     path.start(job, &dry, &mut look_ahead);
 
     let count = flow.scene.map_or_else(|| flow.sources(resources).channel_count(), |scene| scene.own_channel_count());
-    let reason = "Filtered by the head. This is the filter's level for white noise.";
+    let reason = "Filtered by the HRTF. This is the filter's level for white noise.";
     let mut routes = measure(0..count, reason, |sources, ears| {
         path.process(job, sources, ears, &mut look_ahead, BLOCK_FRAMES);
     });
@@ -152,6 +158,7 @@ pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) ->
         decoder.start(order);
         let reason = "The waves that the upmix finds get the levels of this order's filters.";
         routes.extend(measure(scene.upmixed_channels(), reason, |sources, ears| {
+            let Some(ears) = ears.first_chunk_mut() else { return };
             decoder.process(hrtf.filters(), sources, ears, BLOCK_FRAMES);
             ears.iter_mut().flat_map(|ear| ear.iter_mut()).for_each(|sample| *sample *= controls.scene.upmix);
         }));
@@ -162,15 +169,16 @@ pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) ->
 fn measure(
     measured: std::ops::Range<usize>,
     reason: &'static str,
-    mut play: impl FnMut(&mut [Channel], &mut [Channel; 2]),
+    mut play: impl FnMut(&mut [Channel], &mut [Channel]),
 ) -> Vec<Route> {
     const LEAST_LEVEL: f32 = 1e-5;
-    let (mut sources, mut ears, mut routes) = (Channel::many(MAX_CHANNELS), [Channel::SILENT; 2], Vec::new());
+    let (mut sources, mut ears, mut routes) =
+        (Channel::many(MAX_CHANNELS), [Channel::SILENT; 2 + SEND_CHANNELS], Vec::new());
     for source in measured {
         sources[source][0] = 1.0;
         play(&mut sources, &mut ears);
         sources[source][0] = 0.0;
-        let levels = ears.iter().map(|ear| ear.iter().map(|sample| sample * sample).sum::<f32>().sqrt());
+        let levels = ears[..2].iter().map(|ear| ear.iter().map(|sample| sample * sample).sum::<f32>().sqrt());
         let heard = levels.enumerate().filter(|&(_, level)| level > LEAST_LEVEL);
         routes.extend(heard.map(|(ear, level)| Route::flat(source, ear, level, reason)));
     }

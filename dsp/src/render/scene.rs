@@ -19,8 +19,8 @@ pub(super) struct SceneMixer {
 }
 
 impl SceneMixer {
-    pub(super) fn new(setup: Setup) -> Self {
-        Self { mixer: Mixer::new(setup, MAX_CHANNELS, MAX_CHANNELS), controls: Controls::default().scene }
+    pub(super) fn new(setup: Setup, most_outputs: usize) -> Self {
+        Self { mixer: Mixer::new(setup, most_outputs, MAX_CHANNELS), controls: Controls::default().scene }
     }
 
     fn aim(&mut self, change: Change, Job { flow, resources, .. }: Job<'_>, controls: SceneControls) {

@@ -3,7 +3,7 @@
 use super::notices::notice;
 use super::{Notice, NoticeKind, Routing};
 use crate::format::{Format, Layer};
-use crate::param::Param;
+use crate::param::{BassManagement, Param};
 use crate::plan::{LfeWay, Path, UNPAIRED};
 use crate::render;
 
@@ -26,6 +26,9 @@ pub(super) fn filled_outputs(routing: &Routing) -> Vec<usize> {
 fn silent_outputs(routing: &Routing) -> Vec<usize> {
     let Routing { flow, resources, outputs, .. } = routing;
     let mut silent: Vec<usize> = (0..outputs.len()).filter(|&output| outputs[output].layer.is_some()).collect();
+    if flow.bass_management != BassManagement::Off {
+        silent.retain(|&output| outputs[output].layer != Some(Layer::Lfe));
+    }
     if flow.path() != Path::Rules {
         // A scene reaches every speaker that has a direction.
         silent.retain(|&output| outputs[output].layer == Some(Layer::Lfe));

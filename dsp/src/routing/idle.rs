@@ -3,7 +3,7 @@
 use super::Routing;
 use crate::conversion::{feeds, is_matrix_encoded};
 use crate::format::{ChannelOrder, Format, Layer, SpeakerLayout};
-use crate::param::{HeightMode, Latency, Param};
+use crate::param::{BassManagement, HeightMode, Latency, LimiterMode, Param, Rules};
 use crate::plan::{self, Fill, Flow, IdleReason, LfeWay, Path};
 use crate::plan::{Derivation, Purpose};
 
@@ -18,7 +18,13 @@ fn require(condition: bool, idle_reason: IdleReason) -> Result<(), IdleReason> {
 pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> {
     let Routing { flow, settings, resources, .. } = routing;
     let (is_scene_in, is_scene_out) = (flow.scene.is_some(), matches!(flow.to, Format::Ambisonic(..)));
-    let (distance_m, reference_m) = (settings.get(Param::Distance), settings.get(Param::DistanceReference));
+    let (distance_m, reference_m) = (settings.distance_m(), settings.distance_reference_m());
+    if matches!(
+        param,
+        Param::SurroundDecode | Param::HeightExtract | Param::HeightMode | Param::Downmix | Param::Fill | Param::Upmix
+    ) {
+        require(routing.formats.may_analyse, "the bus lacks too many of the input's channels")?;
+    }
     match param {
         Param::FromOrder => require(is_scene_in, NO_SCENE_IN),
         Param::Order => {
@@ -42,8 +48,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> 
         Param::HeightMode => {
             require(!is_scene_in, NO_SPEAKERS_IN)?;
             // Another mode than `fold` may be just what height extraction is waiting for.
-            let extracted =
-                Flow::new(&routing.formats, &settings.with("height-mode", "virtual").unwrap_or(*settings), resources);
+            let extracted = Flow::new(&routing.formats, &settings.with_height_mode(HeightMode::Virtual), resources);
             plan::height_mode_applies(&extracted.sources(resources), flow.outputs(resources).as_ref())
         }
         Param::Elevation => {
@@ -59,7 +64,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> 
         Param::HeightLevel => match &flow.fill {
             Some(fill) => {
                 require(fill.weighs_heights(), "Fill feeds no height speakers")?;
-                require(settings.get(Param::FillAmount) > 0.0, "Fill Amount is 0")
+                require(settings.fill_amount_percent() > 0.0, "Fill Amount is 0")
             }
             None => extracts_heights(routing),
         },
@@ -106,12 +111,18 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> 
         Param::UpmixAmbience => {
             reason(routing, Param::Upmix)?;
             require(is_scene_out, "the output is not Ambisonic")?;
-            require(settings.get(Param::Upmix) > 0.0, "Upmix is 0")
+            require(settings.upmix_percent() > 0.0, "Upmix is 0")
         }
         Param::Reverb => require(flow.path() == Path::Binaural, "the output is not binaural"),
         Param::ReverbTime => {
             reason(routing, Param::Reverb)?;
-            require(!Param::Reverb.is_off(settings.get(Param::Reverb)), "Reverb is off")
+            require(!Param::Reverb.is_off(settings.reverb_db()), "Reverb is off")
+        }
+        Param::Ceiling => require(settings.limiter() == LimiterMode::On, "Limiter is off"),
+        Param::BassManagement => plan::bass_management_applies(flow.outputs(resources).as_ref()),
+        Param::Crossover => {
+            reason(routing, Param::BassManagement)?;
+            require(flow.bass_management != BassManagement::Off, "Bass Management is off")
         }
         _ => Ok(()),
     }
@@ -162,15 +173,15 @@ fn scales_a_source(routing: &Routing, param: Param, idle_reason: IdleReason) -> 
 fn rules_differ(routing: &Routing) -> Result<(), IdleReason> {
     let Routing { formats, settings, resources, flow, .. } = routing;
     require(flow.scene.is_none(), NO_SPEAKERS_IN)?;
-    let sound = |rules: &str| {
-        let flow = Flow::new(formats, &settings.with("rules", rules).unwrap_or(*settings), resources);
+    let sound = |rules: Rules| {
+        let flow = Flow::new(formats, &settings.with_rules(rules), resources);
         let (sources, outputs) = (flow.sources(resources), flow.outputs(resources));
         let feeds = outputs
             .iter()
             .flat_map(|outputs| sources.speakers.iter().map(|source| feeds(source, &sources, outputs, flow.rules)));
         (flow.lfe, feeds.flatten().map(|feed| (feed.input, feed.output, feed.gain, feed.equalizer)).collect::<Vec<_>>())
     };
-    let differs = ["itu", "lt-rt"].into_iter().any(|rules| sound(rules) != sound("mpeg-h"));
+    let differs = [Rules::Itu, Rules::LtRt].into_iter().any(|rules| sound(rules) != sound(Rules::MpegH));
     require(
         differs,
         if flow.path() == Path::Rules {

@@ -129,7 +129,14 @@ fn stages(routing: &Routing) -> Vec<Notice> {
     let fallback =
         |text: String| notice(NoticeKind::NoLookAhead, text, "Set Latency to full.").fixed_by(Param::Latency, "full");
     let mut notices = Vec::new();
-    for param in [Param::SurroundDecode, Param::HeightExtract, Param::HeightMode, Param::Downmix, Param::Fill] {
+    for param in [
+        Param::SurroundDecode,
+        Param::HeightExtract,
+        Param::HeightMode,
+        Param::Downmix,
+        Param::Fill,
+        Param::BassManagement,
+    ] {
         let (name, value) = (param.spec().name, param.display(settings.get(param)));
         match routing.idle(param) {
             _ if settings.is_default(param) => {}

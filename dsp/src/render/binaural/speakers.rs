@@ -23,7 +23,7 @@ pub(crate) struct VirtualSpeakers {
     /// `None` is an LFE.
     directions: Vec<Option<Vector>>,
     /// What the first set of filters is for.
-    rotation: Rotation,
+    rotation: Option<Rotation>,
     /// What plays or is fading in, and what is fading out.
     sets: [EarFilters; 2],
     convolver: Convolver,
@@ -49,7 +49,7 @@ impl VirtualSpeakers {
             cpu: setup.cpu,
             lead_frames: lengths.lead_frames,
             directions: reserved(most_channels),
-            rotation: Rotation::default(),
+            rotation: None,
             sets: [(); 2].map(|()| EarFilters::new(cut, most_channels)),
             convolver: Convolver::new(setup.cpu, most_channels, cut, cut.early_taps),
             fade: Glide::eased(lengths.fade_frames),
@@ -74,6 +74,11 @@ impl VirtualSpeakers {
         self.fade.jump(0.0);
     }
 
+    /// Has `process` fade to the HRTF that it is given next.
+    pub(crate) fn reload_hrtf(&mut self) {
+        self.rotation = None;
+    }
+
     /// Overwrites `ears`. A new `rotation` fades in at once or, if a fade is running, right after that.
     pub(crate) fn process(
         &mut self,
@@ -85,7 +90,7 @@ impl VirtualSpeakers {
     ) {
         let mut start = 0;
         while start < frames {
-            if self.fade.is_settled() && rotation != self.rotation {
+            if self.fade.is_settled() && Some(rotation) != self.rotation {
                 self.sets.swap(0, 1);
                 self.place(&hrtf.table, rotation);
                 self.convolver.bring_in(&self.sets[0]);
@@ -116,7 +121,7 @@ impl VirtualSpeakers {
 
     /// Makes the first set of filters.
     fn place(&mut self, table: &Table, rotation: Rotation) {
-        self.rotation = rotation;
+        self.rotation = Some(rotation);
         let matrix = rotation.matrix();
         for channel in 0..self.directions.len() {
             self.responses[channel].fill([0.0; 2]);

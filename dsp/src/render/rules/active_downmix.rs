@@ -8,16 +8,14 @@ use num_complex::Complex64;
 
 use self::averages::{Alignment, EnergyGain};
 use crate::conversion::{EQUALIZER_COUNT, Feed, equalizer_biquads};
-use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::block::Channel;
 use crate::kit::simd::{Cpu, Isa, Real, vectorised};
 use crate::kit::{
     BandValues, Bands, Biquad, Buffer, LookAhead, Setup, Spectrum, Stft, Synthesis, Write, filled, reserved,
 };
 
-/// Every source on every speaker. Only rooms come near it.
-const MAX_CONTRIBUTIONS: usize = MAX_CHANNELS * MAX_CHANNELS;
-/// More than any two named layouts need.
-const USUAL_CONTRIBUTIONS: usize = 512;
+/// No conversion between named layouts needs more, on average.
+const USUAL_CONTRIBUTIONS_PER_SOURCE: usize = 6;
 
 /// What the active downmix does to one output, at each of [`Self::CENTRES_HZ`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,23 +79,26 @@ impl ActiveDownmix {
             }
             spectrum
         };
-        // The rest is several megabytes that few will use, so its pages are left for the system to map on first use.
-        let mut alignments = Vec::with_capacity(MAX_CONTRIBUTIONS);
-        alignments.resize(USUAL_CONTRIBUTIONS, Alignment::FRESH);
+        // Only custom layouts come near every source on every speaker. That is several megabytes on a wide bus, so
+        // those pages are left for the system to map on first use.
+        let most_contributions = setup.speaker_sources * setup.output_channels;
+        let mut alignments = Vec::with_capacity(most_contributions);
+        alignments
+            .resize(most_contributions.min(USUAL_CONTRIBUTIONS_PER_SOURCE * setup.speaker_sources), Alignment::FRESH);
         let (bands, bin_hz) = (Bands::new(setup), setup.rate_hz / setup.fft_length() as f32);
         Self {
             cpu: setup.cpu,
             equalizers: std::array::from_fn(response),
-            contributions: reserved(MAX_CONTRIBUTIONS),
+            contributions: reserved(most_contributions),
             alignments,
-            sums: reserved(MAX_CHANNELS),
+            sums: reserved(setup.output_channels),
             contribution: Spectrum::new(setup),
             aligned: Spectrum::new(setup),
             product: Spectrum::new(setup),
             power: filled(0.0, setup.padded_bin_count()),
             energy: filled(0.0, setup.padded_bin_count()),
             correction: Spectrum::new(setup),
-            corrections: Synthesis::new(setup, MAX_CHANNELS),
+            corrections: Synthesis::new(setup, setup.output_channels),
             shown_bands: DownmixBands::CENTRES_HZ.map(|centre_hz| bands.at_bin((centre_hz / bin_hz).round() as usize)),
         }
     }

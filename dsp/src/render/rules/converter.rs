@@ -25,16 +25,17 @@ pub(crate) struct Converter {
 
 impl Converter {
     pub(crate) fn new(setup: Setup) -> Self {
+        let most_rows = setup.output_channels.max(PART_COUNT);
         Self {
             setup,
-            feeds: reserved(MAX_CHANNELS * MAX_CHANNELS),
+            feeds: reserved(most_rows * MAX_CHANNELS),
             input_count: 0,
             has_quadrature: false,
             equalized: ArrayVec::new(),
             equalizers: [Cascade::flat(); _],
             lanes: Lanes::SILENT,
             filtered: Channel::many(MAX_CHANNELS),
-            mixer: Mixer::new(setup, MAX_CHANNELS, 2 * MAX_CHANNELS),
+            mixer: Mixer::new(setup, most_rows, 2 * MAX_CHANNELS),
         }
     }
 

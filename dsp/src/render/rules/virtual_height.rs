@@ -39,12 +39,12 @@ pub(crate) struct VirtualHeight {
     mode: HeightMode,
     elevation_deg: f32,
     timbre: Timbre,
-    /// The input channels that are rendered. A voice is a position in this list.
+    /// The input channels that are rendered. Other lists count in positions of this one.
     heights: ArrayVec<usize, MAX_CHANNELS>,
-    /// For each voice, where its timbre glides from and to.
+    /// For each height channel, where its timbre glides from and to.
     peak_gains: [[PeakGains; 2]; MAX_CHANNELS],
     is_tuned: bool,
-    /// By voice and output.
+    /// By height channel and output.
     delay_frames: Buffer<[usize; MAX_CHANNELS]>,
     filters: [Filters; MAX_CHANNELS / WIDTH],
     adaptive: Adaptive,
@@ -66,13 +66,13 @@ impl VirtualHeight {
             heights: ArrayVec::new(),
             peak_gains: [Default::default(); _],
             is_tuned: false,
-            delay_frames: filled([0; _], MAX_CHANNELS),
+            delay_frames: filled([0; _], setup.input_channels),
             filters: [Filters { timbre: Cascade::flat(), high_passes: [high_pass; 2] }; _],
             adaptive: Adaptive::new(setup),
             lanes: Lanes::SILENT,
             parts: Channel::many(PARTS * WIDTH),
-            lines: DelayLines::new(PARTS * MAX_CHANNELS, setup.frames(aim::MAX_DELAY_SECONDS)),
-            mixer: Mixer::new(setup, MAX_CHANNELS, PARTS * MAX_CHANNELS),
+            lines: DelayLines::new(PARTS * setup.input_channels, setup.frames(aim::MAX_DELAY_SECONDS)),
+            mixer: Mixer::new(setup, setup.output_channels, PARTS * setup.input_channels),
         }
     }
 

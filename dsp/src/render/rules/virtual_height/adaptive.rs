@@ -33,7 +33,7 @@ pub(super) struct Adaptive {
     height_count: usize,
     lanes: [Lanes; 2],
     rows: Box<[Channel]>,
-    /// The present tick of every voice and band. Measuring whole ticks keeps the block size out of the verdict.
+    /// The present tick of every height channel and band. Measuring whole ticks keeps the block size out of the decision.
     ticks: Buffer<f32>,
     tick_frames: usize,
     position: usize,
@@ -63,7 +63,10 @@ impl Adaptive {
             height_count: 0,
             lanes: [Lanes::SILENT; 2],
             rows: Channel::many(WIDTH),
-            ticks: filled(0.0, MAX_CHANNELS * BAND_COUNT * tick_frames.next_multiple_of(WIDTH)),
+            ticks: filled(
+                0.0,
+                setup.input_channels.next_multiple_of(WIDTH) * BAND_COUNT * tick_frames.next_multiple_of(WIDTH),
+            ),
             tick_frames,
             position: 0,
             detector: ApplauseDetector::new(),

@@ -1,5 +1,5 @@
-//! The room's diffuse tail: a feedback delay network, of which each ear hears half. It leans nowhere, so it need
-//! not turn.
+//! The reverb's diffuse tail: a feedback delay network, of which each ear hears half. It leans nowhere, so it need
+//! not rotate.
 
 use std::f64::consts::TAU;
 
