@@ -55,6 +55,7 @@ pub fn kernels(is_scalar: bool, mut noise: impl FnMut() -> f32) -> Vec<(&'static
         ("fill, stereo to 7.1.4", fill(setup, spectra.clone())),
         ("active downmix, 22.2 to stereo", downmix(setup, &big, spectra.clone())),
         ("upmix to order 7, multi-wave", upmix(setup, UpmixMethod::MultiWave, spectra.clone())),
+        ("upmix to order 7, tracked", upmix(setup, UpmixMethod::Tracked, spectra.clone())),
         ("upmix to order 7, classic", upmix(setup, UpmixMethod::Classic, spectra)),
         ("binaural speakers, 24 channels", binaural_speakers(setup, &big, channels.clone())),
         ("binaural scene, order 7", binaural_scene(setup, channels)),
@@ -113,10 +114,7 @@ fn downmix(setup: Setup, speaker_layout: &SpeakerLayout<'_>, spectra: Vec<Spectr
 fn upmix(setup: Setup, method: UpmixMethod, mut spectra: Vec<Spectrum>) -> Kernel {
     let (mut finder, scene) = (WaveFinder::new(setup), Scene { order: 7, ..Scene::FIRST_ORDER });
     finder.start(method, scene, LookAhead::new(setup).stft());
-    Box::new(move || {
-        finder.find(&spectra);
-        finder.encode(scene, &mut spectra);
-    })
+    Box::new(move || finder.upmix(scene, &mut spectra))
 }
 
 fn binaural_speakers(setup: Setup, speaker_layout: &SpeakerLayout<'_>, inputs: Box<[Channel]>) -> Kernel {

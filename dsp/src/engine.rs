@@ -17,7 +17,7 @@ use self::chain::Chain;
 use self::meters::Meters;
 pub use self::prepared::PreparedResources;
 use self::prepared::ResourceSlots;
-pub use self::snapshot::Snapshot;
+pub use self::snapshot::{Snapshot, TrackedSource};
 use crate::format::Layout;
 use crate::geometry::HarmonicRotation;
 use crate::headphone_eq::HeadphoneEq;

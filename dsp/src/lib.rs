@@ -26,7 +26,7 @@ mod sources;
 pub use conversion::equalizer_gain_db;
 #[allow(deprecated)]
 pub use deprecated::{Files, Head, HeadError, PreparedFiles, Room, RoomError, RoomSpeaker};
-pub use engine::{Audition, BuildError, Burst, Engine, EngineBuilder, PreparedResources, Snapshot};
+pub use engine::{Audition, BuildError, Burst, Engine, EngineBuilder, PreparedResources, Snapshot, TrackedSource};
 pub use format::{
     ChannelOrder, Convention, CustomLayout, CustomLayoutError, CustomSpeaker, Format, Label, Layer, Layout, Speakers,
 };

@@ -125,6 +125,11 @@ impl Sources {
         self.spectral.get().filler.get().ambience_share()
     }
 
+    /// Under the upmix: the sources that it tracks, by slot.
+    pub(crate) fn tracked_sources(&mut self) -> [Option<upmix::SeenSource>; upmix::SOURCE_COUNT] {
+        self.spectral.get().upmix.get().tracked_sources()
+    }
+
     /// The last block.
     pub(crate) fn channels(&self) -> &[Channel] {
         &self.channels

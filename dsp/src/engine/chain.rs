@@ -164,6 +164,9 @@ impl Chain {
         snapshot.clear_stages(self.plan.flow.as_ref());
         let Some(flow) = &self.plan.flow else { return };
         snapshot.ambience_share = flow.fill.as_ref().map(|_| self.sources.ambience_share());
+        if flow.upmix.is_some() {
+            snapshot.seen_sources = self.sources.tracked_sources();
+        }
         if flow.height_mode == HeightMode::Adaptive {
             let weights = self.renderer.rules().height_weights();
             weights.for_each(|(source, weights)| snapshot.height_weights[source] = Some(weights));

@@ -10,10 +10,21 @@ use crate::param::{Decoder, Settings};
 use crate::plan::{Controls, Flow};
 use crate::render::rules::active_downmix::DownmixBands;
 use crate::render::scene::order_weights;
+use crate::sources::upmix::{SOURCE_COUNT, SeenSource};
 
 /// The scene map rests on this many single frames of the scene, this far apart.
 const SCENE_FRAMES: usize = 64;
 const SCENE_STRIDE_FRAMES: usize = 37;
+
+/// A source that `upmix-method tracked` follows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TrackedSource {
+    /// Where it is on [`Snapshot::scene_map`], that is, after `yaw`, `pitch` and `roll`.
+    pub direction: Direction,
+    /// Its mean square over about the last 100 ms, on the scale of that map.
+    pub power: f32,
+}
 
 /// The engine's state at one moment. Peaks are linear, and cover the time since the previous snapshot.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +53,8 @@ pub struct Snapshot {
     /// By channel.
     scene_frames: [[f32; SCENE_FRAMES]; MAX_CHANNELS],
     watched_frames: usize,
+    /// They have yet to be rotated.
+    pub(super) seen_sources: [Option<SeenSource>; SOURCE_COUNT],
 }
 
 impl Default for Snapshot {
@@ -59,6 +72,7 @@ impl Default for Snapshot {
             scene: None,
             scene_frames: [[0.0; _]; _],
             watched_frames: 0,
+            seen_sources: [None; _],
         }
     }
 }
@@ -87,13 +101,22 @@ impl Snapshot {
         Some(directions.iter().map(power).collect())
     }
 
+    /// The sources that `upmix-method tracked` has found and that are sounding. Each keeps its place in the array for
+    /// as long as it is followed. All are `None` under any other method.
+    pub fn tracked_sources(&self) -> [Option<TrackedSource>; SOURCE_COUNT] {
+        let rotation = Controls::new(&self.settings).scene.rotation.matrix();
+        let rotated =
+            |(vector, power): SeenSource| TrackedSource { direction: Direction::of(rotation * vector), power };
+        self.seen_sources.map(|source| source.map(rotated))
+    }
+
     pub(super) fn clear_peaks(&mut self) {
         [self.input_peaks, self.source_peaks, self.output_peaks] = [[0.0; _]; 3];
     }
 
     pub(super) fn clear_stages(&mut self, flow: Option<&Flow>) {
         (self.height_weights, self.downmix, self.ambience_share) = ([None; _], [None; _], None);
-        self.scene = flow.and_then(watched_scene);
+        (self.scene, self.seen_sources) = (flow.and_then(watched_scene), [None; _]);
     }
 
     pub(super) fn watch_scene(&mut self, flow: &Flow, sources: &[Channel], outputs: &[Channel], frames: usize) {

@@ -106,7 +106,9 @@ params! {
         MultiWave "multi-wave",
         /// Finds one direction in each band, as the patent does.
         Classic "classic",
-    } "multi-wave keeps simultaneous sources apart. classic is cheaper and follows one moving source better.";
+        /// Learns where the sources are, and separates each frequency bin into them.
+        Tracked "tracked",
+    } "multi-wave keeps two sources apart, and tracked an ensemble. classic is cheaper and follows one moving source better.";
     Decoder "decoder" "Decoder" decoder with_decoder choice { Decoder in 8:
         /// Weighs the orders for the longest energy vector.
         MaxRe "max-re",

@@ -6,33 +6,50 @@ mod channels;
 mod classic;
 mod multi_wave;
 mod onsets;
+mod tracked;
 mod waves;
 
 use std::ops::Range;
 
 pub(crate) use self::channels::Upmix;
 use self::classic::Classic;
-use self::multi_wave::MultiWave;
+use self::multi_wave::{MultiWave, WAVE_COUNT};
 pub(crate) use self::onsets::OnsetGuard;
+use self::tracked::Tracked;
+pub(crate) use self::tracked::{SOURCE_COUNT, SeenSource};
 use self::waves::{RUN_BINS, Wave};
 use crate::format::Scene;
 use crate::kit::simd::{Cpu, vectorised};
 use crate::kit::{Setup, Spectrum, Stft};
 use crate::param::UpmixMethod;
 
+/// Works through each hop in runs of bins, and holds the waves of one run at a time.
 pub(crate) struct WaveFinder {
     cpu: Cpu,
     bin_count: usize,
     method: UpmixMethod,
     multi_wave: MultiWave,
     classic: Classic,
+    tracked: Tracked,
+    /// `classic` uses only the first.
+    waves: [Wave; WAVE_COUNT],
+    /// Under `tracked`, the sources' part of the sound.
+    sources: [Wave; SOURCE_COUNT],
 }
 
 impl WaveFinder {
     pub(crate) fn new(setup: Setup) -> Self {
         let bin_count = setup.audible_bin_count();
-        let (multi_wave, classic) = (MultiWave::new(bin_count), Classic::new(bin_count));
-        Self { cpu: setup.cpu, bin_count, method: UpmixMethod::MultiWave, multi_wave, classic }
+        Self {
+            cpu: setup.cpu,
+            bin_count,
+            method: UpmixMethod::MultiWave,
+            multi_wave: MultiWave::new(bin_count),
+            classic: Classic::new(bin_count),
+            tracked: Tracked::new(setup),
+            waves: Default::default(),
+            sources: Default::default(),
+        }
     }
 
     /// Has W, Y, Z and X analysed into the first four spectra.
@@ -43,36 +60,66 @@ impl WaveFinder {
         self.method = method;
         self.multi_wave.reset();
         self.classic.reset();
+        self.tracked.reset();
     }
 
-    /// Takes the next hop.
-    pub(crate) fn find(&mut self, spectra: &[Spectrum]) {
-        match self.method {
-            UpmixMethod::MultiWave => vectorised!(self.cpu, isa => self.multi_wave.process(isa, spectra)),
-            UpmixMethod::Classic => vectorised!(self.cpu, isa => self.classic.process(isa, spectra)),
+    /// The runs of bins that make up a hop. They leave out the inaudible top.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let bin_count = self.bin_count;
+        (0..bin_count).step_by(RUN_BINS).map(move |first| first..bin_count.min(first + RUN_BINS))
+    }
+
+    /// Finds the waves in the hop's next run.
+    pub(crate) fn find(&mut self, bins: Range<usize>, spectra: &[Spectrum]) {
+        if self.method == UpmixMethod::Classic {
+            if bins.start == 0 {
+                vectorised!(self.cpu, isa => self.classic.listen(isa, spectra));
+            }
+            return self.classic.find(&spectra[0], bins, &mut self.waves[0]);
+        }
+        vectorised!(self.cpu, isa => self.multi_wave.find(isa, spectra, bins.clone(), &mut self.waves));
+        if self.method == UpmixMethod::Tracked {
+            let (tracked, waves, sources) = (&mut self.tracked, &mut self.waves, &mut self.sources);
+            vectorised!(self.cpu, isa => tracked.separate(isa, &self.multi_wave, spectra, bins, waves, sources));
         }
     }
 
-    /// Each run of bins, and the waves that were found in it.
-    pub(crate) fn runs(&self) -> impl Iterator<Item = (Range<usize>, &[Wave])> {
-        (0..self.bin_count.div_ceil(RUN_BINS)).map(|run| {
-            let waves = match self.method {
-                UpmixMethod::MultiWave => &self.multi_wave.runs[run][..],
-                UpmixMethod::Classic => &self.classic.runs[run][..],
-            };
-            (run * RUN_BINS..self.bin_count.min((run + 1) * RUN_BINS), waves)
-        })
+    /// The waves of the last run.
+    #[inline(always)]
+    pub(crate) fn waves(&self) -> impl Iterator<Item = &Wave> {
+        let (wave_count, source_count) = match self.method {
+            UpmixMethod::MultiWave => (WAVE_COUNT, 0),
+            UpmixMethod::Classic => (1, 0),
+            UpmixMethod::Tracked => (WAVE_COUNT, SOURCE_COUNT),
+        };
+        self.waves[..wave_count].iter().chain(&self.sources[..source_count])
     }
 
-    /// Writes the upmixed channels' spectra, but for their inaudible top.
-    pub(crate) fn encode(&self, scene: Scene, spectra: &mut [Spectrum]) {
-        match self.method {
-            UpmixMethod::MultiWave => {
-                vectorised!(self.cpu, isa => waves::encode(isa, &self.multi_wave.runs, self.bin_count, scene, spectra));
-            }
-            UpmixMethod::Classic => {
-                vectorised!(self.cpu, isa => waves::encode(isa, &self.classic.runs, self.bin_count, scene, spectra));
-            }
+    /// Writes the waves of the last run into the upmixed channels' spectra.
+    fn encode(&mut self, bins: Range<usize>, scene: Scene, spectra: &mut [Spectrum]) {
+        if self.method == UpmixMethod::Classic {
+            let wave = std::array::from_ref(&self.waves[0]);
+            return vectorised!(self.cpu, isa => waves::encode(isa, wave, bins, scene, spectra));
         }
+        vectorised!(self.cpu, isa => waves::encode(isa, &self.waves, bins.clone(), scene, spectra));
+        if self.method == UpmixMethod::Tracked {
+            vectorised!(self.cpu, isa => self.tracked.encode(isa, &self.sources, bins, scene, spectra));
+        }
+    }
+
+    /// Follows the last run of a hop.
+    pub(crate) fn end_hop(&mut self) {
+        if self.method == UpmixMethod::Tracked {
+            vectorised!(self.cpu, isa => self.tracked.locate(isa));
+        }
+    }
+
+    /// Takes a whole hop, and writes the upmixed channels' spectra.
+    pub(crate) fn upmix(&mut self, scene: Scene, spectra: &mut [Spectrum]) {
+        for bins in self.runs() {
+            self.find(bins.clone(), spectra);
+            self.encode(bins, scene, spectra);
+        }
+        self.end_hop();
     }
 }

@@ -33,7 +33,7 @@ fn no_change_clicks_and_each_arrives() {
         (8, "to=7.1.4", "height-extract", "active mono classic passive"),
         (8, "to=7.1.4 height-extract=active", "height-level", "-24 6"),
         (4, "from=ambix to=7.1.4", "order", "1 7 2"),
-        (4, "from=ambix to=7.1.4", "upmix-method", "classic multi-wave"),
+        (4, "from=ambix to=7.1.4", "upmix-method", "classic tracked multi-wave"),
         (4, "from=ambix to=7.1.4", "decoder", "basic"),
         (4, "from=ambix to=binaural", "upmix", "0 60"),
         (4, "from=ambix to=binaural", "yaw", "170 -40"),

@@ -21,6 +21,7 @@ mod run;
 mod sharpening;
 mod signal;
 mod surround;
+mod tracked_upmix;
 mod tracking;
 mod upmix;
 mod virtual_height;

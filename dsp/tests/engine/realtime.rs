@@ -7,7 +7,7 @@ use crate::run::{Run, run, settings};
 use crate::signal::*;
 
 /// Bus widths and settings that, between them, run every stage.
-const HEAVY: [(usize, &str); 9] = [
+const HEAVY: [(usize, &str); 11] = [
     (2, "to=quad surround-decode=active height-extract=active downmix=active height-mode=adaptive distance=0.5"),
     (12, "to=stereo downmix=active height-mode=wide distance=0.2 exciter=hard"),
     (12, "to=binaural distance=40 yaw=20"),
@@ -17,6 +17,8 @@ const HEAVY: [(usize, &str); 9] = [
     (2, "to=22.2 surround-decode=active fill=on fill-lfe=0 centre-trim=3"),
     (8, "to=5.1.4 fill=on downmix=active"),
     (12, "to=stereo rules=lt-rt-90 lfe-fold=low height-mode=virtual"),
+    (4, "from=ambix order=4 upmix-method=tracked upmix-ambience=100"),
+    (4, "from=ambix to=binaural order=5 upmix-method=tracked"),
 ];
 
 fn random_change(random: &mut fastrand::Rng) -> (Param, f32) {

@@ -25,7 +25,7 @@ fn worst_octave_db(heard: &Channels, expected: &Channels) -> f32 {
 #[test]
 fn diffuse_sound_keeps_its_treble_on_headphones() {
     let first_order = ears("order=1", &diffuse());
-    for text in ["", "order=7", "order=7 upmix-method=classic", "order=7 upmix=50"] {
+    for text in ["", "order=7", "order=7 upmix-method=classic", "order=7 upmix-method=tracked", "order=7 upmix=50"] {
         let error_db = worst_octave_db(&ears(text, &diffuse()), &first_order);
         assert!(error_db < 1.0, "{text}: {error_db}");
     }
@@ -37,7 +37,7 @@ fn a_wave_gets_the_levels_of_the_higher_order_and_its_time_difference() {
     let scene = spread(&noise(1, 1, 0.3)[0], &plane_wave(70.0, 10.0, 7));
     let truth = ears("yaw=40 roll=20", &scene);
     assert!(worst_octave_db(&ears("yaw=40 roll=20 order=1", &scene[..4]), &truth) > 2.0);
-    for (text, known) in [("", 4), ("upmix-method=classic", 4), ("", 9)] {
+    for (text, known) in [("", 4), ("upmix-method=classic", 4), ("upmix-method=tracked", 4), ("", 9)] {
         let sharpened = ears(&format!("yaw=40 roll=20 order=7 {text}"), &scene[..known]);
         let level_db = worst_octave_db(&sharpened, &truth);
         assert!(level_db < 0.7, "{text}, {known}: {level_db}");
@@ -65,7 +65,7 @@ fn a_clap_with_reflections_has_no_pre_echo_on_any_output() {
             let signal = [vec![0.0; frames(0.102 + late_s)], clap.clone(), vec![0.0; frames(0.1)]].concat();
             sum(&scene, &spread(&signal, &plane_wave(azimuth_deg, elevation_deg, 1)))
         });
-    for text in ["to=binaural", "to=7.1.4", "upmix-method=classic", "upmix-ambience=100"] {
+    for text in ["to=binaural", "to=7.1.4", "upmix-method=classic", "upmix-method=tracked", "upmix-ambience=100"] {
         let output = run(&format!("from=ambix order=7 {text}")).play(&scene);
         assert!(db(power(&part(&output, 0.09, 0.101)) / power(&part(&output, 0.102, 0.107))) < -60.0, "{text}");
     }

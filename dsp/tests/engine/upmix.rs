@@ -13,8 +13,8 @@ fn upmix_error_db(run: &Run, truth: &Channels, known: usize) -> f32 {
 }
 
 #[test]
-fn one_source_comes_out_as_itself_by_either_method() {
-    for method in ["multi-wave", "classic"] {
+fn one_source_comes_out_as_itself_by_every_method() {
+    for method in ["multi-wave", "classic", "tracked"] {
         for rate_hz in [44_100.0, 48_000.0] {
             let run = Run { rate_hz, ..run(&format!("from=ambix order=7 upmix-method={method}")) };
             assert!(upmix_error_db(&run, &source(1, -70.0, 30.0, 7), 4) < -45.0, "{method}");
@@ -37,7 +37,7 @@ fn sound_without_a_direction_is_not_given_one() {
         .flat_map(|(each, gain)| spread(each, &[gain]))
         .collect();
     let omni = spread(&diffuse[0], &[1.0, 0.0, 0.0, 0.0]);
-    for (method, bound_db) in [("multi-wave", -15.0), ("classic", -8.0)] {
+    for (method, bound_db) in [("multi-wave", -15.0), ("classic", -8.0), ("tracked", -15.0)] {
         for input in [&diffuse, &omni] {
             let output = run(&format!("from=ambix order=3 upmix-method={method}")).play(input);
             assert!(db(power(&output[4..]) / power(input)) < bound_db, "{method}");

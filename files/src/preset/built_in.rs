@@ -52,6 +52,10 @@ impl BuiltInPreset {
             "A first-order ambiX recording, sharpened for 7.1.4.";
         "microphone-to-third-order" "from ambix from-order 1 to ambix order 3 upmix-ambience 100",
             "A first-order ambiX recording at third order, for another plug-in to decode.";
+        "ensemble-to-headphones" "from ambix from-order 1 to binaural order 7 upmix-method tracked",
+            "A first-order ambiX scene of three or more players or talkers, each sharpened for headphones.";
+        "ensemble-to-speakers" "from ambix from-order 1 to 7.1.4 order 5 upmix-method tracked",
+            "A first-order ambiX scene of three or more players or talkers, each sharpened for 7.1.4.";
     };
 
     /// Finds one by its name, in any letter case. The error lists the nearest.

@@ -4,6 +4,8 @@
 //! the difference to the higher order's decoder. Upmixed channels through that decoder would sound dull, as it needs
 //! the higher orders of diffuse sound too.
 
+use std::ops::Range;
+
 use crate::format::Scene;
 use crate::hrtf::{HrtfFilters, Lengths, SceneFilters};
 use crate::kit::block::Channel;
@@ -88,43 +90,43 @@ impl Sharpener {
         self.lead.delay(&mut added, frames, |_| self.lead_frames);
         if stft.listen(sources, frames) {
             self.turn = controls.rotation.matrix().matrix().transpose().cast().into();
-            self.finder.find(&stft.spectra);
-            vectorised!(self.cpu, isa => self.weigh(isa, hrtf));
+            for bins in self.finder.runs() {
+                self.finder.find(bins.clone(), &stft.spectra);
+                vectorised!(self.cpu, isa => self.weigh(isa, hrtf, bins));
+            }
+            self.finder.end_hop();
             self.synthesis.synthesise_all(&mut stft.transform, &self.spectra);
         }
         added
     }
 
-    /// Writes each ear's spectrum, but for its inaudible top.
+    /// Writes one run of bins of each ear's spectrum.
     #[inline(always)]
-    fn weigh<I: Isa>(&mut self, isa: I, hrtf: &HrtfFilters) {
+    fn weigh<I: Isa>(&mut self, isa: I, hrtf: &HrtfFilters, bins: Range<usize>) {
         let (own, sharp, zero) = (hrtf.decoder(self.scene.own_order), hrtf.decoder(self.scene.order), isa.splat(0.0));
-        for (bins, waves) in self.finder.runs() {
-            for (offset, bin) in bins.enumerate().step_by(I::LANES) {
-                let level_only = isa.load(&self.level_only_shares[bin..]);
-                let mut sums = [(zero, zero); 2];
-                for wave in waves {
-                    let (x, y, z) =
-                        (isa.load(&wave.x[offset..]), isa.load(&wave.y[offset..]), isa.load(&wave.z[offset..]));
-                    // The direction's length is the focus, and the signal was divided by it.
-                    let focus_squared = x.madd(x, y.madd(y, z * z));
-                    let per_focus = isa.splat(1.0) / (focus_squared + f32::MIN_POSITIVE).root();
-                    let mut direction = [zero; 3];
-                    for (part, row) in direction.iter_mut().zip(self.turn) {
-                        *part = (x * row[0] + y * row[1] + z * row[2]) * per_focus;
-                    }
-                    let re = isa.load(&wave.re[offset..]) * focus_squared;
-                    let im = isa.load(&wave.im[offset..]) * focus_squared;
-                    let own = response(isa, own, bin, direction);
-                    let sharp = response(isa, sharp, bin, direction);
-                    for ((sum, own), sharp) in sums.iter_mut().zip(own).zip(sharp) {
-                        let lack = lack(own, sharp, level_only);
-                        *sum = (re.madd(lack.0, sum.0) - im * lack.1, re.madd(lack.1, im.madd(lack.0, sum.1)));
-                    }
+        for (offset, bin) in bins.enumerate().step_by(I::LANES) {
+            let level_only = isa.load(&self.level_only_shares[bin..]);
+            let mut sums = [(zero, zero); 2];
+            for wave in self.finder.waves() {
+                let [x, y, z] = wave.direction(isa, offset);
+                // The direction's length is the focus, and the signal was divided by it.
+                let focus_squared = x.madd(x, y.madd(y, z * z));
+                let per_focus = isa.splat(1.0) / (focus_squared + f32::MIN_POSITIVE).root();
+                let mut direction = [zero; 3];
+                for (part, row) in direction.iter_mut().zip(self.turn) {
+                    *part = (x * row[0] + y * row[1] + z * row[2]) * per_focus;
                 }
-                for (ear, sum) in self.spectra.iter_mut().zip(sums) {
-                    ear.store(bin, sum);
+                let (re, im) = wave.signal(isa, offset);
+                let (re, im) = (re * focus_squared, im * focus_squared);
+                let own = response(isa, own, bin, direction);
+                let sharp = response(isa, sharp, bin, direction);
+                for ((sum, own), sharp) in sums.iter_mut().zip(own).zip(sharp) {
+                    let lack = lack(own, sharp, level_only);
+                    *sum = (re.madd(lack.0, sum.0) - im * lack.1, re.madd(lack.1, im.madd(lack.0, sum.1)));
                 }
+            }
+            for (ear, sum) in self.spectra.iter_mut().zip(sums) {
+                ear.store(bin, sum);
             }
         }
     }

@@ -28,7 +28,8 @@ pub(super) struct Axes<V> {
     turns: [(V, V); 2],
 }
 
-const fn at(row: usize, column: usize) -> usize {
+/// Where an entry of a symmetric matrix is kept.
+pub(super) const fn at(row: usize, column: usize) -> usize {
     if row >= column { row * (row + 1) / 2 + column } else { column * (column + 1) / 2 + row }
 }
 

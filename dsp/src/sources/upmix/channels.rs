@@ -1,7 +1,7 @@
 //! The upmixed channels, as samples.
 
 use super::ambience::Ambience;
-use super::{OnsetGuard, WaveFinder};
+use super::{OnsetGuard, SOURCE_COUNT, SeenSource, WaveFinder};
 use crate::format::Scene;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{OnDemand, Setup, Spectrum, Stft, Synthesis, Write};
@@ -23,7 +23,7 @@ impl Upmix {
             finder: WaveFinder::new(setup),
             ambience: OnDemand::new(setup, Ambience::new),
             has_ambience: false,
-            synthesis: Synthesis::new(setup, MAX_CHANNELS),
+            synthesis: Synthesis::new(setup, MAX_CHANNELS - Scene::FIRST_ORDER.channel_count()),
             guard: OnsetGuard::new(setup),
         }
     }
@@ -31,6 +31,11 @@ impl Upmix {
     /// Builds every stage now.
     pub(crate) fn prepare(&mut self) {
         self.ambience.get();
+    }
+
+    /// The sources that `upmix-method tracked` follows, by slot.
+    pub(crate) fn tracked_sources(&self) -> [Option<SeenSource>; SOURCE_COUNT] {
+        self.finder.tracked.seen_sources()
     }
 
     pub(crate) fn start(&mut self, method: UpmixMethod, scene: Scene, stft: &mut Stft) {
@@ -48,8 +53,7 @@ impl Upmix {
         let (own, added) = channels[..new.end].split_at_mut(new.start);
         self.guard.process(self.scene.convention, own, added, frames);
         if stft.listen(channels, frames) {
-            self.finder.find(&stft.spectra);
-            self.finder.encode(self.scene, &mut stft.spectra);
+            self.finder.upmix(self.scene, &mut stft.spectra);
             let had_ambience = std::mem::replace(&mut self.has_ambience, ambience > 0.0);
             if self.has_ambience {
                 if !had_ambience {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use nalgebra::{Vector2, Vector3};
 
-use super::waves::{RUN_BINS, Wave};
+use super::waves::Wave;
 use crate::kit::simd::{Isa, Real, WIDTH};
 use crate::kit::{Buffer, Spectrum, filled, per_hop};
 
@@ -24,13 +24,14 @@ struct Band {
     /// Cosine and sine of each angle, shortened by averaging.
     azimuth: Vector2<f64>,
     elevation: Vector2<f64>,
+    /// This hop's direction, and the share of W that comes from it.
+    wave: (Vector3<f64>, f32),
 }
 
 pub(super) struct Classic {
     bands: Vec<(Range<usize>, Band)>,
     /// Each bin's intensity along x, y and z, and its energy.
     measures: [Buffer<f32>; 4],
-    pub(super) runs: Buffer<[Wave; 1]>,
     bin_count: usize,
 }
 
@@ -41,7 +42,6 @@ impl Classic {
         Self {
             bands: std::iter::successors(Some(0..1), next).map(|bins| (bins, Band::default())).collect(),
             measures: std::array::from_fn(|_| filled(0.0, bin_count.next_multiple_of(WIDTH))),
-            runs: filled(Default::default(), bin_count.div_ceil(RUN_BINS)),
             bin_count,
         }
     }
@@ -50,8 +50,9 @@ impl Classic {
         self.bands.iter_mut().for_each(|(_, band)| *band = Band::default());
     }
 
+    /// Finds each band's direction in the next hop.
     #[inline(always)]
-    pub(super) fn process<I: Isa>(&mut self, isa: I, spectra: &[Spectrum]) {
+    pub(super) fn listen<I: Isa>(&mut self, isa: I, spectra: &[Spectrum]) {
         let [w, y, z, x, ..] = spectra else { return };
         for bin in (0..self.bin_count).step_by(I::LANES) {
             let w = w.load(isa, bin);
@@ -66,17 +67,25 @@ impl Classic {
         for (bins, band) in &mut self.bands {
             let [x, y, z, energy] =
                 self.measures.each_ref().map(|values| values[bins.clone()].iter().sum::<f32>().into());
-            let (direction, gain) = band.update(Vector3::new(x, y, z), energy);
-            for run in bins.start / RUN_BINS..bins.end.div_ceil(RUN_BINS) {
-                let ([wave], first) = (&mut self.runs[run], run * RUN_BINS);
-                let span = bins.start.max(first) - first..bins.end.min(first + RUN_BINS) - first;
-                for (values, value) in [&mut wave.x, &mut wave.y, &mut wave.z].into_iter().zip(direction.iter()) {
-                    values[span.clone()].fill(*value as f32);
-                }
-                for (values, signal) in [(&mut wave.re, &w.re), (&mut wave.im, &w.im)] {
-                    let signal = &signal[first + span.start..];
-                    values[span.clone()].iter_mut().zip(signal).for_each(|(value, signal)| *value = gain * signal);
-                }
+            band.wave = band.update(Vector3::new(x, y, z), energy);
+        }
+    }
+
+    /// Writes the wave of one run of bins.
+    pub(super) fn find(&self, w: &Spectrum, run: Range<usize>, wave: &mut Wave) {
+        // The last run ends within a vector, whose other lanes are encoded too.
+        wave.re[run.len()..].fill(0.0);
+        wave.im[run.len()..].fill(0.0);
+        let reaching = &self.bands[self.bands.partition_point(|(bins, _)| bins.end <= run.start)..];
+        for (bins, band) in reaching.iter().take_while(|(bins, _)| bins.start < run.end) {
+            let (direction, gain) = band.wave;
+            let span = bins.start.max(run.start) - run.start..bins.end.min(run.end) - run.start;
+            for (values, value) in [&mut wave.x, &mut wave.y, &mut wave.z].into_iter().zip(direction.iter()) {
+                values[span.clone()].fill(*value as f32);
+            }
+            for (values, signal) in [(&mut wave.re, &w.re), (&mut wave.im, &w.im)] {
+                let signal = &signal[run.start + span.start..];
+                values[span.clone()].iter_mut().zip(signal).for_each(|(value, signal)| *value = gain * signal);
             }
         }
     }

@@ -1,5 +1,7 @@
 //! Plane waves, bin by bin, and their encoding at the upmixed orders.
 
+use std::ops::Range;
+
 use crate::format::Scene;
 use crate::geometry::harmonics::{MAX_ORDER, RECURRENCE};
 use crate::kit::Spectrum;
@@ -19,28 +21,48 @@ pub(crate) struct Wave {
     pub(crate) im: [f32; RUN_BINS],
 }
 
+impl Wave {
+    /// The x, y and z of the vector of bins at `offset`.
+    #[inline(always)]
+    pub(crate) fn direction<I: Isa>(&self, isa: I, offset: usize) -> [I::F32; 3] {
+        [isa.load(&self.x[offset..]), isa.load(&self.y[offset..]), isa.load(&self.z[offset..])]
+    }
+
+    /// The direction's length. The signal has been divided by it.
+    #[inline(always)]
+    pub(super) fn focus<I: Isa>(&self, isa: I, offset: usize) -> I::F32 {
+        let [x, y, z] = self.direction(isa, offset);
+        x.madd(x, y.madd(y, z * z)).root()
+    }
+
+    /// The real and imaginary parts of the vector of bins at `offset`.
+    #[inline(always)]
+    pub(crate) fn signal<I: Isa>(&self, isa: I, offset: usize) -> (I::F32, I::F32) {
+        (isa.load(&self.re[offset..]), isa.load(&self.im[offset..]))
+    }
+}
+
 /// For one degree m, each wave's signal times the real part of (x + iy)ᵐ, and then times its imaginary part.
 type Signals<V, const COUNT: usize> = [[(V, V); COUNT]; 2];
 
 /// How many vectors of bins go through a degree together, so that each spectrum is written in whole cache lines.
 const BATCH: usize = 4;
 
-/// Writes the sum of the waves into the first bins of the upmixed channels.
+/// Writes the sum of the waves into one run of bins of the upmixed channels.
 #[inline(always)]
 pub(super) fn encode<I: Isa, const COUNT: usize>(
     isa: I,
-    runs: &[[Wave; COUNT]],
-    bin_count: usize,
+    waves: &[Wave; COUNT],
+    bins: Range<usize>,
     scene: Scene,
     spectra: &mut [Spectrum],
 ) {
     let (zero, order) = (isa.splat(0.0), scene.order.min(MAX_ORDER));
     let mut batch: [Signals<I::F32, COUNT>; BATCH] = [[[(zero, zero); COUNT]; 2]; BATCH];
     let mut legendre = [[zero; COUNT]; MAX_ORDER + 1];
-    for first_bin in (0..bin_count).step_by(BATCH * I::LANES) {
-        let waves = &runs[first_bin / RUN_BINS];
+    for first_bin in bins.clone().step_by(BATCH * I::LANES) {
         for m in 0..order + 1 {
-            for (signals, bin) in batch.iter_mut().zip((first_bin..bin_count).step_by(I::LANES)) {
+            for (signals, bin) in batch.iter_mut().zip((first_bin..bins.end).step_by(I::LANES)) {
                 let offset = bin % RUN_BINS / I::LANES * I::LANES;
                 raise_degree(isa, waves, offset, m, signals);
                 legendre_functions(isa, waves, offset, m, &mut legendre[m..order + 1]);
@@ -54,6 +76,31 @@ pub(super) fn encode<I: Isa, const COUNT: usize>(
                     }
                 }
             }
+        }
+    }
+}
+
+/// Adds the waves' signals to one run of bins of each spectrum, times that spectrum's row of `gains`.
+#[inline(always)]
+pub(super) fn add_mixed<I: Isa, const COUNT: usize>(
+    isa: I,
+    waves: &[Wave; COUNT],
+    bins: Range<usize>,
+    gains: &[[f32; COUNT]],
+    spectra: &mut [Spectrum],
+) {
+    let bins = bins.start..bins.end.next_multiple_of(I::LANES);
+    for (spectrum, gains) in spectra.iter_mut().zip(gains) {
+        let res = spectrum.re[bins.clone()].chunks_exact_mut(I::LANES);
+        let ims = spectrum.im[bins.clone()].chunks_exact_mut(I::LANES);
+        for (offset, (re, im)) in (0..RUN_BINS).step_by(I::LANES).zip(res.zip(ims)) {
+            let mut sum = (isa.load(re), isa.load(im));
+            for (wave, &gain) in waves.iter().zip(gains) {
+                let (signal, gain) = (wave.signal(isa, offset), isa.splat(gain));
+                sum = (signal.0.madd(gain, sum.0), signal.1.madd(gain, sum.1));
+            }
+            sum.0.store(re);
+            sum.1.store(im);
         }
     }
 }
@@ -78,7 +125,7 @@ fn raise_degree<I: Isa, const COUNT: usize>(
 ) {
     for ((wave, cosine), sine) in waves.iter().zip(cosines).zip(sines) {
         (*cosine, *sine) = if m == 0 {
-            ((isa.load(&wave.re[offset..]), isa.load(&wave.im[offset..])), (isa.splat(0.0), isa.splat(0.0)))
+            (wave.signal(isa, offset), (isa.splat(0.0), isa.splat(0.0)))
         } else {
             let (x, y) = (isa.load(&wave.x[offset..]), isa.load(&wave.y[offset..]));
             let raised = (cosine.0.madd(x, -(sine.0 * y)), cosine.1.madd(x, -(sine.1 * y)));
@@ -102,7 +149,7 @@ fn legendre_functions<I: Isa, const COUNT: usize>(
     // The first step of the recurrence needs none.
     if orders.len() > 2 {
         for (square, wave) in lengths_squared.iter_mut().zip(waves) {
-            let [x, y, z] = [isa.load(&wave.x[offset..]), isa.load(&wave.y[offset..]), isa.load(&wave.z[offset..])];
+            let [x, y, z] = wave.direction(isa, offset);
             *square = x.madd(x, y.madd(y, z * z));
         }
     }

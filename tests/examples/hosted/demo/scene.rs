@@ -24,9 +24,10 @@ pub struct Part {
     pub automation: Vec<(usize, &'static str, String)>,
 }
 
-pub fn parts() -> [Part; 10] {
+pub fn parts() -> [Part; 12] {
     let mono_on_headphones = [("from", "mono"), ("to", "binaural"), ROOM];
     let first_order_as = |order| [("from", "ambix"), ("from-order", "1"), ("to", "binaural"), ("order", order), ROOM];
+    let upmixed_by = |method| [&first_order_as("7")[..], &[("upmix-method", method)]].concat();
     let stereo_with_fill = |fill| [("from", "stereo"), ("to", "binaural"), ("fill", fill), ("fill-amount", "100")];
     [
         Part::new("7.1.4 as a stereo downmix, speaker by speaker", walk(), &[("from", "7.1.4"), ("to", "stereo")]),
@@ -45,6 +46,8 @@ pub fn parts() -> [Part; 10] {
             .sweep("distance", |progress| 50.0 * (0.3f32 / 50.0).powf(progress)),
         Part::new("a duet in first-order Ambisonics", duet(), &first_order_as("1")),
         Part::new("the same, upmixed to seventh order", duet(), &first_order_as("7")),
+        Part::new("a quartet, upmixed by multi-wave: the players blur", quartet(), &upmixed_by("multi-wave")),
+        Part::new("the same, tracked: each player has a place", quartet(), &upmixed_by("tracked")),
     ]
 }
 
@@ -69,7 +72,7 @@ fn silence(notes: usize) -> Vec<f32> {
 /// Adds note number `note` of the melody to `channel`, as a Karplus-Strong string.
 fn pluck(channel: &mut [f32], note: usize, transpose_semitones: i32) {
     let pitch_hz = 220.0 * ((MELODY[note % MELODY.len()] + transpose_semitones) as f32 / 12.0).exp2();
-    let mut random = fastrand::Rng::with_seed(note as u64);
+    let mut random = fastrand::Rng::with_seed((note as u64).wrapping_add_signed(1000 * i64::from(transpose_semitones)));
     let mut string: Vec<f32> = (0..(RATE_HZ as f32 / pitch_hz) as usize).map(|_| random.f32() - 0.5).collect();
     let length = string.len();
     let offset = string.iter().sum::<f32>() / length as f32;
@@ -117,12 +120,23 @@ fn hall() -> Audio {
 
 /// A low string at the front left and a high one at the back right, as AmbiX.
 fn duet() -> Audio {
+    ensemble(&[(-12, 50.0, 0.0), (7, -120.0, 0.0)])
+}
+
+/// Four strings around the listener, as AmbiX. They play at once, which is too many for one bin of first order.
+fn quartet() -> Audio {
+    ensemble(&[(-12, 50.0, 0.0), (-5, -35.0, 20.0), (3, 140.0, 10.0), (7, -120.0, -10.0)])
+}
+
+/// Takes each player's transposition in semitones, azimuth and elevation.
+fn ensemble(players: &[(i32, f32, f32)]) -> Audio {
     const NOTES: usize = 24;
     let mut channels = vec![silence(NOTES); 4];
-    for (transpose_semitones, azimuth_deg) in [(-12, 50.0f32), (7, -120.0)] {
-        let (sound, (left, front)) = (melody(NOTES, transpose_semitones), azimuth_deg.to_radians().sin_cos());
-        for (channel, gain) in channels.iter_mut().zip([1.0, left, 0.0, front]) {
-            channel.iter_mut().zip(&sound).for_each(|(sample, source)| *sample += 0.7 * gain * source);
+    for &(transpose_semitones, azimuth_deg, elevation_deg) in players {
+        let ((left, front), (up, level)) = (azimuth_deg.to_radians().sin_cos(), elevation_deg.to_radians().sin_cos());
+        let (sound, share) = (melody(NOTES, transpose_semitones), (players.len() as f32).sqrt().recip());
+        for (channel, gain) in channels.iter_mut().zip([1.0, left * level, up, front * level]) {
+            channel.iter_mut().zip(&sound).for_each(|(sample, source)| *sample += share * gain * source);
         }
     }
     channels
