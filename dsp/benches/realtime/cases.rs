@@ -18,10 +18,21 @@ pub struct Case {
     /// The loudness meters run.
     pub is_metered: bool,
     pub has_headphone_eq: bool,
+    /// The panel is open.
+    pub is_watched: bool,
 }
 
 const fn case(name: &'static str, bus_width: usize, settings: &'static str) -> Case {
-    Case { name, bus_width, settings, automation: &[], falls_silent: false, is_metered: false, has_headphone_eq: false }
+    Case {
+        name,
+        bus_width,
+        settings,
+        automation: &[],
+        falls_silent: false,
+        is_metered: false,
+        has_headphone_eq: false,
+        is_watched: false,
+    }
 }
 
 const fn every(period_blocks: usize, id: &'static str, values: &'static [&'static str]) -> Automation {
@@ -39,6 +50,8 @@ const FLY_BY: Automation = every(1, "distance", &["0.1", "0.7", "4", "20", "50"]
 const ELEVATION: Automation = every(1, "elevation", &["15", "30", "45", "60", "40"]);
 const EVERYTHING: &str = "from=stereo to=quad surround-decode=active height-extract=active downmix=active \
                           height-mode=adaptive distance=0.5";
+const HEAVIEST_UPMIX: &str = "from-order=1 order=7 upmix-method=tracked upmix-ambience=100 pitch=20";
+const TRACKED_BINAURAL: &str = "from=ambix to=binaural order=7 upmix-method=tracked";
 const BIG_DOWNMIX: &str = "from=22.2 to=stereo downmix=active height-mode=adaptive distance=0.5";
 
 #[rustfmt::skip]
@@ -62,6 +75,8 @@ pub const CASES: &[Case] = &[
     case("5.1→5.1.2, active", 8, "from=5.1 to=5.1.2 height-extract=active"),
     case("stereo→7.1.4, fill", 12, "from=stereo to=7.1.4 fill=on"),
     case("5.1→7.1.4, fill", 12, "from=5.1 to=7.1.4 fill=on"),
+    case("7.1.4→22.2, fill, active downmix", 24, "from=7.1.4 to=22.2 fill=on downmix=active"),
+    case("22.2→9.1.6, active downmix", 24, "to=9.1.6 downmix=active"),
     case("22.2→stereo, active downmix", 24, "to=stereo downmix=active"),
     case("22.2→order 7, yaw moving", 64, "from=22.2 to=ambix order=7").with(&[YAW]),
     case("order 7, yaw moving", 64, "pitch=20").with(&[YAW]),
@@ -70,12 +85,18 @@ pub const CASES: &[Case] = &[
     case("order 1→7, yaw moving", 64, "from-order=1 order=7 pitch=20").with(&[YAW]),
     case("order 1→7, classic", 64, "from-order=1 order=7 upmix-method=classic"),
     case("order 1→7, ambience", 64, "from-order=1 order=7 upmix-ambience=100"),
+    case("order 1→3, tracked", 16, "from-order=1 order=3 upmix-method=tracked"),
+    case("order 1→7, tracked, ambience, yaw moving", 64, HEAVIEST_UPMIX).with(&[YAW]),
+    case("the same, methods switching", 64, HEAVIEST_UPMIX)
+        .with(&[YAW, every(29, "upmix-method", &["tracked", "multi-wave"])]),
     case("7.1.4→binaural, yaw moving", 12, "to=binaural").with(&[YAW]),
     case("7.1.4→binaural", 12, "to=binaural"),
     case("7.1.4→binaural, room", 12, "to=binaural reverb=-8"),
     case("7.1.4→binaural, room, yaw moving", 12, "to=binaural reverb=-8").with(&[YAW]),
     Case { has_headphone_eq: true, ..case("7.1.4→binaural, 20 filters", 12, "to=binaural") },
     case("order 1→7→binaural", 4, "from=ambix to=binaural order=7"),
+    case("order 1→7→binaural, tracked", 4, TRACKED_BINAURAL),
+    Case { is_watched: true, ..case("order 1→7→binaural, tracked, panel open", 4, TRACKED_BINAURAL) },
     case("order 7→binaural, yaw moving", 64, "to=binaural pitch=20").with(&[YAW]),
     case("stereo→quad, every stage", 4, EVERYTHING),
     case("22.2→stereo, every stage", 24, BIG_DOWNMIX),

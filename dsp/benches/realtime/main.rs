@@ -1,6 +1,9 @@
 //! What the engine costs in blocks of 128 frames. Arguments keep only the cases that contain them.
+//!
+//! `--worst-block` prints only the last table, of the worst block of 64 frames.
 
 mod cases;
+mod worst_block;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -32,11 +35,19 @@ struct Load {
 
 fn main() {
     let filters: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    print_start_up();
-    print_kernels();
+    let cases = CASES.iter().filter(|case| filters.is_empty() || filters.iter().any(|text| case.name.contains(text)));
+    if std::env::args().all(|argument| argument != "--worst-block") {
+        print_start_up();
+        print_kernels();
+        print_loads(cases.clone());
+    }
+    worst_block::print(cases);
+}
+
+fn print_loads<'a>(cases: impl Iterator<Item = &'a Case>) {
     println!("| case | of one core | 99.9 % block | scalar twin ÷ this | this ÷ a copy | at 96 kHz | at 192 kHz |");
     println!("|---|--:|--:|--:|--:|--:|--:|");
-    for case in CASES.iter().filter(|case| filters.is_empty() || filters.iter().any(|text| case.name.contains(text))) {
+    for case in cases {
         let (vector, scalar) =
             (engine_load(case, Engine::new, RATE_HZ), engine_load(case, engine_with_scalar_kernels, RATE_HZ));
         let [double, quadruple] = HIGH_RATES_HZ.map(|rate_hz| 100.0 * engine_load(case, Engine::new, rate_hz).mean);
@@ -49,6 +60,7 @@ fn main() {
             vector.mean / copy_load(case).mean
         );
     }
+    println!();
 }
 
 fn print_start_up() {
@@ -89,12 +101,18 @@ fn print_kernels() {
 }
 
 fn engine_load(case: &Case, build: Build, rate_hz: f32) -> Load {
+    load(case, rate_hz, player(case, build, rate_hz))
+}
+
+/// A new engine that plays a case, given each block's number and channels.
+fn player(case: &Case, build: Build, rate_hz: f32) -> impl FnMut(usize, &mut [&mut [f32]]) + use<> {
     let pairs = case.settings.split_whitespace().filter_map(|pair| pair.split_once('='));
     let settings = pairs.fold(Settings::default(), |settings, (id, value)| settings.with(id, value).expect(case.name));
     let mut engine = build(rate_hz, Bus::host(case.bus_width, None), &Resources::default(), &settings);
     if case.is_metered {
         engine.restart_loudness();
     }
+    engine.set_watching(case.is_watched);
     engine.set_headphone_eq(case.has_headphone_eq.then(fullest_headphone_eq));
     let lanes: Vec<(Param, Vec<f32>, usize)> = (case.automation.iter())
         .map(|lane| {
@@ -102,12 +120,12 @@ fn engine_load(case: &Case, build: Build, rate_hz: f32) -> Load {
             (param, lane.values.iter().map(|text| param.parse(text).expect(case.name)).collect(), lane.period_blocks)
         })
         .collect();
-    load(case, rate_hz, |block, channels| {
+    move |block, channels| {
         for (param, values, period_blocks) in &lanes {
             engine.set(*param, values[block / period_blocks % values.len()]);
         }
         engine.process(channels);
-    })
+    }
 }
 
 fn fullest_headphone_eq() -> HeadphoneEq {
