@@ -34,7 +34,7 @@ Examples:
     periphon render film.wav stereo.wav --to stereo --rules lo-ro --loudness -23 --true-peak -1
   Sharpen a first-order recording to fifth order:
     periphon render field.wav sharp.wav --from ambix --order 5
-  Play a mix on the speakers of a real room:
+  Play a mix on the speakers of a custom layout:
     periphon render film.wav room.wav --to studio.json
   Turn a scene on headphones, as a spreadsheet says:
     periphon render field.amb ears.wav --to binaural --automation turns.csv
@@ -112,9 +112,13 @@ fn render() -> Command {
         ))
         .args(loudness::flags())
         .args([adm::programme(), adm::object_distance()])
-        .arg(file_flag("hrtf", "FILE.sofa", "The head for --to binaural, in place of the built-in one"))
+        .arg(file_flag("hrtf", "FILE.sofa", "The HRTF for --to binaural, in place of the built-in one"))
         .arg(file_flag("headphone-eq", "FILE.txt", "An equalizer for --to binaural, as AutoEq publishes them"))
-        .arg(file_flag("automation", "FILE.csv", "Changes over time, as rows of seconds,parameter,value"))
+        .arg(file_flag(
+            "automation",
+            "FILE.csv",
+            "Changes over time, as rows of seconds,parameter,value and an optional curve",
+        ))
         .arg(
             Arg::new("bits")
                 .long("bits")

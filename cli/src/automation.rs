@@ -1,18 +1,24 @@
-//! Automation files: `seconds,parameter,value` rows, however a spreadsheet saved them.
+//! Automation files: `seconds,parameter,value` rows with an optional `curve`, however a spreadsheet saved them.
 
 mod number;
+mod timeline;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use csv::{ReaderBuilder, StringRecord, Trim};
-use periphon_dsp::Param;
+use periphon_dsp::{Param, ParamKind};
 use periphon_files::{FileError, decode_text, read_limited};
+use periphon_io::phrases::excerpt;
 
 use crate::console;
 use number::DecimalMark;
+use timeline::RampEnd;
+pub(crate) use timeline::Timeline;
 
 const LIMIT_MIB: u64 = 16;
 const COLUMNS: [&str; 3] = ["seconds", "parameter", "value"];
+const CURVE_COLUMN: &str = "curve";
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// How far down the header may stand, under titles and notes.
 const MAX_TITLE_LINES: usize = 100;
@@ -22,17 +28,20 @@ pub(crate) struct Event {
     pub(crate) seconds: f64,
     pub(crate) param: Param,
     pub(crate) value: f32,
+    /// Present if the value starts to move from here.
+    pub(crate) ramp: Option<RampEnd>,
     /// Where it stands in the file, from 1.
     pub(crate) line: usize,
 }
 
 impl Event {
     pub(crate) fn frame(self, sample_rate: u32) -> u64 {
-        (self.seconds * f64::from(sample_rate)).round() as u64
+        // The first frame has the starting state, and a ramp moves on from that.
+        ((self.seconds * f64::from(sample_rate)).round() as u64).max(self.ramp.is_some().into())
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Automation {
     path: PathBuf,
     /// In order of time. Those at the same time keep the order of their rows.
@@ -55,14 +64,14 @@ impl Automation {
 
     /// The events at the very start, and the others before the end of so many frames.
     pub(crate) fn within(&self, frames: Option<u64>, sample_rate: u32) -> (&[Event], &[Event]) {
-        let before = |end: u64| self.events.partition_point(|event| event.frame(sample_rate) < end);
+        let before = |end: u64| self.events.iter().take_while(|event| event.frame(sample_rate) < end).count();
         self.events[..frames.map_or(self.events.len(), |end| before(end.max(1)))].split_at(before(1))
     }
 
     /// A warning if there are rows after the end of so many frames.
     pub(crate) fn beyond(&self, frames: u64, sample_rate: u32) -> Option<String> {
         let (at_start, later) = self.within(Some(frames), sample_rate);
-        let first = self.events.get(at_start.len() + later.len())?;
+        let first = self.events[at_start.len() + later.len()..].iter().find(|event| event.ramp.is_none())?;
         Some(self.about(first, "this row and the later ones lie after the end of the audio").to_string())
     }
 
@@ -81,9 +90,29 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Event>, FileError> {
     let rows = table.rows()?;
     let mark = DecimalMark::of(rows.iter().map(|row| row.cells.each_ref().map(String::as_str)), table.separator);
     let events = rows.iter().map(|row| row.event(mark).map_err(|cause| at_line(row.line, cause)));
-    let mut events = events.collect::<Result<Vec<_>, _>>()?;
-    events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    Ok(events)
+    Ok(with_ramps(events.collect::<Result<_, _>>()?))
+}
+
+/// The events in order of time. Each that a ramp leads to gets one more, where that ramp starts.
+fn with_ramps(mut rows: Vec<(Event, Curve)>) -> Vec<Event> {
+    rows.sort_by(|(a, _), (b, _)| a.seconds.total_cmp(&b.seconds));
+    let (mut previous, mut ramps) = (HashMap::new(), Vec::new());
+    for &(event, curve) in &rows {
+        if let Some(start) = previous.insert(event.param, event)
+            && curve == Curve::Linear
+            && start.seconds < event.seconds
+        {
+            let end = RampEnd { seconds: event.seconds, value: event.value };
+            ramps.push(Event { ramp: Some(end), line: event.line, ..start });
+        }
+    }
+    in_order(rows.into_iter().map(|(event, _)| event).chain(ramps).collect())
+}
+
+/// A ramp comes after the rows at its start.
+fn in_order(mut events: Vec<Event>) -> Vec<Event> {
+    events.sort_by(|a, b| a.seconds.total_cmp(&b.seconds).then(a.ramp.is_some().cmp(&b.ramp.is_some())));
+    events
 }
 
 fn at_line(line: usize, cause: impl std::fmt::Display) -> FileError {
@@ -97,6 +126,7 @@ struct Table<'a> {
     separator: u8,
     /// Where each of [`COLUMNS`] is.
     columns: [usize; 3],
+    curve_column: Option<usize>,
     width: usize,
 }
 
@@ -108,13 +138,15 @@ impl<'a> Table<'a> {
                 let header = records(line, separator).flatten().next().unwrap_or_default();
                 let position = |name: &str| header.iter().position(|cell| clean(cell).eq_ignore_ascii_case(name));
                 if let [Some(seconds), Some(parameter), Some(value)] = COLUMNS.map(position) {
-                    let columns = [seconds, parameter, value];
+                    let (columns, curve_column) = ([seconds, parameter, value], position(CURVE_COLUMN));
                     if let Some(twice) = header.iter().enumerate().find(|&(index, cell)| {
-                        !columns.contains(&index) && COLUMNS.iter().any(|name| clean(cell).eq_ignore_ascii_case(name))
+                        !columns.contains(&index)
+                            && curve_column != Some(index)
+                            && COLUMNS.iter().chain(&[CURVE_COLUMN]).any(|name| clean(cell).eq_ignore_ascii_case(name))
                     }) {
                         return Err(at_line(first_line, format!("there are two '{}' columns", twice.1)));
                     }
-                    return Ok(Self { text, first_line, separator, columns, width: header.len() });
+                    return Ok(Self { text, first_line, separator, columns, curve_column, width: header.len() });
                 }
             }
             text = &text[line.len()..];
@@ -148,7 +180,8 @@ impl<'a> Table<'a> {
             if record.iter().skip(self.width).any(|cell| !cell.is_empty()) {
                 return Err(at_line(line, "it has more cells than the header; write decimals with a point, as in 0.5"));
             }
-            rows.push(Row { line, cells });
+            let curve = self.curve_column.and_then(|column| record.get(column)).map_or("", clean).to_owned();
+            rows.push(Row { line, cells, curve });
         }
         Ok(rows)
     }
@@ -190,13 +223,21 @@ fn is_comment(first_cell: &str, cells: &[String; 3]) -> bool {
     !(is_cue || (is_error || has_time) && !cells.iter().any(String::is_empty))
 }
 
+/// How a value gets to a row from its parameter's previous one.
+#[derive(Clone, Copy, PartialEq)]
+enum Curve {
+    Step,
+    Linear,
+}
+
 struct Row {
     line: usize,
     cells: [String; 3],
+    curve: String,
 }
 
 impl Row {
-    fn event(&self, mark: DecimalMark) -> Result<Event, String> {
+    fn event(&self, mark: DecimalMark) -> Result<(Event, Curve), String> {
         if let Some((_, name)) = self.cells.iter().zip(COLUMNS).find(|(cell, _)| cell.is_empty()) {
             return Err(format!("its '{name}' cell is empty"));
         }
@@ -209,6 +250,19 @@ impl Row {
         let value = param.parse(value).or_else(|error| {
             number::respellings(value).find_map(|text| param.parse(&text).ok()).ok_or_else(|| error.to_string())
         })?;
-        Ok(Event { seconds, param, value, line: self.line })
+        let curve = match self.curve.to_lowercase().as_str() {
+            "" | "step" => Curve::Step,
+            "linear" if matches!(param.spec().kind, ParamKind::Number { .. }) => Curve::Linear,
+            "linear" => {
+                return Err(format!("{} is a choice, which cannot ramp; leave its curve empty", param.spec().id));
+            }
+            _ => {
+                return Err(format!(
+                    "'{}' is no curve; write linear, or leave the cell empty for a step",
+                    excerpt(&self.curve)
+                ));
+            }
+        };
+        Ok((Event { seconds, param, value, ramp: None, line: self.line }, curve))
     }
 }

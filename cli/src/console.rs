@@ -8,6 +8,12 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use crate::Refusal;
 
 pub(crate) fn print(text: &str) -> Result<(), Refusal> {
+    // Results quote files. JSON leaves the C1 controls as they are, and its own escape suits text as well.
+    let escaped = |c: char| match c {
+        '\u{7f}'..='\u{9f}' => format!("\\u{:04x}", u32::from(c)),
+        _ => c.into(),
+    };
+    let text: String = text.chars().map(escaped).collect();
     match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
         // A reader such as `head` may stop listening.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot print the result: {error}").into()),
@@ -29,10 +35,19 @@ pub(crate) fn note(message: impl Display) {
 }
 
 fn say(prefix: &str, message: impl Display) {
-    // Messages quote files, whose control characters must not reach the terminal.
-    let text = message.to_string().replace(|c: char| c.is_control(), "\u{fffd}");
+    let text = printable(&message.to_string());
     // A closed standard error is no reason to give up a render.
     let _ = writeln!(io::stderr(), "{prefix}{text}");
+}
+
+/// Messages quote files, whose text must neither flood nor control the terminal. The end is kept, as it has the remedy.
+fn printable(message: &str) -> String {
+    const MAX_CHARS: usize = 900;
+    let mut chars = Vec::from_iter(message.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }));
+    if chars.len() > MAX_CHARS {
+        chars.splice(MAX_CHARS / 2..chars.len() - MAX_CHARS / 2, ['…']);
+    }
+    chars.into_iter().collect()
 }
 
 /// Drawn only on a terminal, and gone once it is dropped.

@@ -6,8 +6,9 @@ use clap::ArgMatches;
 use periphon_dsp::Format;
 use serde_json::{Value, json};
 
-use crate::arguments::{Request, required};
+use crate::arguments::required;
 use crate::{Refusal, console, input, plan};
+use periphon_io::phrases::excerpt;
 use periphon_io::{AudioBuffer, Content, Declared, Header, Reader, Source, adm};
 
 const CHUNK_FRAMES: usize = 4096;
@@ -15,7 +16,7 @@ const START_FRAMES: u64 = 65_536;
 
 pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     let path: &PathBuf = required(arguments, "FILE");
-    let mut reader = input::open_files(path, arguments, &Request::default())?;
+    let mut reader = input::open_as_it_is(path, arguments)?;
     let listing = adm::describe(&mut reader);
     reader.header.warnings.iter().for_each(|text| console::warn(reader.about(text)));
     let frames = match reader.header.frames {
@@ -56,7 +57,8 @@ fn identify(header: &Header) -> (Option<Content>, String) {
         (Declared::Content { content, by }, _) => {
             let doubt =
                 if header.declared.may_hide_a_scene() { "; if it is Ambisonics, give --from ambix" } else { "" };
-            (Some(content.clone()), format!("declared by {by}{doubt}"))
+            let binaural = if header.metadata.is_binaural { "; it is a binaural rendering" } else { "" };
+            (Some(content.clone()), format!("declared by {by}{doubt}{binaural}"))
         }
         (Declared::Mapped { content, by, mapping }, _) => {
             let remarks = mapping.remarks(content, 0).map(|remark| format!("; {remark}")).collect::<String>();
@@ -110,8 +112,7 @@ fn as_text(header: &Header, content: Option<Content>, reason: &str, frames: u64)
         None if reason == adm::NEEDS_RENDERING => (reason.to_owned(), channels.to_string()),
         None => (format!("unknown: {reason}"), channels.to_string()),
     };
-    // They come from the file, whose control characters must not reach the terminal.
-    let tracks = header.metadata.track_names().map(|tracks| tracks.join(" ").replace(char::is_control, "\u{fffd}"));
+    let tracks = header.metadata.track_names().map(|names| Vec::from_iter(names.into_iter().map(excerpt)).join(" "));
     let tracks = tracks.filter(|tracks| !names.ends_with(tracks));
     let time = |frames| format!("{} ({frames} frames)", console::clock(frames, rate));
     let rows = [

@@ -33,7 +33,7 @@ fn table() -> String {
     for &convention in Convention::ALL {
         let _ = writeln!(text, "  {:<14}Ambisonics in {}", convention.name(), channel_counts(convention));
     }
-    text += "  binaural      Headphones, as an output only\n  FILE.json     A real room, from a layout file\n";
+    text += "  binaural      Headphones, as an output only\n  FILE.json     A custom layout, from a layout file\n";
     text += "\nChannels, with azimuth (positive to the left) and elevation\n";
     for label in Label::ALL {
         let place = label.direction().map(|to| format!("{:>5}° {:>4}°", to.azimuth_deg, to.elevation_deg));

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use clap::ArgMatches;
-use periphon_dsp::{Bus, Convention, Format, Layout, Param, Port, Route, Routing, equalizer_gain_db};
+use periphon_dsp::{Bus, Format, InputFormat, Port, Route, Routing, equalizer_gain_db};
 use serde_json::{Value, json};
 
 use crate::arguments::Request;
@@ -28,8 +28,9 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     let mut advice = Advice::new(&request, &[]);
     advice.consider(&routing);
     advice.warnings().for_each(console::warn);
+    advice.notes().for_each(console::note);
 
-    let output_gain = 10f32.powf(request.settings.get(Param::OutputGain) / 20.0);
+    let output_gain = 10f32.powf(request.settings.output_gain_db() / 20.0);
     let mut rows = vec![vec![Cell::default(); routing.inputs().len()]; routing.outputs().len()];
     for route in routing.passive_routes() {
         let Route { equalizer, equalizer_share, .. } = route;
@@ -40,14 +41,13 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
 
 /// There is no file to tell, so a scene has `from-order`, else `order`, else first order.
 fn input_width(request: &Request) -> Result<usize, Refusal> {
-    let name = Param::From.display(request.settings.get(Param::From));
-    let order = [Param::FromOrder, Param::Order].into_iter().find_map(|param| request.order(param)).unwrap_or(1);
-    let convention = Convention::ALL.iter().find(|convention| convention.name() == name);
-    let width = Layout::from_name(&name)
-        .map(Layout::channel_count)
-        .or(convention.map(|convention| convention.channel_count(convention.max_order().min(order))))
-        .or(request.resources.input_layout.as_ref().map(|room| room.channel_count()));
-    Ok(width.ok_or("--from auto needs a file; name the format, which `periphon info FILE` tells")?)
+    let order = request.settings.input_order().or(request.settings.order()).unwrap_or(1);
+    match (request.settings.input(), &request.resources.input_layout) {
+        (InputFormat::Layout(layout), _) => Ok(layout.channel_count()),
+        (InputFormat::Ambisonic(convention), _) => Ok(convention.channel_count(convention.max_order().min(order))),
+        (_, Some(layout)) => Ok(layout.channel_count()),
+        _ => Err("--from auto needs a file; name the format, which `periphon info FILE` tells".into()),
+    }
 }
 
 fn as_json(routing: &Routing, rows: &[Vec<Cell>]) -> String {
@@ -125,7 +125,7 @@ fn as_table(request: &Request, routing: &Routing, rows: &[Vec<Cell>]) -> String 
         text += &format!("\nFill follows the signal, so it has no fixed gains. It feeds {}.\n", filled.join(", "));
     }
     if to.custom_layout.is_some() {
-        text += "\nThe room's delay and gain trims follow these gains.\n";
+        text += "\nThe layout's delay and gain trims follow these gains.\n";
     }
     text
 }

@@ -23,7 +23,7 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
             reader.about(format!("{name} is measured with its beds as they are, and objects on {OBJECT_LAYOUT}")),
         );
     }
-    plan::check_sample_rate(&reader)?;
+    reader.check_sample_rate()?;
     request.check_layouts()?;
     let (mut reader, content) = plan::identify(&mut request, reader)?;
 

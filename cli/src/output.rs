@@ -14,6 +14,7 @@ use periphon_io::Error;
 use periphon_io::stdio::is_standard;
 
 const EXISTS: &str = "this file exists; use --force to replace it";
+const IS_NO_FILE: &str = "this is a folder, a pipe or a device; name a file to write, or - for standard output";
 const IS_INPUT: &str = "this file is also an input, which is never overwritten; choose another name";
 
 /// The files being written. Dropping one deletes it, and the signal handler must be able to do that too.
@@ -47,6 +48,10 @@ impl Outputs {
     /// Refuses to replace any of `sources`, and to replace anything else without `force`.
     pub(crate) fn create(&mut self, path: &Path, sources: &[PathBuf]) -> Result<File, Error> {
         let existing = match path.metadata() {
+            Err(error) if error.kind() == ErrorKind::NotFound && path.is_symlink() => {
+                return Err(refusal("this is a link to a file that does not exist; remove it, or choose another name"));
+            }
+            _ if path.to_string_lossy().ends_with(std::path::is_separator) => return Err(refusal(IS_NO_FILE)),
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             other => Some(other?),
         };
@@ -176,7 +181,7 @@ fn is_among(file: io::Result<Handle>, sources: &[PathBuf]) -> bool {
 /// Why the file at `path` must stay.
 fn obstacle(path: &Path, existing: &Metadata, force: bool, sources: &[PathBuf]) -> Option<&'static str> {
     if !existing.is_file() {
-        Some("this is a folder, a pipe or a device; name a file to write, or - for standard output")
+        Some(IS_NO_FILE)
     } else if is_among(Handle::from_path(path), sources) {
         Some(IS_INPUT)
     } else if existing.permissions().readonly() {

@@ -4,7 +4,7 @@ mod advice;
 mod input;
 mod second;
 
-use periphon_dsp::{Bus, Format, HeadphoneEq, Param, ParamKind, Resources, Routing, Settings};
+use periphon_dsp::{Bus, Format, HeadphoneEq, OutputFormat, Param, ParamKind, Resources, Routing, Settings};
 
 use crate::Refusal;
 use crate::arguments::Request;
@@ -13,8 +13,6 @@ pub(crate) use advice::Advice;
 use input::Input;
 pub(crate) use input::candidates;
 use periphon_io::{Content, Reader};
-
-const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 8_000..=384_000;
 
 pub(crate) struct Plan {
     /// At the start.
@@ -39,7 +37,7 @@ pub(crate) struct Plan {
     /// It keeps the channels, and nothing but their number says what those are.
     pub(crate) is_output_assumed: bool,
     pub(crate) output_channels: usize,
-    pub(crate) notes: Vec<String>,
+    notes: Vec<String>,
     warnings: Vec<String>,
     advice: Advice,
 }
@@ -52,12 +50,6 @@ pub(crate) fn identify(request: &mut Request, reader: Reader) -> Result<(Reader,
     Ok((reader, input.content.expect("only a copy leaves the format open")))
 }
 
-pub(crate) fn check_sample_rate(reader: &Reader) -> Result<(), Refusal> {
-    let rate = reader.header.sample_rate;
-    let cause = format!("its sample rate is {rate} Hz, and Periphon takes 8 to 384 kHz; resample it first");
-    if SAMPLE_RATES.contains(&rate) { Ok(()) } else { Err(reader.about(cause).into()) }
-}
-
 impl Plan {
     /// The reader that comes back gives the channels that the plan expects.
     pub(crate) fn new(
@@ -65,7 +57,7 @@ impl Plan {
         reader: Reader,
         automation: &Automation,
     ) -> Result<(Self, Reader), Refusal> {
-        check_sample_rate(&reader)?;
+        reader.check_sample_rate()?;
         let rate = reader.header.sample_rate;
         // Rows at the very start are the starting state, so that the first sound does not glide in from another.
         let (at_start, events) = automation.within(reader.header.frames.filter(|_| !request.has_second), rate);
@@ -123,6 +115,10 @@ impl Plan {
         self.warnings.iter().cloned().chain(advice)
     }
 
+    pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
+        self.notes.iter().cloned().chain(self.bus.iter().flat_map(|_| self.advice.notes()))
+    }
+
     /// Visits every state that the render will be in, for its output format and for what it cannot do.
     fn follow_events(&mut self, bus: Bus) {
         let mut outputs: Vec<Content> = Vec::new();
@@ -138,7 +134,10 @@ impl Plan {
         visit(&settings);
         for together in self.events.chunk_by(|a, b| a.frame(self.sample_rate) == b.frame(self.sample_rate)) {
             let before = shape(&settings);
-            together.iter().for_each(|event| settings.set(event.param, event.value));
+            // A ramp may end after the audio does, and still changes what runs.
+            together
+                .iter()
+                .for_each(|event| settings.set(event.param, event.ramp.map_or(event.value, |end| end.value)));
             if shape(&settings) != before {
                 visit(&settings);
             }
@@ -163,11 +162,11 @@ impl Plan {
 /// All that decides which stages run. Gains and angles do not, so a dense sweep of them costs nothing here.
 fn shape(settings: &Settings) -> impl PartialEq + use<> {
     let choices = Param::ALL.iter().filter(|param| !matches!(param.spec().kind, ParamKind::Number { .. }));
-    let nearness = settings.get(Param::Distance).total_cmp(&settings.get(Param::DistanceReference));
+    let nearness = settings.distance_m().total_cmp(&settings.distance_reference_m());
     (choices.map(|&param| settings.get(param)).collect::<Vec<_>>(), nearness)
 }
 
-pub(crate) fn output_of(routing: &Routing, settings: &Settings, files: &Resources) -> Content {
-    let is_same = settings.get(Param::To) == Param::To.spec().default;
-    Content::new(routing.to(), if is_same { &files.input_layout } else { &files.output_layout }.as_ref())
+pub(crate) fn output_of(routing: &Routing, settings: &Settings, resources: &Resources) -> Content {
+    let is_same = settings.output() == OutputFormat::Same;
+    Content::new(routing.to(), if is_same { &resources.input_layout } else { &resources.output_layout }.as_ref())
 }

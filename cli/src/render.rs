@@ -1,6 +1,5 @@
 //! `periphon render`: each input through an engine, their sum, one gain for the loudness, and the sink.
 
-mod conversion;
 mod inputs;
 mod loudness;
 mod player;
@@ -12,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 use indicatif::ProgressBar;
+use periphon_dsp::Format;
 
 use crate::arguments::required;
 use crate::automation::Automation;
@@ -20,7 +20,7 @@ use crate::{Refusal, console};
 use inputs::Inputs;
 use loudness::Normalizer;
 use periphon_io::stdio::is_standard;
-use periphon_io::{AudioBuffer, Container, Error, ErrorKind, Header, Source, Target, split};
+use periphon_io::{AudioBuffer, Container, Content, Error, ErrorKind, Header, Source, Target, split};
 use sink::Sink;
 
 pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
@@ -36,7 +36,8 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
     let target = target(arguments, container, &plan, &inputs.first.header);
     let mut sink = open_sink(arguments, out_path, &target, &inputs.paths)?;
     plan.warnings().for_each(console::warn);
-    plan.notes.iter().chain(&report::left_behind(&target)).filter(|_| !quiet).for_each(console::note);
+    target.warnings().iter().for_each(|text| console::warn(format!("{}: {text}", sink.name())));
+    plan.notes().chain(report::left_behind(&target)).filter(|_| !quiet).for_each(console::note);
 
     let claimed_frames = inputs.frames();
     let progress = || console::progress(claimed_frames, quiet);
@@ -71,6 +72,7 @@ fn target(arguments: &ArgMatches, container: Container, plan: &Plan, input: &Hea
         metadata.drop_loudness();
     }
     let content = plan.output.clone().filter(|_| !plan.is_output_assumed);
+    let content = if metadata.is_binaural { Some(Content::new(Format::Binaural, None)) } else { content };
     let mut target = Target::new(container, plan.output_channels, input.sample_rate);
     target.bits = arguments.get_one("bits").copied().unwrap_or(target.bits);
     target.mask = content.as_ref().map_or(0, |content| content.mask);

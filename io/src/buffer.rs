@@ -39,6 +39,18 @@ impl AudioBuffer {
         self.slices(frames).for_each(|plane| plane.fill(0.0));
     }
 
+    /// Copies those `frames` of the other's first `channels` to the frames from `start` on.
+    pub fn copy_from(&mut self, other: &Self, channels: usize, frames: Range<usize>, start: usize) {
+        for (channel, samples) in self.slices(start..start + frames.len()).take(channels).enumerate() {
+            samples.copy_from_slice(&other.channel(channel)[frames.clone()]);
+        }
+    }
+
+    /// How many channels it has.
+    pub fn channel_count(&self) -> usize {
+        self.channels
+    }
+
     /// How many frames it has room for.
     pub fn capacity_frames(&self) -> usize {
         self.capacity_frames

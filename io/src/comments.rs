@@ -1,8 +1,8 @@
 //! Vorbis comments, which FLAC and Ogg files carry in place of a WAV's chunks.
 
 use crate::fields::Fields;
-use crate::metadata::{Marker, Metadata, Track};
-use crate::{OWN_TAG_NAME, Target};
+use crate::metadata::{Marker, Metadata, Track, text};
+use crate::{OWN_TAG_NAME, Target, tags};
 
 const VENDOR: &str = "Periphon";
 /// The library that 0.1.0 left to sign its files.
@@ -58,7 +58,7 @@ impl Comments {
 fn take_string(rest: &mut &[u8]) -> Option<String> {
     let (string, after) = rest.get(4..)?.split_at_checked(Fields(rest).little(0, 4) as usize)?;
     *rest = after;
-    Some(periphon_files::decode_text(string).into_owned())
+    Some(text(string))
 }
 
 /// From `01:02:03.500`.
@@ -80,12 +80,11 @@ pub(crate) fn compose(target: &Target) -> Vec<u8> {
     comments.extend(target.content.iter().map(|content| format!("{OWN_TAG_NAME}={}", content.to_text())));
     comments.extend(metadata.time_reference.map(|frames| format!("{TIME_REFERENCE}={frames}")));
     // A function says more than a name where it is all that warns of mid and side.
-    let name = |track: &Track| if track.name.is_empty() { track.function.clone() } else { track.name.clone() };
-    let names: Vec<String> = metadata.tracks.iter().map(name).collect();
+    let names: Vec<&str> = metadata.tracks.iter().map(Track::title).collect();
     if target.content.as_ref().is_none_or(|content| content.short_names() != names) {
         comments.extend(names.iter().map(|name| format!("{TRACK_NAME}={name}")));
     }
-    comments.extend(metadata.tags.iter().map(|(name, value)| format!("{name}={value}")));
+    comments.extend(tags::for_flac(&metadata.tags).kept.iter().map(|(name, value)| format!("{name}={value}")));
     for (number, marker) in metadata.markers.iter().enumerate() {
         comments.push(format!("{CHAPTER}{number:03}={}", time_at(marker.frame, target.sample_rate)));
         comments.extend((!marker.label.is_empty()).then(|| format!("{CHAPTER}{number:03}NAME={}", marker.label)));

@@ -76,6 +76,11 @@ impl Content {
         value.to_string()
     }
 
+    /// Whether the text of [`Self::to_text`] is that of a binaural rendering.
+    pub(crate) fn is_binaural_tag(text: &str) -> bool {
+        serde_json::from_str::<Value>(text).is_ok_and(|value| value["format"] == Format::Binaural.name())
+    }
+
     pub(crate) fn from_text(text: &str) -> Option<Self> {
         let value: Value = serde_json::from_str(text).ok()?;
         if let Some(layout) = value.get("room") {

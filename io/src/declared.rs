@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use periphon_dsp::{Convention, CustomLayout, CustomSpeaker, Format, Label};
 
-use crate::phrases::channel_counts;
-use crate::roles::{Role, settled, shortened};
+use crate::phrases::{channel_counts, excerpt};
+use crate::roles::{Role, scene_among, settled, shortened};
 use crate::{ChannelMap, Content, channel_numbers};
 
 const OWN_TAG: &str = "Periphon's own tag";
@@ -86,15 +86,28 @@ impl Declared {
                     || !matches!(content.format, Format::Speakers(_))
             }
             // Their names say it.
-            Self::Mapped { content, .. } => matches!(content.format, Format::Speakers(_)),
+            Self::Mapped { content, by, .. } => {
+                matches!(content.format, Format::Speakers(_)) || [TRACK_NAMES, TRACK_FUNCTIONS].contains(by)
+            }
             _ => false,
         }
+    }
+
+    /// Whether it rests only on a channel mask or a format's fixed order. Programs write those without being told
+    /// what the channels are.
+    pub fn is_routine(&self) -> bool {
+        matches!(self, Self::Content { by: MASK | FIXED_ORDER, .. })
+    }
+
+    /// Whether it rests only on the order that FLAC or Vorbis prescribes for so many channels.
+    pub fn is_implicit(&self) -> bool {
+        matches!(self, Self::Content { by: FIXED_ORDER, .. })
     }
 
     /// Whether it may really be first-order Ambisonics. Converters give any four channels a speaker mask or a fixed
     /// order.
     pub fn may_hide_a_scene(&self) -> bool {
-        matches!(self, Self::Content { content, by } if content.channel_count() == 4 && [MASK, FIXED_ORDER].contains(by))
+        self.is_routine() && self.as_content().is_some_and(|content| content.channel_count() == 4)
     }
 
     pub(crate) fn or(self, other: impl FnOnce() -> Self) -> Self {
@@ -161,7 +174,25 @@ impl Declared {
                  B-format first"
             ));
         }
-        Role::parse_all(names).map_or(Self::Nothing, |roles| Self::roles(&roles, by))
+        let usual = Role::parse_all(names).map_or(Self::Nothing, |roles| Self::roles(&roles, by));
+        // Some of MPEG-H's layouts have speakers just where their short names say, and not where editors mean them.
+        let literal =
+            names.iter().map(|name| Label::parse(name.as_ref()).map(Role::Speaker)).collect::<Option<Vec<_>>>();
+        let literal = literal.map_or(Self::Nothing, |roles| Self::roles(&roles, by));
+        let is_named =
+            |declared: &Self| declared.as_content().is_some_and(|it| it.format.name() != Format::Custom.name());
+        if is_named(&literal) && !is_named(&usual) { literal } else { usual }
+    }
+
+    /// A scene on some of a recorder's tracks. `titles` are what messages call the tracks.
+    pub(crate) fn scene_among(names: &[&str], titles: &[&str], by: &'static str) -> Option<Self> {
+        let mut declared = Self::roles(&scene_among(names)?, by);
+        let Self::Mapped { mapping, .. } = &mut declared else { return None };
+        for channel in mapping.map.left_out(names.len()) {
+            let title = titles[channel];
+            mapping.names[channel] = if title.is_empty() { (channel + 1).to_string() } else { excerpt(title) };
+        }
+        Some(declared)
     }
 
     /// One role for each channel. Nothing, unless they make one format.
@@ -205,7 +236,8 @@ impl Mapping {
         };
         let left_out = (!left_out.is_empty()).then(|| {
             let names = listed(&left_out, &self.names);
-            let names = if names.starts_with(char::is_numeric) { String::new() } else { format!(" ({names})") };
+            let is_numbered = names.chars().all(|c| c.is_numeric() || c == ' ');
+            let names = if is_numbered { String::new() } else { format!(" ({})", excerpt(&names)) };
             format!("{} left out{names}, as no part of its {content}", channel_numbers(&left_out))
         });
         let silent = (!silent.is_empty())

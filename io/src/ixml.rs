@@ -6,12 +6,12 @@ mod functions;
 use std::fmt::Write;
 
 use periphon_dsp::{Convention, Format};
-use periphon_files::decode_text;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
 use crate::declared::{TRACK_FUNCTIONS, TRACK_NAMES};
-use crate::metadata::Track;
+use crate::metadata::{Track, xml_text};
+use crate::phrases::excerpt;
 use crate::{Content, Declared, OWN_TAG_NAME, Target};
 use escape::{escaped, mended, unescaped};
 
@@ -29,9 +29,8 @@ pub(crate) struct Ixml {
 
 impl Ixml {
     pub(crate) fn parse(body: &[u8], warnings: &mut Vec<String>) -> Self {
-        // Recorders pad the chunk with zeros, so that they can rewrite it in place.
-        Self::from_text(&mended(decode_text(body).split('\0').next().unwrap_or_default())).unwrap_or_else(|error| {
-            warnings.push(format!("ignored its damaged iXML chunk: {error}"));
+        Self::from_text(&mended(&xml_text(body))).unwrap_or_else(|error| {
+            warnings.push(format!("ignored its damaged iXML chunk: {}", excerpt(&error.to_string())));
             Self::default()
         })
     }
@@ -61,7 +60,12 @@ pub(crate) fn declared(tracks: &[Track]) -> Declared {
     }
     let functions: Vec<&str> = tracks.iter().map(|track| functions::channel_name(&track.function)).collect();
     let names: Vec<&str> = tracks.iter().map(|track| functions::channel_name_in(&track.name)).collect();
-    Declared::named(&functions, TRACK_FUNCTIONS).or(|| Declared::named(&names, TRACK_NAMES))
+    let titles: Vec<&str> = tracks.iter().map(Track::title).collect();
+    let declared = |names: &[&str], by| match Declared::named(names, by) {
+        whole @ (Declared::Content { .. } | Declared::Mapped { .. }) => whole,
+        other => Declared::scene_among(names, &titles, by).unwrap_or(other),
+    };
+    declared(&functions, TRACK_FUNCTIONS).or(|| declared(&names, TRACK_NAMES))
 }
 
 /// One level of XML: each element's name, and the XML inside it.

@@ -1,6 +1,10 @@
 //! What a recording carries besides its samples, and a render hands on.
 
+mod timing;
+
 use periphon_files::decode_text;
+
+pub(crate) use timing::rescaled;
 
 /// Where the time reference lies in a `bext` chunk (EBU Tech 3285).
 pub(crate) const BEXT_TIME_REFERENCE: std::ops::Range<usize> = 338..346;
@@ -11,6 +15,8 @@ const BEXT_DESCRIPTION_BYTES: usize = 256;
 pub struct Metadata {
     /// Where the first frame lies on the timeline, in frames since midnight.
     pub time_reference: Option<u64>,
+    /// Whether the two channels are already a binaural rendering. They are then declared as stereo.
+    pub is_binaural: bool,
     /// The body of a broadcast WAV's `bext` chunk.
     pub(crate) bext: Option<Vec<u8>>,
     /// The iXML elements that describe the take and its timecode, as XML.
@@ -37,6 +43,11 @@ impl Track {
     pub(crate) fn named(name: String) -> Self {
         Self { name, ..Self::default() }
     }
+
+    /// Its name, or else its function.
+    pub(crate) fn title(&self) -> &str {
+        if self.name.is_empty() { &self.function } else { &self.name }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -58,6 +69,7 @@ impl Metadata {
     /// Forgets the track names, for an output whose channels are not the input's.
     pub fn drop_tracks(&mut self) {
         self.tracks.clear();
+        self.is_binaural = false;
         if self.bext_track_names().is_empty() {
             return;
         }
@@ -103,4 +115,14 @@ fn track_line(line: &str) -> Option<(u32, &str)> {
 /// A string of a chunk, which ends at a zero if there is one.
 pub(crate) fn text(bytes: &[u8]) -> String {
     decode_text(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into_owned()
+}
+
+/// The XML of a chunk, which may be UTF-16. Recorders rewrite it in place, so stale bytes may follow its final zero.
+pub(crate) fn xml_text(bytes: &[u8]) -> String {
+    match bytes {
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [1..=255, 0, ..] | [0, 1..=255, ..] => {
+            decode_text(bytes).split('\0').next().unwrap_or_default().to_owned()
+        }
+        _ => text(bytes),
+    }
 }

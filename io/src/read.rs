@@ -2,6 +2,7 @@
 
 mod aiff;
 mod ambix;
+mod atmos;
 mod bitstream;
 mod caf;
 mod chunks;
@@ -23,7 +24,7 @@ use crate::Error;
 
 use crate::phrases::too_many_channels;
 use crate::stdio::{self, is_standard};
-use crate::{AudioBuffer, Header, Reader, Source};
+use crate::{AudioBuffer, Declared, Header, Reader, Source};
 use bitstream::Watch;
 use chunks::Dialect;
 use foreign::{OpenError, unsupported};
@@ -74,8 +75,14 @@ impl Reader {
             }
             Ok((open_by_content(Box::new(file.try_clone()?))?, Some(file)))
         };
-        let (opened, file) = open().map_err(|error| error.explain(named).in_file(name))?;
+        let (opened, file) = open().map_err(|error| {
+            let part_of_a_master = atmos::description_refusal(path).filter(|_| path.is_file());
+            part_of_a_master.map_or_else(|| error.explain(named), Error::unsupported).in_file(name)
+        })?;
         let mut reader = Self::decoding(opened, name);
+        if let Some(reason) = atmos::audio_refusal(path).filter(|_| !reader.header.has_adm()) {
+            reader.header.declared = Declared::Unplayable(reason);
+        }
         (reader.file, reader.files) = (file, vec![path.to_owned()]);
         Ok(reader)
     }

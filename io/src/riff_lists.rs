@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use crate::fields::Fields;
 use crate::metadata::{Marker, Metadata, text};
+use crate::tags;
 
 const CUE_POINT_BYTES: usize = 24;
 const SOFTWARE: &[u8; 4] = b"ISFT";
@@ -93,8 +94,8 @@ pub(crate) fn compose(metadata: &Metadata) -> Vec<u8> {
             labels.extend(chunk(kind, &[&id, words.as_bytes(), &[0]].concat()));
         }
     }
-    let tag = |(name, value): &(String, String)| Some(chunk(&tag_id(name)?, &[value.as_bytes(), &[0]].concat()));
-    let tags: Vec<u8> = metadata.tags.iter().filter_map(tag).flatten().collect();
+    let tag = |(id, value): ([u8; 4], String)| chunk(&id, &[value.as_bytes(), &[0]].concat());
+    let tags: Vec<u8> = tags::for_wav(&metadata.tags).kept.into_iter().flat_map(tag).collect();
     let list = |kind: &[u8], entries: &[u8]| (!entries.is_empty()).then(|| chunk(b"LIST", &[kind, entries].concat()));
     let cue = (!metadata.markers.is_empty()).then(|| chunk(b"cue ", &cue));
     [cue, list(b"adtl", &labels), list(b"INFO", &tags)].into_iter().flatten().flatten().collect()

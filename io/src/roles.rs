@@ -56,9 +56,9 @@ const SPELLINGS: &[(Role, &str)] = &[
     (Role::Downmix(M_R030, "Ro"), "ro"),
     (Role::Downmix(M_L030, "MixL"), "mixl"),
     (Role::Downmix(M_R030, "MixR"), "mixr"),
-    (Role::Downmix(M_000, "Mix"), "mix"),
+    (Role::Downmix(M_000, "MonoMix"), "monomix"),
     (Role::Placed(Direction::new(0.0, -90.0)), "vod"),
-    (Role::Aside("Video"), "video"),
+    (Role::Aside("VideoTrack"), "videotrack"),
     (Role::Aside("HI"), "hi"),
     (Role::Aside("VI"), "vi vin"),
     (Role::Aside("Haptic"), "haptic"),
@@ -173,13 +173,38 @@ fn lettered_scene(names: &[String]) -> Option<Vec<Role>> {
     })
 }
 
+/// The roles of a recorder's tracks if some of them are a whole scene. The others are then no part of it.
+pub(crate) fn scene_among(names: &[&str]) -> Option<Vec<Role>> {
+    const OTHER: Role = Role::Aside("Other");
+    let numbered = |name: &&str| Role::parse(name).filter(|role| matches!(role, Role::Harmonic(..))).unwrap_or(OTHER);
+    let roles: Vec<Role> = names.iter().map(numbered).collect();
+    if roles.iter().any(|role| matches!(role, Role::Harmonic(Convention::Ambix | Convention::N3d, 0))) {
+        return Some(roles);
+    }
+    // Higher orders have letters that are speakers too, such as L and R, so those count only in an unbroken run.
+    let names: Vec<String> = names.iter().map(|name| bare(name)).collect();
+    let first = names.iter().position(|name| name == "w")?;
+    let first_order = (first..names.len()).filter(|&track| matches!(&*names[track], "w" | "x" | "y" | "z")).take(4);
+    let runs = [16, 9].map(|channels| Vec::from_iter(first..names.len().min(first + channels)));
+    runs.into_iter().chain([first_order.collect()]).filter(|run| [4, 9, 16].contains(&run.len())).find_map(|run| {
+        let fits = |&convention: &Convention| {
+            run.iter().enumerate().all(|(index, &track)| letter_index(&names[track], convention) == Some(index))
+        };
+        let convention = [Convention::Fuma, Convention::Ambix].into_iter().find(fits)?;
+        let role = |track| run.iter().position(|&own| own == track).map_or(OTHER, |at| Role::Harmonic(convention, at));
+        Some((0..names.len()).map(role).collect())
+    })
+}
+
 /// Gives loose speakers and downmixes their places. A lone pair of surrounds stands at 110°, whatever it is called.
 /// Of two pairs, one is at the sides and one at the rear, and the heights go with the surrounds below them.
 pub(crate) fn settled(roles: &[Role]) -> Vec<Role> {
     let [has_sides, has_surrounds, has_rears] = [[M_L090, M_R090], [M_L110, M_R110], [M_L135, M_R135]]
         .map(|pair| pair.iter().any(|&label| roles.contains(&Role::Loose(label))));
     let pairs = [has_sides, has_surrounds, has_rears].into_iter().filter(|&has| has).count();
-    let has_mix = roles.iter().any(|role| matches!(role, Role::Speaker(_) | Role::Placed(_) | Role::Harmonic(..)));
+    // Beside a centre and surrounds that have no left and right, Lt and Rt are those.
+    let has_mix =
+        roles.iter().any(|role| matches!(role, Role::Speaker(M_L030 | M_R030) | Role::Placed(_) | Role::Harmonic(..)));
     let settle = |&role: &Role| match role {
         Role::Loose(label) => Role::Speaker(match (label, pairs) {
             (M_L090 | M_L135, 1) => M_L110,
@@ -204,7 +229,7 @@ pub(crate) fn settled(roles: &[Role]) -> Vec<Role> {
             (U_R135, ..2) => U_R110,
             _ => label,
         }),
-        Role::Downmix(_, name) if has_mix => Role::Aside(name),
+        Role::Downmix(label, name) if has_mix || label == M_000 && roles.len() > 1 => Role::Aside(name),
         Role::Downmix(label, _) => Role::Speaker(label),
         Role::Placed(direction) => standing_at(direction, roles).map_or(role, Role::Speaker),
         _ => role,

@@ -44,6 +44,11 @@ pub struct Header {
 }
 
 impl Header {
+    /// Whether the file has ADM metadata that [`adm::open`](crate::adm::open) has not yet read.
+    pub fn has_adm(&self) -> bool {
+        self.adm.is_some()
+    }
+
     /// Whether the track names say what the channels are, or what keeps them from being played.
     pub fn is_named_by_tracks(&self) -> bool {
         let by_tracks = ixml::declared(&self.metadata.tracks);

@@ -1,15 +1,16 @@
 //! Sets of mono files, one for each channel, as Pro Tools, Nuendo and Logic keep surround sound.
 
 mod members;
+mod order;
 
 use std::path::{Path, PathBuf};
 
 use crate::stdio::is_standard;
 use crate::{Error, ErrorKind};
-use periphon_dsp::{ChannelOrder, Convention, Format, Label};
+use periphon_dsp::{Convention, Format, Resources, Settings};
 
 use crate::metadata::Track;
-use crate::roles::{Role, letter_index, shortened};
+use crate::roles::{Role, shortened};
 use crate::{AudioBuffer, Container, Content, Declared, Header, Reader, Source, Target};
 use members::Member;
 
@@ -17,8 +18,8 @@ const BY: &str = "the endings of its files";
 
 /// Opens the set that `path` is one file of, such as `reel.L.wav`. Each file's ending says which channel it is.
 ///
-/// Letters such as `W` and `X` do not tell FuMa from ambiX, so `scene` names the convention if it is known.
-pub fn open(path: &Path, scene: Option<Convention>) -> Result<Reader, Error> {
+/// The channels come in the order that an engine with these settings and resources expects.
+pub fn open(path: &Path, settings: &Settings, resources: &Resources) -> Result<Reader, Error> {
     if is_standard(path) {
         return Err(Error::unsupported("--split-in reads a set of files; name one of them in place of -"));
     }
@@ -29,12 +30,20 @@ pub fn open(path: &Path, scene: Option<Convention>) -> Result<Reader, Error> {
     if members.len() < 2 {
         return Err(in_set("no other file of its set lies beside it; leave out --split-in to read it alone".into()));
     }
-    let is_numbered = sort(&mut members, scene, &mut warnings);
-    let declared = Declared::named(&endings(&members), BY);
+    let is_numbered = members.iter().all(|member| member.number().is_some());
+    let declared = if is_numbered {
+        members.sort_by_key(Member::number);
+        Declared::Nothing
+    } else {
+        order::sort(&mut members, settings, resources, &mut warnings).map_err(in_set)?
+    };
     if matches!(declared, Declared::Nothing) && !is_numbered {
         return Err(in_set(format!("the endings of its set ({}) make no format", endings(&members).join(" "))));
     }
-    if let Some(content) = declared.as_content().filter(|content| content.format.name() == Format::Custom.name()) {
+    if let Some(content) = declared
+        .as_content()
+        .filter(|content| content.format.name() == Format::Custom.name() && resources.input_layout.is_none())
+    {
         warnings.push(format!("its set is {content}, which is no usual layout; is a file missing?"));
     }
 
@@ -54,40 +63,6 @@ pub fn open(path: &Path, scene: Option<Convention>) -> Result<Reader, Error> {
     let mut reader = Reader::from_source(header, path, Box::new(Joined { parts, one: AudioBuffer::new(1, 0) }));
     reader.files = members.into_iter().map(|member| member.path).collect();
     Ok(reader)
-}
-
-/// Into the `wav` order of their layout, or the order of their scene. True if they are only numbered.
-fn sort(members: &mut [Member], scene: Option<Convention>, warnings: &mut Vec<String>) -> bool {
-    if members.iter().all(|member| member.number().is_some()) {
-        members.sort_by_key(Member::number);
-        return true;
-    }
-    let endings: Vec<String> = members.iter().map(|member| member.ending.clone()).collect();
-    let is_lettered = |ending: &String| letter_index(ending, Convention::Fuma).is_some();
-    if endings.iter().all(is_lettered) && endings.iter().any(|ending| ending.eq_ignore_ascii_case("W")) {
-        if scene.is_none() {
-            warnings.push(
-                "its set is taken as fuma by its letters; give --from ambix if it is that, or --from fuma".into(),
-            );
-        }
-        members.sort_by_key(|member| letter_index(&member.ending, scene.unwrap_or(Convention::Fuma)));
-        return false;
-    }
-    let roles = Role::parse_all(&endings).unwrap_or_default();
-    let labels: Vec<Label> =
-        roles.iter().filter_map(|role| if let Role::Speaker(label) = role { Some(*label) } else { None }).collect();
-    let layout =
-        if let Some(Format::Speakers(speakers)) = Format::from_labels(&labels) { speakers.layout() } else { None };
-    let order = layout.map_or(Label::ALL, |layout| layout.labels(ChannelOrder::Wav));
-    let place =
-        |member: &Member| match endings.iter().position(|ending| *ending == member.ending).and_then(|at| roles.get(at))
-        {
-            Some(Role::Speaker(label)) => order.iter().position(|each| each == label).unwrap_or(usize::MAX),
-            Some(Role::Harmonic(_, index)) => *index,
-            _ => usize::MAX,
-        };
-    members.sort_by_key(place);
-    false
 }
 
 fn check_alike(part: &Reader, named: &Reader) -> Result<(), Error> {
@@ -151,6 +126,7 @@ pub fn targets(path: &Path, whole: &Target) -> Result<Vec<(PathBuf, Target)>, Er
             (0..whole.channels).filter_map(|index| Role::Harmonic(Convention::N3d, index).name()).collect()
         }
         Some(Content { format: Format::Binaural, .. }) => vec!["L".to_owned(), "R".to_owned()],
+        Some(_) if names == ["Lt", "Rt"] => vec!["Lt".to_owned(), "Rt".to_owned()],
         Some(content) if content.custom_layout.is_none() => shortened(&content.names()),
         _ => (1..=whole.channels).map(|number| number.to_string()).collect(),
     };

@@ -1,12 +1,15 @@
 //! The file to be written, and what its container can hold.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::Error;
 use periphon_dsp::{Convention, Format};
 
 use crate::flac::MAX_CHANNELS;
-use crate::{Content, Metadata, riff_lists};
+use crate::phrases::{excerpt, too_many_channels};
+use crate::read::MAX_TRACKS;
+use crate::{Content, Header, Metadata, SAMPLE_RATES, riff_lists, tags};
 
 /// How samples are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,10 +84,30 @@ impl Target {
         Self { container, bits, channels, sample_rate, content: None, mask: 0, metadata }
     }
 
+    /// A file for the audio that `header` describes, with its format and its metadata.
+    pub fn for_audio(container: Container, header: &Header) -> Self {
+        let declared = header.declared.as_content().cloned();
+        let content = if header.metadata.is_binaural { Some(Content::new(Format::Binaural, None)) } else { declared };
+        Self {
+            mask: content.as_ref().map_or(0, |content| content.mask),
+            // A doubtful mask must not turn into a certainty.
+            content: content.filter(|_| !header.declared.may_hide_a_scene()),
+            metadata: header.metadata_of_a_copy(),
+            ..Self::new(container, header.channels, header.sample_rate)
+        }
+    }
+
     /// Refuses what the container cannot hold.
     pub fn check(&self) -> Result<(), Error> {
         let is_fuma = matches!(self.content, Some(Content { format: Format::Ambisonic(Convention::Fuma, _), .. }));
         match self.container {
+            _ if !(1..=MAX_TRACKS).contains(&self.channels) => Err(Error::limit(too_many_channels(self.channels))),
+            _ if !SAMPLE_RATES.contains(&self.sample_rate) => {
+                Err(Error::limit(format!("Periphon writes 8 to 384 kHz, and not {} Hz", self.sample_rate)))
+            }
+            _ if !matches!(self.bits, Bits::Float | Bits::Integer(16 | 24 | 32)) => {
+                Err(Error::unsupported("Periphon writes integers of 16, 24 or 32 bits"))
+            }
             Container::Amb if !is_fuma => {
                 Err(Error::unsupported("an .amb file holds FuMa; use --to fuma, or write .wav"))
             }
@@ -106,15 +129,47 @@ impl Target {
         if self.container == Container::Flac {
             let has_regions = metadata.markers.iter().any(|marker| marker.length_frames > 0 || !marker.note.is_empty());
             let has_bext = metadata.bext.as_ref().is_some_and(|bext| bext[0] != 0);
-            let chunks = metadata.wav_chunks.iter().map(|(id, _)| format!("the '{}' chunk", id.escape_ascii()));
+            let ids = BTreeSet::from_iter(metadata.wav_chunks.iter().map(|(id, _)| id));
+            let chunks = ids.into_iter().map(|id| format!("the '{}' chunk", id.escape_ascii()));
             let others = [
                 named(has_bext || !metadata.take_notes.is_empty(), "the notes on the take"),
                 named(has_regions, "the markers' lengths and notes"),
             ];
             return others.into_iter().flatten().chain(chunks).collect();
         }
-        let tags = metadata.tags.iter().filter(|(name, _)| riff_lists::tag_id(name).is_none());
-        let tags = tags.map(|(name, _)| format!("the tag {name}"));
-        tags.chain(named(!metadata.flac_blocks.is_empty(), "the pictures and the cue sheet")).collect()
+        let names = metadata.tags.iter().map(|(name, _)| name).filter(|name| riff_lists::tag_id(name).is_none());
+        let names = Vec::from_iter(BTreeSet::from_iter(names).into_iter().map(String::as_str));
+        let tags = match names[..] {
+            [] => None,
+            [name] => Some(format!("the tag {}", excerpt(name))),
+            _ => Some(format!("{} tags ({})", names.len(), excerpt(&names.join(", ")))),
+        };
+        tags.into_iter().chain(named(!metadata.flac_blocks.is_empty(), "the pictures and the cue sheet")).collect()
+    }
+
+    /// What the user should know about a file like this: tags that are dropped, and channels that other programs will
+    /// misread.
+    pub fn warnings(&self) -> Vec<String> {
+        let (dropped, limit_bytes) = match self.container {
+            Container::Flac => (tags::for_flac(&self.metadata.tags).dropped, tags::MAX_FLAC_BYTES),
+            _ => (tags::for_wav(&self.metadata.tags).dropped, tags::MAX_WAV_BYTES),
+        };
+        let tags = (dropped > 0).then(|| {
+            format!("{dropped} of the input's tags are dropped, as they exceed the limit of {} KiB", limit_bytes >> 10)
+        });
+        let lacks_order = |content: &&Content| {
+            self.container == Container::Flac
+                && self.channels > 1
+                && matches!(content.format, Format::Speakers(_) | Format::Custom)
+                && self.mask.count_ones() as usize != self.channels
+        };
+        let order = self.content.as_ref().filter(lacks_order).map(|content| {
+            format!(
+                "FLAC has no way to declare the channel order {}, so other programs will misread it; write .wav, whose \
+                 track names say it",
+                content.short_names().join(" ")
+            )
+        });
+        tags.into_iter().chain(order).collect()
     }
 }

@@ -37,6 +37,7 @@ pub struct Writer {
 impl Writer {
     /// Writes to a file that can seek.
     pub fn to_file(file: File, target: &Target) -> Result<Self, Error> {
+        target.check()?;
         Ok(Self::new(match (target.container, target.bits) {
             (Container::Flac, Bits::Integer(bits)) => {
                 Box::new(FlacEncoder::new(file, target, bits, thread_count(target.channels))?)
@@ -47,6 +48,7 @@ impl Writer {
 
     /// Writes WAV of open length, for a pipe.
     pub fn to_stream(file: File, target: &Target) -> Result<Self, Error> {
+        target.check()?;
         Ok(Self::new(Box::new(WavEncoder::new(file, target, true)?)))
     }
 

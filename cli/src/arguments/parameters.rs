@@ -7,8 +7,9 @@ use std::sync::Arc;
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command};
-use periphon_dsp::{Format, HeadphoneEq, Param, ParamKind, Resources, Settings};
+use periphon_dsp::{Format, HeadphoneEq, InputFormat, Param, ParamKind, Resources, Settings};
 use periphon_files::{BuiltInPreset, FileError, Preset, read_layout};
+use periphon_io::{Declared, Header};
 
 use super::AdmOptions;
 
@@ -20,6 +21,8 @@ pub(crate) struct Request {
     pub(crate) headphone_eq: Option<HeadphoneEq>,
     /// The parameters that were named, also if at their defaults.
     pub(crate) given: Vec<Param>,
+    /// Those whose value is a preset's. The user did not ask for them one by one, so they earn no warning.
+    pub(crate) preset_params: Vec<Param>,
     /// The files that were read.
     pub(crate) paths: Vec<PathBuf>,
     pub(crate) adm: AdmOptions,
@@ -59,7 +62,37 @@ impl Request {
         self.resources = Preset::capture(&self.settings, &preset.resources()).resources();
         self.headphone_eq = preset.headphone_eq;
         self.given = params().filter(|&param| !self.is_default(param)).collect();
+        self.preset_params = self.given.clone();
         Ok(())
+    }
+
+    /// Gives up the input format of a preset where the file declares another. Returns a note that says so.
+    pub(crate) fn yield_to_declaration(&mut self, header: &Header) -> Option<String> {
+        let (declared, named) = (&header.declared, self.settings.input());
+        let is_doubtful = declared.is_implicit() || declared.may_hide_a_scene() || self.is_head_locked;
+        let content = match declared {
+            Declared::Content { content, .. } | Declared::Mapped { content, .. } => Some(content),
+            _ => None,
+        };
+        let is_same = content.is_some_and(|content| content.format.name() == named.name());
+        // A mask is the same for every order of a layout, so it does not contradict a preset's channel order.
+        let is_confirmed = declared.is_routine() && (is_same || named == InputFormat::Auto);
+        if !header.has_adm() && (matches!(declared, Declared::Nothing) || is_doubtful || is_confirmed) {
+            return None;
+        }
+        let is_overruled = self.preset_params.contains(&Param::From);
+        if !is_overruled && named != InputFormat::Auto {
+            return None;
+        }
+        for param in [Param::From, Param::FromOrder, Param::FromChannelOrder] {
+            if self.preset_params.contains(&param) {
+                self.settings.set(param, param.spec().default);
+                self.given.retain(|&given| given != param);
+            }
+        }
+        self.resources.input_layout.take_if(|_| is_overruled);
+        let content = content.filter(|_| is_overruled && !is_same)?;
+        Some(format!("it declares {content}, which is followed in place of the preset's {}", named.name()))
     }
 
     /// Sets `param` as the flag `name` says, if that was given.
@@ -79,17 +112,13 @@ impl Request {
             }
         }
         self.given.push(param);
+        self.preset_params.retain(|&own| own != param);
         Ok(())
     }
 
     /// The flag that names this input's format.
     pub(crate) fn flag_for_from(&self) -> &'static str {
         if self.is_second { "--add-from" } else { "--from" }
-    }
-
-    /// The number that `order` or `from-order` is set to.
-    pub(crate) fn order(&self, param: Param) -> Option<usize> {
-        param.display(self.settings.get(param)).parse().ok()
     }
 
     pub(crate) fn is_default(&self, param: Param) -> bool {
@@ -100,11 +129,11 @@ impl Request {
         [Param::From, Param::To].into_iter().try_for_each(|param| self.check_layout(param, self.settings.get(param)))
     }
 
-    /// Refuses `custom` where there is no room for it to stand for.
+    /// Refuses `custom` where there is no layout for it to stand for.
     pub(crate) fn check_layout(&self, param: Param, value: f32) -> Result<(), String> {
-        let room = if param == Param::From { &self.resources.input_layout } else { &self.resources.output_layout };
-        if takes_a_layout_file(param) && param.display(value) == Format::Custom.name() && room.is_none() {
-            return Err(format!("custom needs a layout file; give its path, as in --{} room.json", param.spec().id));
+        let layout = if param == Param::From { &self.resources.input_layout } else { &self.resources.output_layout };
+        if takes_a_layout_file(param) && param.display(value) == Format::Custom.name() && layout.is_none() {
+            return Err(format!("custom needs a layout file; give its path, as in --{} studio.json", param.spec().id));
         }
         Ok(())
     }

@@ -47,7 +47,7 @@ pub(super) fn seconds(text: &str, mark: DecimalMark) -> Result<f64, String> {
     );
     if against_the_file && may_be_thousands(text) {
         return Err(format!(
-            "the time '{text}' may have a decimal mark or a thousands separator; save the times without thousands \
+            "the time '{text:.40}' may have a decimal mark or a thousands separator; save the times without thousands \
              separators and with one kind of decimal mark"
         ));
     }
@@ -59,7 +59,7 @@ pub(super) fn seconds(text: &str, mark: DecimalMark) -> Result<f64, String> {
         _ => f64::NAN,
     };
     if !(seconds.is_finite() && seconds >= 0.0) {
-        return Err(format!("'{text}' is not a time; write the seconds from the start, as in 12.5"));
+        return Err(format!("'{text:.40}' is not a time; write the seconds from the start, as in 12.5"));
     }
     // Adding zero turns −0 into 0, which sorts with the other zeros.
     Ok(seconds + 0.0)

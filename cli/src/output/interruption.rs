@@ -3,13 +3,11 @@
 /// Calls `clean_up` before the process ends, and holds on to its result until then.
 #[cfg(unix)]
 pub(super) fn before_exit<Guard: 'static>(clean_up: fn() -> Guard) {
-    use std::io::IsTerminal;
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
 
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
-
-    // `nohup` takes standard error away from the terminal, and its render must outlive the hang-up.
-    let hang_up = std::io::stderr().is_terminal().then_some(SIGHUP);
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))
+    let hang_up = (!is_under_nohup()).then_some(SIGHUP);
+    let Ok(mut signals) =
+        signal_hook::iterator::Signals::new([SIGINT, SIGQUIT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))
     else {
         return;
     };
@@ -21,6 +19,17 @@ pub(super) fn before_exit<Guard: 'static>(clean_up: fn() -> Guard) {
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     });
+}
+
+/// Whether the process was started to outlive a hang-up. Linux lists the signals that are ignored. Elsewhere the sign
+/// is that `nohup` takes standard error away from the terminal.
+#[cfg(unix)]
+fn is_under_nohup() -> bool {
+    use std::io::IsTerminal;
+
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ignored.map_or_else(|| !std::io::stderr().is_terminal(), |mask| mask >> (signal_hook::consts::SIGHUP - 1) & 1 == 1)
 }
 
 #[cfg(windows)]

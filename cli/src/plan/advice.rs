@@ -11,12 +11,14 @@ pub(crate) struct Advice {
     /// The flags for headphones that were given, until the output has been binaural.
     unused_flags: Vec<&'static str>,
     notices: Vec<(NoticeKind, String)>,
+    has_preset: bool,
 }
 
 impl Advice {
     pub(crate) fn new(request: &Request, events: &[Event]) -> Self {
         let is_moved = |param: &&Param| {
-            request.settings.get(**param) != param.spec().default || events.iter().any(|event| event.param == **param)
+            !request.is_default(**param) && !request.preset_params.contains(param)
+                || events.iter().any(|event| event.param == **param)
         };
         let idle = Param::ALL
             .iter()
@@ -25,7 +27,12 @@ impl Advice {
             .map(|&param| (param, ""))
             .collect();
         let flags = [request.resources.hrtf.as_ref().map(|_| "hrtf"), request.headphone_eq.map(|_| "headphone-eq")];
-        Self { idle, unused_flags: flags.into_iter().flatten().collect(), notices: Vec::new() }
+        Self {
+            idle,
+            unused_flags: flags.into_iter().flatten().collect(),
+            notices: Vec::new(),
+            has_preset: !request.preset_params.is_empty(),
+        }
     }
 
     /// Takes in one of the states that the engine will be in.
@@ -62,7 +69,17 @@ impl Advice {
         let unused = self.unused_flags.iter().map(|&flag| (flag, "the output is not binaural"));
         idle.chain(unused)
             .map(|(flag, reason)| format!("--{flag} has no effect: {reason}"))
-            .chain(self.notices.iter().map(|(_, text)| text.clone()))
+            .chain(self.notices.iter().filter(|(kind, _)| !self.is_expected(*kind)).map(|(_, text)| text.clone()))
+    }
+
+    /// What is worth knowing, and is nonetheless just what was asked for.
+    pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
+        self.notices.iter().filter(|(kind, _)| self.is_expected(*kind)).map(|(_, text)| text.clone())
+    }
+
+    /// Whether a notice only tells what the rules or a preset are documented to do.
+    fn is_expected(&self, kind: NoticeKind) -> bool {
+        kind == NoticeKind::DroppedLfe || kind == NoticeKind::SilentOutputs && self.has_preset
     }
 }
 

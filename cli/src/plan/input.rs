@@ -1,11 +1,11 @@
 //! Settles what a file's channels are, between what it declares and what the flags say.
 
-use periphon_dsp::{Bus, ChannelOrder, Convention, Format, Layout, MAX_CHANNELS, Origin, Param, Routing};
+use periphon_dsp::{Bus, ChannelOrder, Convention, Format, InputFormat, Layout, MAX_CHANNELS, Origin, Param, Routing};
 
 use crate::arguments::Request;
-use periphon_io::phrases::channel_counts;
 use periphon_io::phrases::channel_numbers;
 use periphon_io::phrases::too_many_channels;
+use periphon_io::phrases::{channel_counts, excerpt};
 use periphon_io::{ChannelMap, Content, Declared, Error, ErrorKind, Header, Reader};
 
 const HEAD_LOCKED_CHANNELS: usize = 2;
@@ -65,11 +65,16 @@ impl Input {
             {
                 (Some(content), Some(mapping))
             }
+            Declared::Mapped { content, mapping, by } if !mapping.map.reads_only(own_channels) && is_auto => {
+                return Err(format!(
+                    "by {by} its last two channels are part of its {content}; leave out --head-locked"
+                ));
+            }
             _ => (None, None),
         };
         let is_taken_for_a_scene = request.is_head_locked && is_auto && declared.is_none();
         if is_taken_for_a_scene {
-            request.settings.set(Param::From, format_value(Convention::Ambix.name()));
+            request.settings = request.settings.with_input(Convention::Ambix);
         }
         let channels = declared.map_or(own_channels, Content::channel_count);
         if channels > MAX_CHANNELS {
@@ -95,6 +100,10 @@ impl Input {
         input
             .warnings
             .extend(declared.zip(mapping).into_iter().flat_map(|(content, mapping)| mapping.remarks(content, locked)));
+        input.warnings.extend(contradiction(header, &from, flag).filter(|_| !is_auto));
+        if header.metadata.is_binaural && routing.to() == Format::Binaural {
+            input.warnings.push("it is already binaural, and rendering it to binaural again colours it twice".into());
+        }
         if is_auto && header.declared.may_hide_a_scene() {
             input.warnings.push(format!(
                 "it is read as {from}, but converters mark any four channels so; if they are Ambisonics, give {flag} \
@@ -123,10 +132,30 @@ impl Input {
         let taken = format!("so it is taken as {from}{speakers}; {flag} says otherwise");
         self.is_assumed = true;
         match header.metadata.track_names().filter(|_| header.channels > 2) {
-            Some(names) => self.warnings.push(format!("its track names ({}) are no format, {taken}", names.join(" "))),
+            Some(names) => {
+                self.warnings.push(format!("its track names ({}) are no format, {taken}", excerpt(&names.join(" "))))
+            }
             None => self.notes.push(format!("no format is declared, {taken}")),
         }
     }
+}
+
+/// A warning if `flag` names another format than the file declares.
+fn contradiction(header: &Header, from: &Content, flag: &str) -> Option<String> {
+    let (Declared::Content { content, by } | Declared::Mapped { content, by, .. }) = &header.declared else {
+        return None;
+    };
+    let is_same = match (content.format, from.format) {
+        (Format::Ambisonic(declared, _), Format::Ambisonic(named, _)) => declared == named,
+        // A mask can say neither Ambisonics nor a custom layout, and converters write one all the same.
+        (_, Format::Ambisonic(..) | Format::Custom) if header.declared.is_routine() => true,
+        _ => {
+            content.names() == from.names()
+                || content.format != Format::Custom && content.format.name() == from.format.name()
+        }
+    };
+    (!is_same && !header.declared.is_implicit())
+        .then(|| format!("following {flag} {}, although by {by} it holds {content}", from.format.name()))
 }
 
 /// Refuses a format of another width than the file's. A warning if a scene leaves channels to spare.
@@ -149,23 +178,16 @@ fn check_width(from: &Content, channels: usize, request: &Request) -> Result<Opt
     )))
 }
 
-/// The value of `from` for a format's name.
-fn format_value(name: &str) -> f32 {
-    Param::From.parse(name).unwrap_or(Param::From.spec().default)
-}
-
-/// Takes over a declared room, and the declared order of the very layout that `--from` names. False if `--from` names
+/// Takes over a declared custom layout, and the declared order of the very layout that `--from` names. False if `--from` names
 /// another format.
 fn adopt(content: &Content, request: &mut Request) -> bool {
-    let declared = format_value(content.format.name());
-    let is_named = request.settings.get(Param::From) == declared && request.resources.input_layout.is_none();
+    let is_named = request.settings.input().name() == content.format.name() && request.resources.input_layout.is_none();
     if !request.is_default(Param::From) && !is_named {
         return false;
     }
     request.resources.input_layout = content.custom_layout.clone();
-    request
-        .settings
-        .set(Param::From, if content.custom_layout.is_some() { declared } else { Param::From.spec().default });
+    let input = if content.custom_layout.is_some() { InputFormat::Custom } else { InputFormat::Auto };
+    request.settings = request.settings.with_input(input);
     true
 }
 
@@ -199,13 +221,13 @@ fn leaves_audio_alone(request: &Request) -> bool {
         Fill,
     ];
     switches.into_iter().all(|param| request.is_default(param))
-        && request.settings.get(Distance) == request.settings.get(DistanceReference)
+        && request.settings.distance_m() == request.settings.distance_reference_m()
 }
 
 /// Whether the user has said how much of the file is the scene, or wants no more of it than that.
 fn may_have_spare_channels(format: Format, request: &Request) -> bool {
     let Format::Ambisonic(_, order) = format else { return false };
-    request.order(Param::FromOrder).is_some() || request.order(Param::Order).is_some_and(|wanted| wanted <= order)
+    request.settings.input_order().is_some() || request.settings.order().is_some_and(|wanted| wanted <= order)
 }
 
 fn mismatch(from: &Content, channels: usize, request: &Request) -> String {

@@ -52,7 +52,7 @@ impl Plan {
         let (mut input, reader) = Input::identify(&mut request, reader, false)?;
         request.check_layouts()?;
         if let Some(Content { format: Format::Ambisonic(_, own_order), .. }) = input.content {
-            let order = request.order(Param::Order).map_or(own_order, |wanted| wanted.min(own_order));
+            let order = request.settings.order().map_or(own_order, |wanted| wanted.min(own_order));
             if order < own_order {
                 let text =
                     format!("its order is {own_order}, and is cut to {order}; --order {own_order} keeps all of it");
@@ -74,7 +74,7 @@ fn set(settings: &mut Settings, param: Param, value: impl ToString) {
     settings.set(param, param.parse(&value.to_string()).expect("the value is one of the parameter's own"));
 }
 
-/// Spells an output in parameters. Speakers in an order that those cannot spell become a room.
+/// Spells an output in parameters. Speakers in an order that those cannot spell become a custom layout.
 fn aim_at(output: &Content, order_value: f32, request: &mut Request) -> Result<(), Refusal> {
     let settings = &mut request.settings;
     set(settings, Param::To, output.format.name());

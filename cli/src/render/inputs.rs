@@ -7,7 +7,7 @@ use clap::ArgMatches;
 use periphon_dsp::Param;
 use periphon_files::{FileError, read_headphone_eq, read_hrtf_with_warning};
 
-use super::conversion::Conversion;
+use super::player::Player;
 use super::sum::Sum;
 use crate::arguments::{Request, required};
 use crate::automation::Automation;
@@ -64,11 +64,12 @@ impl Inputs {
 
     /// Them as they come out of the engine, and buffer to read that into.
     pub(super) fn mix(self, plan: &Plan, block_frames: Option<usize>) -> (Box<dyn Source>, AudioBuffer) {
-        let first = Conversion::new(self.first, plan, block_frames);
-        let chunk_frames = (CHUNK_SAMPLES / first.width).next_multiple_of(CHUNK_FRAMES_STEP);
-        let buffer = AudioBuffer::new(first.width, chunk_frames.next_multiple_of(block_frames.unwrap_or(1)));
+        let width = self.first.header.channels.max(plan.output_channels);
+        let first = Player::play(self.first, plan, block_frames);
+        let chunk_frames = (CHUNK_SAMPLES / width).next_multiple_of(CHUNK_FRAMES_STEP);
+        let buffer = AudioBuffer::new(width, chunk_frames.next_multiple_of(block_frames.unwrap_or(1)));
         let Some((plan, reader)) = self.second else { return (Box::new(first), buffer) };
-        (Box::new(Sum::new(first, Conversion::new(reader, &plan, block_frames), plan.output_channels)), buffer)
+        (Box::new(Sum::new(first, Player::play(reader, &plan, block_frames), plan.output_channels)), buffer)
     }
 }
 
@@ -76,9 +77,9 @@ impl Inputs {
 fn request(arguments: &ArgMatches) -> Result<Request, FileError> {
     let mut request = Request { is_head_locked: *required(arguments, "head-locked"), ..Request::new(arguments)? };
     if let Some(path) = arguments.get_one::<PathBuf>("hrtf") {
-        let (head, warning) = read_hrtf_with_warning(path)?;
+        let (hrtf, warning) = read_hrtf_with_warning(path)?;
         warning.iter().for_each(console::warn);
-        request.resources.hrtf = Some(Arc::new(head));
+        request.resources.hrtf = Some(Arc::new(hrtf));
         request.paths.push(path.clone());
     }
     if let Some(path) = arguments.get_one::<PathBuf>("headphone-eq") {

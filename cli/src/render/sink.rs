@@ -27,7 +27,7 @@ impl Sink {
     pub(super) fn files(targets: &[(PathBuf, Target)], force: bool, sources: &[PathBuf]) -> Result<Self, Error> {
         let (mut parts, mut outputs) = (Vec::<Part>::new(), Outputs::new(force));
         for (path, target) in targets {
-            let mut open = || target.check().and_then(|()| Writer::to_file(outputs.create(path, sources)?, target));
+            let mut open = || Writer::to_file(outputs.create(path, sources)?, target);
             let first = parts.last().map_or(0, |part| part.channels.end);
             let writer = open().map_err(|error| error.in_file(path))?;
             parts.push(Part { path: path.clone(), channels: first..first + target.channels, writer });

@@ -1,20 +1,18 @@
 //! `--add`: two inputs, converted to one output, as long as the longer.
 
-use super::conversion::Conversion;
-
-use periphon_io::{AudioBuffer, Error, Source};
+use periphon_io::{AudioBuffer, Error, Reader, Source};
 
 pub(super) struct Sum {
-    first: Conversion,
-    second: Conversion,
+    first: Reader,
+    second: Reader,
     /// A scene of a lower order fills only the first of the output's channels.
     second_channels: usize,
     second_buffer: AudioBuffer,
 }
 
 impl Sum {
-    pub(super) fn new(first: Conversion, second: Conversion, second_channels: usize) -> Self {
-        Self { first, second_buffer: AudioBuffer::new(second.width, 0), second, second_channels }
+    pub(super) fn new(first: Reader, second: Reader, second_channels: usize) -> Self {
+        Self { first, second_buffer: AudioBuffer::new(second.header.channels, 0), second, second_channels }
     }
 }
 

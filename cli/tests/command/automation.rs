@@ -90,3 +90,28 @@ fn a_bad_row_is_refused_with_its_line() {
         folder.refuses("render in.wav out.wav --automation moves.csv", 1, clue);
     }
 }
+
+#[test]
+fn a_linear_row_ramps_from_the_previous_one_at_any_block_size() {
+    let folder = steady_stereo();
+    // The second ramp ends after the audio does.
+    let rows =
+        "seconds;parameter;value;Curve\n0;output-gain;-2;linear\n0,1;output-gain;-12;Linear\n0,3;output-gain;0;linear";
+    let left = render(&folder, rows, "--block 77").0.channel(0);
+    for (frame, expected_db) in [(0, -2.0), (2400, -7.0), (8400, -7.5)] {
+        let level_db = 20.0 * (left[frame] / 0.5).log10();
+        assert!((level_db - expected_db).abs() < 0.3, "{level_db} dB at {frame}");
+    }
+    assert_eq!(render(&folder, rows, "").0.channel(0), left);
+}
+
+#[test]
+fn a_curve_that_cannot_be_followed_is_refused_by_its_line() {
+    let folder = steady_stereo();
+    for (row, clue) in
+        [("1,to,5.1,linear", "line 2: to is a choice"), ("1,yaw,9,spline", "line 2: 'spline' is no curve")]
+    {
+        folder.save("moves.csv", format!("seconds,parameter,value,curve\n{row}"));
+        folder.refuses("render in.wav out.wav --automation moves.csv", 1, clue);
+    }
+}

@@ -134,7 +134,7 @@ fn with_functions(functions: &str) -> Folder {
 
 #[test]
 fn a_scene_is_known_by_its_functions_whatever_its_set_is_called() {
-    for (order, set) in [(1, "FOA"), (2, "HOA2"), (2, "SOA"), (3, "HOA3"), (3, "toa"), (7, "HOA7"), (2, "AMBIX")] {
+    for (order, set) in [(1, "FOA"), (2, "HOA2"), (2, "SOA"), (3, "HOA3"), (3, "toa"), (4, "HOA4"), (2, "AMBIX")] {
         let functions = Vec::from_iter((0..(order + 1) * (order + 1)).map(|acn| format!("ACN{acn}-{set}")));
         let info = with_functions(&functions.join(" ")).json("info in.wav");
         assert_eq!((&info["format"], &info["order"]), (&"ambix".into(), &order.into()), "{set}");
@@ -147,8 +147,8 @@ fn every_function_in_the_ixml_dictionary_is_known() {
     let cases = [
         ("X-X_Y Y-X_Y".to_owned(), "stereo: L R"),
         ("L-MIX R-MIX".into(), "stereo: L R"),
-        ("LEFT RIGHT VIDEO".into(), "stereo: L R Video"),
-        ("L-LCR C-LCR R-LCR MIX".into(), "lcr: L C R Mix"),
+        ("LEFT RIGHT VIDEO".into(), "stereo: L R VideoTrack"),
+        ("L-LCR C-LCR R-LCR MIX".into(), "lcr: L C R MonoMix"),
         ("L-LCRS C-LCRS R-LCRS S-LCRS".into(), "lcrs: L C R Cs"),
         ("L-MIX R-MIX L-5.1 C-5.1 R-5.1 Ls-5.1 Rs-5.1 LFE-5.1".into(), "5.1: MixL MixR L C R Ls Rs LFE"),
         ("L-7.1 Lc-7.1 C-7.1 Rc-7.1 R-7.1 Ls-7.1 Rs-7.1 LFE-7.1".into(), "7.1-sdds: L Lc C Rc R Ls Rs LFE"),
@@ -256,5 +256,58 @@ fn the_tags_that_0_1_0_wrote_are_read() {
     let files: [&[u8]; 2] = [include_bytes!("data/film-order-0.1.0.wav"), include_bytes!("data/film-order-0.1.0.flac")];
     for file in files {
         assert_eq!(sources(&Folder::with_input(file), "--to 5.1"), (vec![1.0, 2.0, 3.0, 4.0, 5.0, 6.0], String::new()));
+    }
+}
+
+#[test]
+fn track_functions_that_make_no_format_are_warned_about() {
+    assert!(
+        with_functions("A-MINE B-MINE").render("--to mono").1.contains("ignored its track functions (A-MINE B-MINE)")
+    );
+}
+
+#[test]
+fn a_declaration_wins_over_a_preset_and_a_flag_wins_over_both() {
+    let fuma = named("W X Y Z");
+    let preset = "--preset microphone-to-third-order --order 1";
+    assert_eq!(sources(&fuma, preset), (vec![1.41, 3.0, 4.0, 2.0], String::new()));
+    let (played, warnings) = sources(&fuma, &format!("{preset} --from ambix"));
+    assert!(played == [1.0, 2.0, 3.0, 4.0] && warnings.contains("it holds fuma"), "{warnings}");
+    // Converters give a scene a speaker mask, so a mask alone overrules neither.
+    for flags in [preset, "--from ambix"] {
+        assert_eq!(sources(&described(4, 0x107, &[]), flags), (vec![1.0, 2.0, 3.0, 4.0], String::new()));
+    }
+    let second_order = laid_out(9, &[190 << 16 | 9, 0, 0]);
+    assert_eq!(sources(&second_order, "--preset microphone-to-third-order --order 2").0[8], 9.0);
+    named("FLU FRD BLD BRU").refuses("render in.wav out.wav --preset microphone-to-stereo", 1, "A-format");
+    assert!(described(6, 0x3F, &[]).render("--from 6.0 --to stereo").1.contains("it holds 5.1"));
+}
+
+#[test]
+fn a_scene_is_found_among_a_recorders_other_tracks() {
+    for (names, expected, others) in [
+        ("L R W Y Z X", [3.0, 4.0, 5.0, 6.0], "(L R)"),
+        ("W X Y Z Boom R", [1.41, 3.0, 4.0, 2.0], "(Boom R)"),
+        ("Lav W Boom Y Z X", [2.0, 4.0, 5.0, 6.0], "(Lav Boom)"),
+        ("FLU FRD BLD BRU W Y Z X", [5.0, 6.0, 7.0, 8.0], "(FLU FRD BLD BRU)"),
+        ("Boom ACN0 ACN1 ACN2 ACN3", [2.0, 3.0, 4.0, 5.0], "(Boom)"),
+    ] {
+        let folder = named(names);
+        let (played, warnings) = sources(&folder, "--to ambix --order 1");
+        assert!(played == expected && warnings.contains(others), "{names}: {played:?} {warnings}");
+        assert_eq!(folder.render("--bits 24").0.channels(), names.split(' ').count());
+    }
+    named("L R W Y Z X").refuses("render in.wav out.wav --to binaural --head-locked on", 1, "--head-locked");
+}
+
+#[test]
+fn the_parts_of_an_atmos_master_are_named_as_such() {
+    let folder = Folder::new();
+    folder.save("Reel.ATMOS.audio", caf::file(12, &levels(12), &[]));
+    folder.save("reel.atmos", "version: 0.5.1\npresentations:\n");
+    folder.save("reel.atmos.metadata", "sampleRate: 48000\nevents:\n");
+    for name in folder.names() {
+        folder.refuses(&format!("render {name} out.wav --to stereo"), 1, "Atmos master");
+        folder.refuses(&format!("measure {name}"), 1, "export it as an ADM");
     }
 }

@@ -134,3 +134,41 @@ fn the_markers_of_caf_and_aiff_are_kept() {
         assert!(marker(&output) == 17u32.to_le_bytes() && holds(output.chunk(b"LIST"), "Verse\0"));
     }
 }
+
+#[test]
+fn text_ends_at_its_zero_and_is_still_utf_8() {
+    let xml = "<BWFXML><NOTE>Straße</NOTE></BWFXML>\0";
+    let wide: Vec<u8> = xml.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for text in [xml.as_bytes(), &wide] {
+        let ixml = chunk(b"iXML", &[text, b"\xFF\xFE<old"].concat());
+        let (output, warnings) = Folder::with_input(wav::file_with(1, 0, &noise(9), &ixml)).render("");
+        assert!(holds(output.chunk(b"iXML"), "<NOTE>Straße</NOTE>") && warnings.is_empty(), "{warnings}");
+    }
+}
+
+#[test]
+fn thousands_of_tags_are_merged_or_dropped_with_a_short_message() {
+    let with_tags = |value: fn(usize) -> String| {
+        let artists =
+            (0..3000).flat_map(|number| [format!("artist\0{}\0", value(number)), format!("key{number}\0x\0")]);
+        let text = artists.collect::<String>() + "title\0Last\0";
+        let folder =
+            Folder::with_input(caf::file(1, &noise(9), &caf::chunk(b"info", &[&[0; 4], text.as_bytes()].concat())));
+        let said = folder.run("render in.wav out.wav").stderr;
+        let tags = Wav::parse(&folder.load("out.wav")).chunk(b"LIST").to_vec();
+        assert!(said.len() < 500 && holds(&tags, "Last"), "{said}");
+        (tags.len(), said.contains("tags are dropped"))
+    };
+    assert_eq!(with_tags(|_| "Somebody".into()), (36, false));
+    let (bytes, is_warned) = with_tags(|number| format!("Singer number {number}"));
+    assert!(bytes <= 16 << 10 && is_warned);
+}
+
+#[test]
+fn thousands_of_markers_follow_the_samples_where_they_hinder_no_reader() {
+    let points = (1..=3000).flat_map(|number| [number, number, u32::from_le_bytes(*b"data"), 0, 0, number]);
+    let cue = chunk(b"cue ", &words(&Vec::from_iter([3000].into_iter().chain(points))));
+    let folder = Folder::with_input(wav::file_with(1, 0, &noise(9), &cue));
+    let (output, _) = folder.render("--bits 24");
+    assert!(holds(&folder.load("out.wav")[..1000], b"data\x1B\0\0\0") && output.chunk(b"cue ") == &cue[8..]);
+}

@@ -138,8 +138,19 @@ mod unix {
     }
 
     #[test]
+    fn a_dangling_link_or_a_folder_is_refused_as_the_output() {
+        let folder = Folder::with_input(wav::file(2, 3, &[0; 20]));
+        std::os::unix::fs::symlink("gone.wav", folder.path("link.wav")).unwrap();
+        folder.refuses("render in.wav link.wav --force", 1, "a link to a file that does not exist");
+        folder.refuses("render in.wav new/", 1, "this is a folder");
+    }
+
+    #[test]
     fn an_interruption_keeps_the_old_file_and_leaves_no_scraps() {
-        for signal in [2, 15] {
+        // Whoever runs the tests under `nohup` has the command ignore a hang-up.
+        let status = Command::new("sh").args(["-c", "kill -HUP $$"]).status().unwrap();
+        let hang_up = status.signal().filter(|_| cfg!(target_os = "linux"));
+        for signal in [2, 3, 15].into_iter().chain(hang_up) {
             // Hours of silence in a sparse file.
             let mut header = wav::file(6, 0x3F, &[]);
             header[wav::DATA_SIZE].fill(0xFF);

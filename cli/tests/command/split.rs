@@ -1,6 +1,6 @@
 //! Sets of mono files.
 
-use periphon_dsp::Layout;
+use periphon_dsp::{ChannelOrder, Layout};
 
 use crate::support::{Folder, joined, noise};
 use crate::wav::{self, Wav};
@@ -97,4 +97,25 @@ fn a_set_is_written_whole_or_not_at_all() {
     folder.run("render a.L.wav b.wav --split-in --split-out --force");
     let said = folder.run("render a.L.wav b.wav --split-in --split-out --force --to stereo --quiet").stderr;
     assert!(said.contains("older files with the endings C") && folder.names().len() == 6, "{said}");
+}
+
+#[test]
+fn each_ending_says_which_speaker_it_is_whatever_order_the_flags_name() {
+    let bed = set("a.*.wav", "L,R,C,LFE,Ls,Rs");
+    for flags in ["--from-channel-order film", "--from 5.1 --from-channel-order film", "--from-channel-order itu"] {
+        let flags = Vec::from_iter(flags.split(' ').chain(["--to", "5.1"]));
+        assert_eq!(joined_levels(&bed, "a.C.wav", &flags), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0], "{flags:?}");
+    }
+    bed.refuses("render a.C.wav other.wav --split-in --from 6.0", 1, "no file for Cs");
+    for layout in Layout::all().filter(|layout| layout.channel_count() > 1) {
+        let endings = Vec::from_iter(layout.labels(ChannelOrder::Wav).iter().map(|label| label.short()));
+        let flags = ["--from", layout.name(), "--to", layout.name(), "--from-channel-order", "film"];
+        let expected = Vec::from_iter((1..=endings.len()).map(|number| number as f32));
+        assert_eq!(
+            joined_levels(&set("a.*.wav", &endings.join(",")), "a.L.wav", &flags),
+            expected,
+            "{}",
+            layout.name()
+        );
+    }
 }

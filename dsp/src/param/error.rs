@@ -90,12 +90,31 @@ fn shortened(text: &str) -> String {
     text.chars().take(MOST_CHARS).chain(ellipsis).collect()
 }
 
+/// The format that people know by another name, which spelling alone would not find.
+fn meant_by(text: &str) -> Option<&'static str> {
+    const OTHER_NAMES: [(&str, &str); 9] = [
+        ("mono", "1 1.0 1/0"),
+        ("stereo", "2 2.0 2/0 lr l/r loro lo/ro lo-ro ltrt lt/rt lt-rt"),
+        ("lcr", "3.0 3/0"),
+        ("quad", "4.0 2/2 quadraphonic"),
+        ("5.1", "surround 3/2.1"),
+        ("7.1.4", "atmos"),
+        ("binaural", "headphone headphones hrtf ears"),
+        ("ambix", "ambisonic ambisonics acn sn3d acn/sn3d foa soa toa hoa"),
+        ("fuma", "amb furse-malham"),
+    ];
+    OTHER_NAMES.iter().find(|(_, others)| others.split(' ').any(|other| other == text.trim())).map(|&(name, _)| name)
+}
+
 /// A short list whole, or the nearest three of a long one.
 fn suggest(text: &str, names: &[&str]) -> String {
     if names.len() <= 8 {
         return format!("it takes {}", names.join(", "));
     }
     let text = shortened(text).to_lowercase();
+    if let Some(meant) = meant_by(&text).filter(|meant| names.contains(meant)) {
+        return format!("Periphon calls that {meant}");
+    }
     let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&text, name) + strsim::jaro_winkler(&text, name);
     let mut ranked = names.to_vec();
     ranked.sort_by(|first, second| likeness(second).total_cmp(&likeness(first)));

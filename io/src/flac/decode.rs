@@ -15,6 +15,8 @@ pub(crate) struct FrameDecoder {
     /// Each starts with [`MAX_ORDER`] places that only round a predictor's length up. 64 bits hold the difference of
     /// two 32-bit channels.
     subframes: [Vec<i64>; 2],
+    /// If present, the samples are also appended to this as the MD5 sum takes them: interleaved and little-endian.
+    pub(crate) packed: Option<Vec<u8>>,
 }
 
 impl FrameDecoder {
@@ -37,12 +39,27 @@ impl FrameDecoder {
         samples: &mut Vec<f32>,
     ) -> Option<()> {
         let scale = 0.5f32.powi(shape.bits as i32 - 1);
+        let mut packed = self.packed.as_mut().map(|packed| {
+            let start = packed.len();
+            packed.resize(start + header.block_frames * shape.channels * shape.bits.div_ceil(8) as usize, 0);
+            &mut packed[start..]
+        });
+        let mut put = |channel: usize, padded: &[i64]| {
+            append(samples, padded, scale);
+            match (&mut packed, shape.bits.div_ceil(8)) {
+                (None, _) => {}
+                (Some(packed), 1) => pack::<1>(packed, channel, shape.channels, padded),
+                (Some(packed), 2) => pack::<2>(packed, channel, shape.channels, padded),
+                (Some(packed), 3) => pack::<3>(packed, channel, shape.channels, padded),
+                (Some(packed), _) => pack::<4>(packed, channel, shape.channels, padded),
+            }
+        };
         for channel in 0..shape.channels {
             let padded = &mut self.subframes[channel % 2];
             padded.resize(MAX_ORDER + header.block_frames, 0);
             subframe(reader, header.subframe_bits(channel, shape), padded)?;
             if header.stereo.is_none() {
-                append(samples, padded, scale);
+                put(channel, padded);
             }
         }
         let Some(stereo) = header.stereo else { return Some(()) };
@@ -57,8 +74,8 @@ impl FrameDecoder {
                 }
             };
         }
-        append(samples, first, scale);
-        append(samples, second, scale);
+        put(0, first);
+        put(1, second);
         Some(())
     }
 }
@@ -69,6 +86,13 @@ fn append(samples: &mut Vec<f32>, padded: &[i64], scale: f32) {
     samples.resize(start + padded.len() - MAX_ORDER, 0.0);
     for (sample, &integer) in samples[start..].iter_mut().zip(&padded[MAX_ORDER..]) {
         *sample = integer as i32 as f32 * scale;
+    }
+}
+
+#[inline(always)]
+fn pack<const BYTES: usize>(packed: &mut [u8], channel: usize, channels: usize, padded: &[i64]) {
+    for (frame, integer) in packed.as_chunks_mut::<BYTES>().0.chunks_exact_mut(channels).zip(&padded[MAX_ORDER..]) {
+        frame[channel].copy_from_slice(&integer.to_le_bytes()[..BYTES]);
     }
 }
 

@@ -64,6 +64,13 @@ impl FrameHeader {
         (fits && crc8(bytes.get(..=length)?) == 0).then_some((Self { block_frames, stereo }, length + 1))
     }
 
+    /// The number in the header at the start of `bytes`. It counts frames, or samples where blocks vary in length.
+    pub(crate) fn number(bytes: &[u8]) -> u64 {
+        let Some((&first, later)) = bytes.get(4..).and_then(<[u8]>::split_first) else { return 0 };
+        let later = later.iter().take(first.leading_ones().saturating_sub(1) as usize);
+        later.fold(u64::from(first) & 0x7F >> first.leading_ones(), |number, byte| number << 6 | u64::from(byte & 0x3F))
+    }
+
     /// `number` counts the frames of a stream whose blocks are of one length, but for the last.
     pub(super) fn to_bytes(self, number: u32, shape: Shape) -> Vec<u8> {
         let (size_code, size) = match self.block_frames {

@@ -5,11 +5,13 @@ const SETS: &str =
     "GENERIC SOUNDFIELD MID_SIDE X_Y DMS MIX LCR LCRS 5.1 7.1 FOA SOA TOA HOA HOA2 HOA3 HOA4 HOA5 HOA6 HOA7";
 
 /// Entries whose channel has no name elsewhere, or one that means another channel there.
-const RENAMED: [(&str, &str); 17] = [
+const RENAMED: [(&str, &str); 19] = [
     ("X-X_Y", "L"),
     ("Y-X_Y", "R"),
     ("L-MIX", "MixL"),
     ("R-MIX", "MixR"),
+    ("MIX", "MonoMix"),
+    ("VIDEO", "VideoTrack"),
     ("Lcs-GENERIC", "Lrs"),
     ("Rcs-GENERIC", "Rrs"),
     ("Tl-GENERIC", "Ltf"),

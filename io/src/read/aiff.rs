@@ -41,6 +41,7 @@ pub(super) fn open(source: Box<dyn Bytes>, is_aifc: bool) -> Result<Opened, Open
     let shape = parse_common(&common.ok_or_else(|| chunks.missing("COMM"))?, is_aifc)?;
     let samples = vec![samples.ok_or_else(|| chunks.missing("SSND"))?];
     super::check_shape(shape.channels, shape.sample_rate)?;
+    metadata.is_binaural = layout.as_deref().is_some_and(core_audio::is_binaural);
     let declared = layout.map_or(Declared::Nothing, |body| core_audio::declared(&body, shape.channels, &mut warnings));
     Ok(PcmFile { source: chunks.source, container: "AIFF", shape, samples, declared, metadata, adm: None, warnings }
         .open()?)

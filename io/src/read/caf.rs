@@ -41,10 +41,11 @@ pub(super) fn open(source: Box<dyn Bytes>) -> Result<Opened, OpenError> {
     let shape = shape.ok_or_else(|| chunks.missing("desc"))?;
     let samples = vec![samples.ok_or_else(|| chunks.missing("data"))?];
     super::check_shape(shape.channels, shape.sample_rate)?;
+    let is_binaural = layout.as_deref().is_some_and(core_audio::is_binaural);
     let declared = (adaptor.map_or(Declared::Nothing, |body| ambix::declared(&body, shape.channels)))
         .or(|| layout.map_or(Declared::Nothing, |body| core_audio::declared(&body, shape.channels, &mut warnings)));
     let markers = markers.map_or(Vec::new(), |body| parse_markers(&body, &strings.unwrap_or_default()));
-    let mut metadata = Metadata { markers, ..Metadata::default() };
+    let mut metadata = Metadata { markers, is_binaural, ..Metadata::default() };
     let mut words = information.iter().flat_map(|body| body[4..].split(|&byte| byte == 0)).map(text);
     while let Some((name, value)) = words.next().zip(words.next()) {
         let name = match name.as_str() {

@@ -15,6 +15,7 @@ const BY: &str = "its channel layout";
 
 const USE_DESCRIPTIONS: u64 = 0;
 const USE_BITMAP: u64 = 1;
+const BINAURAL: u64 = 106;
 const B_FORMAT: u64 = 107;
 const DISCRETE: u64 = 147;
 const ACN_SN3D: u64 = 190;
@@ -31,6 +32,7 @@ const LFE: u32 = 4;
 const LFE2: u32 = 37;
 const LFE3: u32 = 62;
 const USE_COORDINATES: u32 = 100;
+const BINAURAL_LABELS: [u64; 2] = [208, 209];
 const RECTANGULAR_FLAG: u64 = 1;
 const SPHERICAL_FLAG: u64 = 2;
 
@@ -72,6 +74,12 @@ pub(super) fn declared(body: &[u8], channels: usize, warnings: &mut Vec<String>)
         ));
         Declared::Nothing
     })
+}
+
+/// Whether the layout calls a pair of channels binaural.
+pub(super) fn is_binaural(body: &[u8]) -> bool {
+    let labels = body[HEADER_BYTES..].chunks_exact(DESCRIPTION_BYTES).map(|description| Fields(description).big(0, 4));
+    Fields(body).big(0, 2) == BINAURAL || labels.eq(BINAURAL_LABELS)
 }
 
 /// Unused, unknown, or merely numbered.

@@ -1,6 +1,7 @@
 //! A FLAC file: its metadata blocks, and its frames on their way through the threads that decode them.
 
 mod frames;
+mod integrity;
 
 use std::io::{Read, SeekFrom};
 use std::ops::Range;
@@ -12,16 +13,19 @@ use crate::comments::Comments;
 use crate::declared::FIXED_ORDER;
 use crate::fields::Fields;
 use crate::flac::decode::FrameDecoder;
-use crate::flac::frame::MAX_HEADER_BYTES;
+use crate::flac::frame::{FrameHeader, MAX_HEADER_BYTES};
 use crate::flac::workers::{Batch, Workers, thread_count};
 use crate::flac::{self, Shape, crc16};
-use crate::{AudioBuffer, Declared, Header, ixml};
+use crate::{AudioBuffer, Content, Declared, Header, ixml};
 use frames::{Cut, Frames};
+use integrity::Integrity;
 
 /// The speakers that FLAC prescribes for 1 to 8 channels (RFC 9639, section 9.1.3), as WAV masks.
 const FIXED_MASKS: [u32; 8] = [0x4, 0x3, 0x7, 0x33, 0x37, 0x3F, 0x70F, 0x63F];
 const MAX_BLOCKS: usize = 10_000;
 const MAX_PICTURE_BYTES: usize = 32 << 20;
+/// Where the MD5 sum lies in the stream information.
+const SUM_OFFSET: usize = 18;
 const BATCH_FRAMES: usize = 16_384;
 
 pub(super) fn open(mut source: Box<dyn Bytes>) -> Result<Opened, Error> {
@@ -30,8 +34,10 @@ pub(super) fn open(mut source: Box<dyn Bytes>) -> Result<Opened, Error> {
         _ => cause,
     };
     let mut blocks = read_blocks(&mut source).map_err(in_header)?;
-    let info = match blocks.first() {
-        Some((flac::STREAM_INFO, body)) if body.len() >= flac::STREAM_INFO_BYTES => Fields(body).big(10, 8),
+    let (info, sum) = match blocks.first() {
+        Some((flac::STREAM_INFO, body)) if body.len() >= flac::STREAM_INFO_BYTES => {
+            (Fields(body).big(10, 8), std::array::from_fn(|index| body[SUM_OFFSET + index]))
+        }
         _ => return Err(in_header(Error::damaged("it does not start with its stream information"))),
     };
     let shape = Shape {
@@ -52,6 +58,7 @@ pub(super) fn open(mut source: Box<dyn Bytes>) -> Result<Opened, Error> {
         Some(mask) => Declared::mask(mask, channels, &mut warnings),
         None => Declared::mask(FIXED_MASKS[channels - 1], channels, &mut warnings).by(FIXED_ORDER),
     };
+    metadata.is_binaural = is_own && channels == 2 && own_tag.as_deref().is_some_and(Content::is_binaural_tag);
     let declared = match own_tag {
         Some(tag) => Declared::tagged(&tag, is_own, mask.unwrap_or(0), channels, by_order, &mut warnings),
         None => ixml::declared(&metadata.tracks).or(|| by_order),
@@ -60,10 +67,14 @@ pub(super) fn open(mut source: Box<dyn Bytes>) -> Result<Opened, Error> {
     let encoding = format!("FLAC, {bits}-bit integer");
     let header = Header { encoding, channels, sample_rate, frames, declared, metadata, adm: None, warnings };
     let decoder = FlacDecoder {
-        frames: Some(Frames::new(source, shape)),
+        frames: Frames::new(source, shape)?,
+        is_all_cut: false,
         workers: None,
         shape,
         playing: Decoding::new(shape),
+        integrity: Integrity::new(sum),
+        claimed_frames: frames,
+        has_ended: false,
         place: Place::default(),
         frames_left: frames,
     };
@@ -103,7 +114,8 @@ enum Sequel {
     /// The end of the file, or a tag that some program appended.
     End,
     CutOff,
-    Damage,
+    /// The frame that starts at this byte of the batch cannot be decoded.
+    Damage(usize),
 }
 
 /// Some frames, and once a thread has worked on them, their samples.
@@ -111,6 +123,8 @@ struct Decoding {
     shape: Shape,
     decoder: FrameDecoder,
     bytes: Vec<u8>,
+    /// Where they start in the file.
+    position: u64,
     /// Where each frame ends in `bytes`.
     ends: Vec<usize>,
     /// Set if what follows the last of those is a [`Cut::Rest`]: whether it has a later header.
@@ -118,6 +132,7 @@ struct Decoding {
     /// Block after block, and in each one channel after another.
     samples: Vec<f32>,
     block_lengths: Vec<usize>,
+    block_numbers: Vec<u64>,
     sequel: Sequel,
 }
 
@@ -132,6 +147,8 @@ impl Decoding {
             rest: None,
             samples,
             block_lengths,
+            block_numbers: Vec::new(),
+            position: 0,
             sequel: Sequel::MoreFrames,
         }
     }
@@ -139,8 +156,13 @@ impl Decoding {
     /// Decodes the frame at the start of those bytes, and keeps it if `is_right` accepts its length.
     fn decode(&mut self, bytes: Range<usize>, is_right: impl Fn(&[u8], usize) -> bool) -> Result<usize, Option<usize>> {
         let (bytes, start) = (&self.bytes[bytes], self.samples.len());
-        let length = self.decoder.decode(bytes, self.shape, &mut self.samples);
-        let length = length.filter(|&length| is_right(bytes, length)).ok_or(length)?;
+        let packed_bytes = self.decoder.packed.as_ref().map_or(0, Vec::len);
+        let decoded = self.decoder.decode(bytes, self.shape, &mut self.samples);
+        let Some(length) = decoded.filter(|&length| is_right(bytes, length)) else {
+            self.decoder.packed.iter_mut().for_each(|packed| packed.truncate(packed_bytes));
+            return Err(decoded);
+        };
+        self.block_numbers.push(FrameHeader::number(bytes));
         self.block_lengths.push((self.samples.len() - start) / self.shape.channels);
         Ok(length)
     }
@@ -149,19 +171,20 @@ impl Decoding {
         let mut start = 0;
         for end in self.ends.clone() {
             if self.decode(start..end, |bytes, length| length == bytes.len()).is_err() {
-                return Sequel::Damage;
+                return Sequel::Damage(start);
             }
             start = end;
         }
         let Some(has_later_header) = self.rest else { return Sequel::MoreFrames };
         let has_checksum = |bytes: &[u8], length| bytes.get(..length).is_some_and(|frame| crc16(0, frame) == 0);
         let decoded = self.decode(start..self.bytes.len(), has_checksum);
-        match (decoded, &self.bytes[start + decoded.unwrap_or(0)..]) {
+        let end = start + decoded.unwrap_or(0);
+        match (decoded, &self.bytes[end..]) {
             (_, [] | [b'T', b'A', b'G', ..] | [b'I', b'D', b'3', ..] | [b'A', b'P', b'E', b'T', ..]) => Sequel::End,
-            _ if has_later_header => Sequel::Damage,
+            _ if has_later_header => Sequel::Damage(end),
             (Err(Some(length)), rest) if length > rest.len() => Sequel::CutOff,
             (Ok(_) | Err(None), rest) if rest.len() < MAX_HEADER_BYTES => Sequel::CutOff,
-            _ => Sequel::Damage,
+            _ => Sequel::Damage(end),
         }
     }
 }
@@ -170,6 +193,8 @@ impl Batch for Decoding {
     fn work(&mut self) {
         self.samples.clear();
         self.block_lengths.clear();
+        self.block_numbers.clear();
+        self.decoder.packed.iter_mut().for_each(Vec::clear);
         self.sequel = self.decode_all();
     }
 }
@@ -184,27 +209,34 @@ struct Place {
 }
 
 struct FlacDecoder {
-    /// None once all have been cut.
-    frames: Option<Frames<Box<dyn Bytes>>>,
+    frames: Frames<Box<dyn Bytes>>,
+    is_all_cut: bool,
     /// Started by the first read.
     workers: Option<Workers<Decoding>>,
     shape: Shape,
     playing: Decoding,
     place: Place,
+    integrity: Integrity,
+    claimed_frames: Option<u64>,
     frames_left: Option<u64>,
+    has_ended: bool,
 }
 
 impl FlacDecoder {
     /// Keeps the threads fed, and takes the next batch from them.
     fn advance(&mut self) -> Result<(), Error> {
         let workers = self.workers.get_or_insert_with(|| Workers::new(thread_count(self.shape.channels)));
-        while let Some(frames) = self.frames.as_mut().filter(|_| !workers.are_busy()) {
+        while !self.is_all_cut && !workers.are_busy() {
             let mut batch = std::mem::replace(&mut self.playing, Decoding::new(self.shape));
             batch.bytes.clear();
             batch.ends.clear();
+            (batch.position, batch.rest) = (self.frames.position, None);
+            if self.integrity.has_sum() {
+                batch.decoder.packed.get_or_insert_default();
+            }
             let mut total_frames = 0;
             while total_frames < BATCH_FRAMES && batch.rest.is_none() {
-                match frames.next()? {
+                match self.frames.next()? {
                     Cut::Frame(bytes, block_frames) => {
                         batch.bytes.extend(bytes);
                         batch.ends.push(batch.bytes.len());
@@ -216,25 +248,42 @@ impl FlacDecoder {
                     }
                 }
             }
-            self.frames.take_if(|_| batch.rest.is_some());
+            self.is_all_cut = batch.rest.is_some();
             workers.give(batch);
         }
         (self.playing, self.place) = (workers.take().expect("the last batch is followed by no more"), Place::default());
+        let Decoding { block_numbers, block_lengths, decoder, .. } = &self.playing;
+        let blocks = block_numbers.iter().copied().zip(block_lengths.iter().copied());
+        self.integrity.add(blocks, decoder.packed.as_deref().unwrap_or_default());
         Ok(())
+    }
+
+    /// Makes sure that a block is ready to be played. False if there is none left.
+    fn find_block(&mut self) -> Result<bool, Error> {
+        while self.place.block == self.playing.block_lengths.len() {
+            match self.playing.sequel {
+                Sequel::MoreFrames => {}
+                Sequel::End | Sequel::CutOff => return Ok(false),
+                Sequel::Damage(start) if self.frames.retry_from(self.playing.position + start as u64)? => {
+                    (self.workers, self.is_all_cut) = (None, false);
+                }
+                Sequel::Damage(_) => return Err(Error::damaged("the FLAC data is damaged")),
+            }
+            self.advance()?;
+        }
+        Ok(true)
     }
 }
 
 impl Decoder for FlacDecoder {
     fn read(&mut self, buffer: &mut AudioBuffer, room: Range<usize>) -> Result<usize, Error> {
         if self.frames_left == Some(0) {
-            return Ok(0);
+            // This only shows whether more audio follows than the header counts. Anything else there is no audio.
+            let _ = self.find_block();
         }
-        while self.place.block == self.playing.block_lengths.len() {
-            match self.playing.sequel {
-                Sequel::MoreFrames => self.advance()?,
-                Sequel::End | Sequel::CutOff => return Ok(0),
-                Sequel::Damage => return Err(Error::damaged("the FLAC data is damaged")),
-            }
+        if self.frames_left == Some(0) || !self.find_block()? {
+            self.has_ended = true;
+            return Ok(0);
         }
         let Place { block, start, frame } = self.place;
         let length = self.playing.block_lengths[block];
@@ -253,5 +302,9 @@ impl Decoder for FlacDecoder {
 
     fn was_cut_off(&self) -> bool {
         self.frames_left.map_or(self.playing.sequel == Sequel::CutOff, |left| left > 0)
+    }
+
+    fn late_warning(&self) -> Option<String> {
+        self.integrity.fault(self.claimed_frames, self.shape.sample_rate, self.has_ended && !self.was_cut_off())
     }
 }

@@ -11,7 +11,10 @@ use crate::fields::Fields;
 use crate::interleave::{Encoding, SampleKind};
 use crate::ixml::{self, Ixml};
 use crate::metadata::{BEXT_TIME_REFERENCE, Track};
-use crate::{AMB_SUBFORMAT, AdmChunks, Declared, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, Metadata, riff_lists};
+use crate::phrases::excerpt;
+use crate::{
+    AMB_SUBFORMAT, AdmChunks, Content, Declared, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, Metadata, riff_lists,
+};
 
 /// A 32-bit size that says: look in the `ds64` chunk.
 const SIZE_IN_DS64: u64 = 0xFFFF_FFFF;
@@ -136,11 +139,17 @@ impl Found {
             // The track list came with the tag, and is as stale as that is.
             let others = by_format(&mut Vec::new());
             self.metadata.tracks = lists.into_iter().next().filter(|_| is_own).unwrap_or_default();
+            self.metadata.is_binaural = is_own && channels == 2 && Content::is_binaural_tag(tag);
             return Declared::tagged(tag, is_own, mask, channels, others, &mut self.warnings);
         }
         let by_names = lists.iter().fold(Declared::Nothing, |declared, tracks| declared.or(|| ixml::declared(tracks)));
         self.metadata.tracks = lists.into_iter().next().unwrap_or_default();
         if is_amb || matches!(by_names, Declared::Nothing) {
+            let functions = Vec::from_iter(self.metadata.tracks.iter().map(|track| track.function.as_str()));
+            if !is_amb && functions.len() > 1 && !functions.contains(&"") {
+                let functions = excerpt(&functions.join(" "));
+                self.warnings.push(format!("ignored its track functions ({functions}), which make no format"));
+            }
             return by_format(&mut self.warnings);
         }
         // Writers put down a mask by habit, and names on purpose.

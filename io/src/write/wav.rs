@@ -14,6 +14,9 @@ const BUFFER_BYTES: usize = 512 << 10;
 /// For a pipe, which holds no more, and for mono files, of which a split set has dozens.
 const SMALL_BUFFER_BYTES: usize = 64 << 10;
 
+/// libsndfile gives up on a file if much more than this in markers and tags comes before the samples.
+const MAX_LEADING_LIST_BYTES: usize = 32 << 10;
+
 const BEXT_FIXED_BYTES: usize = 602;
 const BEXT_VERSION: std::ops::Range<usize> = 346..348;
 /// The source's identifier and loudness, which are not the render's.
@@ -35,7 +38,7 @@ impl WavEncoder {
             Bits::Integer(bits) => (Some(Quantizer::new(bits)), bits as usize / 8),
             Bits::Float => (None, size_of::<f32>()),
         };
-        let header = Header::new(target, sample_bytes);
+        let header = Header::new(target, sample_bytes, is_stream);
         let mut file = BufWriter::with_capacity(
             if is_stream || target.channels == 1 { SMALL_BUFFER_BYTES } else { BUFFER_BYTES },
             file,
@@ -70,6 +73,7 @@ impl Encoder for WavEncoder {
     fn finish(&mut self) -> io::Result<()> {
         if !self.is_stream {
             self.file.write_all(&[0][..self.data_bytes as usize % 2])?;
+            self.file.write_all(&self.header.trailer)?;
             self.file.rewind()?;
             self.file.write_all(&self.header.bytes(self.data_bytes))?;
         }
@@ -81,11 +85,13 @@ impl Encoder for WavEncoder {
 struct Header {
     /// The chunks that hold no size.
     descriptions: Vec<u8>,
+    /// Those that follow the samples.
+    trailer: Vec<u8>,
     frame_bytes: u64,
 }
 
 impl Header {
-    fn new(target: &Target, sample_bytes: usize) -> Self {
+    fn new(target: &Target, sample_bytes: usize, is_stream: bool) -> Self {
         let frame_bytes = (target.channels * sample_bytes) as u16;
         let bits = 8 * sample_bytes as u16;
         let format = [
@@ -101,14 +107,17 @@ impl Header {
             &u32::from(if target.bits == Bits::Float { FLOAT_TAG } else { INTEGER_TAG }).to_le_bytes(),
             if target.container == Container::Amb { &AMB_SUBFORMAT } else { &PLAIN_SUBFORMAT },
         ];
+        let mut lists = riff_lists::compose(&target.metadata);
+        let trailer =
+            if lists.len() > MAX_LEADING_LIST_BYTES && !is_stream { std::mem::take(&mut lists) } else { Vec::new() };
         let descriptions = [
             chunk(b"fmt ", &format.concat()),
             bext(&target.metadata).map_or(Vec::new(), |body| chunk(b"bext", &body)),
             chunk(b"iXML", &padded(ixml::compose(target).into_bytes(), b' ')),
-            riff_lists::compose(&target.metadata),
+            lists,
             target.metadata.wav_chunks.iter().flat_map(|(id, body)| chunk(id, body)).collect(),
         ];
-        Self { descriptions: descriptions.concat(), frame_bytes: frame_bytes.into() }
+        Self { descriptions: descriptions.concat(), trailer, frame_bytes: frame_bytes.into() }
     }
 
     /// With the sizes that stand for "until the pipe closes".
@@ -139,7 +148,7 @@ impl Header {
             ];
             parts.concat()
         };
-        assemble(assemble(0).len() as u64 - 8 + data_bytes.next_multiple_of(2))
+        assemble(assemble(0).len() as u64 - 8 + data_bytes.next_multiple_of(2) + self.trailer.len() as u64)
     }
 }
 
@@ -180,7 +189,7 @@ mod tests {
             mask: 0,
             metadata,
         };
-        let header = Header::new(&target, 4);
+        let header = Header::new(&target, 4, false);
         let most_frames = (u64::from(u32::MAX) - 1 + 8 - header.bytes(0).len() as u64) / 8;
         for (frames, name) in [(most_frames, "WAV"), (most_frames + 1, "RF64"), (1 << 30, "RF64")] {
             let mut file = tempfile::NamedTempFile::new().unwrap();
