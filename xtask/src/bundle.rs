@@ -1,6 +1,7 @@
 //! Builds the product, and wraps the library in the bundles that hosts look for.
 
 mod macos;
+mod name;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -33,6 +34,7 @@ pub struct Bundles {
 
 pub fn run(options: &Options) -> Result<Bundles> {
     let system = System::new(options.target.as_deref())?;
+    let name = name::read()?;
     let targets = system.targets.iter().map(|target| Some(target.as_str()));
     let built_dirs: Vec<PathBuf> = (targets.chain(system.targets.is_empty().then_some(None)))
         .map(|target| build(target, options.debug))
@@ -40,17 +42,18 @@ pub fn run(options: &Options) -> Result<Bundles> {
 
     let mut folder = cargo::target_dir()?.join("bundled");
     folder.extend((!system.runs_here()).then(|| system.name()));
-    let [clap, vst3, command] = ["Periphon.clap", "Periphon.vst3", system.command_name()].map(|name| folder.join(name));
+    let [clap, vst3, command] =
+        [format!("{name}.clap"), format!("{name}.vst3"), system.command_name().into()].map(|file| folder.join(file));
     // A host may have the old ones loaded, so nothing is written over.
     for old in [&clap, &vst3, &command] {
         tree::remove(old)?;
     }
-    let clap_library = if system.os == Os::Mac { clap.join(system.place_in_vst3()) } else { clap.clone() };
+    let clap_library = if system.os == Os::Mac { clap.join(system.place_in_vst3(&name)) } else { clap.clone() };
     place(&built_dirs, system.library_name(), &clap_library)?;
-    place(&built_dirs, system.library_name(), &vst3.join(system.place_in_vst3()))?;
+    place(&built_dirs, system.library_name(), &vst3.join(system.place_in_vst3(&name)))?;
     place(&built_dirs, system.command_name(), &command)?;
     if system.os == Os::Mac {
-        macos::finish(&clap, &vst3, &command)?;
+        macos::finish(&name, &clap, &vst3, &command)?;
     }
     println!("Built {}, {} and {}", clap.display(), vst3.display(), command.display());
     Ok(Bundles { system, clap, vst3, command })

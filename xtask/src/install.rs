@@ -20,7 +20,8 @@ pub fn run(for_user: bool) -> Result<()> {
         })?;
         println!("Installed {}", copy.display());
     }
-    for (folder, name) in plugin_folders(!for_user)?.iter().zip(["Periphon.clap", "Periphon.vst3"]) {
+    for (folder, bundle) in plugin_folders(!for_user)?.iter().zip([&bundles.clap, &bundles.vst3]) {
+        let name = bundle.file_name().unwrap_or_default();
         if cfg!(windows) && folder.join(name).exists() {
             println!("Remove {}, or a host may load that one.", folder.join(name).display());
         }

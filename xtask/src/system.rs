@@ -58,11 +58,11 @@ impl System {
     }
 
     /// Where the VST3 SDK looks for the library in a bundle.
-    pub fn place_in_vst3(&self) -> String {
+    pub fn place_in_vst3(&self, name: &str) -> String {
         match self.os {
-            Os::Linux => format!("Contents/{}-linux/Periphon.so", self.arch),
-            Os::Windows => format!("Contents/{}-win/Periphon.vst3", self.arch.replace("aarch64", "arm64")),
-            Os::Mac => "Contents/MacOS/Periphon".into(),
+            Os::Linux => format!("Contents/{}-linux/{name}.so", self.arch),
+            Os::Windows => format!("Contents/{}-win/{name}.vst3", self.arch.replace("aarch64", "arm64")),
+            Os::Mac => format!("Contents/MacOS/{name}"),
         }
     }
 }
@@ -85,7 +85,7 @@ mod tests {
             ("aarch64-apple-darwin", "macos-universal", "Contents/MacOS/Periphon"),
         ] {
             let system = System::new(Some(target)).unwrap();
-            assert_eq!((system.name(), system.place_in_vst3()), (name.into(), place.into()));
+            assert_eq!((system.name(), system.place_in_vst3("Periphon")), (name.into(), place.into()));
         }
         assert!(System::new(Some("wasm32-unknown-unknown")).is_err());
     }

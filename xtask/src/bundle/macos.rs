@@ -13,21 +13,21 @@ pub fn join(files: impl Iterator<Item = PathBuf>, universal: &Path) -> Result<()
 }
 
 /// The signature names nobody, but Apple's processors load nothing without one.
-pub fn finish(clap: &Path, vst3: &Path, command: &Path) -> Result<()> {
+pub fn finish(name: &str, clap: &Path, vst3: &Path, command: &Path) -> Result<()> {
     for (bundle, format) in [(clap, "clap"), (vst3, "vst3")] {
         fs::write(bundle.join("Contents/PkgInfo"), "BNDL????")?;
-        fs::write(bundle.join("Contents/Info.plist"), property_list(format))?;
+        fs::write(bundle.join("Contents/Info.plist"), property_list(name, format))?;
     }
     cargo::run(Command::new("codesign").args(["--force", "--sign", "-"]).args([clap, vst3, command]))
         .context("could not sign the bundles")
 }
 
 /// A host may load both formats at once, and finds a loaded bundle by its identifier.
-fn property_list(format: &str) -> String {
+fn property_list(name: &str, format: &str) -> String {
     let entries = [
-        ("CFBundleExecutable", "Periphon"),
+        ("CFBundleExecutable", name),
         ("CFBundleIdentifier", &format!("audio.periphon.periphon.{format}")),
-        ("CFBundleName", "Periphon"),
+        ("CFBundleName", name),
         ("CFBundlePackageType", "BNDL"),
         ("CFBundleShortVersionString", env!("CARGO_PKG_VERSION")),
         ("CFBundleVersion", env!("CARGO_PKG_VERSION")),
@@ -43,7 +43,7 @@ fn property_list(format: &str) -> String {
 mod tests {
     #[test]
     fn a_bundle_has_our_identifier_and_version() {
-        let list = super::property_list("vst3");
+        let list = super::property_list("Periphon", "vst3");
         assert!(list.contains("<key>CFBundleIdentifier</key><string>audio.periphon.periphon.vst3</string>"));
         assert!(list.contains(concat!("<key>CFBundleVersion</key><string>", env!("CARGO_PKG_VERSION"), "</string>")));
     }
