@@ -3,17 +3,20 @@
 mod exchange;
 mod host_window;
 mod outbox;
+mod snapshots;
 
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 use periphon_dsp::{
-    Bus, CustomLayout, Engine, HeadphoneEq, Hrtf, Param, PreparedResources, Resources, Settings, Snapshot,
+    Bus, CustomLayout, Engine, HeadphoneEq, Hrtf, Latency, Param, PreparedResources, Resources, Settings, Snapshot,
 };
 
 use self::exchange::Exchange;
 use self::host_window::HostWindow;
 use self::outbox::Outbox;
+use self::snapshots::SnapshotReceiver;
+pub(crate) use self::snapshots::SnapshotSender;
 use crate::params::HostParams;
 use crate::state::{Project, State};
 use crate::tracker::{Tracker, TrackerStatus};
@@ -29,6 +32,7 @@ pub(crate) enum Side {
 pub(crate) struct Link {
     params: Arc<HostParams>,
     exchange: Exchange,
+    snapshots: SnapshotReceiver,
     outbox: Outbox,
     host_window: HostWindow,
     tracker: Tracker,
@@ -53,6 +57,7 @@ impl Link {
         Self {
             params: Arc::new(HostParams::new()),
             exchange: Exchange::new(),
+            snapshots: SnapshotReceiver::default(),
             outbox: Outbox::default(),
             host_window: HostWindow::new(),
             tracker: Tracker::default(),
@@ -167,7 +172,7 @@ impl Link {
             shown.project.files.clone()
         };
         if let Some(rate_hz) = *running_rate_hz {
-            self.exchange.send_files(Box::new(PreparedResources::at_rate(&files, rate_hz)));
+            self.exchange.send_resources(Box::new(PreparedResources::at_rate(&files, rate_hz)));
         }
         drop(running_rate_hz);
         self.mark_changed();
@@ -176,16 +181,24 @@ impl Link {
     /// Meters and maps cost the audio thread work only while someone watches.
     pub(crate) fn set_watching(&self, watching: bool) {
         self.exchange.set_watching(watching);
+        self.snapshots.take();
     }
 
     /// Starts the snapshots' loudness from nothing. It goes on when nobody watches.
     pub(crate) fn restart_loudness(&self) {
         self.exchange.restart_loudness();
+        self.snapshots.take();
     }
 
     /// `None` if no audio has played since the last one.
     pub(crate) fn take_snapshot(&self) -> Option<Snapshot> {
-        self.exchange.take_snapshot()
+        self.exchange.free_retired();
+        self.snapshots.take()
+    }
+
+    /// The audio thread's end of the way that snapshots take from now on.
+    pub(crate) fn connect_snapshots(&self, rate_hz: f32) -> SnapshotSender {
+        self.snapshots.connect(rate_hz)
     }
 
     pub(crate) fn save_state(&self) -> Vec<u8> {
@@ -232,8 +245,7 @@ impl Link {
 
     /// Follows the parameter at once, whether or not audio runs. For any thread.
     pub(crate) fn latency_frames(&self) -> u32 {
-        let is_full = self.params.get(Param::Latency) == Param::Latency.spec().default;
-        if is_full { self.exchange.full_latency_frames() } else { 0 }
+        if self.settings().latency() == Latency::Full { self.exchange.full_latency_frames() } else { 0 }
     }
 
     /// Builds an engine for the present bus, files and settings. Later files reach it through the exchange.
@@ -248,5 +260,6 @@ impl Link {
         let mut running_rate_hz = self.running_rate_hz.lock();
         *running_rate_hz = None;
         self.exchange.clear();
+        self.snapshots.disconnect();
     }
 }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{Engine, HeadphoneEq, Param, PreparedResources};
+use periphon_dsp::{Burst, Engine, HeadphoneEq, PreparedResources};
+use triple_buffer::Output;
 
-use crate::link::Link;
+use crate::link::{Link, SnapshotSender};
 use crate::tracker::FACING_FRONT;
 
 /// A panel that has not drawn for this long is out of sight, and so is its solo lamp.
@@ -13,8 +14,10 @@ const MUTE_SECONDS: f32 = 2.0;
 pub(crate) struct Processor {
     link: Arc<Link>,
     engine: Engine,
-    /// Files that have arrived but not yet reached the engine.
-    waiting_files: Option<Box<PreparedResources>>,
+    snapshots: SnapshotSender,
+    bursts: Output<Option<Burst>>,
+    /// Resources that have arrived but not yet reached the engine.
+    waiting_resources: Option<Box<PreparedResources>>,
     headphone_eq: Option<HeadphoneEq>,
     loudness_restarts: u32,
     mute_frames: usize,
@@ -28,9 +31,11 @@ impl Processor {
         link.update_tracker();
         Self {
             headphone_eq: link.headphone_eq(),
+            snapshots: link.connect_snapshots(rate_hz),
+            bursts: link.exchange().connect_bursts(),
             link,
             engine,
-            waiting_files: None,
+            waiting_resources: None,
             loudness_restarts: 0,
             mute_frames: (MUTE_SECONDS * rate_hz) as usize,
             mute_frames_left: 0,
@@ -43,7 +48,8 @@ impl Processor {
 
     pub(crate) fn process(&mut self, channels: &mut [&mut [f32]]) {
         self.follow_link();
-        self.follow_audition(channels.first().map_or(0, |channel| channel.len()));
+        let frames = channels.first().map_or(0, |channel| channel.len());
+        self.follow_audition(frames);
         let exchange = self.link.exchange();
         let is_watched = exchange.is_watched();
         self.engine.set_watching(is_watched);
@@ -53,16 +59,19 @@ impl Processor {
         }
         self.engine.process(channels);
 
-        exchange.retire_files(&mut self.engine);
+        while let Some(resources) = self.engine.take_retired() {
+            exchange.retire(resources);
+        }
         if is_watched {
-            exchange.send_snapshot(&mut self.engine);
+            self.snapshots.send(&mut self.engine, frames);
         }
     }
 
     /// A bounce is never soloed, and never holds a burst.
     fn follow_audition(&mut self, frames: usize) {
         let (exchange, audition) = (self.link.exchange(), self.engine.audition());
-        let (mutes, burst) = (exchange.receive_mutes(), exchange.receive_burst());
+        let mutes = exchange.receive_mutes();
+        let burst = self.bursts.update().then(|| *self.bursts.output_buffer()).flatten();
         if exchange.is_bouncing() {
             return audition.stop();
         }
@@ -80,19 +89,17 @@ impl Processor {
     fn follow_link(&mut self) {
         let exchange = self.link.exchange();
         let read = || {
-            exchange.receive_files(&mut self.waiting_files);
+            exchange.receive_resources(&mut self.waiting_resources);
             exchange.receive_headphone_eq(&mut self.headphone_eq);
             self.link.settings()
         };
         // In the middle of a state load, play on as before.
         let Some(settings) = exchange.between_loads(read) else { return };
-        for &param in Param::ALL {
-            self.engine.set(param, settings.get(param));
-        }
+        self.engine.set_settings(&settings);
         self.engine.set_headphone_eq(self.headphone_eq);
         let orientation = if exchange.is_bouncing() { FACING_FRONT } else { self.link.tracker().orientation() };
         self.engine.set_head_orientation(orientation);
-        self.waiting_files = self.waiting_files.take().and_then(|files| self.engine.offer(files).err());
+        self.waiting_resources = self.waiting_resources.take().and_then(|resources| self.engine.offer(resources).err());
     }
 }
 
@@ -104,7 +111,7 @@ impl Drop for Processor {
 
 #[cfg(test)]
 mod tests {
-    use periphon_dsp::{Bus, ChannelOrder, CustomLayout, Layout};
+    use periphon_dsp::{Bus, ChannelOrder, CustomLayout, Layout, Param};
 
     use super::*;
     use crate::link::Side;

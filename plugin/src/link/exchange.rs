@@ -1,16 +1,23 @@
-//! The lock-free traffic between the audio thread and all others.
+//! The traffic between the audio thread and all others. The audio thread never waits for another, not even by spinning.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering, fence};
 
+use crossbeam::atomic::AtomicCell;
 use crossbeam::queue::ArrayQueue;
-use periphon_dsp::{Burst, Engine, HeadphoneEq, PreparedResources, Snapshot};
+use parking_lot::Mutex;
+use periphon_dsp::{Burst, Engine, HeadphoneEq, PreparedResources};
+use triple_buffer::{Input, Output, triple_buffer};
 
-/// More than the audio thread can hold at once, and each sender empties the queue first.
+/// More than the audio thread can hold at once, and each sender frees them all first.
 const RETIRED_CAPACITY: usize = 8;
 
+/// Changes hands in one atomic swap.
+type Slot = AtomicCell<Option<Box<PreparedResources>>>;
+const _: () = assert!(Slot::is_lock_free());
+
 pub(crate) struct Exchange {
-    incoming: ArrayQueue<Box<PreparedResources>>,
-    retired: ArrayQueue<Box<PreparedResources>>,
+    incoming: Slot,
+    retired: [Slot; RETIRED_CAPACITY],
     headphone_eq: ArrayQueue<Option<HeadphoneEq>>,
     /// Counts the starts and ends of state loads, so it is odd during one.
     load_edges: AtomicU32,
@@ -21,8 +28,8 @@ pub(crate) struct Exchange {
     mutes: [AtomicU64; 2],
     /// Whether they were set since the audio thread last looked.
     are_mutes_renewed: AtomicBool,
-    burst: ArrayQueue<Burst>,
-    snapshot: ArrayQueue<Snapshot>,
+    /// The audio thread has the other end, and never takes this lock.
+    bursts: Mutex<Option<Input<Option<Burst>>>>,
     full_latency_frames: AtomicU32,
     tail_frames: AtomicU32,
 }
@@ -31,8 +38,8 @@ pub(crate) struct Exchange {
 impl Exchange {
     pub(crate) fn new() -> Self {
         Self {
-            incoming: ArrayQueue::new(1),
-            retired: ArrayQueue::new(RETIRED_CAPACITY),
+            incoming: Slot::default(),
+            retired: Default::default(),
             headphone_eq: ArrayQueue::new(1),
             load_edges: AtomicU32::new(0),
             watching: AtomicBool::new(false),
@@ -40,54 +47,50 @@ impl Exchange {
             is_bouncing: AtomicBool::new(false),
             mutes: Default::default(),
             are_mutes_renewed: AtomicBool::new(false),
-            burst: ArrayQueue::new(1),
-            snapshot: ArrayQueue::new(1),
+            bursts: Mutex::default(),
             full_latency_frames: AtomicU32::new(0),
             tail_frames: AtomicU32::new(0),
         }
     }
 
-    /// Replaces any files that the audio thread has not fetched yet.
-    pub(crate) fn send_files(&self, files: Box<PreparedResources>) {
+    /// Replaces any resources that the audio thread has not fetched yet.
+    pub(crate) fn send_resources(&self, resources: Box<PreparedResources>) {
         self.free_retired();
-        self.incoming.force_push(files);
+        self.incoming.store(Some(resources));
     }
 
     pub(crate) fn send_headphone_eq(&self, eq: Option<HeadphoneEq>) {
         self.headphone_eq.force_push(eq);
     }
 
-    /// Makes `files` and whatever `store_params` writes one change for the audio thread. One caller at a time.
-    pub(crate) fn load(&self, files: Option<Box<PreparedResources>>, store_params: impl FnOnce()) {
+    /// Makes `resources` and whatever `store_params` writes one change for the audio thread. One caller at a time.
+    pub(crate) fn load(&self, resources: Option<Box<PreparedResources>>, store_params: impl FnOnce()) {
         self.load_edges.fetch_add(1, Ordering::Relaxed);
         fence(Ordering::Release);
         store_params();
-        if let Some(files) = files {
-            self.send_files(files);
+        if let Some(resources) = resources {
+            self.send_resources(resources);
         }
         self.load_edges.fetch_add(1, Ordering::Release);
     }
 
     /// Forgets everything that was on its way to or from an engine that has stopped.
     pub(crate) fn clear(&self) {
-        self.incoming.pop();
-        self.snapshot.pop();
+        self.incoming.take();
         self.free_retired();
     }
 
-    fn free_retired(&self) {
-        while self.retired.pop().is_some() {}
+    pub(super) fn free_retired(&self) {
+        self.retired.iter().for_each(|slot| drop(slot.take()));
     }
 
-    pub(crate) fn set_watching(&self, watching: bool) {
+    pub(super) fn set_watching(&self, watching: bool) {
         self.watching.store(watching, Ordering::Relaxed);
-        self.burst.pop();
-        self.snapshot.pop();
+        self.write_burst(None);
     }
 
-    pub(crate) fn restart_loudness(&self) {
+    pub(super) fn restart_loudness(&self) {
         self.loudness_restarts.fetch_add(1, Ordering::Relaxed);
-        self.snapshot.pop();
     }
 
     /// The inputs and the outputs to silence, a bit for each channel of the bus. They lapse unless they are renewed.
@@ -96,17 +99,23 @@ impl Exchange {
         self.are_mutes_renewed.store(true, Ordering::Release);
     }
 
+    /// The audio thread's end of the way that bursts take from now on.
+    pub(crate) fn connect_bursts(&self) -> Output<Option<Burst>> {
+        let (input, output) = triple_buffer(&None);
+        *self.bursts.lock() = Some(input);
+        output
+    }
+
     pub(crate) fn send_burst(&self, burst: Burst) {
-        self.burst.force_push(burst);
+        self.write_burst(Some(burst));
+    }
+
+    fn write_burst(&self, burst: Option<Burst>) {
+        self.bursts.lock().iter_mut().for_each(|input| input.write(burst));
     }
 
     pub(crate) fn set_bouncing(&self, is_bouncing: bool) {
         self.is_bouncing.store(is_bouncing, Ordering::Relaxed);
-    }
-
-    pub(crate) fn take_snapshot(&self) -> Option<Snapshot> {
-        self.free_retired();
-        self.snapshot.pop()
     }
 
     /// `engine` has the default settings, and so the full latency.
@@ -134,14 +143,10 @@ impl Exchange {
         (edges.is_multiple_of(2) && self.load_edges.load(Ordering::Relaxed) == edges).then_some(value)
     }
 
-    /// Puts newer files into `waiting`, and hands back those that were there.
-    pub(crate) fn receive_files(&self, waiting: &mut Option<Box<PreparedResources>>) {
-        // Only this thread pushes, so a place that is free stays free and nothing is dropped here.
-        if !self.retired.is_full()
-            && let Some(newer) = self.incoming.pop()
-            && let Some(older) = waiting.replace(newer)
-        {
-            let _ = self.retired.push(older);
+    /// Puts newer resources into `waiting`, and hands back those that were there.
+    pub(crate) fn receive_resources(&self, waiting: &mut Option<Box<PreparedResources>>) {
+        if let Some(older) = self.incoming.take().and_then(|newer| waiting.replace(newer)) {
+            self.retire(older);
         }
     }
 
@@ -150,13 +155,11 @@ impl Exchange {
         *eq = self.headphone_eq.pop().unwrap_or(*eq);
     }
 
-    /// Hands back the files that `engine` no longer plays, to be freed elsewhere.
-    pub(crate) fn retire_files(&self, engine: &mut Engine) {
-        while !self.retired.is_full()
-            && let Some(files) = engine.take_retired()
-        {
-            let _ = self.retired.push(files);
-        }
+    /// Hands back resources that no longer play, to be freed elsewhere.
+    pub(crate) fn retire(&self, resources: Box<PreparedResources>) {
+        // Each full slot passes what it held on to the next. Were none empty, a leak would be better than a free.
+        let left_over = self.retired.iter().try_fold(resources, |resources, slot| slot.swap(Some(resources)));
+        std::mem::forget(left_over);
     }
 
     /// Whether the host says that this block is rendered offline.
@@ -174,20 +177,7 @@ impl Exchange {
         are_renewed.then(|| self.mutes.each_ref().map(|bits| bits.load(Ordering::Relaxed)))
     }
 
-    pub(crate) fn receive_burst(&self) -> Option<Burst> {
-        self.burst.pop()
-    }
-
     pub(crate) fn is_watched(&self) -> bool {
         self.watching.load(Ordering::Relaxed)
-    }
-
-    /// Until the panel takes its snapshot the engine keeps gathering peaks, so a slow panel misses none.
-    pub(crate) fn send_snapshot(&self, engine: &mut Engine) {
-        if self.snapshot.is_empty() {
-            let mut snapshot = Snapshot::default();
-            engine.observe(&mut snapshot);
-            let _ = self.snapshot.push(snapshot);
-        }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use atomic_float::AtomicF32;
 use crossbeam::atomic::AtomicCell;
-use nice_plug::prelude::AtomicF32;
 
 pub(crate) struct HostWindow {
     scale: AtomicF32,
