@@ -1,5 +1,6 @@
 //! The panel as the plugin's editor: a window in the host's.
 
+mod keys;
 mod screen;
 #[cfg(target_os = "linux")]
 mod x11;
@@ -15,11 +16,11 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{Editor, EditorHandle, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, RepaintNotifier,
-    create_egui_editor,
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
 };
 use parking_lot::Mutex;
 
+use self::keys::{KeyFilter, PanelKeys};
 use super::layout::LEAST_SIZE;
 use super::memory::Memory;
 use super::{Panel, theme};
@@ -42,10 +43,17 @@ const OPENING_TIME: Duration = Duration::from_millis(250);
 pub struct PanelEditor {
     link: Arc<Link>,
     memory: Arc<Mutex<Memory>>,
-    /// The size of the open window.
-    open_size: Mutex<Weak<AtomicCell<Vec2>>>,
+    open_size: Mutex<Weak<AtomicCell<OpenSize>>>,
     #[cfg(target_os = "linux")]
     threads: x11::WindowThreads,
+}
+
+/// The size of an open window, whatever its contents' zoom.
+#[derive(Clone, Copy)]
+struct OpenSize {
+    points: Vec2,
+    /// Pixels to a point. Where the desktop has a scale, the window takes that and not the host's.
+    scale: f32,
 }
 
 impl PanelEditor {
@@ -65,9 +73,12 @@ impl PanelEditor {
     }
 }
 
+fn stored_size(link: &Link) -> Option<Vec2> {
+    link.panel_size().map(|[width, height]| possible(vec2(width as f32, height as f32)))
+}
+
 fn wanted_size(link: &Link) -> Vec2 {
-    let stored = link.panel_size().map(|[width, height]| possible(vec2(width as f32, height as f32)));
-    stored.unwrap_or_else(|| usual_size(screen::room(), link.host_window().scale()))
+    stored_size(link).unwrap_or_else(|| usual_size(screen::room(), link.host_window().scale()))
 }
 
 fn usual_size(room_pixels: Option<Vec2>, scale: f32) -> Vec2 {
@@ -97,9 +108,10 @@ impl Editor for PanelEditor {
         gui_context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let (size, scale) = (Arc::new(AtomicCell::new(self.first_size())), self.link.host_window().scale());
+        let scale = self.link.host_window().scale();
+        let size = Arc::new(AtomicCell::new(OpenSize { points: self.first_size(), scale }));
         *self.open_size.lock() = Arc::downgrade(&size);
-        let state = EguiEditorState::from_size(logical(size.load()), 1.0);
+        let state = EguiEditorState::from_size(logical(size.load().points), 1.0);
         let settings = EguiNiceSettings::new().with_tile("Periphon").with_resize_hint(self.resize_hint());
         let window = Window {
             panel: Panel::new(self.link.clone(), gui_context.clone(), self.memory.clone()),
@@ -107,10 +119,11 @@ impl Editor for PanelEditor {
             size,
             chosen_size: None,
             zoom: 1.0,
+            context: None,
             #[cfg(target_os = "linux")]
             thread: self.threads.token(),
             #[cfg(target_os = "linux")]
-            visibility: None,
+            x11: None,
         };
         let editor = create_egui_editor(state, RepaintNotifier::new(), settings, window).ok_or("no editor")?;
         // An X11 window that is given its scale from the start takes it, but keeps the size of scale 1.
@@ -122,8 +135,9 @@ impl Editor for PanelEditor {
     }
 
     fn size(&self) -> NativeSize<u32> {
-        let size = self.open_size.lock().upgrade().map_or_else(|| self.first_size(), |size| size.load());
-        NativeSize::from_size(logical(size).into(), self.link.host_window().scale().into())
+        let closed = || OpenSize { points: self.first_size(), scale: self.link.host_window().scale() };
+        let OpenSize { points, scale } = self.open_size.lock().upgrade().map_or_else(closed, |size| size.load());
+        NativeSize::from_size(logical(points).into(), scale.into())
     }
 
     fn resize_hint(&self) -> ResizeHint {
@@ -135,20 +149,21 @@ impl Editor for PanelEditor {
 struct Window {
     panel: Panel,
     link: Arc<Link>,
-    size: Arc<AtomicCell<Vec2>>,
+    size: Arc<AtomicCell<OpenSize>>,
     /// The size that needs no saving. `None` while the window opens.
     chosen_size: Option<Vec2>,
     /// As in the last frame.
     zoom: f32,
+    context: Option<egui::Context>,
     #[cfg(target_os = "linux")]
     thread: x11::ThreadToken,
     #[cfg(target_os = "linux")]
-    visibility: Option<x11::Visibility>,
+    x11: Option<x11::WindowWatch>,
 }
 
 impl Window {
     fn fit(&mut self, context: &egui::Context) {
-        let size = self.size.load();
+        let size = self.size.load().points;
         // A new zoom would move the pointer, in points, and with it a corner that is being dragged.
         if !context.input(|input| input.pointer.any_down()) {
             context.set_zoom_factor(zoom(size));
@@ -157,7 +172,11 @@ impl Window {
         if std::mem::replace(&mut self.zoom, context.zoom_factor()) != context.zoom_factor() {
             resize_own_window(context, size);
         }
-        if self.chosen_size.is_some() {
+        if let Some(chosen) = self.chosen_size {
+            // A preset of the host's brings a size along, but the open window keeps its own.
+            if stored_size(&self.link).is_some_and(|stored| stored != possible(chosen)) {
+                self.store_size(chosen);
+            }
             return;
         }
         // The scale, on which the usual size depends, may be known only now.
@@ -170,8 +189,12 @@ impl Window {
         }
     }
 
+    fn store_size(&self, size: Vec2) {
+        self.link.set_panel_size([size.x, size.y].map(|side| side.round() as u32));
+    }
+
     fn resize(&self, context: &egui::Context, size: Vec2) {
-        let pixels = (size * self.link.host_window().scale()).round();
+        let pixels = (size * self.size.load().scale).round();
         if self.link.host_window().ask_for_size([pixels.x as i32, pixels.y as i32]) {
             self.link.outbox().wake();
         } else {
@@ -186,38 +209,45 @@ impl NiceEguiApp for Window {
         {
             self.thread.hold_until_this_thread_ends();
             x11::listen_for_frames(frame.baseview_window());
-            self.visibility = x11::Visibility::of(frame.baseview_window());
+            self.x11 = x11::WindowWatch::of(frame.baseview_window());
         }
         Panel::prepare(&context);
-        self.link.host_window().set_scale(frame.baseview_window().scale_factor() as f32);
+        context.add_plugin(KeyFilter::default());
+        self.context = Some(context);
+        let scale = frame.baseview_window().scale_factor() as f32;
+        self.link.host_window().set_scale(scale);
+        self.size.store(OpenSize { scale, ..self.size.load() });
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         self.fit(ui.ctx());
         #[cfg(target_os = "linux")]
-        if self.visibility.as_ref().is_some_and(x11::Visibility::is_hidden) {
-            return self.panel.rest(ui.ctx());
+        if let Some(window) = &mut self.x11 {
+            if window.is_hidden() {
+                return self.panel.rest(ui.ctx());
+            }
+            window.forward_keys(PanelKeys::of_last_frame(ui.ctx()));
         }
         self.panel.show(ui);
         if let Some(size) = resize_corner(ui) {
             self.resize(ui.ctx(), size);
         }
-        // A knob that has the keyboard leaves the space bar to the host's transport.
-        let for_host = (!ui.ctx().text_edit_focused()).then(|| Key::Character(" ".into()));
-        frame.set_key_capture(KeyCapture::IgnoreKeys(for_host.into_iter().collect()));
+        frame.set_key_capture(PanelKeys::of(ui.ctx()).capture(ui.input(|input| input.modifiers.command)));
     }
 
     fn resized(&mut self, size: WindowSize) {
-        self.link.host_window().set_scale(size.scale_factor as f32);
-        let size = vec2(size.logical.width as f32, size.logical.height as f32);
+        // The framework's scale and logical size both include the zoom, which must not reach the saved size.
+        let scale = size.scale_factor as f32 / self.context.as_ref().map_or(1.0, egui::Context::zoom_factor);
+        let size = vec2(size.physical.width as f32, size.physical.height as f32) / scale;
+        self.link.host_window().set_scale(scale);
         // A change of scale comes as a resize too, to within a pixel.
         let is_other = |known: Vec2| (known - size).abs().max_elem() > 1.0;
-        if is_other(self.size.swap(size)) && self.chosen_size.is_none_or(is_other) {
+        if is_other(self.size.swap(OpenSize { points: size, scale }).points) && self.chosen_size.is_none_or(is_other) {
             let is_opening = self.chosen_size.is_none();
             if !(is_opening && self.link.host_window().keeps_first_size()) {
                 self.chosen_size = Some(size);
-                self.link.set_panel_size([size.x, size.y].map(|side| side.round() as u32));
+                self.store_size(size);
                 self.link.mark_changed();
             }
         }

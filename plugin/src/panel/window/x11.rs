@@ -6,8 +6,15 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
-use x11rb::protocol::xproto::{ConnectionExt, EventMask, MAP_NOTIFY_EVENT, MapNotifyEvent, MapState};
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{
+    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyButMask, KeyPressEvent, Keycode,
+    MAP_NOTIFY_EVENT, MapNotifyEvent, MapState,
+};
 use x11rb::rust_connection::RustConnection;
+
+use super::keys::PanelKeys;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -59,20 +66,84 @@ pub(super) fn listen_for_frames(window: &impl HasWindowHandle) -> Option<()> {
     connection.send_event(false, id, EventMask::STRUCTURE_NOTIFY, mapped).ok()?.check().ok()
 }
 
-/// Tells whether a window can be seen. Ardour closes a plugin's window by hiding it, and baseview draws on.
-pub(super) struct Visibility {
+/// A second connection to the display, which sees what baseview does not pass on about its window.
+pub(super) struct WindowWatch {
     connection: RustConnection,
     id: u32,
+    /// The keys whose press went to the host, so that their release goes there too.
+    forwarded: Vec<Keycode>,
 }
 
-impl Visibility {
+impl WindowWatch {
     pub(super) fn of(window: &impl HasWindowHandle) -> Option<Self> {
-        Some(Self { id: window_id(window)?, connection: x11rb::connect(None).ok()?.0 })
+        let (id, (connection, _)) = (window_id(window)?, x11rb::connect(None).ok()?);
+        let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
+        connection.change_window_attributes(id, &keys).ok()?.check().ok()?;
+        Some(Self { connection, id, forwarded: Vec::new() })
     }
 
+    /// Ardour closes a plugin's window by hiding it, and baseview draws on.
     pub(super) fn is_hidden(&self) -> bool {
         let attributes = self.connection.get_window_attributes(self.id).ok().and_then(|asked| asked.reply().ok());
         attributes.is_some_and(|attributes| attributes.map_state != MapState::VIEWABLE)
+    }
+
+    /// Sends the host the keys that have come since the last frame and are not the panel's. On X11 baseview keeps them
+    /// all.
+    pub(super) fn forward_keys(&mut self, panel_keys: PanelKeys) {
+        while let Ok(Some(event)) = self.connection.poll_for_event() {
+            match event {
+                Event::KeyPress(press) => {
+                    let has_command = press.state.contains(KeyButMask::CONTROL);
+                    if !panel_keys.holds(self.key(press.detail), has_command) {
+                        self.forwarded.push(press.detail);
+                        self.send_to_host(press);
+                    }
+                }
+                Event::KeyRelease(release) if self.forwarded.contains(&release.detail) => {
+                    self.forwarded.retain(|&code| code != release.detail);
+                    self.send_to_host(release);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// `None` for any key that the panel uses only in text.
+    fn key(&self, code: Keycode) -> Option<egui::Key> {
+        use egui::Key::*;
+        let symbol = *self.connection.get_keyboard_mapping(code, 1).ok()?.reply().ok()?.keysyms.first()?;
+        Some(match symbol {
+            0x79 => Y,
+            0x7A => Z,
+            0xFF09 => Tab,
+            0xFF0D | 0xFF8D => Enter,
+            0xFF1B => Escape,
+            0xFF51..=0xFF54 => [ArrowLeft, ArrowUp, ArrowRight, ArrowDown][symbol as usize - 0xFF51],
+            _ => return None,
+        })
+    }
+
+    fn send_to_host(&self, event: KeyPressEvent) -> Option<()> {
+        let window = self.hosts_window()?;
+        let event = KeyPressEvent { event: window, child: x11rb::NONE, ..event };
+        // An event without a mask goes to the program that made the window.
+        self.connection.send_event(false, window, EventMask::NO_EVENT, event).ok()?.check().ok()
+    }
+
+    /// The top-level window that holds the panel. A window manager marks it with `WM_STATE`, and puts a frame round it.
+    fn hosts_window(&self) -> Option<u32> {
+        let state = self.connection.intern_atom(false, b"WM_STATE").ok()?.reply().ok()?.atom;
+        let mut window = self.id;
+        loop {
+            let property =
+                self.connection.get_property(false, window, state, AtomEnum::ANY, 0, 0).ok()?.reply().ok()?;
+            let tree = self.connection.query_tree(window).ok()?.reply().ok()?;
+            if property.type_ != x11rb::NONE || tree.parent == tree.root {
+                return Some(window).filter(|&window| window != self.id);
+            }
+            window = tree.parent;
+        }
     }
 }
 
