@@ -154,6 +154,7 @@ impl HostParam {
                 let switch = BoolParam::new(spec.name, spec.default >= 0.5)
                     .with_value_to_string(Arc::new(move |on| to_text(param, f32::from(on))))
                     .with_string_to_value(Arc::new(move |text| Some(from_text(param, text)? >= 0.5)));
+                let switch = if spec.automatable { switch } else { switch.non_automatable() };
                 Self::Switch(if param == Param::Bypass { switch.make_bypass() } else { switch })
             }
         }

@@ -14,6 +14,7 @@ use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 
 use crate::host::{Host, Notices, Requests};
 use crate::player::{Audio, Change, MAX_BLOCK_FRAMES, Player};
@@ -64,9 +65,19 @@ impl Instance {
 
     /// Asks for an input and an output.
     pub fn configure_each(&mut self, [input, output]: [AudioPortRequestDetails<'_>; 2]) -> bool {
+        self.configure_ports(&[AudioPortRequest::new(true, 0, input), AudioPortRequest::new(false, 0, output)])
+    }
+
+    /// Whether the plugin accepted the requests.
+    pub fn configure_ports(&mut self, requests: &[AudioPortRequest<'_>]) -> bool {
         let ports = self.extension::<PluginConfigurableAudioPorts>();
-        let requests = [AudioPortRequest::new(true, 0, input), AudioPortRequest::new(false, 0, output)];
-        ports.apply_configuration(&mut self.plugin.inactive_plugin_handle().expect("it is inactive"), &requests)
+        ports.apply_configuration(&mut self.plugin.inactive_plugin_handle().expect("it is inactive"), requests)
+    }
+
+    /// The number of channels of the input or the output.
+    pub fn width(&mut self, is_input: bool) -> usize {
+        let (ports, mut buffer) = (self.extension::<PluginAudioPorts>(), AudioPortInfoBuffer::new());
+        ports.get(&self.plugin.plugin_handle(), 0, is_input, &mut buffer).expect("a port").channel_count as usize
     }
 
     /// The host's number for the parameter that the command calls `id`.
@@ -120,14 +131,24 @@ impl Instance {
         }
         let config =
             PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: MAX_BLOCK_FRAMES as u32 };
-        let (ports, mut buffer) = (self.extension::<PluginAudioPorts>(), AudioPortInfoBuffer::new());
-        let width = ports.get(&self.plugin.plugin_handle(), 0, false, &mut buffer).expect("an output").channel_count;
+        let width = self.width(false);
         let processor = self.plugin.activate(|_, _| (), config).expect("the plugin activates");
-        self.player = Some(Player::start(processor, width as usize));
+        self.player = Some(Player::start(processor, width));
     }
 
     pub fn latency_frames(&mut self) -> usize {
         self.extension::<PluginLatency>().get(&self.plugin.plugin_handle()) as usize
+    }
+
+    /// The tail as the main thread reads it, which it may do before activation.
+    pub fn early_tail_frames(&mut self) -> usize {
+        let plugin = self.plugin.raw_instance();
+        // SAFETY: the extension has the type of its id, and CLAP allows the call on the main thread.
+        #[expect(unsafe_code)]
+        unsafe {
+            let tail = plugin.get_extension.expect("it has extensions")(plugin, CLAP_EXT_TAIL.as_ptr());
+            (*tail.cast::<clap_plugin_tail>()).get.expect("it reports a tail")(plugin) as usize
+        }
     }
 
     pub fn player(&mut self) -> &mut Player {

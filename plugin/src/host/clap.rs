@@ -13,8 +13,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use clap_sys::entry::clap_plugin_entry;
-use clap_sys::ext::gui::CLAP_EXT_GUI;
-use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_plugin_gui};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_IS_ENUM, clap_param_info, clap_plugin_params};
 use clap_sys::ext::render::{
     CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, CLAP_RENDER_REALTIME, clap_plugin_render, clap_plugin_render_mode,
@@ -36,6 +36,9 @@ use super::buffers::Buffers;
 use crate::link::Link;
 use crate::plugin::Periphon;
 
+/// CLAP gives the sample rate only at activation. A host that asks for the latency or the tail earlier gets this one's.
+const ASSUMED_RATE_HZ: f32 = 48_000.0;
+
 #[unsafe(export_name = "clap_entry")]
 static ENTRY: clap_plugin_entry = clap_plugin_entry {
     clap_version: CLAP_VERSION,
@@ -54,6 +57,7 @@ static DESCRIPTOR: LazyLock<PluginDescriptor> = LazyLock::new(PluginDescriptor::
 static STATE: clap_plugin_state = clap_plugin_state { save: Some(save_state), load: Some(load_state) };
 static RENDER: clap_plugin_render =
     clap_plugin_render { has_hard_realtime_requirement: Some(needs_real_time), set: Some(set_render_mode) };
+static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(get_latency) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(get_tail) };
 
 /// What the host takes for the plugin. The framework finds itself through `plugin_data`, so its functions work on this
@@ -69,10 +73,12 @@ struct Shim {
     ports: Mutex<Ports>,
     /// Present while active. The audio thread only ever tries this lock.
     buffers: Mutex<Option<Buffers>>,
+    is_active: AtomicBool,
     /// The plugin is active, and has not yet asked to be restarted.
     may_restart: AtomicBool,
-    /// The framework's, with one function replaced.
+    /// These two are the framework's, each with one function replaced.
     params: OnceLock<Option<clap_plugin_params>>,
+    gui: OnceLock<Option<clap_plugin_gui>>,
 }
 
 impl Shim {
@@ -94,6 +100,11 @@ impl Shim {
         {
             self.wrapper.request_restart();
         }
+    }
+
+    fn framework_gui(&self) -> Option<&clap_plugin_gui> {
+        // SAFETY: the type belongs to the id.
+        unsafe { self.framework_extension(CLAP_EXT_GUI) }
     }
 
     fn framework_params(&self) -> Option<&clap_plugin_params> {
@@ -171,6 +182,7 @@ unsafe extern "C" fn create_plugin(
         return ptr::null();
     }
     let (host, link) = (Host(host), Arc::new(Link::new()));
+    link.set_rate(ASSUMED_RATE_HZ);
     let tell_host = {
         let link = link.clone();
         move || host.tell_changes(&link)
@@ -195,8 +207,10 @@ unsafe extern "C" fn create_plugin(
         link,
         ports: Mutex::default(),
         buffers: Mutex::default(),
+        is_active: AtomicBool::new(false),
         may_restart: AtomicBool::new(false),
         params: OnceLock::new(),
+        gui: OnceLock::new(),
     };
     Box::into_raw(Box::new(shim)).cast()
 }
@@ -215,6 +229,7 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, min_fram
         }
         *shim.buffers.lock() = Some(Buffers::new(shim.link.bus(), max_frames as usize));
 
+        shim.is_active.store(true, Ordering::Relaxed);
         let latency_frames = shim.link.latency_frames();
         if shim.wrapper.current_latency.swap(latency_frames, Ordering::SeqCst) != latency_frames
             && let Some(clap_host_latency { changed: Some(changed) }) = shim.host.extension(CLAP_EXT_LATENCY)
@@ -231,6 +246,7 @@ unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
     unsafe {
         let shim = Shim::of(plugin);
         *shim.buffers.lock() = None;
+        shim.is_active.store(false, Ordering::Relaxed);
         shim.may_restart.store(false, Ordering::Relaxed);
         if let Some(deactivate) = shim.framework.deactivate {
             deactivate(plugin);
@@ -264,13 +280,26 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         ptr::from_ref(&RENDER).cast()
     } else if id == CLAP_EXT_TAIL {
         ptr::from_ref(&TAIL).cast()
-    } else if id == CLAP_EXT_GUI && !shim.host.has_extension(id) {
-        // The framework would abort when the window is made.
-        ptr::null()
+    } else if id == CLAP_EXT_LATENCY {
+        ptr::from_ref(&LATENCY).cast()
+    } else if id == CLAP_EXT_GUI {
+        let replaced = || Some(clap_plugin_gui { create: Some(create_gui), ..*shim.framework_gui()? });
+        shim.gui.get_or_init(replaced).as_ref().map_or(ptr::null(), |gui| ptr::from_ref(gui).cast())
     } else {
         // SAFETY: the pointer is only passed on.
         let from_framework = || unsafe { shim.framework_extension::<c_void>(id) }.map(ptr::from_ref);
         ports::extension(id).or_else(from_framework).unwrap_or_default()
+    }
+}
+
+/// Qtractor lacks its own side of the extension while it scans, and offers no panel if the plugin then has none. So the
+/// extension is always there, and only this refuses. The framework would abort.
+unsafe extern "C" fn create_gui(plugin: *const clap_plugin, api: *const c_char, is_floating: bool) -> bool {
+    // SAFETY: the host's arguments are passed on.
+    unsafe {
+        let shim = Shim::of(plugin);
+        let create = shim.framework_gui().and_then(|gui| gui.create).filter(|_| shim.host.has_extension(CLAP_EXT_GUI));
+        create.is_some_and(|create| create(plugin, api, is_floating))
     }
 }
 
@@ -319,6 +348,16 @@ unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: clap_plug
     // SAFETY: `plugin` is a shim.
     unsafe { Shim::of(plugin) }.link.exchange().set_bouncing(mode == CLAP_RENDER_OFFLINE);
     [CLAP_RENDER_OFFLINE, CLAP_RENDER_REALTIME].contains(&mode)
+}
+
+/// While the plugin is active this is what it announced. Before, it follows the parameters.
+unsafe extern "C" fn get_latency(plugin: *const clap_plugin) -> u32 {
+    // SAFETY: `plugin` is a shim.
+    let shim = unsafe { Shim::of(plugin) };
+    if !shim.is_active.load(Ordering::Relaxed) {
+        shim.wrapper.current_latency.store(shim.link.latency_frames(), Ordering::SeqCst);
+    }
+    shim.wrapper.current_latency.load(Ordering::SeqCst)
 }
 
 /// The framework would answer 0 until the first block.

@@ -6,7 +6,9 @@
 mod adapter;
 mod automation;
 mod block;
+mod controller_values;
 mod messenger;
+mod timer;
 mod view;
 
 use std::ffi::c_void;

@@ -5,8 +5,8 @@ use clack_extensions::ambisonic::{
     PluginAmbisonic,
 };
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
-use clack_extensions::configurable_audio_ports::AudioPortRequestDetails;
-use clack_extensions::gui::PluginGui;
+use clack_extensions::configurable_audio_ports::{AudioPortRequest, AudioPortRequestDetails};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui};
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::surround::{PluginSurround, SurroundConfig};
@@ -134,8 +134,35 @@ fn only_a_new_latency_asks_for_a_restart() {
 }
 
 #[test]
-fn the_panel_is_offered_only_to_a_host_that_can_hold_it() {
-    let has_panel =
-        |mut instance: Instance| instance.plugin().plugin_shared_handle().get_extension::<PluginGui>().is_some();
-    assert!(has_panel(inactive(2, &[])) && !has_panel(Instance::load_without_windows(&PRODUCT.plugin)));
+fn the_panel_is_always_offered_and_is_refused_to_a_host_that_cannot_hold_it() {
+    let mut instance = Instance::load_without_windows(&PRODUCT.plugin);
+    let (gui, plugin) = (instance.extension::<PluginGui>(), instance.plugin().plugin_handle());
+    let window = GuiConfiguration { api_type: GuiApiType::default_for_current_platform().unwrap(), is_floating: false };
+    assert!(gui.is_api_supported(&plugin, window) && gui.create(&plugin, window).is_err());
+}
+
+#[test]
+fn configuring_one_port_leaves_the_other_as_it_is() {
+    for (is_input, widths) in [(true, [6, 24]), (false, [24, 6])] {
+        let mut instance = inactive(2, &[]);
+        let configs = instance.extension::<PluginAudioPortsConfig>();
+        configs.select(&instance.plugin().plugin_handle(), ClapId::new(0)).unwrap();
+        assert!(instance.configure_ports(&[AudioPortRequest::new(is_input, 0, AudioPortRequestDetails::untyped(6))]));
+        assert_eq!([true, false].map(|is_input| instance.width(is_input)), widths);
+    }
+}
+
+#[test]
+fn the_latency_and_the_tail_are_known_before_activation() {
+    let mut instance = inactive(2, &[]);
+    let early = (instance.latency_frames(), instance.early_tail_frames());
+    instance.activate(RATE_HZ);
+    assert_eq!(early, (instance.latency_frames(), instance.player().tail_frames()));
+
+    // A host that has asked hears of a change at activation.
+    let mut instance = inactive(2, &[]);
+    assert_eq!(instance.latency_frames(), 960);
+    instance.set("latency", "live");
+    instance.activate(RATE_HZ);
+    assert!(instance.announced_latency() && instance.latency_frames() == 0);
 }

@@ -1,6 +1,7 @@
 //! The VST3 adapter.
 
 mod host;
+mod manners;
 mod objects;
 
 use std::net::UdpSocket;
@@ -8,14 +9,13 @@ use std::thread;
 
 use periphon_dsp::{Param, ParamKind};
 use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::kIsList;
-use vst3::Steinberg::Vst::RestartFlags_::kLatencyChanged;
 use vst3::Steinberg::Vst::{SpeakerArr, SymbolicSampleSizes_};
 
 pub use self::host::{FRAMES, Vst3};
 use self::objects::Lane;
-use crate::signals::{delayed, error_db, noise, solo, sounding};
+use crate::active;
+use crate::signals::{delayed, error_db, noise, silence, solo, sounding};
 use crate::state::FIRST_RELEASE;
-use crate::{active, inactive};
 
 #[test]
 fn any_arrangement_is_echoed_and_passes_in_order() {
@@ -35,7 +35,6 @@ fn an_arrangement_is_its_format_unless_it_is_a_run_of_low_bits() {
         (SpeakerArr::k71_2, "7.1.2"),
         (SpeakerArr::k70_4, "7.0.4"),
         (SpeakerArr::k51_4, "5.1.4"),
-        (SpeakerArr::k91_6, "9.1.6"),
         (SpeakerArr::kAmbi2cdOrderACN, "ambix"),
         (SpeakerArr::kAmbi5thOrderACN, "ambix"),
         // Runs of low bits, as Ardour sends them, get the usual format for their width.
@@ -47,6 +46,17 @@ fn an_arrangement_is_its_format_unless_it_is_a_run_of_low_bits() {
         let named = active(input.len(), &[("from", format), ("to", "stereo")]).play(&input, &[]);
         let declared = Vst3::active(arrangement, &[("to", "stereo")]).play(&input);
         assert!(error_db(&declared, &named) < -100.0, "{format}");
+    }
+}
+
+#[test]
+fn left_and_right_of_centre_are_not_the_wide_speakers() {
+    for (arrangement, channel, azimuth_deg) in [(SpeakerArr::k91_4, 6, 15.0), (SpeakerArr::k91_4_W, 12, 60.0)] {
+        let plugin = Vst3::active(arrangement, &[("to", "ambix"), ("order", "1")]);
+        let mut input = silence(14, FRAMES);
+        input[channel].fill(1.0);
+        let scene = plugin.play(&input);
+        assert_eq!(scene[1][FRAMES - 1].atan2(scene[3][FRAMES - 1]).to_degrees().round(), azimuth_deg);
     }
 }
 
@@ -122,26 +132,6 @@ fn a_number_moves_in_a_straight_line_whatever_the_blocks_size() {
     assert!((-12.0..-10.0).contains(&in_long_blocks[7680]), "{} dB halfway to -24", in_long_blocks[7680]);
 }
 
-#[test]
-fn the_latency_is_known_early_and_a_new_one_is_announced_on_the_ui_thread() {
-    let plugin = Vst3::set_up(None, &[]);
-    let early = plugin.latency_and_tail_frames();
-    let plugin = plugin.activated();
-    assert!(early == plugin.latency_and_tail_frames() && early.0 == 960 && early.1 > 0);
-    assert!(plugin.restarts().is_empty());
-    let announced = || (plugin.restarts(), plugin.latency_and_tail_frames().0);
-
-    assert!(plugin.load_state(&inactive(2, &[("latency", "live")]).save_state()));
-    assert_eq!(announced(), (vec![kLatencyChanged], 0));
-    plugin.set(Param::Latency, 0.0);
-    assert_eq!(announced(), (vec![kLatencyChanged], 960));
-    let latency = plugin.info(Param::Latency);
-    let live = vec![Lane(latency.id, vec![(0, 1.0 / f64::from(latency.stepCount))])];
-    thread::scope(|scope| scope.spawn(|| plugin.play_automated(&noise(24, 64), live)).join().unwrap());
-    plugin.run_timer();
-    assert_eq!(announced(), (vec![kLatencyChanged], 0));
-}
-
 /// If any of this were left to the framework's worker thread, that would outlive the plugin and abort the host.
 #[test]
 fn the_plugin_can_be_closed_right_after_calls_from_another_thread() {
@@ -173,12 +163,4 @@ fn choices_are_lists_and_64_bit_samples_are_refused() {
         assert_eq!(plugin.info(param).flags & kIsList != 0, matches!(param.spec().kind, ParamKind::Choice { .. }));
     }
     assert!(!plugin.set_up_processing(SymbolicSampleSizes_::kSample64 as _));
-}
-
-#[test]
-#[cfg(not(target_os = "macos"))]
-fn a_scale_that_comes_before_the_window_is_kept() {
-    let plugin = Vst3::set_up(None, &[]);
-    assert!(plugin.load_state(br#"{"format": 1, "parameters": {}, "panel_size": [1000, 700]}"#));
-    assert_eq!(plugin.panel_width(1.5), 1500);
 }

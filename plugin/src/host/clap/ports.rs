@@ -54,15 +54,23 @@ pub(super) struct Ports {
 
 #[derive(Clone, PartialEq)]
 enum Port {
-    Unchosen,
-    Plain { width: usize },
-    Surround { channel_map: Vec<u8> },
-    Ambisonic { width: usize, convention: Convention },
+    /// The host has not configured it.
+    Default,
+    Plain {
+        width: usize,
+    },
+    Surround {
+        channel_map: Vec<u8>,
+    },
+    Ambisonic {
+        width: usize,
+        convention: Convention,
+    },
 }
 
 impl Default for Ports {
     fn default() -> Self {
-        Self::both(Port::Unchosen)
+        Self::both(Port::Default)
     }
 }
 
@@ -73,30 +81,28 @@ impl Ports {
 
     fn bus(&self) -> Bus {
         let Self { input, output } = self;
-        if *input == Port::Unchosen {
-            return Bus::host_default();
+        match (input, output) {
+            (Port::Default, Port::Default) => Bus::host_default(),
+            (Port::Default, _) => Bus::host_default().with_output(output.width(), output.format()),
+            _ => Bus::host(input.width(), input.format()).with_output(output.width(), output.format()),
         }
-        Bus::host(input.width(), input.format()).with_output(output.width(), output.format())
     }
 
     fn get(&self, is_input: bool, index: u32) -> Option<&Port> {
         (index == 0).then_some(if is_input { &self.input } else { &self.output })
     }
 
-    /// The ports after `requests`. A side that they leave out stays as it was chosen, or else follows the other.
+    /// The ports after `requests`. A side that they leave out stays as it is.
     unsafe fn configured(&self, requests: *const clap_audio_port_configuration_request, count: u32) -> Option<Self> {
-        let (mut input, mut output) = (None, None);
+        let mut ports = self.clone();
         for index in 0..count as usize {
             // SAFETY: the host passes `count` requests.
             let request = unsafe { requests.as_ref().map(|_| &*requests.add(index)) }?;
+            let port = if request.is_input { &mut ports.input } else { &mut ports.output };
             // SAFETY: a request's details fit its type.
-            *(if request.is_input { &mut input } else { &mut output }) = Some(unsafe { Port::requested(request) }?);
+            *port = unsafe { Port::requested(request) }?;
         }
-        let chosen = |port: &Port| Some(port.clone()).filter(|port| *port != Port::Unchosen);
-        Some(match (input.or_else(|| chosen(&self.input)), output.or_else(|| chosen(&self.output))) {
-            (Some(input), Some(output)) => Self { input, output },
-            (input, output) => Self::both(input.or(output).unwrap_or(Port::Unchosen)),
-        })
+        Some(ports)
     }
 }
 
@@ -125,7 +131,7 @@ impl Port {
 
     fn width(&self) -> usize {
         match self {
-            Self::Unchosen => Bus::HOST_DEFAULT_WIDTH,
+            Self::Default => Bus::HOST_DEFAULT_WIDTH,
             Self::Plain { width } | Self::Ambisonic { width, .. } => *width,
             Self::Surround { channel_map } => channel_map.len(),
         }
@@ -135,7 +141,7 @@ impl Port {
         match self {
             // Such a port has the type "stereo".
             Self::Plain { width: 2 } => Format::usual(2),
-            Self::Unchosen | Self::Plain { .. } => None,
+            Self::Default | Self::Plain { .. } => None,
             Self::Surround { channel_map } => arrangement::from_clap_surround(channel_map),
             Self::Ambisonic { width, convention } => arrangement::ambisonic(*convention, *width),
         }
@@ -201,7 +207,7 @@ unsafe extern "C" fn get_port(
             Port::Plain { width: 2 } => CLAP_PORT_STEREO.as_ptr(),
             Port::Surround { .. } => CLAP_PORT_SURROUND.as_ptr(),
             Port::Ambisonic { .. } => CLAP_PORT_AMBISONIC.as_ptr(),
-            Port::Plain { .. } | Port::Unchosen => ptr::null(),
+            Port::Plain { .. } | Port::Default => ptr::null(),
         };
     }
     true

@@ -12,7 +12,8 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
-use super::messenger::{Messenger, Timer};
+use super::messenger::Messenger;
+use super::timer::Timer;
 use super::view::View;
 use super::{answer, block, delegate};
 use crate::host::buffers::{Buffers, framework_width};
@@ -43,7 +44,7 @@ impl Adapter {
         let messenger = ComWrapper::new(Messenger::new(link.clone()));
         let tell_host = {
             let messenger = messenger.clone();
-            move || _ = messenger.deliver()
+            move || messenger.on_wake()
         };
         let wrapper = Periphon::wrap(link.clone(), tell_host, Wrapper::new);
         if let Some(handler) = messenger.as_com_ref::<IComponentHandler>() {
@@ -92,7 +93,7 @@ fn result(success: bool) -> tresult {
 
 /// The wrapper's other interfaces serve MIDI, parameter groups and track names, none of which Periphon uses.
 impl Class for Adapter {
-    type Interfaces = (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements);
+    type Interfaces = (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IPrefetchableSupport);
 }
 
 impl IPluginBaseTrait for Adapter {
@@ -104,14 +105,17 @@ impl IPluginBaseTrait for Adapter {
         self.link.host_window().set_keeps_first_size(is_ardour && cfg!(target_os = "linux"));
         *self.host_name.lock() = name;
         let run_loop = host.and_then(|host| host.cast()).or_else(|| self.factory_context.as_ref()?.cast());
-        *self.timer.lock() = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.messenger));
+        let timer = run_loop.and_then(|run_loop| Timer::start(run_loop, self.messenger.to_com_ptr()?));
+        // Ardour 7 has no run loop until the panel opens, and would go on compensating the old latency.
+        self.messenger.allow_restarts_from_any_thread(is_ardour && timer.is_none());
+        *self.timer.lock() = timer;
         // SAFETY: the host's argument is passed on.
         unsafe { self.wrapper.initialize(context) }
     }
 
     unsafe fn terminate(&self) -> tresult {
         *self.timer.lock() = None;
-        self.messenger.set_handler(None);
+        self.messenger.close();
         // SAFETY: the host's call is passed on.
         unsafe { self.wrapper.terminate() }
     }
@@ -164,7 +168,10 @@ impl IComponentTrait for Adapter {
             unsafe { stream.read(bytes.as_mut_ptr().cast(), bytes.len() as int32, &mut count) };
             count.max(0) as usize
         });
-        self.messenger.send();
+        if is_loaded {
+            self.messenger.values.clear();
+            self.messenger.deliver_later();
+        }
         result(is_loaded)
     }
 
@@ -190,7 +197,11 @@ impl IEditControllerTrait for Adapter {
         fn getParamValueByString(id: ParamID, text: *mut TChar, position: *mut ParamValue) -> tresult;
         fn normalizedParamToPlain(id: ParamID, position: ParamValue) -> ParamValue;
         fn plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        fn getParamNormalized(id: ParamID) -> ParamValue;
+    }
+
+    unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+        // SAFETY: the host's argument is passed on.
+        self.messenger.values.get(id).unwrap_or_else(|| unsafe { self.wrapper.getParamNormalized(id) })
     }
 
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
@@ -209,13 +220,15 @@ impl IEditControllerTrait for Adapter {
         let found = Param::ALL.iter().zip(&self.params).find(|(_, (known, _))| *known == id);
         let Some((param, (_, pointer))) = found.filter(|_| position.is_finite()) else { return kInvalidArgument };
         let is_automatable = param.spec().automatable;
+        self.messenger.values.set(id, position);
         // While audio runs, what can be automated also comes with a block, at its own time.
         if !is_automatable || !self.is_processing.load(Ordering::Relaxed) {
             // SAFETY: a parameter is valid for the plugin's life. The wrapper's own way may use its worker thread.
             unsafe { pointer._internal_set_normalized_value(position as f32) };
         }
         if !is_automatable {
-            self.messenger.send();
+            self.link.update_tracker();
+            self.messenger.deliver_later();
         }
         kResultOk
     }
@@ -320,5 +333,14 @@ impl IProcessContextRequirementsTrait for Adapter {
     /// Periphon needs nothing of the transport.
     unsafe fn getProcessContextRequirements(&self) -> uint32 {
         0
+    }
+}
+
+impl IPrefetchableSupportTrait for Adapter {
+    unsafe fn getPrefetchableSupport(&self, place: *mut PrefetchableSupport) -> tresult {
+        use ePrefetchableSupport_::{kIsNotYetPrefetchable, kIsYetPrefetchable};
+        let support = if self.messenger.report_prefetchable() { kIsYetPrefetchable } else { kIsNotYetPrefetchable };
+        // SAFETY: the host's pointer is null or valid.
+        unsafe { answer(place, Some(support as PrefetchableSupport)) }
     }
 }

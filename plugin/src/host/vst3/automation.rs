@@ -7,7 +7,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int32, kResultOk};
 
 /// A line is followed in steps of this many frames, which the engine's glide joins up.
-const STEP_FRAMES: usize = 64;
+const STEP_FRAMES: usize = 128;
 
 #[derive(Clone, Copy)]
 struct Point {

@@ -12,7 +12,8 @@ use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::delegate;
-use super::messenger::{Messenger, Timer};
+use super::messenger::Messenger;
+use super::timer::Timer;
 use crate::link::Link;
 
 pub(super) struct View {
@@ -21,6 +22,8 @@ pub(super) struct View {
     messenger: ComWrapper<Messenger>,
     /// This view as the host knows it.
     front: AtomicPtr<IPlugView>,
+    /// Stands for the host's, while there is one.
+    frame: Mutex<Option<ComPtr<IPlugFrame>>>,
     run_loop: Mutex<Option<(ComWrapper<RunLoop>, Option<Timer>)>>,
 }
 
@@ -30,16 +33,24 @@ impl View {
         link: Arc<Link>,
         messenger: ComWrapper<Messenger>,
     ) -> *mut IPlugView {
-        let (front, run_loop) = Default::default();
-        let view = ComWrapper::new(Self { framework, link, messenger, front, run_loop });
+        let (front, frame, run_loop) = Default::default();
+        let view = ComWrapper::new(Self { framework, link, messenger, front, frame, run_loop });
         let front = view.to_com_ptr().map_or(ptr::null_mut(), ComPtr::into_raw);
         view.front.store(front, Ordering::Relaxed);
         front
     }
 
+    fn size_pixels(&self) -> [int32; 2] {
+        let mut size = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
+        // SAFETY: the framework is given a local.
+        unsafe { self.framework.getSize(&mut size) };
+        [size.right, size.bottom]
+    }
+
     fn leave_frame(&self) {
         // SAFETY: a view may be without a frame.
         unsafe { self.framework.setFrame(ptr::null_mut()) };
+        *self.frame.lock() = None;
         if let Some((run_loop, _timer)) = self.run_loop.lock().take() {
             self.messenger.set_frame(None);
             run_loop.unregister();
@@ -75,7 +86,7 @@ impl IPlugViewTrait for View {
         // SAFETY: the host's call is passed on.
         let outcome = unsafe { self.framework.removed() };
         // A closing panel ends its gestures.
-        self.messenger.deliver();
+        self.messenger.deliver_gestures();
         outcome
     }
 
@@ -85,8 +96,9 @@ impl IPlugViewTrait for View {
         let Some(frame) = (unsafe { ComRef::from_raw(frame) }) else { return kResultOk };
         let front = AtomicPtr::new(self.front.load(Ordering::Relaxed));
         let mut stand_in = ComWrapper::new(Frame { host: frame.to_com_ptr(), front }).to_com_ptr::<IPlugFrame>();
+        self.frame.lock().clone_from(&stand_in);
         if let Some(host) = frame.cast::<IRunLoop>().filter(|_| cfg!(target_os = "linux")) {
-            let timer = Timer::start(host.clone(), &self.messenger);
+            let timer = self.messenger.to_com_ptr().and_then(|handler| Timer::start(host.clone(), handler));
             let run_loop = ComWrapper::new(RunLoop { host, handler: Mutex::default() });
             self.messenger.set_frame(mem::replace(&mut stand_in, run_loop.to_com_ptr()));
             *self.run_loop.lock() = Some((run_loop, timer));
@@ -98,12 +110,19 @@ impl IPlugViewTrait for View {
 
 impl IPlugViewContentScaleSupportTrait for View {
     unsafe fn setContentScaleFactor(&self, scale: f32) -> tresult {
+        let before = self.size_pixels();
         if !self.link.host_window().set_scale(scale) {
             return kResultFalse;
         }
         if let Some(framework) = self.framework.cast::<IPlugViewContentScaleSupport>() {
             // SAFETY: the host's argument is passed on.
             unsafe { framework.setContentScaleFactor(scale) };
+        }
+        // The host resizes its window only when it is asked to. It answers with `onSize`, so no lock is held.
+        let ([right, bottom], frame) = (self.size_pixels(), self.frame.lock().clone());
+        if let Some(frame) = frame.filter(|_| [right, bottom] != before) {
+            // SAFETY: this is the UI thread, and the frame is kept alive.
+            unsafe { frame.resizeView(ptr::null_mut(), &mut ViewRect { left: 0, top: 0, right, bottom }) };
         }
         kResultOk
     }

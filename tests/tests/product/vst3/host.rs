@@ -1,4 +1,4 @@
-//! Just enough of a VST3 host.
+//! Just enough of a VST3 host. It calls every entry point under a lock, as Ardour does some.
 
 #![expect(unsafe_code, reason = "VST3 is a C++ interface")]
 
@@ -14,13 +14,21 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper, Interface};
 
-use super::objects::{Context, Lane, Lanes, Stream};
+use super::objects::{Context, HostKind, Lane, Lanes, Stream};
 use crate::{PRODUCT, RATE_HZ, Setup, inactive};
 
 pub const FRAMES: usize = 4000;
 
 // SAFETY: loading runs the library's code, and the library is our own.
 static LIBRARY: LazyLock<Library> = LazyLock::new(|| unsafe { Library::new(&PRODUCT.plugin) }.unwrap());
+
+/// Calls into the plugin under the host's lock. The caller keeps to VST3's order, and passes pointers to locals.
+macro_rules! locked {
+    ($plugin:expr, $call:expr) => {
+        // SAFETY: as the caller vouches.
+        $plugin.context.locked(|| unsafe { $call })
+    };
+}
 
 pub struct Vst3 {
     component: ComPtr<IComponent>,
@@ -36,8 +44,23 @@ impl Vst3 {
 
     /// A plugin that has accepted and echoed an input and an output, with a state that the CLAP plugin saved.
     pub fn set_up(arrangements: Option<[SpeakerArrangement; 2]>, setup: Setup) -> Self {
+        let plugin = Self::initialized(HostKind::WithRunLoop);
+        assert!(plugin.load_state(&inactive(2, setup).save_state()));
+        if let Some(arrangements) = arrangements {
+            assert!(plugin.set_arrangements(arrangements));
+            for (direction, asked) in (0..).zip(arrangements) {
+                let mut echo = 0;
+                locked!(plugin, plugin.processor.getBusArrangement(direction, 0, &mut echo));
+                assert_eq!((echo, plugin.width(direction)), (asked, asked.count_ones() as usize));
+            }
+        }
+        assert!(plugin.set_up_processing(SymbolicSampleSizes_::kSample32 as _));
+        plugin
+    }
+
+    pub fn initialized(kind: HostKind) -> Self {
         // SAFETY: the calls follow VST3's order, with pointers to locals.
-        unsafe {
+        let component = unsafe {
             let get_factory = LIBRARY.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory").unwrap();
             let (factory, mut class, mut object) =
                 (ComPtr::from_raw(get_factory()).unwrap(), mem::zeroed(), ptr::null_mut());
@@ -46,24 +69,21 @@ impl Vst3 {
                 factory.createInstance(class.cid.as_ptr(), IComponent::IID.as_ptr().cast(), &mut object),
                 kResultOk
             );
-            let component = ComPtr::from_raw(object.cast::<IComponent>()).unwrap();
-            let (processor, controller) = (component.cast().unwrap(), component.cast().unwrap());
-            let plugin = Self { processor, controller, component, context: ComWrapper::new(Context::default()) };
-            assert_eq!(plugin.component.initialize(plugin.context.as_com_ref().unwrap().as_ptr()), kResultOk);
-            plugin.controller.setComponentHandler(plugin.context.as_com_ref().unwrap().as_ptr());
-            assert!(plugin.load_state(&inactive(2, setup).save_state()));
+            ComPtr::from_raw(object.cast::<IComponent>()).unwrap()
+        };
+        let (processor, controller) = (component.cast().unwrap(), component.cast().unwrap());
+        let plugin = Self { processor, controller, component, context: ComWrapper::new(Context::new(kind)) };
+        assert_eq!(locked!(plugin, plugin.component.initialize(plugin.context_as())), kResultOk);
+        locked!(plugin, plugin.controller.setComponentHandler(plugin.context_as()));
+        plugin
+    }
 
-            if let Some([mut input, mut output]) = arrangements {
-                assert_eq!(plugin.processor.setBusArrangements(&mut input, 1, &mut output, 1), kResultOk);
-                for (direction, asked) in [(0, input), (1, output)] {
-                    let mut echo = 0;
-                    plugin.processor.getBusArrangement(direction, 0, &mut echo);
-                    assert_eq!((echo, plugin.width(direction)), (asked, asked.count_ones() as usize));
-                }
-            }
-            assert!(plugin.set_up_processing(SymbolicSampleSizes_::kSample32 as _));
-            plugin
-        }
+    fn context_as<I: Interface>(&self) -> *mut I {
+        self.context.as_com_ref().unwrap().as_ptr()
+    }
+
+    pub fn set_arrangements(&self, [mut input, mut output]: [SpeakerArrangement; 2]) -> bool {
+        locked!(self, self.processor.setBusArrangements(&mut input, 1, &mut output, 1)) == kResultOk
     }
 
     pub fn set_up_processing(&self, sample_size: int32) -> bool {
@@ -73,44 +93,92 @@ impl Vst3 {
             maxSamplesPerBlock: FRAMES as int32,
             sampleRate: RATE_HZ,
         };
-        // SAFETY: the plugin is given a local.
-        unsafe { self.processor.setupProcessing(&mut setup) == kResultOk }
+        locked!(self, self.processor.setupProcessing(&mut setup)) == kResultOk
     }
 
     pub fn activated(self) -> Self {
-        // SAFETY: the plugin is set up.
-        assert_eq!(unsafe { (self.component.setActive(1), self.processor.setProcessing(1)) }, (kResultOk, kResultOk));
+        self.set_active(true);
+        self.set_processing(true);
         self
     }
 
-    fn width(&self, direction: BusDirection) -> usize {
+    pub fn set_active(&self, is_active: bool) {
+        assert_eq!(locked!(self, self.component.setActive(is_active.into())), kResultOk);
+    }
+
+    /// VST3 allows this on the audio thread.
+    pub fn set_processing(&self, is_processing: bool) {
+        let outcome = locked!(self, allocations::count(|| self.processor.setProcessing(is_processing.into())));
+        assert_eq!(outcome, (kResultOk, 0));
+    }
+
+    pub fn width(&self, direction: BusDirection) -> usize {
         // SAFETY: zeros are a valid `BusInfo`.
-        unsafe {
-            let mut info: BusInfo = mem::zeroed();
-            assert_eq!(self.component.getBusInfo(MediaTypes_::kAudio as _, direction, 0, &mut info), kResultOk);
-            info.channelCount as usize
-        }
+        let mut info: BusInfo = unsafe { mem::zeroed() };
+        assert_eq!(
+            locked!(self, self.component.getBusInfo(MediaTypes_::kAudio as _, direction, 0, &mut info)),
+            kResultOk
+        );
+        info.channelCount as usize
     }
 
     pub fn info(&self, param: Param) -> ParameterInfo {
         // SAFETY: zeros are a valid `ParameterInfo`.
-        unsafe {
-            let mut info = mem::zeroed();
-            assert_eq!(self.controller.getParameterInfo(param as int32, &mut info), kResultOk);
-            info
-        }
+        let mut info = unsafe { mem::zeroed() };
+        assert_eq!(locked!(self, self.controller.getParameterInfo(param as int32, &mut info)), kResultOk);
+        info
     }
 
     /// As the host's own controls do.
     pub fn set(&self, param: Param, position: ParamValue) {
-        // SAFETY: this is the UI thread.
-        assert_eq!(unsafe { self.controller.setParamNormalized(self.info(param).id, position) }, kResultOk);
+        let id = self.info(param).id;
+        assert_eq!(locked!(self, self.controller.setParamNormalized(id, position)), kResultOk);
     }
 
+    pub fn get(&self, param: Param) -> ParamValue {
+        let id = self.info(param).id;
+        locked!(self, self.controller.getParamNormalized(id))
+    }
+
+    /// Makes the calls that only ask, and that no test needs the answer of.
+    pub fn ask_the_rest(&self, param: Param) {
+        let (id, mut text, mut position) = (self.info(param).id, [0; 128], 0.0);
+        let stream = ComWrapper::new(Stream(RefCell::default()));
+        let stream = stream.as_com_ref::<IBStream>().unwrap().as_ptr();
+        locked!(self, {
+            self.controller.getParamStringByValue(id, 0.0, &mut text);
+            self.controller.getParamValueByString(id, text.as_mut_ptr(), &mut position);
+            self.controller.plainParamToNormalized(id, self.controller.normalizedParamToPlain(id, position));
+            self.controller.getParameterCount();
+            self.controller.getState(stream);
+            self.controller.setState(stream);
+            self.controller.setComponentState(stream);
+            self.component.getControllerClassId(&mut [0; 16]);
+            self.component.getBusCount(MediaTypes_::kAudio as _, 0);
+            self.component.activateBus(MediaTypes_::kAudio as _, 0, 0, 1);
+            self.component.getRoutingInfo(&mut mem::zeroed(), &mut mem::zeroed());
+            self.component.setIoMode(0);
+            self.processor.canProcessSampleSize(0);
+            self.processor.cast::<IProcessContextRequirements>().unwrap().getProcessContextRequirements();
+        });
+    }
+
+    pub fn is_prefetchable(&self) -> bool {
+        let (interface, mut support) = (self.processor.cast::<IPrefetchableSupport>().unwrap(), 0);
+        assert_eq!(locked!(self, interface.getPrefetchableSupport(&mut support)), kResultOk);
+        support == ePrefetchableSupport_::kIsYetPrefetchable as PrefetchableSupport
+    }
+
+    /// One turn of the host's event loop, which holds no lock.
     pub fn run_timer(&self) {
-        let timer = self.context.timer.lock().unwrap().clone();
+        let timers = self.context.timers.lock().unwrap().clone();
         // SAFETY: this is the UI thread.
-        unsafe { timer.unwrap().onTimer() };
+        timers.iter().for_each(|timer| unsafe { timer.onTimer() });
+    }
+
+    /// Whether a restart with these flags has been asked for, on any thread.
+    pub fn was_restarted(&self, flags: int32) -> bool {
+        self.context.restarts.lock().unwrap().iter().any(|restart| restart.0 == flags)
     }
 
     /// The flags of those that were asked for since the last call, all on this thread.
@@ -120,35 +188,33 @@ impl Vst3 {
         restarts.into_iter().map(|restart| restart.0).collect()
     }
 
-    /// The panel's width in pixels, if the host's scale comes before the window does.
+    /// The panel's width in pixels after the host has given it a scale, and the sizes that it then asked for.
     #[cfg(not(target_os = "macos"))]
-    pub fn panel_width(&self, scale: f32) -> int32 {
-        // SAFETY: the plugin gives away a reference to its view, which is given a local.
-        unsafe {
-            let (view, mut size) =
-                (ComPtr::from_raw(self.controller.createView(c"editor".as_ptr())).unwrap(), mem::zeroed());
+    pub fn scale_panel(&self, scale: f32, has_frame: bool) -> (int32, Vec<[int32; 2]>) {
+        let mut size = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
+        locked!(self, {
+            let view = ComPtr::from_raw(self.controller.createView(c"editor".as_ptr())).unwrap();
+            view.setFrame(if has_frame { self.context_as() } else { ptr::null_mut() });
             assert_eq!(view.cast::<IPlugViewContentScaleSupport>().unwrap().setContentScaleFactor(scale), kResultOk);
             assert_eq!(view.getSize(&mut size), kResultOk);
-            size.right - size.left
-        }
+            view.removed();
+        });
+        (size.right - size.left, mem::take(&mut *self.context.asked_sizes.lock().unwrap()))
     }
 
     pub fn load_state(&self, bytes: &[u8]) -> bool {
         let stream = ComWrapper::new(Stream(RefCell::new(bytes.to_vec().into())));
-        // SAFETY: the stream outlives the call.
-        unsafe { self.component.setState(stream.as_com_ref().unwrap().as_ptr()) == kResultOk }
+        locked!(self, self.component.setState(stream.as_com_ref().unwrap().as_ptr())) == kResultOk
     }
 
     pub fn save_state(&self) -> Vec<u8> {
         let stream = ComWrapper::new(Stream(RefCell::default()));
-        // SAFETY: the stream outlives the call.
-        assert_eq!(unsafe { self.component.getState(stream.as_com_ref().unwrap().as_ptr()) }, kResultOk);
+        assert_eq!(locked!(self, self.component.getState(stream.as_com_ref().unwrap().as_ptr())), kResultOk);
         stream.0.take().into()
     }
 
     pub fn latency_and_tail_frames(&self) -> (u32, u32) {
-        // SAFETY: the plugin is set up.
-        unsafe { (self.processor.getLatencySamples(), self.processor.getTailSamples()) }
+        locked!(self, (self.processor.getLatencySamples(), self.processor.getTailSamples()))
     }
 
     pub fn play(&self, input: &Audio) -> Audio {
@@ -175,13 +241,11 @@ impl Vst3 {
         });
         output.silenceFlags = u64::MAX;
         let (inputs, outputs, frames) = (&raw mut input, &raw mut output, channels[0].len() as int32);
-        // SAFETY: the buffers outlive the call, and everything else in the block may be null.
-        let outcome = allocations::count(|| unsafe {
-            let mut block =
-                ProcessData { numSamples: frames, numInputs: 1, numOutputs: 1, inputs, outputs, ..mem::zeroed() };
-            block.inputParameterChanges = lanes.as_com_ref().unwrap().as_ptr();
-            self.processor.process(&mut block)
-        });
+        // SAFETY: everything else in the block may be null.
+        let empty = unsafe { mem::zeroed() };
+        let mut block = ProcessData { numSamples: frames, numInputs: 1, numOutputs: 1, inputs, outputs, ..empty };
+        block.inputParameterChanges = lanes.as_com_ref().unwrap().as_ptr();
+        let outcome = locked!(self, allocations::count(|| self.processor.process(&mut block)));
         assert_eq!(outcome, (kResultOk, 0));
         output.silenceFlags
     }
@@ -189,8 +253,9 @@ impl Vst3 {
 
 impl Drop for Vst3 {
     fn drop(&mut self) {
-        // SAFETY: the calls follow VST3's order.
-        unsafe { (self.processor.setProcessing(0), self.component.setActive(0), self.component.terminate()) };
-        assert!(self.context.timer.lock().unwrap().is_none(), "the plugin left its timer running");
+        if !thread::panicking() {
+            locked!(self, (self.processor.setProcessing(0), self.component.setActive(0), self.component.terminate()));
+            assert!(self.context.timers.lock().unwrap().is_empty(), "the plugin left its timer running");
+        }
     }
 }

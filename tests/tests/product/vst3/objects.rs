@@ -97,15 +97,59 @@ impl IParameterChangesTrait for Lanes {
     }
 }
 
-/// The host's handler and run loop.
+/// How a host differs from the usual one here.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum HostKind {
+    #[default]
+    WithRunLoop,
+    /// It calls itself Ardour, and has no run loop while the panel is closed.
+    Ardour7,
+}
+
+/// The host's context, handler, frame and run loop.
+///
+/// Like Ardour, it holds a lock while it calls the plugin, and takes it again when the plugin calls back.
 #[derive(Default)]
 pub struct Context {
+    pub kind: HostKind,
     pub restarts: Mutex<Vec<(int32, ThreadId)>>,
-    pub timer: Mutex<Option<ComPtr<ITimerHandler>>>,
+    pub timers: Mutex<Vec<ComPtr<ITimerHandler>>>,
+    /// The widths and heights that the plugin has asked for.
+    pub asked_sizes: Mutex<Vec<[int32; 2]>>,
+    /// Calls from inside the host's own, each of which would have waited for the lock for ever.
+    pub deadlocks: Mutex<Vec<&'static str>>,
+    lock: Mutex<()>,
+    lock_holder: Mutex<Option<ThreadId>>,
+}
+
+impl Context {
+    pub fn new(kind: HostKind) -> Self {
+        Self { kind, ..Self::default() }
+    }
+
+    /// Makes a call into the plugin under the lock.
+    pub fn locked<T>(&self, call: impl FnOnce() -> T) -> T {
+        let lock = self.lock.lock().unwrap();
+        *self.lock_holder.lock().unwrap() = Some(thread::current().id());
+        let result = call();
+        *self.lock_holder.lock().unwrap() = None;
+        drop(lock);
+        assert_eq!(*self.deadlocks.lock().unwrap(), [""; 0], "the plugin called back from inside a call");
+        result
+    }
+
+    fn called_back(&self, method: &'static str) -> tresult {
+        if *self.lock_holder.lock().unwrap() == Some(thread::current().id()) {
+            self.deadlocks.lock().unwrap().push(method);
+        } else {
+            drop(self.lock.lock());
+        }
+        kResultOk
+    }
 }
 
 impl Class for Context {
-    type Interfaces = (IComponentHandler, IRunLoop);
+    type Interfaces = (IHostApplication, IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
 }
 
 macro_rules! unused {
@@ -116,26 +160,68 @@ macro_rules! unused {
     };
 }
 
+macro_rules! locking {
+    ($($method:ident($($type:ty),*))*) => {
+        $(unsafe fn $method(&self, $(_: $type),*) -> tresult {
+            self.called_back(stringify!($method))
+        })*
+    };
+}
+
+impl IHostApplicationTrait for Context {
+    unused!(createInstance(*mut TUID, *mut TUID, *mut *mut c_void));
+
+    unsafe fn getName(&self, name: *mut String128) -> tresult {
+        let own = if self.kind == HostKind::Ardour7 { "Ardour" } else { "Periphon test host" };
+        // SAFETY: the plugin passes room for a name.
+        unsafe { &mut *name }.iter_mut().zip(own.encode_utf16().chain([0])).for_each(|(place, unit)| *place = unit);
+        kResultOk
+    }
+}
+
 impl IComponentHandlerTrait for Context {
-    unused!(beginEdit(ParamID) performEdit(ParamID, ParamValue) endEdit(ParamID));
+    locking!(beginEdit(ParamID) performEdit(ParamID, ParamValue) endEdit(ParamID));
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {
+        self.called_back("restartComponent");
         self.restarts.lock().unwrap().push((flags, thread::current().id()));
         kResultOk
     }
 }
 
+impl IComponentHandler2Trait for Context {
+    locking!(setDirty(TBool) requestOpenEditor(FIDString) startGroupEdit() finishGroupEdit());
+}
+
+impl IPlugFrameTrait for Context {
+    /// VST3 expects this from inside `setContentScaleFactor`, so it takes no lock.
+    unsafe fn resizeView(&self, _: *mut IPlugView, size: *mut ViewRect) -> tresult {
+        // SAFETY: the plugin passes a size.
+        self.asked_sizes.lock().unwrap().push(unsafe { [(*size).right, (*size).bottom] });
+        kResultOk
+    }
+}
+
 impl IRunLoopTrait for Context {
-    unused!(registerEventHandler(*mut IEventHandler, FileDescriptor) unregisterEventHandler(*mut IEventHandler));
+    unsafe fn registerEventHandler(&self, _: *mut IEventHandler, _: FileDescriptor) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn unregisterEventHandler(&self, _: *mut IEventHandler) -> tresult {
+        kResultOk
+    }
 
     unsafe fn registerTimer(&self, handler: *mut ITimerHandler, _: TimerInterval) -> tresult {
+        if self.kind == HostKind::Ardour7 {
+            return kNotImplemented;
+        }
         // SAFETY: the plugin passes a handler.
-        *self.timer.lock().unwrap() = unsafe { ComRef::from_raw(handler) }.map(|handler| handler.to_com_ptr());
+        self.timers.lock().unwrap().extend(unsafe { ComRef::from_raw(handler) }.map(|handler| handler.to_com_ptr()));
         kResultOk
     }
 
     unsafe fn unregisterTimer(&self, _: *mut ITimerHandler) -> tresult {
-        *self.timer.lock().unwrap() = None;
+        self.timers.lock().unwrap().pop();
         kResultOk
     }
 }

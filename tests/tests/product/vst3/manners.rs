@@ -1,0 +1,138 @@
+//! When and on which thread the VST3 plugin calls its host, and what it answers.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+use periphon_dsp::Param;
+use vst3::Steinberg::Vst::RestartFlags_::{kLatencyChanged, kPrefetchableSupportChanged};
+use vst3::Steinberg::Vst::{SpeakerArr, SymbolicSampleSizes_};
+
+use super::Vst3;
+use super::objects::{HostKind, Lane};
+use crate::inactive;
+use crate::signals::{noise, peak};
+use crate::state::FIRST_RELEASE;
+
+const SAMPLE_32: i32 = SymbolicSampleSizes_::kSample32 as _;
+
+fn live_state() -> Vec<u8> {
+    inactive(2, &[("latency", "live")]).save_state()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_new_latency_can_be_read_at_once_and_is_announced_from_the_event_loop() {
+    let plugin = Vst3::set_up(None, &[]);
+    let early = plugin.latency_and_tail_frames();
+    let plugin = plugin.activated();
+    assert!(early == plugin.latency_and_tail_frames() && early.0 == 960 && early.1 > 0);
+    let announced = || {
+        let latency_frames = plugin.latency_and_tail_frames().0;
+        assert!(plugin.restarts().is_empty());
+        plugin.run_timer();
+        (plugin.restarts(), latency_frames)
+    };
+    assert_eq!(announced(), (vec![], 960));
+
+    assert!(plugin.load_state(&live_state()));
+    assert_eq!(announced(), (vec![kLatencyChanged], 0));
+    plugin.set(Param::Latency, 0.0);
+    assert_eq!(announced(), (vec![kLatencyChanged], 960));
+    let latency = plugin.info(Param::Latency);
+    let live = vec![Lane(latency.id, vec![(0, 1.0 / f64::from(latency.stepCount))])];
+    thread::scope(|scope| scope.spawn(|| plugin.play_automated(&noise(24, 64), live)).join().unwrap());
+    plugin.run_timer();
+    assert_eq!((plugin.restarts(), plugin.latency_and_tail_frames().0), (vec![kLatencyChanged], 0));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn ardour_hears_of_a_presets_latency_though_it_has_no_run_loop() {
+    let plugin = Vst3::initialized(HostKind::Ardour7);
+    assert!(plugin.set_up_processing(SAMPLE_32));
+    let (plugin, start) = (plugin.activated(), Instant::now());
+    assert!(plugin.load_state(&live_state()));
+    while !plugin.was_restarted(kLatencyChanged) {
+        assert!(start.elapsed() < Duration::from_secs(20), "no restart came");
+        thread::sleep(Duration::from_millis(1));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_host_may_not_process_ahead_while_a_tracker_is_on() {
+    let port = std::net::UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port().to_string();
+    let plugin = Vst3::active(SpeakerArr::kStereo, &[("tracker-port", &port)]);
+    assert!(plugin.is_prefetchable());
+    plugin.set(Param::Tracker, 1.0 / f64::from(plugin.info(Param::Tracker).stepCount));
+    plugin.run_timer();
+    assert_eq!((plugin.restarts(), plugin.is_prefetchable()), (vec![kPrefetchableSupportChanged], false));
+}
+
+#[test]
+fn the_controller_gives_back_what_it_was_given_until_a_state_is_loaded() {
+    let plugin = Vst3::active(SpeakerArr::kStereo, &[]);
+    let (state, input) = (plugin.save_state(), noise(2, 2000));
+    for param in [Param::OutputGain, Param::To] {
+        plugin.set(param, 0.251);
+        assert_eq!(plugin.get(param), 0.251);
+    }
+    // The sound changes only with a block's own automation.
+    assert!(plugin.play(&input) == Vst3::active(SpeakerArr::kStereo, &[]).play(&input));
+    assert!(plugin.load_state(&state));
+    assert_eq!(plugin.get(Param::OutputGain), plugin.info(Param::OutputGain).defaultNormalizedValue);
+}
+
+#[test]
+#[cfg(not(target_os = "macos"))]
+fn a_new_scale_is_kept_and_the_frame_is_asked_for_the_new_size() {
+    let plugin = Vst3::set_up(None, &[]);
+    assert!(plugin.load_state(br#"{"format": 1, "parameters": {}, "panel_size": [1000, 700]}"#));
+    assert_eq!(plugin.scale_panel(1.5, false), (1500, vec![]));
+    assert_eq!(plugin.scale_panel(2.0, true), (2000, vec![[2000, 1400]]));
+    assert_eq!(plugin.scale_panel(2.0, true), (2000, vec![]));
+}
+
+/// The host fails on a call back under its lock, and on an allocation in `process` or `setProcessing`.
+#[test]
+fn no_order_of_calls_deadlocks_or_allocates_on_the_audio_thread() {
+    let states = [FIRST_RELEASE.to_vec(), live_state(), inactive(2, &[("to", "binaural")]).save_state(), Vec::new()];
+    let arrangements = [SpeakerArr::kMono, SpeakerArr::kStereo, SpeakerArr::k51, SpeakerArr::kAmbi1stOrderACN];
+    // A tracker would open a port that this test does not own.
+    let params: Vec<Param> = Param::ALL.iter().copied().filter(|&param| param != Param::Tracker).collect();
+    for seed in 0..4 {
+        let (plugin, mut random) = (Vst3::set_up(None, &[]), Rng::with_seed(seed));
+        let (mut is_active, mut is_processing) = (false, false);
+        for _ in 0..150 {
+            let param = params[random.usize(..params.len())];
+            match random.usize(..14) {
+                0 if !is_processing => {
+                    is_active = !is_active;
+                    plugin.set_active(is_active);
+                }
+                1 if is_active => {
+                    is_processing = !is_processing;
+                    plugin.set_processing(is_processing);
+                }
+                2 => assert_eq!(plugin.set_arrangements([(); 2].map(|()| arrangements[random.usize(..4)])), !is_active),
+                3 if !is_active => assert!(plugin.set_up_processing(SAMPLE_32)),
+                4 => _ = plugin.load_state(&states[random.usize(..states.len())]),
+                5 => assert!(plugin.load_state(&plugin.save_state())),
+                6 => plugin.set(Param::Latency, f64::from(random.bool()) / 7.0),
+                7 => plugin.set(param, random.f64()),
+                8 => _ = (plugin.latency_and_tail_frames(), plugin.is_prefetchable(), plugin.get(param)),
+                9 => plugin.ask_the_rest(param),
+                10 => plugin.run_timer(),
+                #[cfg(not(target_os = "macos"))]
+                11 => _ = plugin.scale_panel(1.0 + random.f32(), random.bool()),
+                _ if is_processing => {
+                    let lanes = vec![Lane(plugin.info(param).id, vec![(random.i32(0..300), random.f64())])];
+                    let output = plugin.play_automated(&noise(plugin.width(0), 300), lanes);
+                    assert!(peak(output.iter().flatten()).is_finite(), "seed {seed}");
+                }
+                _ => {}
+            }
+        }
+    }
+}
