@@ -12,10 +12,18 @@ use crate::link::Link;
 /// A host that has not taken a value by then has overruled it.
 const ECHO_SECONDS: f64 = 1.0;
 
+/// A gesture stays open this long after its last value. In Touch mode a host reads a touched control on a timer, which
+/// in Ardour comes every 30 ms, and records nothing of a gesture that ends sooner.
+const TOUCH_SECONDS: f64 = 0.2;
+/// Stands for the time of the present frame, until it ends.
+const THIS_FRAME: f64 = f64::INFINITY;
+
 pub struct Gestures {
     link: Arc<Link>,
     host: GuiContext,
-    held: Option<Held>,
+    held: Vec<Held>,
+    /// The gestures that have begun and not ended, each with the time of its last value.
+    open: Vec<(Param, f64)>,
     finished: Vec<Finished>,
     /// Values on their way through the host, each with the time when it was sent.
     underway: Vec<(Param, f32, f64)>,
@@ -38,7 +46,7 @@ struct Held {
 
 impl Gestures {
     pub fn new(link: Arc<Link>, host: GuiContext) -> Self {
-        Self { link, host, held: None, finished: Vec::new(), underway: Vec::new(), now_s: 0.0 }
+        Self { link, host, held: Vec::new(), open: Vec::new(), finished: Vec::new(), underway: Vec::new(), now_s: 0.0 }
     }
 
     /// The settings once the host has handed back what was sent. The next edit starts from these.
@@ -50,9 +58,9 @@ impl Gestures {
 
     /// A whole gesture at once.
     pub fn set(&mut self, param: Param, value: f32) {
-        self.release();
+        self.release(|held| held.param == param);
         self.hold(param, value);
-        self.release();
+        self.release(|held| held.param == param);
     }
 
     /// A whole gesture that is part of a larger step, and so does not count as [`Finished`].
@@ -61,6 +69,7 @@ impl Gestures {
         self.finished.pop();
     }
 
+    /// Several parameters may be held in one frame.
     pub fn turn(&mut self, param: Param, turn: Turn) {
         match turn {
             Turn::Held(value) => self.hold(param, value),
@@ -68,40 +77,58 @@ impl Gestures {
         }
     }
 
-    /// Ends the gesture of a control that was not held in this frame, whether it was let go or has vanished.
+    /// Releases the controls that were not held in this frame, whether they were let go or have vanished.
     pub fn end_frame(&mut self, now_s: f64) -> Vec<Finished> {
         self.now_s = now_s;
         let params = self.link.params();
         self.underway.retain(|&(param, value, sent_s)| params.get(param) != value && now_s - sent_s < ECHO_SECONDS);
-        if self.held.as_mut().is_some_and(|held| !std::mem::take(&mut held.in_this_frame)) {
-            self.release();
+        self.release(|held| !held.in_this_frame);
+        self.held.iter_mut().for_each(|held| held.in_this_frame = false);
+        // The panel may have been idle before this frame, so the time of a value is noted only now.
+        for (_, sent_s) in self.open.iter_mut().filter(|(_, sent_s)| *sent_s == THIS_FRAME) {
+            *sent_s = now_s;
         }
+        self.end_gestures(now_s);
         std::mem::take(&mut self.finished)
     }
 
+    /// Whether a gesture is open, which takes further frames to end.
     pub fn is_held(&self) -> bool {
-        self.held.is_some()
+        !self.open.is_empty()
     }
 
     fn hold(&mut self, param: Param, value: f32) {
-        let so_far = self.held.as_ref().filter(|held| held.param == param).map(|held| (held.before, held.value));
-        let before = so_far.map_or_else(|| self.expected().get(param), |(before, _)| before);
-        if so_far.is_none() {
-            self.release();
-            self.link.params().begin(&self.setter(), param);
-        }
-        if so_far.is_none_or(|(_, sent)| sent != value) {
+        let so_far = self.held.extract_if(.., |held| held.param == param).next();
+        let before = so_far.as_ref().map_or_else(|| self.expected().get(param), |held| held.before);
+        if so_far.is_none_or(|held| held.value != value) {
+            if self.open.extract_if(.., |(open, _)| *open == param).next().is_none() {
+                self.link.params().begin(&self.setter(), param);
+            }
+            self.open.push((param, THIS_FRAME));
             self.link.params().set(&self.setter(), param, value);
             self.underway.retain(|&(sent, ..)| sent != param);
             self.underway.push((param, value, self.now_s));
         }
-        self.held = Some(Held { param, before, value, in_this_frame: true });
+        self.held.push(Held { param, before, value, in_this_frame: true });
     }
 
-    fn release(&mut self) {
-        if let Some(held) = self.held.take() {
-            self.link.params().end(&self.setter(), held.param);
-            self.finished.push(Finished { param: held.param, before: held.before, after: held.value });
+    fn release(&mut self, is_released: impl Fn(&Held) -> bool) {
+        let released = self.held.extract_if(.., |held| is_released(held));
+        self.finished.extend(released.map(|Held { param, before, value, .. }| Finished {
+            param,
+            before,
+            after: value,
+        }));
+    }
+
+    fn end_gestures(&mut self, now_s: f64) {
+        for (param, sent_s) in std::mem::take(&mut self.open) {
+            let may_be_recorded = param.spec().automatable && now_s - sent_s < TOUCH_SECONDS;
+            if may_be_recorded || self.held.iter().any(|held| held.param == param) {
+                self.open.push((param, sent_s));
+            } else {
+                self.link.params().end(&self.setter(), param);
+            }
         }
     }
 
@@ -113,6 +140,6 @@ impl Gestures {
 /// The window may close in the middle of a drag.
 impl Drop for Gestures {
     fn drop(&mut self) {
-        self.release();
+        self.open.iter().for_each(|&(param, _)| self.link.params().end(&self.setter(), param));
     }
 }

@@ -82,6 +82,23 @@ fn enter_picks_from_a_small_menu_and_closes_it() {
 }
 
 #[test]
+fn a_menus_gesture_lasts_long_enough_for_touch_mode() {
+    let mut desk = Desk::new(6, &[("to", "stereo")]);
+    desk.click("Rules");
+    desk.key(Key::ArrowDown);
+    desk.harness.key_press(Key::Enter);
+    let mut time_of = |entry: &str| {
+        while !desk.host.log.lock().iter().any(|logged| logged == entry) {
+            assert!(desk.harness.ctx.time() < 60.0, "the host never got {entry}");
+            desk.harness.step();
+        }
+        desk.harness.ctx.time()
+    };
+    let (set_s, end_s) = (time_of("rules = itu"), time_of("end rules"));
+    assert!((0.15..0.35).contains(&(end_s - set_s)), "{} s", end_s - set_s);
+}
+
+#[test]
 fn minus_infinity_turns_a_level_off() {
     let mut desk = Desk::new(6, &[("to", "stereo")]);
     desk.enter("Centre Trim value", "-inf");

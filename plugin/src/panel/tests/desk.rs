@@ -115,8 +115,9 @@ impl Desk {
         *self.harness.state_mut() = None;
     }
 
-    /// What the host has received since it was last asked.
-    pub fn gestures(&self) -> Vec<String> {
+    /// What the host has received since it was last asked, once the gestures that were let go have ended.
+    pub fn gestures(&mut self) -> Vec<String> {
+        self.harness.run_steps((0.3 / FRAME_SECONDS) as usize);
         std::mem::take(&mut self.host.log.lock())
     }
 
