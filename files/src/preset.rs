@@ -32,6 +32,25 @@ pub struct Preset {
     pub headphone_eq: Option<HeadphoneEq>,
     /// Width and height in logical pixels. Only a host's state has it.
     pub panel_size: Option<[u32; 2]>,
+    /// The other one of the panel's settings A and B. Only a host's state has it.
+    pub comparison: Option<Comparison>,
+}
+
+/// The setting that the panel keeps to compare with the one that plays.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// Whether the setting that plays is B, and so `other` is A.
+    pub is_b_playing: bool,
+    /// The setting that does not play. It has no comparison of its own.
+    pub other: Box<Preset>,
+}
+
+impl Comparison {
+    /// Drops any comparison that `other` has itself.
+    pub fn new(is_b_playing: bool, other: Preset) -> Self {
+        Self { is_b_playing, other: Box::new(Preset { comparison: None, ..other }) }
+    }
 }
 
 impl FromIterator<(Param, f32)> for Preset {

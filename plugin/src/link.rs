@@ -11,6 +11,7 @@ use parking_lot::Mutex;
 use periphon_dsp::{
     Bus, CustomLayout, Engine, HeadphoneEq, Hrtf, Latency, Param, PreparedResources, Resources, Settings, Snapshot,
 };
+use periphon_files::Comparison;
 
 use self::exchange::Exchange;
 use self::host_window::HostWindow;
@@ -38,22 +39,28 @@ pub(crate) struct Link {
     tracker: Tracker,
     /// Only ever held for a copy, so the panel can read it in every frame.
     shown: Mutex<Shown>,
-    /// The sample rate of the running engine, if there is one. Held while files are prepared for that engine, so that
+    /// The sample rate of the running engine, if there is one. Held while resources are prepared for that engine, so that
     /// changes reach it in order.
     running_rate_hz: Mutex<Option<f32>>,
 }
 
 struct Shown {
     project: Project,
-    files_revision: u64,
+    resources_revision: u64,
+    state_loads: u64,
     state_error: Option<String>,
     bus: Bus,
 }
 
 impl Link {
     pub(crate) fn new() -> Self {
-        let shown =
-            Shown { project: Project::default(), files_revision: 0, state_error: None, bus: Bus::host_default() };
+        let shown = Shown {
+            project: Project::default(),
+            resources_revision: 0,
+            state_loads: 0,
+            state_error: None,
+            bus: Bus::host_default(),
+        };
         Self {
             params: Arc::new(HostParams::new()),
             exchange: Exchange::new(),
@@ -109,26 +116,40 @@ impl Link {
         self.shown.lock().project.panel_size = Some(size);
     }
 
-    pub(crate) fn files(&self) -> Resources {
-        self.shown.lock().project.files.clone()
+    /// The setting that does not play, once the user has compared two.
+    pub(crate) fn comparison(&self) -> Option<Comparison> {
+        self.shown.lock().project.comparison.clone()
     }
 
-    /// Changes whenever [`Self::files`] does.
-    pub(crate) fn files_revision(&self) -> u64 {
-        self.shown.lock().files_revision
+    pub(crate) fn set_comparison(&self, comparison: Comparison) {
+        self.shown.lock().project.comparison = Some(comparison);
     }
 
-    /// Blocks while the room is prepared for the engine.
-    pub(crate) fn set_room(&self, side: Side, room: Option<Arc<CustomLayout>>) {
-        self.change_files(|files| match side {
-            Side::From => files.input_layout = room,
-            Side::To => files.output_layout = room,
+    /// How many states the host has loaded.
+    pub(crate) fn state_loads(&self) -> u64 {
+        self.shown.lock().state_loads
+    }
+
+    pub(crate) fn resources(&self) -> Resources {
+        self.shown.lock().project.resources.clone()
+    }
+
+    /// Changes whenever [`Self::resources`] does.
+    pub(crate) fn resources_revision(&self) -> u64 {
+        self.shown.lock().resources_revision
+    }
+
+    /// Blocks while the layout is prepared for the engine.
+    pub(crate) fn set_custom_layout(&self, side: Side, layout: Option<Arc<CustomLayout>>) {
+        self.change_resources(|resources| match side {
+            Side::From => resources.input_layout = layout,
+            Side::To => resources.output_layout = layout,
         });
     }
 
-    /// Blocks while the head is prepared for the engine. `None` is the built-in one.
-    pub(crate) fn set_head(&self, head: Option<Arc<Hrtf>>) {
-        self.change_files(|files| files.hrtf = head);
+    /// Blocks while the HRTF is prepared for the engine. `None` is the built-in one.
+    pub(crate) fn set_hrtf(&self, hrtf: Option<Arc<Hrtf>>) {
+        self.change_resources(|resources| resources.hrtf = hrtf);
     }
 
     pub(crate) fn headphone_eq(&self) -> Option<HeadphoneEq> {
@@ -163,16 +184,16 @@ impl Link {
         self.tracker.face_front();
     }
 
-    fn change_files(&self, change: impl FnOnce(&mut Resources)) {
+    fn change_resources(&self, change: impl FnOnce(&mut Resources)) {
         let running_rate_hz = self.running_rate_hz.lock();
-        let files = {
+        let resources = {
             let mut shown = self.shown.lock();
-            change(&mut shown.project.files);
-            shown.files_revision += 1;
-            shown.project.files.clone()
+            change(&mut shown.project.resources);
+            shown.resources_revision += 1;
+            shown.project.resources.clone()
         };
         if let Some(rate_hz) = *running_rate_hz {
-            self.exchange.send_resources(Box::new(PreparedResources::at_rate(&files, rate_hz)));
+            self.exchange.send_resources(Box::new(PreparedResources::at_rate(&resources, rate_hz)));
         }
         drop(running_rate_hz);
         self.mark_changed();
@@ -218,7 +239,7 @@ impl Link {
         };
         let running_rate_hz = self.running_rate_hz.lock();
         let prepared =
-            running_rate_hz.map(|rate_hz| Box::new(PreparedResources::at_rate(&state.project.files, rate_hz)));
+            running_rate_hz.map(|rate_hz| Box::new(PreparedResources::at_rate(&state.project.resources, rate_hz)));
         self.exchange.load(prepared, || {
             for &(param, value) in &state.values {
                 self.params.store(param, value);
@@ -228,7 +249,8 @@ impl Link {
         self.update_tracker();
         let mut shown = self.shown.lock();
         shown.project = state.project;
-        shown.files_revision += 1;
+        shown.resources_revision += 1;
+        shown.state_loads += 1;
         shown.state_error = None;
         true
     }
@@ -248,12 +270,12 @@ impl Link {
         if self.settings().latency() == Latency::Full { self.exchange.full_latency_frames() } else { 0 }
     }
 
-    /// Builds an engine for the present bus, files and settings. Later files reach it through the exchange.
+    /// Builds an engine for the present bus, resources and settings. Later resources reach it through the exchange.
     pub(crate) fn start_engine(&self, rate_hz: f32) -> Engine {
         let mut running_rate_hz = self.running_rate_hz.lock();
         *running_rate_hz = Some(rate_hz);
         self.set_rate(rate_hz);
-        Engine::new(rate_hz, self.bus(), &self.files(), &self.settings())
+        Engine::new(rate_hz, self.bus(), &self.resources(), &self.settings())
     }
 
     pub(crate) fn engine_stopped(&self) {

@@ -1,4 +1,4 @@
-//! The audio thread: keeps the engine in step with parameters, files and state loads.
+//! The audio thread: keeps the engine in step with parameters, resources and state loads.
 
 use std::sync::Arc;
 
@@ -117,7 +117,7 @@ mod tests {
     use crate::link::Side;
     use crate::tracker::tests::{packet, wait_until};
 
-    fn room(layout: &str) -> Arc<CustomLayout> {
+    fn custom_layout(layout: &str) -> Arc<CustomLayout> {
         Arc::new(CustomLayout::from_layout(Layout::from_name(layout).unwrap(), ChannelOrder::Wav))
     }
 
@@ -162,22 +162,22 @@ mod tests {
     }
 
     #[test]
-    fn the_newest_room_plays_and_the_old_one_is_freed_elsewhere() {
+    fn the_newest_layout_plays_and_the_old_one_is_freed_elsewhere() {
         let link = Arc::new(Link::new());
         link.set_bus(Bus::host(5, None));
         link.params().store(Param::To, Param::To.parse("custom").unwrap());
-        link.set_room(Side::To, Some(room("stereo")));
-        let first_room = Arc::downgrade(&link.files().output_layout.unwrap());
+        link.set_custom_layout(Side::To, Some(custom_layout("stereo")));
+        let first_layout = Arc::downgrade(&link.resources().output_layout.unwrap());
         let mut processor = Processor::start(link.clone(), 48_000.0);
         assert_eq!(sounding(&mut processor), [0]);
 
-        // A drag sends rooms faster than blocks come.
+        // A drag sends layouts faster than blocks come.
         for layout in ["5.0", "lcr", "quad"].repeat(10) {
-            link.set_room(Side::To, Some(room(layout)));
+            link.set_custom_layout(Side::To, Some(custom_layout(layout)));
         }
         assert_eq!(sounding(&mut processor), [2]);
-        assert_eq!(first_room.strong_count(), 1, "the audio thread let go of it");
+        assert_eq!(first_layout.strong_count(), 1, "the audio thread let go of it");
         link.take_snapshot();
-        assert_eq!(first_room.strong_count(), 0);
+        assert_eq!(first_layout.strong_count(), 0);
     }
 }

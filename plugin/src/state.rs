@@ -1,7 +1,7 @@
 //! The state that hosts save: a preset that names every parameter, the same for CLAP and VST3.
 
 use periphon_dsp::{HeadphoneEq, Param, Resources};
-use periphon_files::Preset;
+use periphon_files::{Comparison, Preset};
 
 /// Hosts' streams are not read past this.
 pub(crate) const MAX_BYTES: usize = Preset::MAX_BYTES;
@@ -15,15 +15,17 @@ pub(crate) struct State {
 /// All that is saved besides the parameters.
 #[derive(Clone, Default)]
 pub(crate) struct Project {
-    pub(crate) files: Resources,
+    pub(crate) resources: Resources,
     pub(crate) headphone_eq: Option<HeadphoneEq>,
     pub(crate) panel_size: Option<[u32; 2]>,
+    pub(crate) comparison: Option<Comparison>,
 }
 
 impl State {
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
-        let mut preset = self.values.iter().copied().collect::<Preset>().with_resources(&self.project.files);
+        let mut preset = self.values.iter().copied().collect::<Preset>().with_resources(&self.project.resources);
         (preset.headphone_eq, preset.panel_size) = (self.project.headphone_eq, self.project.panel_size);
+        preset.comparison = self.project.comparison.clone();
         preset.to_json().into_bytes()
     }
 
@@ -34,9 +36,10 @@ impl State {
         Ok(Self {
             values: values.collect(),
             project: Project {
-                files: preset.resources(),
+                resources: preset.resources(),
                 headphone_eq: preset.headphone_eq,
                 panel_size: preset.panel_size,
+                comparison: preset.comparison.clone(),
             },
         })
     }

@@ -9,15 +9,15 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
-use super::{Preset, value};
+use super::{Comparison, Preset, value};
 use crate::layout::parse_json;
 use crate::text::check_size;
 use crate::{FileError, decode_text, headphone_eq_to_text, layout_to_json, parse_headphone_eq, parse_layout};
 
 /// Raise this with any change that earlier releases would misread, and keep reading every earlier format.
 ///
-/// Format 2 has keys and parameters that format 1 lacks. Whatever both have means the same.
-const FORMAT: u64 = 2;
+/// Each format has keys and parameters that the one before lacks. Whatever two of them have means the same.
+const FORMAT: u64 = 3;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -43,6 +43,15 @@ pub(super) struct Document {
     headphone_eq: Option<SavedEq>,
     #[serde(skip_serializing_if = "Option::is_none")]
     panel_size: Option<[u32; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    comparison: Option<SavedComparison>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedComparison {
+    is_b_playing: bool,
+    other: Box<Document>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,12 +70,19 @@ impl Preset {
         // From the text again, which still shows a key that is there twice.
         let document = Document::deserialize(&mut serde_json::Deserializer::from_str(&decode_text(bytes)))
             .map_err(|error| FileError::new(format!("not a preset: {:.200}", error.to_string())))?;
+        Self::from_document(document)
+    }
+
+    fn from_document(document: Document) -> Result<Self, FileError> {
         let mut resources = Resources::default();
         resources.input_layout = document.input_layout.map(|layout| load_layout(&layout, "from_room")).transpose()?;
         resources.output_layout = document.output_layout.map(|layout| load_layout(&layout, "to_room")).transpose()?;
         resources.hrtf = document.head.map(|hrtf| load_hrtf(&hrtf).map_err(|error| error.at("head"))).transpose()?;
         let headphone_eq = document.headphone_eq.as_ref().map(load_eq).transpose()?;
-        let preset = Self { headphone_eq, panel_size: document.panel_size, ..load_values(document.parameters)? };
+        let comparison =
+            document.comparison.map(load_comparison).transpose().map_err(|error| error.at("comparison"))?;
+        let preset =
+            Self { headphone_eq, panel_size: document.panel_size, comparison, ..load_values(document.parameters)? };
         Ok(preset.with_resources(&resources))
     }
 
@@ -90,6 +106,10 @@ impl Preset {
                 .headphone_eq
                 .map(|eq| SavedEq { name: eq.name().into(), text: headphone_eq_to_text(&eq) }),
             panel_size: self.panel_size,
+            comparison: self.comparison.as_ref().map(|Comparison { is_b_playing, other }| SavedComparison {
+                is_b_playing: *is_b_playing,
+                other: Box::new(other.document()),
+            }),
         }
     }
 }
@@ -125,6 +145,13 @@ fn load_values(entries: Entries) -> Result<Preset, FileError> {
         }
     }
     Ok(preset)
+}
+
+fn load_comparison(SavedComparison { is_b_playing, other }: SavedComparison) -> Result<Comparison, FileError> {
+    if other.comparison.is_some() {
+        return Err(FileError::new("there are only two settings, A and B"));
+    }
+    Ok(Comparison::new(is_b_playing, Preset::from_document(*other)?))
 }
 
 fn save_layout(room: &CustomLayout) -> Value {

@@ -19,6 +19,7 @@ pub enum Change {
 }
 
 /// All that decides the sound: the parameters and the user's files.
+#[derive(Clone, Default)]
 pub struct Sound {
     pub settings: Settings,
     pub resources: Resources,
@@ -27,7 +28,7 @@ pub struct Sound {
 
 impl Sound {
     pub fn of(link: &Link) -> Self {
-        Self { settings: link.settings(), resources: link.files(), equalizer: link.headphone_eq() }
+        Self { settings: link.settings(), resources: link.resources(), equalizer: link.headphone_eq() }
     }
 
     /// This sound once `preset` is loaded over it.
@@ -43,6 +44,17 @@ impl Sound {
         let mut preset = Preset::capture(&self.settings, &self.resources);
         let is_binaural = self.settings.output() == OutputFormat::Binaural;
         preset.headphone_eq = self.equalizer.filter(|_| is_binaural);
+        preset
+    }
+
+    /// All of it, with the files that it does not use just now.
+    pub fn to_whole_preset(&self) -> Preset {
+        let values = Param::ALL
+            .iter()
+            .filter(|param| !param.spec().is_plugin_only)
+            .map(|&param| (param, self.settings.get(param)));
+        let mut preset = values.collect::<Preset>().with_resources(&self.resources);
+        preset.headphone_eq = self.equalizer;
         preset
     }
 
@@ -110,9 +122,9 @@ impl Change {
                     .map(|layout| CustomLayout::new(layout.name, layout.speakers))
                     .transpose()
                     .map_err(|error| (side, error))?;
-                link.set_room(side, layout.map(Arc::new));
+                link.set_custom_layout(side, layout.map(Arc::new));
             }
-            Self::Hrtf(hrtf) => link.set_head(hrtf),
+            Self::Hrtf(hrtf) => link.set_hrtf(hrtf),
             Self::Equalizer(equalizer) => link.set_headphone_eq(equalizer.as_deref().copied()),
         }
         Ok(())

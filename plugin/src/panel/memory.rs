@@ -1,4 +1,4 @@
-//! What the panel remembers while it is closed. None of it is saved with the project.
+//! What the panel remembers while it is closed. Of this, only the settings A and B are saved with the project.
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use periphon_dsp::{HeadphoneEq, Hrtf, Settings};
 
-use super::change::{Change, UncheckedLayout};
+use super::change::{Change, Sound, UncheckedLayout};
 
 const MOST_STEPS: usize = 200;
 /// How many files a menu keeps offering.
@@ -22,6 +22,8 @@ pub struct Memory {
     pub is_b: bool,
     /// The setting that does not play, once there is one.
     pub other: Option<Box<InactiveSetting>>,
+    /// How many of the host's state loads the two above have followed.
+    pub state_loads: u64,
     pub hrtfs: Vec<Arc<Hrtf>>,
     pub equalizers: Vec<HeadphoneEq>,
     /// Custom layouts that were loaded or saved. Replacing one of them loses nothing.
@@ -31,7 +33,7 @@ pub struct Memory {
 
 /// A or B, while the other plays.
 pub struct InactiveSetting {
-    pub sound: Vec<Change>,
+    pub sound: Sound,
     pub history: History,
     pub preset: Option<(String, Settings)>,
 }

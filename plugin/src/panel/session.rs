@@ -1,6 +1,7 @@
 //! Carries out the user's edits and keeps their history. Files and whatever is prepared from them go to a worker.
 
 mod browser;
+mod comparison;
 mod editing;
 mod file_actions;
 mod question;
@@ -19,7 +20,7 @@ use super::change::{Change, Sound, UncheckedLayout};
 use super::draft::Draft;
 use super::gestures::Gestures;
 use super::intents::{Edit, FileAction, Intents};
-use super::memory::{self, History, InactiveSetting, Memory};
+use super::memory::{self, Memory};
 use super::warning::{Severity, Warning};
 use super::worker::Worker;
 use crate::link::{Link, Side};
@@ -80,6 +81,9 @@ impl Session {
     /// Ends a frame. If the sound was changed, returns the parameters that were set other than by their own controls.
     pub fn update(&mut self, context: &Context, intents: &mut Intents, memory: &mut Memory) -> Option<Vec<Param>> {
         let gestures = &mut intents.gestures;
+        if comparison::follow_state_loads(memory, &self.link) {
+            context.request_repaint();
+        }
         for moved in gestures.end_frame(context.input(|input| input.time)) {
             if moved.param != Param::Bypass {
                 self.changed.get_or_insert_default();
@@ -98,7 +102,7 @@ impl Session {
         {
             self.perform(edit, gestures, memory);
         }
-        if let Some(hrtf) = self.link.files().hrtf {
+        if let Some(hrtf) = self.link.resources().hrtf {
             memory::remember(&mut memory.hrtfs, hrtf, Arc::ptr_eq);
         }
         if let Some(equalizer) = self.link.headphone_eq() {
@@ -114,22 +118,10 @@ impl Session {
             Edit::Undo => self.retrace(memory.history.undo(), gestures),
             Edit::Redo => self.retrace(memory.history.redo(), gestures),
             Edit::Compare => {
-                let next =
-                    memory.other.take().unwrap_or_else(|| self.as_inactive(History::default(), gestures, memory));
-                let history = std::mem::replace(&mut memory.history, next.history);
-                memory.other = Some(self.as_inactive(history, gestures, memory));
-                (memory.preset, memory.is_b) = (next.preset, !memory.is_b);
-                self.send(next.sound, gestures);
+                let next = comparison::switch(self.expected(gestures), memory, &self.link);
+                self.send(next.to_changes(), gestures);
             }
-            Edit::CopyToOther => {
-                // Over there, the copy is one more step to undo.
-                let mut copy = self.as_inactive(History::default(), gestures, memory);
-                if let Some(other) = memory.other.take() {
-                    copy.history = other.history;
-                    copy.history.record("copy", other.sound.into_iter().zip(copy.sound.clone()));
-                }
-                memory.other = Some(copy);
-            }
+            Edit::CopyToOther => comparison::copy_to_other(self.expected(gestures), memory, &self.link),
             Edit::Browse(action) => self.browser = Some((file_actions::browser(&action, memory), action)),
             Edit::OpenLayoutEditor(side, first) => self.editing = Some(Editing::new(side, first, &self.link)),
             Edit::CloseLayoutEditor => self.editing = None,
@@ -152,11 +144,6 @@ impl Session {
 
     fn expected(&self, gestures: &Gestures) -> Sound {
         Sound { settings: gestures.expected(), ..Sound::of(&self.link) }
-    }
-
-    fn as_inactive(&self, history: History, gestures: &Gestures, memory: &Memory) -> Box<InactiveSetting> {
-        let sound = self.expected(gestures).to_changes();
-        Box::new(InactiveSetting { sound, history, preset: memory.preset.clone() })
     }
 
     fn load_preset(&mut self, name: &str, preset: &Preset, gestures: &mut Gestures, memory: &mut Memory) {

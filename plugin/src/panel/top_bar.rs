@@ -68,7 +68,7 @@ fn compare(ui: &Ui, mut rect: Rect, view: &View, intents: &mut Intents) {
         let plays = view.memory.is_b == is_b;
         let button = widgets::lit_button(ui, rect.cut_left(26.0, 1.0), name, plays.then_some(theme::ACCENT));
         // Either button switches, so that two settings can be compared without looking.
-        if button.on_hover_text("Switch between two settings. Only the one that plays is saved.").clicked() {
+        if button.on_hover_text("Switch between two settings. Both are saved with the project.").clicked() {
             intents.edits.push(Edit::Compare);
         }
     }

@@ -20,7 +20,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(50);
 pub struct PluginState {
     settings: Settings,
     bus: Bus,
-    files_revision: u64,
+    resources_revision: u64,
     headphone_eq: Option<HeadphoneEq>,
     state_error: Option<String>,
     tracker: Option<TrackerStatus>,
@@ -31,7 +31,7 @@ impl PluginState {
         Self {
             settings: link.settings(),
             bus: link.bus(),
-            files_revision: link.files_revision(),
+            resources_revision: link.resources_revision(),
             headphone_eq: link.headphone_eq(),
             state_error: link.state_error(),
             tracker: link.tracker_status(),

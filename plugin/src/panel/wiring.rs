@@ -182,9 +182,9 @@ impl WiringUpdater {
             self.resting_until = rested;
             wiring
         });
-        let wanted = (settings, link.bus(), link.files_revision());
+        let wanted = (settings, link.bus(), link.resources_revision());
         if self.asked != Some(wanted) && !self.worker.is_busy() && Instant::now() >= self.resting_until {
-            let resources = link.files();
+            let resources = link.resources();
             self.worker.start(move || {
                 let start = Instant::now();
                 (Wiring::new(&settings, wanted.1, resources), start + 2 * start.elapsed())

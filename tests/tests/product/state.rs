@@ -132,7 +132,7 @@ fn a_bad_state_is_refused_and_changes_nothing() {
         vec![b'['; 100_000],
         vec![0; 20 << 20],
         FIRST_RELEASE[..FIRST_RELEASE.len() / 2].to_vec(),
-        with("/format", json!(3)),
+        with("/format", json!(4)),
         with("/format", json!(0)),
         with("/parameters/yaw", json!(181)),
         with("/parameters/yaw", json!("left")),

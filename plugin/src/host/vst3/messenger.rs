@@ -294,7 +294,7 @@ mod tests {
             for gesture in [Gesture::Begin(1), Gesture::Perform(1, 0.5), Gesture::End(1)] {
                 messenger.post(gesture);
             }
-            link.set_room(Side::To, None);
+            link.set_custom_layout(Side::To, None);
             messenger.deliver()
         };
         thread::scope(|scope| scope.spawn(on_panels_thread).join().unwrap());

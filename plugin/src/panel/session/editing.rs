@@ -27,7 +27,7 @@ pub struct Editing {
 impl Editing {
     /// `first` is edited if the side has no custom layout. The plugin gets it only once it is changed or played.
     pub fn new(side: Side, first: UncheckedLayout, link: &Link) -> Self {
-        let known = side.custom_layout(&link.files()).cloned();
+        let known = side.custom_layout(&link.resources()).cloned();
         let layout = known.as_deref().map_or(first, UncheckedLayout::from);
         Self {
             recorded: layout.clone(),
@@ -61,7 +61,7 @@ impl Editing {
 
     /// The draft, if it is new. A custom layout that has reached the plugin some other way, as in a state, replaces it.
     pub fn unsent(&mut self, link: &Link) -> Option<Change> {
-        let stored = self.draft.side.custom_layout(&link.files()).cloned();
+        let stored = self.draft.side.custom_layout(&link.resources()).cloned();
         if stored != self.known {
             self.known = stored;
             if let Some(layout) = self.known.as_deref().map(UncheckedLayout::from) {

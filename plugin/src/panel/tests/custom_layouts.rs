@@ -13,7 +13,7 @@ fn editing(to: &str) -> Desk {
 }
 
 fn custom_layout(desk: &Desk) -> Arc<CustomLayout> {
-    desk.link.files().output_layout.expect("there is a layout")
+    desk.link.resources().output_layout.expect("there is a layout")
 }
 
 fn azimuths(desk: &Desk) -> Vec<f32> {
@@ -200,7 +200,7 @@ fn a_bad_file_is_named_and_changes_nothing() {
     desk.click("Headphones card");
     desk.click("HRTF");
     desk.choose_file("Load SOFA…", &hrtf);
-    assert!(desk.shows("ears.sofa") && desk.link.files().hrtf.is_none());
+    assert!(desk.shows("ears.sofa") && desk.link.resources().hrtf.is_none());
 }
 
 #[test]

@@ -13,16 +13,16 @@ fn the_hrtf_menu_remembers_a_loaded_hrtf_and_its_choice_is_undone() {
     // The first letter of its name.
     bytes[9] = b'X';
     let hrtf = Arc::new(Hrtf::from_bytes(&bytes).unwrap());
-    desk.link.set_head(Some(hrtf.clone()));
+    desk.link.set_hrtf(Some(hrtf.clone()));
     desk.settle();
     desk.pick("HRTF", "KEMAR");
-    assert!(desk.link.files().hrtf.is_none());
+    assert!(desk.link.resources().hrtf.is_none());
     desk.pick("HRTF", hrtf.name());
     assert_eq!(desk.value("HRTF"), hrtf.name());
     desk.undo();
-    assert!(desk.link.files().hrtf.is_none());
+    assert!(desk.link.resources().hrtf.is_none());
     desk.undo();
-    assert!(desk.link.files().hrtf.is_some());
+    assert!(desk.link.resources().hrtf.is_some());
 }
 
 #[test]

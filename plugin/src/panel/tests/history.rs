@@ -62,9 +62,9 @@ fn a_saved_preset_brings_its_custom_layout_and_a_bad_one_changes_nothing() {
         [other.setting("to"), other.setting("lfe-gain"), other.value("Presets")],
         ["custom", "-6.0 dB", "Studio"]
     );
-    assert_eq!(other.link.files().output_layout, desk.link.files().output_layout);
+    assert_eq!(other.link.resources().output_layout, desk.link.resources().output_layout);
     other.undo();
-    assert!(other.setting("to") == "same" && other.link.files().output_layout.is_none());
+    assert!(other.setting("to") == "same" && other.link.resources().output_layout.is_none());
 
     std::fs::write(&path, r#"{"format": 1, "parameters": {"to": "mono", "loudness": 3}}"#).unwrap();
     other.click("Presets");
@@ -90,6 +90,30 @@ fn a_and_b_are_compared_and_each_has_its_own_undo() {
     assert_eq!(settings(&desk), ["itu", "3.0 dB"]);
     desk.undo();
     assert_eq!(settings(&desk), ["mpeg-h", "0.0 dB"]);
+}
+
+#[test]
+fn a_and_b_are_both_saved_and_a_hosts_preset_replaces_only_the_one_that_plays() {
+    let mut desk = Desk::new(8, &[("to", "5.1")]);
+    desk.enter("To", "custom");
+    desk.click("Done");
+    desk.click("B");
+    desk.pick("To", "stereo");
+
+    let mut reopened = Desk::new(8, &[]);
+    reopened.close();
+    assert!(reopened.link.load_state(&desk.link.save_state()));
+    assert_eq!(reopened.link.save_state(), desk.link.save_state());
+    reopened.open();
+    reopened.settle();
+    assert!(reopened.setting("to") == "stereo" && reopened.has("A ← B"));
+
+    assert!(reopened.link.load_state(br#"{"format": 1, "parameters": {"to": "mono"}}"#));
+    reopened.settle();
+    reopened.click("A");
+    assert!(reopened.setting("to") == "custom" && reopened.link.resources().output_layout.is_some());
+    reopened.click("B");
+    assert_eq!(reopened.setting("to"), "mono");
 }
 
 #[test]
