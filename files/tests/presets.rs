@@ -58,8 +58,8 @@ fn a_refusal_names_its_cause() {
         assert!(error.contains(clue), "{error}");
     }
     for (document, clue) in [
-        (r#"{"format": 3, "stages": []}"#, "a newer Periphon wrote this (format 3"),
-        (r#"{"format": 0, "parameters": {}}"#, "from 1 to 2"),
+        (r#"{"format": 4, "stages": []}"#, "a newer Periphon wrote this (format 4"),
+        (r#"{"format": 0, "parameters": {}}"#, "from 1 to 3"),
         (r#"{"Loudspeakers": []}"#, "not a preset"),
         (r#"{"format": 2, "parameters": {}, "rules": "itu"}"#, "`rules`"),
         (r#"{"format": 2, "parameters": {}, "to_room": {}}"#, "to_room: not a layout file"),
@@ -89,7 +89,7 @@ fn every_built_in_preset_reads_back_and_moves_no_idle_control() {
         assert_eq!(settings, built_in.preset().settings_over(&Settings::default()));
 
         let channels = match built_in.name() {
-            name if name.starts_with("microphone") => 4,
+            name if name.starts_with("microphone") || name.starts_with("ensemble") => 4,
             name if name.ends_with("upmix") => 2,
             _ => 12,
         };

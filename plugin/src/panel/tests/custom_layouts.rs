@@ -136,6 +136,7 @@ fn each_speaker_plays_a_burst_of_noise_on_its_own_channel() {
     desk.click("To custom layout");
     desk.enter("Speaker 2 channel", "7");
     desk.click("Add imaginary");
+    desk.play(0.1, |_, _| 0.0);
     for (speaker, sounding) in [(1, vec![0]), (2, vec![6]), (3, vec![])] {
         desk.click(&format!("Speaker {speaker} noise"));
         let peaks = desk.play(0.3, |_, _| 0.0);
