@@ -8,6 +8,7 @@ mod automation;
 mod block;
 mod controller_values;
 mod messenger;
+mod passing_choices;
 mod timer;
 mod view;
 

@@ -4,6 +4,7 @@ use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+use atomic_float::AtomicF64;
 use nice_plug::prelude::{ParamPtr, Params};
 use nice_plug::wrapper::vst3::Wrapper;
 use parking_lot::Mutex;
@@ -12,7 +13,9 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
+use super::block::Active;
 use super::messenger::Messenger;
+use super::passing_choices::{PassingChoices, last_position};
 use super::timer::Timer;
 use super::view::View;
 use super::{answer, block, delegate};
@@ -33,9 +36,10 @@ pub(super) struct Adapter {
     /// The input's and the output's, in the order of VST3's bus directions.
     arrangements: Mutex<[SpeakerArrangement; 2]>,
     max_frames: AtomicUsize,
+    rate_hz: AtomicF64,
     is_processing: AtomicBool,
     /// Present while active. The audio thread only ever tries this lock.
-    buffers: Mutex<Option<Buffers>>,
+    active: Mutex<Option<Active>>,
 }
 
 impl Adapter {
@@ -61,9 +65,19 @@ impl Adapter {
             host_name: Mutex::default(),
             arrangements: Mutex::new([arrangement::unnamed_vst3(Bus::HOST_DEFAULT_WIDTH); 2]),
             max_frames: AtomicUsize::new(0),
+            rate_hz: AtomicF64::new(0.0),
             is_processing: AtomicBool::new(false),
-            buffers: Mutex::default(),
+            active: Mutex::default(),
         }
+    }
+
+    /// Mixbus is built on Ardour.
+    fn is_ardour(&self) -> bool {
+        ["Ardour", "Mixbus"].iter().any(|product| self.host_name.lock().contains(product))
+    }
+
+    fn param(&self, id: ParamID) -> Option<(Param, ParamPtr)> {
+        Param::ALL.iter().zip(&self.params).find(|(_, known)| known.0 == id).map(|(&param, known)| (param, known.1))
     }
 }
 
@@ -100,10 +114,9 @@ impl IPluginBaseTrait for Adapter {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: the host's pointer is null or valid.
         let host = unsafe { ComRef::from_raw(context) };
-        let name = host.and_then(host_name).unwrap_or_default();
-        let is_ardour = ["Ardour", "Mixbus"].iter().any(|product| name.contains(product));
+        *self.host_name.lock() = host.and_then(host_name).unwrap_or_default();
+        let is_ardour = self.is_ardour();
         self.link.host_window().set_keeps_first_size(is_ardour && cfg!(target_os = "linux"));
-        *self.host_name.lock() = name;
         let run_loop = host.and_then(|host| host.cast()).or_else(|| self.factory_context.as_ref()?.cast());
         let timer = run_loop.and_then(|run_loop| Timer::start(run_loop, self.messenger.to_com_ptr()?));
         // Ardour 7 has no run loop until the panel opens, and would go on compensating the old latency.
@@ -148,11 +161,13 @@ impl IComponentTrait for Adapter {
     }
 
     unsafe fn setActive(&self, active: TBool) -> tresult {
-        *self.buffers.lock() = None;
+        *self.active.lock() = None;
         // SAFETY: the host's argument is passed on.
         let outcome = unsafe { self.wrapper.setActive(active) };
         if active != 0 && outcome == kResultOk {
-            *self.buffers.lock() = Some(Buffers::new(self.link.bus(), self.max_frames.load(Ordering::Relaxed)));
+            let buffers = Buffers::new(self.link.bus(), self.max_frames.load(Ordering::Relaxed));
+            let passing = self.is_ardour().then(|| PassingChoices::new(self.rate_hz.load(Ordering::Relaxed)));
+            *self.active.lock() = Some(Active { buffers, passing });
             self.messenger.activated();
         }
         outcome
@@ -196,7 +211,15 @@ impl IEditControllerTrait for Adapter {
         fn getParamStringByValue(id: ParamID, position: ParamValue, text: *mut String128) -> tresult;
         fn getParamValueByString(id: ParamID, text: *mut TChar, position: *mut ParamValue) -> tresult;
         fn normalizedParamToPlain(id: ParamID, position: ParamValue) -> ParamValue;
-        fn plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
+    }
+
+    /// A value between two choices stays between them, so that it can be told from a choice. The framework rounds it.
+    unsafe fn plainParamToNormalized(&self, id: ParamID, value: ParamValue) -> ParamValue {
+        match self.param(id).and_then(|(param, _)| last_position(param)) {
+            Some(last) => (value / last).clamp(0.0, 1.0),
+            // SAFETY: the host's arguments are passed on.
+            None => unsafe { self.wrapper.plainParamToNormalized(id, value) },
+        }
     }
 
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
@@ -217,8 +240,7 @@ impl IEditControllerTrait for Adapter {
     }
 
     unsafe fn setParamNormalized(&self, id: ParamID, position: ParamValue) -> tresult {
-        let found = Param::ALL.iter().zip(&self.params).find(|(_, (known, _))| *known == id);
-        let Some((param, (_, pointer))) = found.filter(|_| position.is_finite()) else { return kInvalidArgument };
+        let Some((param, pointer)) = self.param(id).filter(|_| position.is_finite()) else { return kInvalidArgument };
         let is_automatable = param.spec().automatable;
         self.messenger.values.set(id, position);
         // While audio runs, what can be automated also comes with a block, at its own time.
@@ -268,8 +290,7 @@ impl IAudioProcessorTrait for Adapter {
         // SAFETY: the host passes so many arrangements.
         let asked = ((input_count, output_count) == (1, 1)).then(|| unsafe { inputs.as_ref().zip(outputs.as_ref()) });
         // The running engine is built for its bus.
-        let is_possible =
-            |&(&input, &output): &(&u64, &u64)| input != 0 && output != 0 && self.buffers.lock().is_none();
+        let is_possible = |&(&input, &output): &(&u64, &u64)| input != 0 && output != 0 && self.active.lock().is_none();
         let Some((&input, &output)) = asked.flatten().filter(is_possible) else { return kResultFalse };
         let [from, to] = [input, output].map(|asked| arrangement::from_vst3(asked, &self.host_name.lock()));
         let bus = Bus::host(input.count_ones() as usize, from).with_output(output.count_ones() as usize, to);
@@ -305,6 +326,7 @@ impl IAudioProcessorTrait for Adapter {
                 return kResultFalse;
             }
             self.max_frames.store(maxSamplesPerBlock.max(0) as usize, Ordering::Relaxed);
+            self.rate_hz.store(sampleRate, Ordering::Relaxed);
             self.link.set_rate(sampleRate as f32);
             self.wrapper.setupProcessing(setup)
         }
@@ -315,12 +337,12 @@ impl IAudioProcessorTrait for Adapter {
     }
 
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
-        let Some(mut buffers) = self.buffers.try_lock() else { return kResultFalse };
+        let Some(mut active) = self.active.try_lock() else { return kResultFalse };
         // SAFETY: the host's pointer is null or valid.
         let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
         self.link.exchange().set_bouncing(data.processMode == ProcessModes_::kOffline as int32);
         // SAFETY: the host's block is valid.
-        unsafe { block::play(&self.wrapper, data, &self.params, buffers.as_mut()) }
+        unsafe { block::play(&self.wrapper, data, &self.params, active.as_mut()) }
     }
 
     /// The framework would answer 0 until the first block, which is after hosts ask.

@@ -1,10 +1,12 @@
 //! The points of automation in one VST3 block, and the straight lines between them.
 
 use nice_plug::prelude::ParamPtr;
-use periphon_dsp::Param;
+use periphon_dsp::{Param, ParamKind};
 use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int32, kResultOk};
+
+use super::passing_choices::PassingChoices;
 
 /// A line is followed in steps of this many frames, which the engine's glide joins up.
 const STEP_FRAMES: usize = 128;
@@ -17,49 +19,76 @@ struct Point {
 
 /// The host's points for one parameter.
 struct Lane<'a> {
-    param: ParamPtr,
+    param: Param,
+    pointer: ParamPtr,
     queue: ComRef<'a, IParamValueQueue>,
     last: Point,
     next_index: int32,
 }
 
-pub(super) struct Automation<'a>([Option<Lane<'a>>; Param::ALL.len()]);
+pub(super) struct Automation<'a> {
+    lanes: [Option<Lane<'a>>; Param::ALL.len()],
+    /// For a host that ramps between choices.
+    passing: Option<&'a mut PassingChoices>,
+    frames: usize,
+}
 
-impl Automation<'_> {
-    pub(super) unsafe fn new(changes: *mut IParameterChanges, params: &[(ParamID, ParamPtr)]) -> Self {
+impl<'a> Automation<'a> {
+    /// For a block of so many `frames`. `params` are in the order of [`Param::ALL`].
+    pub(super) unsafe fn new(
+        changes: *mut IParameterChanges,
+        frames: usize,
+        params: &[(ParamID, ParamPtr)],
+        mut passing: Option<&'a mut PassingChoices>,
+    ) -> Self {
         let mut lanes = [const { None }; _];
         // SAFETY: the host's changes are null or valid for this block, and the parameters for the plugin's life.
         unsafe {
-            let Some(changes) = ComRef::from_raw(changes) else { return Self(lanes) };
-            let queues = (0..changes.getParameterCount()).map(|index| changes.getParameterData(index));
-            for queue in queues.filter_map(|queue| ComRef::from_raw(queue)) {
-                let id = queue.getParameterId();
-                if let Some((lane, &(_, param))) = lanes.iter_mut().zip(params).find(|(_, known)| known.0 == id) {
+            if let Some(passing) = &mut passing {
+                let set = |param: Param, position| {
+                    _ = params[param as usize].1._internal_set_normalized_value(position as f32)
+                };
+                passing.advance(frames, set);
+            }
+            if let Some(changes) = ComRef::from_raw(changes) {
+                let queues = (0..changes.getParameterCount()).map(|index| changes.getParameterData(index));
+                for queue in queues.filter_map(|queue| ComRef::from_raw(queue)) {
+                    let id = queue.getParameterId();
+                    let Some(index) = params.iter().position(|known| known.0 == id) else { continue };
+                    let (param, pointer) = (Param::ALL[index], params[index].1);
                     // The first line starts on the previous block's last frame.
-                    let last = Point { frame: -1, position: param.unmodulated_normalized_value().into() };
-                    *lane = Some(Lane { param, queue, last, next_index: 0 });
+                    let last = Point { frame: -1, position: pointer.unmodulated_normalized_value().into() };
+                    lanes[index] = Some(Lane { param, pointer, queue, last, next_index: 0 });
                 }
             }
         }
-        Self(lanes)
+        Self { lanes, passing, frames }
     }
 
     /// Sets the values of `frame`, and returns the next frame at which one changes.
     pub(super) unsafe fn move_to(&mut self, frame: isize) -> Option<usize> {
+        let Self { lanes, passing, frames } = self;
         // SAFETY: the lanes are still valid.
-        self.0.iter_mut().flatten().filter_map(|lane| unsafe { lane.move_to(frame) }).min()
+        lanes.iter_mut().flatten().filter_map(|lane| unsafe { lane.move_to(frame, *frames, passing) }).min()
     }
 }
 
 impl Lane<'_> {
-    unsafe fn move_to(&mut self, frame: isize) -> Option<usize> {
+    unsafe fn move_to(
+        &mut self,
+        frame: isize,
+        frames: usize,
+        passing: &mut Option<&mut PassingChoices>,
+    ) -> Option<usize> {
         // SAFETY: the queue is valid for this block, and the parameter for the plugin's life.
         unsafe {
             while let Some(next) = self.next_point() {
                 if next.frame > frame {
-                    return Some(self.approach(next, frame));
+                    return Some(self.approach(next, frame, frames));
                 }
-                self.param._internal_set_normalized_value(next.position as f32);
+                if passing.as_mut().is_none_or(|passing| passing.admit(self.param, next.position)) {
+                    self.pointer._internal_set_normalized_value(next.position as f32);
+                }
                 (self.last, self.next_index) = (next, self.next_index + 1);
             }
         }
@@ -67,20 +96,31 @@ impl Lane<'_> {
     }
 
     /// Choices wait for their point. Returns the frame of the next step.
-    unsafe fn approach(&self, next: Point, frame: isize) -> usize {
-        let Self { param, last, .. } = self;
-        if !matches!(param, ParamPtr::FloatParam(_)) || next.position == last.position {
+    unsafe fn approach(&self, next: Point, frame: isize, frames: usize) -> usize {
+        let Self { pointer, last, .. } = self;
+        if !matches!(pointer, ParamPtr::FloatParam(_)) || next.position == last.position {
             return next.frame as usize;
         }
         let share = (frame - last.frame) as f64 / (next.frame - last.frame) as f64;
         // SAFETY: the parameter is valid for the plugin's life.
-        unsafe {
-            param._internal_set_normalized_value((last.position + share * (next.position - last.position)) as f32)
-        };
-        (frame as usize + 1).next_multiple_of(STEP_FRAMES).min(next.frame as usize)
+        unsafe { pointer._internal_set_normalized_value(self.between(next, share) as f32) };
+        // A line that ends on the block's last frame is not worth a step of one frame.
+        let ends_with_block = next.frame as usize + 1 == frames && next.frame - last.frame > 1;
+        let end = if ends_with_block { frames } else { next.frame as usize };
+        (frame as usize + 1).next_multiple_of(STEP_FRAMES).min(end)
     }
 
-    /// Skips points that are no number.
+    /// An angle takes the short way round, as it does in the engine.
+    fn between(&self, next: Point, share: f64) -> f64 {
+        let distance = next.position - self.last.position;
+        if is_circular(self.param) && distance.abs() > 0.5 {
+            (self.last.position + share * (distance - distance.signum())).rem_euclid(1.0)
+        } else {
+            self.last.position + share * distance
+        }
+    }
+
+    /// Skips points that are not numbers.
     unsafe fn next_point(&mut self) -> Option<Point> {
         let (mut frame, mut position) = (0, 0.0);
         // SAFETY: the queue is valid for this block.
@@ -96,4 +136,9 @@ impl Lane<'_> {
         }
         None
     }
+}
+
+/// Whether the two ends of the parameter's range are the same angle.
+fn is_circular(param: Param) -> bool {
+    matches!(param.spec().kind, ParamKind::Number { min: -180.0, max: 180.0, unit: "°", .. })
 }

@@ -7,20 +7,29 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int32, kResultFalse, kResultOk, tresult};
 
 use super::automation::Automation;
+use super::passing_choices::PassingChoices;
 use crate::host::buffers::{Buffers, HostChannels};
 
-/// `buffers` are absent while the plugin is inactive. A block may then still carry parameter changes, but no audio.
+/// What the audio thread keeps from block to block while the plugin is active.
+pub(super) struct Active {
+    pub(super) buffers: Buffers,
+    /// For a host that ramps between choices.
+    pub(super) passing: Option<PassingChoices>,
+}
+
+/// While the plugin is not `active`, a block may still carry parameter changes, but no audio.
 pub(super) unsafe fn play(
     wrapper: &impl IAudioProcessorTrait,
     block: &ProcessData,
     params: &[(ParamID, ParamPtr)],
-    buffers: Option<&mut Buffers>,
+    active: Option<&mut Active>,
 ) -> tresult {
     let frames = if block.numOutputs > 0 && !block.outputs.is_null() { block.numSamples.max(0) as usize } else { 0 };
     let is_32_bit = block.symbolicSampleSize == SymbolicSampleSizes_::kSample32 as int32;
+    let (buffers, passing) = active.map(|active| (&mut active.buffers, active.passing.as_mut())).unzip();
     // SAFETY: the host's block is valid for this call, and each part lies within it.
     unsafe {
-        let mut automation = Automation::new(block.inputParameterChanges, params);
+        let mut automation = Automation::new(block.inputParameterChanges, frames, params, passing.flatten());
         let mut outcome = kResultOk;
         if frames > 0 {
             let Some(buffers) = buffers.filter(|_| is_32_bit) else { return kResultFalse };

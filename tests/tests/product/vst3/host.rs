@@ -140,6 +140,12 @@ impl Vst3 {
         locked!(self, self.controller.getParamNormalized(id))
     }
 
+    /// Where the plugin puts a plain value in the range of 0 to 1.
+    pub fn position_of(&self, param: Param, value: f64) -> ParamValue {
+        let id = self.info(param).id;
+        locked!(self, self.controller.plainParamToNormalized(id, value))
+    }
+
     /// Makes the calls that only ask, and that no test needs the answer of.
     pub fn ask_the_rest(&self, param: Param) {
         let (id, mut text, mut position) = (self.info(param).id, [0; 128], 0.0);

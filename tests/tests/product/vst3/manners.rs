@@ -11,7 +11,7 @@ use vst3::Steinberg::Vst::{SpeakerArr, SymbolicSampleSizes_};
 use super::Vst3;
 use super::objects::{HostKind, Lane};
 use crate::inactive;
-use crate::signals::{noise, peak};
+use crate::signals::{delayed, noise, peak, sounding};
 use crate::state::FIRST_RELEASE;
 
 const SAMPLE_32: i32 = SymbolicSampleSizes_::kSample32 as _;
@@ -68,6 +68,38 @@ fn the_host_may_not_process_ahead_while_a_tracker_is_on() {
     plugin.set(Param::Tracker, 1.0 / f64::from(plugin.info(Param::Tracker).stepCount));
     plugin.run_timer();
     assert_eq!((plugin.restarts(), plugin.is_prefetchable()), (vec![kPrefetchableSupportChanged], false));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_limiter_adds_the_latency_that_is_announced() {
+    let plugin = Vst3::active(SpeakerArr::kStereo, &[]);
+    plugin.set(Param::Limiter, 1.0 / f64::from(plugin.info(Param::Limiter).stepCount));
+    plugin.run_timer();
+    let (latency_frames, input) = (plugin.latency_and_tail_frames().0 as usize, noise(2, 3000));
+    assert!(plugin.restarts() == [kLatencyChanged] && latency_frames > 960);
+    assert!(plugin.play(&input) == delayed(&input, latency_frames));
+}
+
+#[test]
+fn in_ardour_a_long_ramp_between_two_choices_plays_as_a_jump_and_a_slow_one_arrives() {
+    let play = |choices: &[f64]| {
+        let plugin = Vst3::initialized(HostKind::Ardour7);
+        assert!(plugin.set_arrangements([SpeakerArr::k51; 2]) && plugin.set_up_processing(SAMPLE_32));
+        let (plugin, input) = (plugin.activated(), noise(6, 1024));
+        let lane = |&choice: &f64| Lane(plugin.info(Param::To).id, vec![(0, plugin.position_of(Param::To, choice))]);
+        choices.iter().map(|choice| plugin.play_automated(&input, vec![lane(choice)])).collect::<Vec<_>>()
+    };
+    assert!(play(&[2.0, 2.0, 13.4, 35.9, 47.0, 47.0, 47.0]) == play(&[2.0, 2.0, 2.0, 2.0, 47.0, 47.0, 47.0]));
+    assert_eq!(sounding(&play(&[2.2; 12])[11]), [0, 1]);
+}
+
+#[test]
+fn an_angle_takes_the_short_way_between_two_points() {
+    let plugin = Vst3::active(SpeakerArr::kAmbi1stOrderACN, &[("latency", "live"), ("yaw", "170")]);
+    let lane = Lane(plugin.info(Param::Yaw).id, vec![(3999, plugin.position_of(Param::Yaw, -170.0))]);
+    let output = plugin.play_automated(&[1.0, 0.0, 0.0, 1.0].map(|level| vec![level; 4000]).into(), vec![lane]);
+    assert!(output[3].iter().all(|&front| front < -0.98));
 }
 
 #[test]
