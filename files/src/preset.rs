@@ -8,7 +8,7 @@ mod value;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use periphon_dsp::{HeadphoneEq, InputFormat, OutputFormat, Param, Resources, Settings};
+use periphon_dsp::{HeadphoneEq, InputFormat, OutputFormat, Param, Resources, Settings, Specification};
 
 use crate::{FileError, read_limited};
 pub use built_in::BuiltInPreset;
@@ -34,6 +34,8 @@ pub struct Preset {
     pub panel_size: Option<[u32; 2]>,
     /// The other one of the panel's settings A and B. Only a host's state has it.
     pub comparison: Option<Comparison>,
+    /// What the panel compares the loudness with. Only a host's state has it.
+    pub specification: Option<Specification>,
 }
 
 /// The setting that the panel keeps to compare with the one that plays.

@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use periphon_dsp::{
-    Bus, CustomLayout, Engine, HeadphoneEq, Hrtf, Latency, Param, PreparedResources, Resources, Settings, Snapshot,
+    Bus, CustomLayout, Engine, HeadphoneEq, Hrtf, Param, PreparedResources, Resources, Settings, Snapshot,
+    Specification,
 };
 use periphon_files::Comparison;
 
@@ -123,6 +124,16 @@ impl Link {
 
     pub(crate) fn set_comparison(&self, comparison: Comparison) {
         self.shown.lock().project.comparison = Some(comparison);
+    }
+
+    /// The delivery specification that the panel compares the loudness with.
+    pub(crate) fn specification(&self) -> Option<Specification> {
+        self.shown.lock().project.specification
+    }
+
+    pub(crate) fn set_specification(&self, specification: Option<Specification>) {
+        self.shown.lock().project.specification = specification;
+        self.mark_changed();
     }
 
     /// How many states the host has loaded.
@@ -262,12 +273,12 @@ impl Link {
 
     /// Works out the latency and the tail, which hosts ask for before there is an engine.
     pub(crate) fn set_rate(&self, rate_hz: f32) {
-        self.exchange.set_delays(&Engine::on_demand(rate_hz, self.bus(), &Resources::default(), &Settings::default()));
+        self.exchange.set_rate(rate_hz);
     }
 
-    /// Follows the parameter at once, whether or not audio runs. For any thread.
+    /// Follows `latency` and `limiter` at once, whether or not audio runs. For any thread.
     pub(crate) fn latency_frames(&self) -> u32 {
-        if self.settings().latency() == Latency::Full { self.exchange.full_latency_frames() } else { 0 }
+        self.exchange.latency_frames(&self.settings())
     }
 
     /// Builds an engine for the present bus, resources and settings. Later resources reach it through the exchange.

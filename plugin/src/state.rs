@@ -1,6 +1,6 @@
 //! The state that hosts save: a preset that names every parameter, the same for CLAP and VST3.
 
-use periphon_dsp::{HeadphoneEq, Param, Resources};
+use periphon_dsp::{HeadphoneEq, Param, Resources, Specification};
 use periphon_files::{Comparison, Preset};
 
 /// Hosts' streams are not read past this.
@@ -19,6 +19,7 @@ pub(crate) struct Project {
     pub(crate) headphone_eq: Option<HeadphoneEq>,
     pub(crate) panel_size: Option<[u32; 2]>,
     pub(crate) comparison: Option<Comparison>,
+    pub(crate) specification: Option<Specification>,
 }
 
 impl State {
@@ -26,6 +27,7 @@ impl State {
         let mut preset = self.values.iter().copied().collect::<Preset>().with_resources(&self.project.resources);
         (preset.headphone_eq, preset.panel_size) = (self.project.headphone_eq, self.project.panel_size);
         preset.comparison = self.project.comparison.clone();
+        preset.specification = self.project.specification;
         preset.to_json().into_bytes()
     }
 
@@ -40,6 +42,7 @@ impl State {
                 headphone_eq: preset.headphone_eq,
                 panel_size: preset.panel_size,
                 comparison: preset.comparison.clone(),
+                specification: preset.specification,
             },
         })
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine as _};
-use periphon_dsp::{CustomLayout, HeadphoneEq, Hrtf, Param, Resources};
+use periphon_dsp::{CustomLayout, HeadphoneEq, Hrtf, Param, Resources, Specification};
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
@@ -45,6 +45,8 @@ pub(super) struct Document {
     panel_size: Option<[u32; 2]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     comparison: Option<SavedComparison>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    specification: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -81,8 +83,14 @@ impl Preset {
         let headphone_eq = document.headphone_eq.as_ref().map(load_eq).transpose()?;
         let comparison =
             document.comparison.map(load_comparison).transpose().map_err(|error| error.at("comparison"))?;
-        let preset =
-            Self { headphone_eq, panel_size: document.panel_size, comparison, ..load_values(document.parameters)? };
+        let specification = document.specification.as_deref().map(load_specification).transpose()?;
+        let preset = Self {
+            headphone_eq,
+            panel_size: document.panel_size,
+            comparison,
+            specification,
+            ..load_values(document.parameters)?
+        };
         Ok(preset.with_resources(&resources))
     }
 
@@ -106,6 +114,7 @@ impl Preset {
                 .headphone_eq
                 .map(|eq| SavedEq { name: eq.name().into(), text: headphone_eq_to_text(&eq) }),
             panel_size: self.panel_size,
+            specification: self.specification.map(|specification| specification.name().into()),
             comparison: self.comparison.as_ref().map(|Comparison { is_b_playing, other }| SavedComparison {
                 is_b_playing: *is_b_playing,
                 other: Box::new(other.document()),
@@ -152,6 +161,10 @@ fn load_comparison(SavedComparison { is_b_playing, other }: SavedComparison) -> 
         return Err(FileError::new("there are only two settings, A and B"));
     }
     Ok(Comparison::new(is_b_playing, Preset::from_document(*other)?))
+}
+
+fn load_specification(name: &str) -> Result<Specification, FileError> {
+    Specification::from_name(name).ok_or_else(|| FileError::new(format!("there is no specification {name:.40}")))
 }
 
 fn save_layout(room: &CustomLayout) -> Value {

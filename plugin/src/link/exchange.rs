@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering, fence};
 use crossbeam::atomic::AtomicCell;
 use crossbeam::queue::ArrayQueue;
 use parking_lot::Mutex;
-use periphon_dsp::{Burst, Engine, HeadphoneEq, PreparedResources};
+use periphon_dsp::{Burst, Bus, Engine, HeadphoneEq, Latency, LimiterMode, PreparedResources, Resources, Settings};
 use triple_buffer::{Input, Output, triple_buffer};
 
 /// More than the audio thread can hold at once, and each sender frees them all first.
@@ -30,7 +30,8 @@ pub(crate) struct Exchange {
     are_mutes_renewed: AtomicBool,
     /// The audio thread has the other end, and never takes this lock.
     bursts: Mutex<Option<Input<Option<Burst>>>>,
-    full_latency_frames: AtomicU32,
+    /// What `latency` at `full` adds, and what the limiter adds.
+    latency_parts_frames: [AtomicU32; 2],
     tail_frames: AtomicU32,
 }
 
@@ -48,7 +49,7 @@ impl Exchange {
             mutes: Default::default(),
             are_mutes_renewed: AtomicBool::new(false),
             bursts: Mutex::default(),
-            full_latency_frames: AtomicU32::new(0),
+            latency_parts_frames: Default::default(),
             tail_frames: AtomicU32::new(0),
         }
     }
@@ -118,14 +119,21 @@ impl Exchange {
         self.is_bouncing.store(is_bouncing, Ordering::Relaxed);
     }
 
-    /// `engine` has the default settings, and so the full latency.
-    pub(super) fn set_delays(&self, engine: &Engine) {
-        self.full_latency_frames.store(engine.latency_frames() as u32, Ordering::Relaxed);
+    /// Works out the latencies and the tail, which depend on nothing but the rate.
+    pub(super) fn set_rate(&self, rate_hz: f32) {
+        let mut engine = Engine::on_demand(rate_hz, Bus::host(1, None), &Resources::default(), &Settings::default());
+        let parts = [(Latency::Full, LimiterMode::Off), (Latency::Live, LimiterMode::On)];
+        for (shared, (latency, limiter)) in self.latency_parts_frames.iter().zip(parts) {
+            engine.set_settings(&Settings::default().with_latency(latency).with_limiter(limiter));
+            shared.store(engine.latency_frames() as u32, Ordering::Relaxed);
+        }
         self.tail_frames.store(engine.tail_frames() as u32, Ordering::Relaxed);
     }
 
-    pub(super) fn full_latency_frames(&self) -> u32 {
-        self.full_latency_frames.load(Ordering::Relaxed)
+    pub(super) fn latency_frames(&self, settings: &Settings) -> u32 {
+        let [full, limiter] = self.latency_parts_frames.each_ref().map(|part| part.load(Ordering::Relaxed));
+        u32::from(settings.latency() == Latency::Full) * full
+            + u32::from(settings.limiter() == LimiterMode::On) * limiter
     }
 
     pub(crate) fn tail_frames(&self) -> u32 {

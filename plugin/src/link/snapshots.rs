@@ -13,14 +13,15 @@ use triple_buffer::{Input, Output, triple_buffer};
 
 /// A snapshot that the panel has not taken is replaced after this long.
 const REFRESH_SECONDS: f32 = 0.05;
-const PEAK_COUNT: usize = 3 * MAX_CHANNELS;
+const PEAK_COUNT: usize = 3 * MAX_CHANNELS + 1;
 
 /// The highest value of each of [`peaks`] since the panel last looked.
 type Peaks = [AtomicF32; PEAK_COUNT];
 
 /// The values of a snapshot that cover the time since the previous one. None is negative.
 fn peaks(snapshot: &mut Snapshot) -> impl Iterator<Item = &mut f32> {
-    [&mut snapshot.input_peaks, &mut snapshot.source_peaks, &mut snapshot.output_peaks].into_iter().flatten()
+    let channels = [&mut snapshot.input_peaks, &mut snapshot.source_peaks, &mut snapshot.output_peaks];
+    channels.into_iter().flatten().chain([&mut snapshot.limiter_reduction_db])
 }
 
 /// The panel's end, while an engine runs. The audio thread never takes this lock.

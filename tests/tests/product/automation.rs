@@ -124,3 +124,14 @@ fn the_latency_is_reported_once_and_changes_only_with_its_parameter() {
     assert!(instance.announced_latency());
     assert_eq!(instance.latency_frames(), 0);
 }
+
+#[test]
+fn the_limiter_restarts_the_plugin_and_adds_its_latency_under_live_too() {
+    let (mut instance, input) = (active(2, &[("latency", "live")]), noise(2, 2000));
+    let changes = [instance.change(100, "limiter", "on")];
+    instance.play(&input, &changes);
+    assert!(instance.asked_for_restart());
+    instance.activate(RATE_HZ);
+    assert!(instance.announced_latency() && instance.latency_frames() > 0);
+    assert!(instance.play(&input, &[]) == delayed(&input, instance.latency_frames()));
+}
