@@ -271,7 +271,7 @@ impl Engine {
     pub(crate) fn prepared(setup: Setup, bus: Bus, resources: &Resources, settings: &Settings) -> Self {
         HarmonicRotation::prepare();
         for layout in Layout::all() {
-            layout.triangulation().decoder();
+            layout.triangulation().prepare();
         }
         bus.prepare();
         let mut engine = Self::unprepared(setup, bus, resources, settings);

@@ -11,6 +11,7 @@ mod error;
 mod filters;
 pub(crate) mod grid;
 pub(crate) mod magls;
+pub(crate) mod near_field;
 mod prepared;
 mod scene_filters;
 mod shape;

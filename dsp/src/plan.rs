@@ -9,6 +9,7 @@ mod formats;
 mod late_controls;
 mod levels;
 mod patch;
+mod placement;
 mod resources;
 mod route;
 
@@ -26,6 +27,7 @@ pub(crate) use self::formats::{Formats, labels_to_find};
 pub(crate) use self::late_controls::LateControls;
 pub(crate) use self::levels::Level;
 pub(crate) use self::patch::{Patch, by_label};
+pub(crate) use self::placement::{PanControls, panner_applies};
 pub use self::resources::Resources;
 pub use self::route::Route;
 use crate::format::Format;

@@ -3,6 +3,7 @@
 mod coverage;
 mod idle;
 mod notices;
+mod placement;
 mod ports;
 mod tracing;
 
@@ -10,6 +11,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 pub use self::notices::{Notice, NoticeKind};
+pub use self::placement::PlacedSource;
 pub use self::ports::Port;
 use crate::engine::Snapshot;
 use crate::format::Format;

@@ -65,7 +65,11 @@ impl Sources {
     ) {
         match flow.scene {
             Some(scene) => self.distance.start_scene(scene.convention, scene.own_order, controls.now().distance),
-            None => self.distance.start_speakers(&flow.inputs(resources), controls.now().distance),
+            None => {
+                let mut members = flow.inputs(resources);
+                members.speakers.retain(|speaker| flow.distance_channels.contains(speaker));
+                self.distance.start_speakers(&members, controls.now().distance);
+            }
         }
         self.levels.start(flow, resources, controls);
         self.passive_matrix.reset();
@@ -106,7 +110,7 @@ impl Sources {
             self.spectral.get().process(flow, channels, &mut self.levels, self.fill_controls, look_ahead, frames);
         }
         self.lfe_filter.process(channels, frames);
-        if flow.is_tracked {
+        if flow.delays_sources {
             look_ahead.delay(&mut channels[..flow.sampled_count()], frames);
         }
         // Headphones take the upmix's waves straight to the ears, so only a viewer needs its channels there.

@@ -4,33 +4,26 @@ use std::ops::Range;
 
 use crate::kit::block::Channel;
 use crate::kit::simd::Cpu;
-use crate::kit::{DelayLines, Glide, Setup, Span};
+use crate::kit::{FixedDelay, Glide, Setup, Span};
 use crate::output::LinkedLimiter;
 
 pub(super) struct PassThrough {
     cpu: Cpu,
     bus_channels: Range<usize>,
-    delay_frames: usize,
     channels: Box<[Channel]>,
-    lines: DelayLines,
+    delay: FixedDelay,
 }
 
 impl PassThrough {
     pub(super) fn new(setup: Setup) -> Self {
-        let lines =
-            DelayLines::new(setup.output_channels, setup.window_frames() + LinkedLimiter::latency_frames(setup));
-        Self {
-            cpu: setup.cpu,
-            bus_channels: 0..0,
-            delay_frames: 0,
-            channels: Channel::many(setup.output_channels),
-            lines,
-        }
+        let delay =
+            FixedDelay::new(setup, setup.output_channels, setup.window_frames() + LinkedLimiter::latency_frames(setup));
+        Self { cpu: setup.cpu, bus_channels: 0..0, channels: Channel::many(setup.output_channels), delay }
     }
 
     pub(super) fn start(&mut self, bus_channels: Range<usize>, delay_frames: usize) {
-        self.lines.reset(bus_channels.len());
-        (self.bus_channels, self.delay_frames) = (bus_channels, delay_frames);
+        self.delay.start(bus_channels.len(), delay_frames);
+        self.bus_channels = bus_channels;
     }
 
     /// Takes a copy of the fade, which the chain advances.
@@ -38,7 +31,7 @@ impl PassThrough {
         let channels = &mut self.channels[..self.bus_channels.len()];
         span.read(self.bus_channels.start, channels);
         fade.scale(self.cpu, channels.iter_mut(), span.frames);
-        self.lines.delay(channels, span.frames, |_| self.delay_frames);
+        self.delay.process(channels, span.frames);
     }
 
     pub(super) fn output(&self, bus_channel: usize) -> &Channel {

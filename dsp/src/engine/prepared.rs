@@ -41,7 +41,7 @@ impl PreparedResources {
             self.hrtf.filters().prepare_decoders(1..=MAX_ORDER);
         }
         if let Some(custom_layout) = &self.resources.output_layout {
-            custom_layout.triangulation().decoder();
+            custom_layout.triangulation().prepare();
         }
     }
 

@@ -7,6 +7,7 @@ use nalgebra::DMatrix;
 use super::harmonics::{self, MAX_ORDER, channel_count, order_of};
 use super::panner::Gains;
 use super::{Rotation, Vector, unit_vector};
+use crate::kit::simd::{Cpu, Isa, Real, vectorised};
 
 /// One more than the highest order has harmonics.
 const PROBE_COUNT: usize = 16;
@@ -50,7 +51,7 @@ impl HarmonicRotation {
         LazyLock::force(&PROBES);
     }
 
-    pub(crate) fn new(rotation: Rotation, order: usize) -> Self {
+    pub(crate) fn new(cpu: Cpu, rotation: Rotation, order: usize) -> Self {
         let mut rows: [Row; _] = [[0.0; _]; _];
         if rotation == Rotation::default() {
             for (harmonic, row) in rows.iter_mut().enumerate() {
@@ -60,11 +61,9 @@ impl HarmonicRotation {
         }
         let matrix = rotation.matrix();
         let waves = PROBES.directions.map(|direction| harmonics::plane_wave(matrix * direction));
-        for (harmonic, row) in rows[..channel_count(order)].iter_mut().enumerate() {
-            for (wave, inverse) in waves.iter().zip(&PROBES.inverses[order_of(harmonic)]) {
-                *row = std::array::from_fn(|index| row[index] + wave[harmonic] * inverse[index]);
-            }
-        }
+        vectorised!(cpu, isa => for (harmonic, row) in rows[..channel_count(order)].iter_mut().enumerate() {
+            solve_row(isa, &waves, harmonic, row);
+        });
         Self { rows }
     }
 
@@ -81,5 +80,19 @@ impl HarmonicRotation {
             self.parts_of(harmonic).for_each(|(part, weight)| before[part] += gain * weight);
         }
         before
+    }
+}
+
+/// The row that turns the probes' own waves into `harmonic` of their rotated `waves`.
+#[inline(always)]
+fn solve_row<I: Isa>(isa: I, waves: &[[f64; channel_count(MAX_ORDER)]; PROBE_COUNT], harmonic: usize, row: &mut Row) {
+    let order = order_of(harmonic);
+    let inverses = &PROBES.inverses[order];
+    for first in (0..=2 * order).step_by(I::F64::LANES) {
+        let mut sum = isa.splat_f64(0.0);
+        for (wave, inverse) in waves.iter().zip(inverses) {
+            sum = isa.load_f64(&inverse[first..]).madd(isa.splat_f64(wave[harmonic]), sum);
+        }
+        sum.store(&mut row[first..]);
     }
 }

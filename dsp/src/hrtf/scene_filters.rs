@@ -17,6 +17,8 @@ pub(crate) type Coefficients = [[Bins; 2]; 2];
 
 pub(crate) struct SceneFilters {
     pub(crate) filters: EarFilters,
+    /// The same, one filter length later. They need no direct taps and only one partition, which is much cheaper.
+    pub(crate) late_filters: EarFilters,
     pub(crate) order: usize,
     /// The response to a plane wave at the STFT's bins, without the lead: by group of bins, then term.
     terms: Vec<Coefficients>,
@@ -27,6 +29,9 @@ impl SceneFilters {
         let lengths = Lengths::at(setup.rate_hz);
         let mut filters = EarFilters::new(Self::cut(lengths, responses.len()), responses.len());
         filters.set(setup.cpu, responses);
+        let delayed = |response: &Vec<Tap>| [&vec![[0.0; 2]; lengths.taps], &response[..]].concat();
+        let mut late_filters = EarFilters::new(Self::late_cut(lengths), responses.len());
+        late_filters.set(setup.cpu, &responses.iter().map(delayed).collect::<Vec<_>>());
 
         let order = order_of(responses.len() - 1);
         let powers = (0..=order).flat_map(|m| (0..=order - m).rev().map(move |power| (m, power)));
@@ -49,7 +54,7 @@ impl SceneFilters {
                 }
             }
         }
-        Self { filters, order, terms }
+        Self { filters, late_filters, order, terms }
     }
 
     /// The partitions are short, so that the load is even from one host block to the next.
@@ -59,6 +64,11 @@ impl SceneFilters {
             lengths.taps,
             if channels * lengths.taps > MOST_DIRECT_TAPS { partition_taps } else { lengths.taps },
         )
+    }
+
+    /// The partitions of [`Self::late_filters`].
+    pub(crate) fn late_cut(lengths: Lengths) -> PartitionLengths {
+        PartitionLengths::new(2 * lengths.taps, lengths.taps)
     }
 
     /// Those of the group of bins that holds `bin`.

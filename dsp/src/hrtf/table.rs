@@ -21,6 +21,8 @@ const BASS_HZ: [f32; 2] = [100.0, 300.0];
 pub(crate) struct Entry {
     /// Left and right.
     pub(crate) taps: [Box<[f32]>; 2],
+    /// The sum of the squares of each ear's taps.
+    pub(crate) energies: [f32; 2],
     /// How much later the right filter must play than the left.
     pub(crate) lag_frames: f32,
 }
@@ -72,7 +74,8 @@ impl Table {
         let [left, right] = taps.each_ref().map(|taps| self.spectrum(taps.to_vec()));
         let own_lag_s = self.search.best_lag_s(&self.search.phase_differences([&left, &right], 0.0), 0.0, NARROW_S);
         let lag_s = self.side_lag_s * direction.y as f32 + cues.excess_lag_s - own_lag_s;
-        Entry { taps, lag_frames: lag_s.clamp(-LONGEST_LAG_S, LONGEST_LAG_S) * self.rate_hz }
+        let energies = taps.each_ref().map(|taps| taps.iter().map(|tap| tap * tap).sum());
+        Entry { taps, energies, lag_frames: lag_s.clamp(-LONGEST_LAG_S, LONGEST_LAG_S) * self.rate_hz }
     }
 
     /// The natural logarithm of the wanted gain in each bin.

@@ -34,6 +34,11 @@ impl Glide {
         }
     }
 
+    /// As [`Self::aim`], but it arrives after `frames`, which is the glide's length from then on.
+    pub(crate) fn aim_within(&mut self, target: f32, frames: usize) {
+        (self.from, self.to, self.elapsed_frames, self.length_frames) = (self.after(0), target, 0, frames);
+    }
+
     pub(crate) fn elapsed_frames(&self) -> usize {
         self.elapsed_frames
     }

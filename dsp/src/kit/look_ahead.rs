@@ -7,15 +7,14 @@ use arrayvec::ArrayVec;
 
 use super::block::{Channel, MAX_CHANNELS};
 use super::stft::{History, Overlap};
-use super::{Bands, Buffer, DelayLines, OnDemand, Setup, Spectrum, Transform, Write, filled};
+use super::{Bands, Buffer, FixedDelay, OnDemand, Setup, Spectrum, Transform, Write, filled};
 
 pub(crate) struct LookAhead {
     setup: Setup,
     stft: OnDemand<Stft>,
     is_stft_running: bool,
     first_position: usize,
-    lines: DelayLines,
-    delay_frames: usize,
+    latency: FixedDelay,
     is_block_delayed: bool,
 }
 
@@ -26,8 +25,7 @@ impl LookAhead {
             stft: OnDemand::new(setup, Stft::new),
             is_stft_running: false,
             first_position: 0,
-            lines: DelayLines::new(setup.delayed_channels(), setup.window_frames()),
-            delay_frames: 0,
+            latency: FixedDelay::new(setup, setup.delayed_channels(), setup.window_frames()),
             is_block_delayed: false,
         }
     }
@@ -38,8 +36,13 @@ impl LookAhead {
 
     /// Comes before any stage starts. `delay` may then be given up to `channel_count` channels.
     pub(crate) fn start(&mut self, delay_frames: usize, channel_count: usize, hop_position: usize) {
-        (self.delay_frames, self.first_position, self.is_stft_running) = (delay_frames, hop_position, false);
-        self.lines.reset(channel_count.min(self.setup.delayed_channels()));
+        (self.first_position, self.is_stft_running) = (hop_position, false);
+        self.latency.start(channel_count.min(self.setup.delayed_channels()), delay_frames);
+    }
+
+    /// The latency that the chain must have.
+    pub(crate) fn delay_frames(&self) -> usize {
+        self.latency.delay_frames()
     }
 
     /// It runs only if a stage asks for it when it starts.
@@ -53,10 +56,10 @@ impl LookAhead {
 
     /// Delays the channels by the latency, unless an earlier stage has done so to this block.
     pub(crate) fn delay(&mut self, channels: &mut [Channel], frames: usize) {
-        if !std::mem::replace(&mut self.is_block_delayed, true) && self.delay_frames > 0 {
+        if !std::mem::replace(&mut self.is_block_delayed, true) {
             // Any further channels are inputs that the bus lacks, and so are silent.
             let count = channels.len().min(self.setup.delayed_channels());
-            self.lines.delay(&mut channels[..count], frames, |_| self.delay_frames);
+            self.latency.process(&mut channels[..count], frames);
         }
     }
 

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use super::{Buffer, Glide, Setup, filled, reserved};
 use crate::kit::block::{BLOCK_FRAMES, Block, Channel, MAX_CHANNELS};
-use crate::kit::simd::{Cpu, Isa, Real, vectorised};
+use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 
 /// Gains indexed by `(output, input)`.
 #[derive(Clone)]
@@ -115,15 +115,9 @@ impl Mixer {
         fill(&mut self.matrix);
 
         let before = if change == Change::Glide { &self.previous } else { &self.matrix };
-        let audible = |gain: f32| if gain.abs() < Self::NEGLIGIBLE_GAIN { 0.0 } else { gain };
         self.points.clear();
         for (output, end) in self.starts[1..=outputs].iter_mut().enumerate() {
-            for (input, (&gain, &old)) in self.matrix.row(output).iter().zip(before.row(output)).enumerate() {
-                let (gain, old) = (audible(gain), audible(old));
-                if gain != 0.0 || old != 0.0 {
-                    self.points.push(Crosspoint { input: input as u32, gain, excess: old - gain });
-                }
-            }
+            collect_points(self.matrix.row(output), before.row(output), &mut self.points);
             *end = self.points.len();
         }
         let waited_frames = if self.remainder.is_settled() { 0 } else { self.hold_frames };
@@ -195,6 +189,28 @@ impl Mixer {
     fn rows<'a>(&self, outputs: &'a mut [Channel]) -> impl Iterator<Item = (usize, &'a mut Channel, &[Crosspoint])> {
         let points = self.starts[..=self.matrix.outputs].windows(2).map(|ends| &self.points[ends[0]..ends[1]]);
         outputs.iter_mut().zip(points).enumerate().map(|(index, (output, points))| (index, output, points))
+    }
+}
+
+/// Adds the points of one row that are audible at either end of a glide.
+fn collect_points(gains: &[f32], before: &[f32], points: &mut Vec<Crosspoint>) {
+    let is_negligible = |gain: f32| gain.abs() < Mixer::NEGLIGIBLE_GAIN;
+    // Most of a large matrix is zeros, which are passed over a vector at a time.
+    let is_silent = |gains: &[f32]| {
+        gains
+            .first_chunk::<WIDTH>()
+            .is_some_and(|gains| gains.iter().fold(true, |all, &gain| all & is_negligible(gain)))
+    };
+    for first in (0..gains.len()).step_by(WIDTH) {
+        if is_silent(&gains[first..]) && is_silent(&before[first..]) {
+            continue;
+        }
+        for input in first..gains.len().min(first + WIDTH) {
+            let [gain, old] = [gains[input], before[input]].map(|gain| if is_negligible(gain) { 0.0 } else { gain });
+            if gain != 0.0 || old != 0.0 {
+                points.push(Crosspoint { input: input as u32, gain, excess: old - gain });
+            }
+        }
     }
 }
 

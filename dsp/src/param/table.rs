@@ -18,6 +18,13 @@ const fn is_plugin_only(param: Param) -> bool {
     matches!(param, Param::Bypass | Param::Tracker | Param::TrackerPort)
 }
 
+impl Param {
+    /// Whether both ends of its range are the same angle, so that a move from 179° to −179° is one of 2°.
+    pub const fn is_circular(self) -> bool {
+        matches!(self, Self::Yaw | Self::Pitch | Self::Roll | Self::PanAzimuth)
+    }
+}
+
 params! {
     From "from" "From" input with_input input_format()
         "The input format. auto takes what the host or file declares, else the usual format for that many channels.";
@@ -207,4 +214,34 @@ params! {
     } "Moves the bass of all speakers to the subwoofer. The choice says how the subwoofer is calibrated.";
     Crossover "crossover" "Crossover" crossover_hz with_crossover_hz linear(40.0, 200.0, "Hz", 80.0)
         "The frequency below which bass management moves the bass to the subwoofer.";
+    Panner "panner" "Panner" panner with_panner choice { PannerMode in 8:
+        /// Channels are converted by the rules.
+        Off "off",
+        /// Each channel but an LFE is a source that the pan controls place.
+        On "on",
+    } "Places the input's channels as sources, in place of the conversion rules. An LFE is not panned.";
+    PanAzimuth "pan-azimuth" "Pan Azimuth" pan_azimuth_deg with_pan_azimuth_deg linear(-180.0, 180.0, "°", 0.0)
+        "Is added to each channel's own azimuth. Positive is left.";
+    PanElevation "pan-elevation" "Pan Elevation" pan_elevation_deg with_pan_elevation_deg linear(-90.0, 90.0, "°", 0.0)
+        "Is added to each channel's own elevation. Positive is up.";
+    PanWidth "pan-width" "Pan Width" pan_width_percent with_pan_width_percent linear(0.0, 300.0, "%", 100.0)
+        "Scales each channel's own azimuth. At 0 a stereo source is one point, and at 300 it spans ±90°.";
+    PanSize "pan-size" "Pan Size" pan_size_percent with_pan_size_percent linear(0.0, 100.0, "%", 0.0)
+        "Spreads each source. At 100 it comes from all around.";
+    DistanceChannels "distance-channels" "Distance Channels" distance_channels with_distance_channels
+    choice { DistanceChannels in 16:
+        /// Every channel, and the level of an LFE too.
+        All "all",
+        /// The centre channel.
+        Centre "centre",
+        /// The channels less than 80° from the front that are not heights.
+        Fronts "fronts",
+        /// The channels 80° or more from the front that are not heights.
+        Surrounds "surrounds",
+        /// The upper and top channels.
+        Heights "heights",
+    } "Which channels of the input distance works on. The others pass unchanged.";
+    HeightAmount "height-amount" "Height Amount" height_amount_percent with_height_amount_percent
+        linear(0.0, 100.0, "%", 100.0)
+        "Blends from fold to the chosen height mode.";
 }

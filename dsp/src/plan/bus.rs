@@ -121,7 +121,7 @@ impl Bus {
             if let Some(Format::Speakers(speakers)) = declared
                 && let Some(triangulation) = SpeakerLayout::of_speakers(&speakers).triangulation()
             {
-                triangulation.decoder();
+                triangulation.prepare();
             }
         }
     }

@@ -1,5 +1,6 @@
 //! The settings that glide, in the units that the stages use.
 
+use super::PanControls;
 use super::levels::LEVEL_PARAMS;
 use crate::geometry::Rotation;
 use crate::kit::db_to_gain;
@@ -50,12 +51,17 @@ pub(crate) struct FillControls {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Controls {
     pub(crate) distance: DistanceControls,
+    pub(crate) pan: PanControls,
     pub(crate) scene: SceneControls,
     pub(crate) fill: FillControls,
     pub(crate) reverb: ReverbControls,
+    /// For the channels that `distance-channels` leaves out.
+    pub(crate) reverb_at_reference: ReverbControls,
     /// From 0 to 1.
     pub(crate) upmix_ambience: f32,
     pub(crate) elevation_deg: f32,
+    /// From 0, which is `fold`, to 1.
+    pub(crate) height_amount: f32,
     /// Linear, in the order of `LEVEL_PARAMS`.
     levels: [f32; LEVEL_PARAMS.len()],
     pub(crate) output_gain: f32,
@@ -75,6 +81,12 @@ impl Controls {
                 reference_m: value(Param::DistanceReference),
                 exciter: settings.exciter(),
                 level_share: value(Param::DistanceLevel) / 100.0,
+            },
+            pan: PanControls {
+                azimuth_deg: value(Param::PanAzimuth),
+                elevation_deg: value(Param::PanElevation),
+                width: value(Param::PanWidth) / 100.0,
+                size_deg: 3.6 * value(Param::PanSize),
             },
             scene: SceneControls {
                 rotation: Rotation {
@@ -96,8 +108,10 @@ impl Controls {
                 value(Param::Distance) / value(Param::DistanceReference),
                 value(Param::ReverbTime),
             ),
+            reverb_at_reference: ReverbControls::new(gain(Param::Reverb), 1.0, value(Param::ReverbTime)),
             upmix_ambience: value(Param::UpmixAmbience) / 100.0,
             elevation_deg: value(Param::Elevation),
+            height_amount: value(Param::HeightAmount) / 100.0,
             levels: LEVEL_PARAMS.map(gain),
             output_gain: gain(Param::OutputGain),
             crossover_hz: settings.crossover_hz(),

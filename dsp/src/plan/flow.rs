@@ -2,13 +2,13 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Derivation, Fill, Formats, IdleReason, MAX_DERIVATIONS, Purpose, Resources};
+use super::{Derivation, Fill, Formats, IdleReason, MAX_DERIVATIONS, Purpose, Resources, panner_applies};
 use crate::conversion::{Feed, feeds, is_matrix_encoded};
 use crate::format::{Format, Scene, Speaker, SpeakerLayout};
 use crate::kit::block::MAX_CHANNELS;
 use crate::param::{
-    BassManagement, Downmix, FillMode, HeightExtract, HeightMode, Latency, LfeFold, Rules, Settings, SurroundDecode,
-    TrackerMode, UpmixMethod,
+    BassManagement, DistanceChannels, Downmix, FillMode, HeightExtract, HeightMode, Latency, LfeFold, PannerMode,
+    Rules, Settings, SurroundDecode, TrackerMode, UpmixMethod,
 };
 use crate::render::binaural::SEND_CHANNELS;
 
@@ -57,8 +57,14 @@ pub(crate) struct Flow {
     /// For Ambisonic input.
     pub(crate) scene: Option<Scene>,
     pub(crate) upmix: Option<UpmixMethod>,
-    /// The scene follows a head, so the latency comes before the renderer.
+    /// The scene follows a head tracker.
     pub(crate) is_tracked: bool,
+    /// The latency comes before the renderer, so that it follows a head at once, or because there are fewer channels there.
+    pub(crate) delays_sources: bool,
+    /// `All` for a scene.
+    pub(crate) distance_channels: DistanceChannels,
+    /// The panner places the sources, and no rules apply but those for an LFE.
+    pub(crate) is_panned: bool,
     pub(crate) derivations: ArrayVec<Derivation, MAX_DERIVATIONS>,
     /// It follows the derivations.
     pub(crate) fill: Option<Fill>,
@@ -83,6 +89,9 @@ impl Flow {
             scene: None,
             upmix: None,
             is_tracked: false,
+            delays_sources: false,
+            distance_channels: DistanceChannels::All,
+            is_panned: false,
             derivations: ArrayVec::new(),
             fill: None,
             height_mode: HeightMode::Fold,
@@ -106,12 +115,20 @@ impl Flow {
             flow.bass_management = settings.bass_management();
         }
         flow.is_tracked = settings.tracker() != TrackerMode::Off && flow.path() != Path::Rules;
+        let is_encoded = flow.scene.is_none() && flow.path() == Path::Scene;
+        let is_spread =
+            (is_encoded || flow.is_panned && flow.path() == Path::Rules) && flow.sampled_count() < flow.output_count;
+        // `adaptive` counts its ticks from the chain's start, and must see the samples at the same places in any case.
+        let is_cheaper = is_spread && flow.height_mode != HeightMode::Adaptive;
+        flow.delays_sources = settings.latency() == Latency::Full && (flow.is_tracked || is_cheaper);
         flow
     }
 
     fn add_speaker_stages(&mut self, settings: &Settings, resources: &Resources, looks_ahead: bool) {
         let (mut sources, outputs) = (self.inputs(resources), self.outputs(resources));
-        if outputs.is_some() {
+        self.distance_channels = settings.distance_channels();
+        self.is_panned = settings.panner() == PannerMode::On && panner_applies(&sources, outputs.as_ref()).is_ok();
+        if outputs.is_some() && !self.is_panned {
             self.rules = settings.rules();
         }
         let decode = settings.surround_decode();
@@ -129,13 +146,13 @@ impl Flow {
             let heights = Derivation::heights(pair, sources.channel_count(), form, looks_ahead, follows_spectral);
             self.derive(heights, &mut sources);
         }
-        if height_mode_applies(&sources, outputs.as_ref()).is_ok() {
+        if height_mode_applies(&sources, outputs.as_ref(), self.is_panned).is_ok() {
             self.height_mode = settings.height_mode();
         }
         self.lfe = LfeWay::new(settings, &sources, outputs.as_ref());
         // The active downmix would undo the phases that Lt/Rt carries its surrounds in.
         let may_correct = outputs.is_some_and(|outputs| !is_matrix_encoded(self.rules, &outputs));
-        self.is_downmix_active = settings.downmix() == Downmix::Active && looks_ahead && may_correct;
+        self.is_downmix_active = settings.downmix() == Downmix::Active && looks_ahead && may_correct && !self.is_panned;
     }
 
     fn derive(&mut self, derivation: Derivation, sources: &mut SpeakerLayout<'_>) {
@@ -182,11 +199,9 @@ impl Flow {
         }
     }
 
-    /// What goes through the rule matrix: all but the heights that a height mode renders whole.
+    /// What goes through the rule matrix. Under a height mode, heights do so only with the part that is folded.
     pub(crate) fn feeds(&self, sources: &SpeakerLayout<'_>, outputs: &SpeakerLayout<'_>) -> impl Iterator<Item = Feed> {
-        let may_fold_heights = matches!(self.height_mode, HeightMode::Fold | HeightMode::Adaptive);
-        let folded = sources.speakers.iter().filter(move |source| may_fold_heights || !source.is_height());
-        folded.flat_map(|source| feeds(source, sources, outputs, self.rules))
+        sources.speakers.iter().flat_map(|source| feeds(source, sources, outputs, self.rules))
     }
 
     /// The outputs, followed for binaural output by what the reverb is to hear.
@@ -279,10 +294,12 @@ pub(crate) fn pair_to_extract(
 pub(crate) fn height_mode_applies(
     sources: &SpeakerLayout<'_>,
     outputs: Option<&SpeakerLayout<'_>>,
+    is_panned: bool,
 ) -> Result<(), IdleReason> {
     match outputs {
         None => Err("the output is not loudspeakers"),
         Some(outputs) if outputs.has_heights() => Err("the output has height speakers"),
+        Some(_) if is_panned => Ok(()),
         Some(outputs) if outputs.mains().next().is_none() || !sources.has_heights() => {
             Err("the input has no height channels")
         }

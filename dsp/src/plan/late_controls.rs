@@ -33,9 +33,9 @@ impl LateControls {
         &self.now
     }
 
-    /// The renderer is behind the delay if its sources have waited for the STFT, or so that it follows a head at once.
+    /// The renderer is behind the delay if its sources have waited for the STFT, or if the flow asks for it.
     pub(crate) fn of_renderer(&self, flow: &Flow) -> &Controls {
-        self.get(flow.has_spectral_sources() || flow.is_tracked)
+        self.get(flow.has_spectral_sources() || flow.delays_sources)
     }
 
     pub(crate) fn set_head_orientation(&mut self, head: UnitQuaternion<f64>) {

@@ -1,6 +1,7 @@
 //! To headphones: loudspeakers as virtual ones, or a scene through a MagLS decoder.
 
 mod convolver;
+mod response;
 mod reverb_send;
 mod scene;
 mod sharpen;
@@ -10,19 +11,21 @@ mod tests;
 
 use arrayvec::ArrayVec;
 
-use self::reverb_send::ReverbSend;
+use self::response::Position;
 pub(crate) use self::reverb_send::SEND_CHANNELS;
+use self::reverb_send::{ReverbSend, Sent};
 pub(crate) use self::scene::SceneDecoder;
 use self::sharpen::Sharpener;
 pub(crate) use self::speakers::VirtualSpeakers;
 use super::scene::SceneMixer;
 use super::{Job, RenderPath, Route, SHOWN_RATE_HZ};
 use crate::format::{Scene, Speaker};
+use crate::hrtf::near_field::FAR_M;
 use crate::hrtf::{HrtfFilters, PreparedHrtf};
 use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::kit::simd::Cpu;
-use crate::kit::{Glide, LookAhead, OnDemand, Setup, add_channels};
-use crate::plan::{Controls, Flow, Resources, SceneControls};
+use crate::kit::{FixedDelay, Glide, LookAhead, OnDemand, Setup, add_channels};
+use crate::plan::{Controls, Flow, PanControls, Resources, SceneControls};
 
 pub(super) struct BinauralRenderer {
     cpu: Cpu,
@@ -32,13 +35,21 @@ pub(super) struct BinauralRenderer {
     speakers: OnDemand<VirtualSpeakers>,
     /// The sources' speakers, whose channels may have gaps. A scene has none.
     placed: ArrayVec<Speaker, MAX_CHANNELS>,
+    /// The speakers that follow `distance`, as bits by channel.
+    distant: u64,
+    /// The panner's controls and the distance in metres that the speakers were last given.
+    placement: (PanControls, f32),
     most_speakers: usize,
     rotator: SceneMixer,
     decoder: OnDemand<SceneDecoder>,
+    /// Where the decoder has taken some of the latency, this gives the ears the rest.
+    remaining_latency: FixedDelay,
     sharpener: OnDemand<Sharpener>,
     reverb_send: ReverbSend,
     /// Makes way for the reverb.
     direct_gain: Glide,
+    /// The same for the speakers that do not follow `distance`.
+    unmoved_direct_gain: Glide,
 }
 
 impl BinauralRenderer {
@@ -49,12 +60,16 @@ impl BinauralRenderer {
             channels: Channel::many(MAX_CHANNELS),
             speakers: OnDemand::new(setup, |setup| VirtualSpeakers::new(setup, setup.speaker_sources)),
             placed: ArrayVec::new(),
+            distant: u64::MAX,
+            placement: (PanControls::UNMOVED, FAR_M),
             most_speakers: setup.speaker_sources,
             rotator: SceneMixer::new(setup, MAX_CHANNELS),
             decoder: OnDemand::new(setup, SceneDecoder::new),
+            remaining_latency: FixedDelay::new(setup, 2, setup.window_frames()),
             sharpener: OnDemand::new(setup, Sharpener::new),
             reverb_send: ReverbSend::new(setup),
             direct_gain: Glide::linear(setup.glide_frames()),
+            unmoved_direct_gain: Glide::linear(setup.glide_frames()),
         }
     }
 
@@ -71,10 +86,33 @@ impl BinauralRenderer {
         for (copy, speaker) in self.channels.iter_mut().zip(&self.placed) {
             copy[..frames].copy_from_slice(&sources[speaker.channel][..frames]);
         }
-        let mains = self.channels.iter_mut().zip(&self.placed).filter(|(_, speaker)| !speaker.is_lfe());
-        self.direct_gain.scale(self.cpu, mains.map(|(channel, _)| channel), frames);
+        for (gain, bit) in [(&mut self.direct_gain, 1), (&mut self.unmoved_direct_gain, 0)] {
+            let is_member = |speaker: &Speaker| !speaker.is_lfe() && self.distant >> speaker.channel & 1 == bit;
+            let members = self.channels.iter_mut().zip(&self.placed).filter(|(_, speaker)| is_member(speaker));
+            gain.scale(self.cpu, members.map(|(channel, _)| channel), frames);
+        }
         self.speakers.get().process(hrtf, self.controls.rotation, &self.channels, ears, frames);
     }
+}
+
+/// The near field belongs to the panner. Without it, a virtual speaker is as far away as the HRTF was measured.
+fn placement(flow: &Flow, controls: &Controls) -> (PanControls, f32) {
+    (flow.pan(controls), if flow.is_panned { controls.distance.distance_m.min(FAR_M) } else { FAR_M })
+}
+
+/// An LFE has no position.
+fn positions(
+    speakers: &[Speaker],
+    distant: u64,
+    (pan, distance_m): (PanControls, f32),
+) -> impl Iterator<Item = Option<Position>> {
+    speakers.iter().map(move |speaker| {
+        (!speaker.is_lfe()).then(|| Position {
+            direction: pan.place(speaker.direction).vector(),
+            size_deg: pan.size_deg,
+            distance_m: if distant >> speaker.channel & 1 == 1 { distance_m } else { FAR_M },
+        })
+    })
 }
 
 impl RenderPath for BinauralRenderer {
@@ -83,18 +121,27 @@ impl RenderPath for BinauralRenderer {
         self.placed = job.flow.sources(job.resources).speakers;
         // Any further ones are inputs that the bus lacks, and so are silent.
         self.placed.retain(|speaker| speaker.channel < self.most_speakers);
+        self.distant = job.flow.distant_sources(&job.flow.inputs(job.resources));
+        self.placement = placement(job.flow, controls);
         if let Some(scene) = job.flow.scene {
             hrtf.prepare_decoders([scene.own_order, scene.order]);
             self.rotator.start(job, controls, look_ahead);
-            self.decoder.get().start(scene.own_order);
+            let is_latency_taken = job.flow.has_spectral_sources() || job.flow.delays_sources;
+            let spare_frames = if is_latency_taken { 0 } else { look_ahead.delay_frames() };
+            let taken_frames = self.decoder.get().start_within(scene.own_order, spare_frames);
+            self.remaining_latency.start(2, if taken_frames > 0 { spare_frames - taken_frames } else { 0 });
             if let Some(method) = job.flow.upmix {
                 self.sharpener.get().start(method, scene, controls.scene, look_ahead.stft());
             }
         } else {
-            let directions = self.placed.iter().map(|speaker| (!speaker.is_lfe()).then(|| speaker.direction.vector()));
-            self.speakers.get().start(hrtf, directions, controls.scene.rotation);
+            self.speakers.get().start(
+                hrtf,
+                positions(&self.placed, self.distant, self.placement),
+                controls.scene.rotation,
+            );
         }
-        self.reverb_send.start(job.flow.scene, &self.placed, controls.reverb.reverb_gain);
+        self.reverb_send.start(Sent { flow: job.flow, speakers: &self.placed, distant: self.distant }, controls);
+        self.unmoved_direct_gain.jump(controls.reverb_at_reference.direct_gain);
         self.direct_gain.jump(controls.reverb.direct_gain);
         self.follow(job, controls);
     }
@@ -104,12 +151,17 @@ impl RenderPath for BinauralRenderer {
         if job.flow.scene.is_some() {
             self.rotator.follow(job, controls);
         }
-        self.reverb_send.follow(controls.reverb.reverb_gain);
+        let placement = placement(job.flow, controls);
+        if std::mem::replace(&mut self.placement, placement) != placement {
+            self.speakers.get().move_to(positions(&self.placed, self.distant, placement));
+        }
+        self.reverb_send.follow(Sent { flow: job.flow, speakers: &self.placed, distant: self.distant }, controls);
+        self.unmoved_direct_gain.aim(controls.reverb_at_reference.direct_gain);
         self.direct_gain.aim(controls.reverb.direct_gain);
     }
 
     fn steady_frames(&self) -> usize {
-        if self.placed.is_empty() { self.rotator.steady_frames() } else { usize::MAX }
+        if self.placed.is_empty() { self.rotator.steady_frames() } else { self.reverb_send.steady_frames() }
     }
 
     fn process(
@@ -133,6 +185,10 @@ impl RenderPath for BinauralRenderer {
             self.play_speakers(hrtf, sources, ears, frames);
         }
         self.reverb_send.process(sources, &mut send[..SEND_CHANNELS], frames);
+        if job.flow.scene.is_some() && self.decoder.get().is_late() {
+            self.remaining_latency.process(ears, frames);
+            look_ahead.delay(&mut send[..SEND_CHANNELS], frames);
+        }
     }
 }
 
@@ -145,7 +201,7 @@ pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) ->
     let job = Job { flow: &unsharpened, resources, hrtf: &hrtf };
     let (mut path, mut look_ahead) = (BinauralRenderer::new(setup), LookAhead::new(setup));
     let mut dry = *controls;
-    dry.reverb = Controls::default().reverb;
+    (dry.reverb, dry.reverb_at_reference) = (Controls::default().reverb, Controls::default().reverb);
     path.start(job, &dry, &mut look_ahead);
 
     let count = flow.scene.map_or_else(|| flow.sources(resources).channel_count(), |scene| scene.own_channel_count());

@@ -1,45 +1,64 @@
 //! Loudspeakers to loudspeakers: the rule matrix, a height mode beside it, and the active downmix after it.
+//!
+//! With the panner on, the rule matrix and the height mode play only the heights that the panner adds to the output.
 
 pub(crate) mod active_downmix;
 mod converter;
+mod panner;
 mod quadrature;
 mod reasons;
 mod virtual_height;
 
 use self::active_downmix::{ActiveDownmix, DownmixBands};
 use self::converter::Converter;
+use self::panner::{HEIGHT_COUNT, HeightBass, Panning, SpeakerPanner, added_heights};
 use self::quadrature::Quadrature;
 use self::virtual_height::{Aim, Target, Timbre, VirtualHeight};
 use super::{Job, RenderPath, Route, SHOWN_RATE_HZ};
 use crate::conversion::Feed;
-use crate::format::SpeakerLayout;
+use crate::format::{Speaker, SpeakerLayout};
 use crate::geometry::Direction;
 use crate::kit::block::Channel;
 use crate::kit::simd::Cpu;
-use crate::kit::{Change, LookAhead, OnDemand, Setup};
+use crate::kit::{Change, LookAhead, OnDemand, Setup, Write};
 use crate::param::HeightMode;
 use crate::plan::{Controls, Flow, Resources};
 
 pub(crate) struct RuleMixer {
+    cpu: Cpu,
+    panner: OnDemand<SpeakerPanner>,
+    /// For the panner, under a height mode.
+    height_bass: Option<HeightBass>,
     converter: Converter,
     virtual_height: OnDemand<VirtualHeight>,
     quadrature: OnDemand<Quadrature>,
     downmix: OnDemand<ActiveDownmix>,
     has_virtual_height: bool,
+    is_panned: bool,
+    /// The panner's gains were worked out for another `height_bass`.
+    is_panner_stale: bool,
 }
 
 impl RuleMixer {
     pub(super) fn new(setup: Setup) -> Self {
         Self {
+            cpu: setup.cpu,
+            panner: OnDemand::new(setup, SpeakerPanner::new),
+            height_bass: None,
             converter: Converter::new(setup),
-            virtual_height: OnDemand::new(setup, VirtualHeight::new),
+            virtual_height: OnDemand::new(setup, |setup| {
+                VirtualHeight::new(Setup { input_channels: setup.input_channels.max(HEIGHT_COUNT), ..setup })
+            }),
             quadrature: OnDemand::new(setup, Quadrature::new),
             downmix: OnDemand::new(setup, ActiveDownmix::new),
             has_virtual_height: false,
+            is_panned: false,
+            is_panner_stale: false,
         }
     }
 
     pub(super) fn prepare(&mut self) {
+        self.panner.get();
         self.virtual_height.get();
         self.quadrature.get();
         self.downmix.get();
@@ -47,30 +66,49 @@ impl RuleMixer {
 
     /// Under `adaptive`: each height source, and how much of each band plays as virtual height.
     pub(crate) fn height_weights(&mut self) -> impl Iterator<Item = (usize, [f32; 3])> {
-        self.virtual_height.get().weights()
+        // The heights that the panner adds are not among the sources.
+        let is_panned = self.is_panned;
+        self.virtual_height.get().weights().filter(move |_| !is_panned)
     }
 
     /// Under the active downmix: each corrected output, and what is done to it.
     pub(crate) fn downmix_bands(&mut self) -> impl Iterator<Item = (usize, DownmixBands)> {
         self.downmix.get().shown_bands()
     }
+
+    fn aim_panner(&mut self, change: Change, Job { flow, resources, .. }: Job<'_>, controls: &Controls) {
+        let (sources, outputs) = (&flow.sources(resources), &flow.outputs(resources).unwrap_or_default());
+        let height_bass = self.height_bass.as_ref();
+        self.is_panner_stale = false;
+        self.panner
+            .get()
+            .aim(change, &Panning { cpu: self.cpu, controls: controls.pan, sources, outputs, height_bass });
+    }
 }
 
 impl RenderPath for RuleMixer {
-    fn start(&mut self, Job { flow, resources, .. }: Job<'_>, controls: &Controls, look_ahead: &mut LookAhead) {
-        let (sources, outputs) = (flow.sources(resources), flow.outputs(resources).unwrap_or_default());
+    fn start(&mut self, job: Job<'_>, controls: &Controls, look_ahead: &mut LookAhead) {
+        let Job { flow, resources, .. } = job;
+        let (sources, outputs) = (converted(flow, resources), flow.outputs(resources).unwrap_or_default());
         self.converter.start(flow.feeds(&sources, &outputs), sources.channel_count(), flow.output_count);
         if self.converter.has_quadrature() {
             self.quadrature.get().reset();
         }
         self.has_virtual_height = flow.height_mode != HeightMode::Fold;
+        self.height_bass = None;
         if self.has_virtual_height {
-            self.virtual_height.get().start(&target(flow, controls, &sources, &outputs));
+            let (virtual_height, target) = (self.virtual_height.get(), target(flow, controls, &sources, &outputs));
+            virtual_height.start(&target);
+            self.height_bass = flow.is_panned.then(|| HeightBass::new(&target, virtual_height.timbre()));
+        }
+        self.is_panned = flow.is_panned;
+        if flow.is_panned {
+            self.aim_panner(Change::Jump, job, controls);
         }
         if flow.is_downmix_active {
-            // What `adaptive` folds of sources that are late already is known only after their spectra have gone.
+            // What a height mode folds of sources that are late already is known only after their spectra have gone.
             let is_late = |feed: &Feed| {
-                flow.height_mode == HeightMode::Adaptive
+                self.has_virtual_height
                     && flow.has_spectral_sources()
                     && sources.heights().any(|height| height.channel == feed.input)
             };
@@ -79,15 +117,27 @@ impl RenderPath for RuleMixer {
         }
     }
 
-    fn follow(&mut self, Job { flow, resources, .. }: Job<'_>, controls: &Controls) {
-        if self.has_virtual_height && self.virtual_height.get().wants(controls.elevation_deg) {
-            let (sources, outputs) = (flow.sources(resources), flow.outputs(resources).unwrap_or_default());
-            self.virtual_height.get().aim(Change::Glide, &target(flow, controls, &sources, &outputs));
+    fn follow(&mut self, job: Job<'_>, controls: &Controls) {
+        let Job { flow, resources, .. } = job;
+        if self.has_virtual_height && self.virtual_height.get().wants(controls.elevation_deg, controls.height_amount) {
+            let (sources, outputs) = (converted(flow, resources), flow.outputs(resources).unwrap_or_default());
+            let (virtual_height, target) = (self.virtual_height.get(), target(flow, controls, &sources, &outputs));
+            virtual_height.aim(Change::Glide, &target);
+            self.height_bass = flow.is_panned.then(|| HeightBass::new(&target, virtual_height.timbre()));
+            self.is_panner_stale = true;
+        }
+        if self.is_panned {
+            let panner = self.panner.get();
+            if panner.is_ready() && (self.is_panner_stale || panner.controls() != controls.pan) {
+                self.aim_panner(Change::Glide, job, controls);
+            }
         }
     }
 
     fn steady_frames(&self) -> usize {
-        self.virtual_height.built().filter(|_| self.has_virtual_height).map_or(usize::MAX, VirtualHeight::steady_frames)
+        let heights = self.virtual_height.built().filter(|_| self.has_virtual_height).map(VirtualHeight::steady_frames);
+        let panner = self.panner.built().filter(|_| self.is_panned).map(SpeakerPanner::steady_frames);
+        heights.into_iter().chain(panner).min().unwrap_or(usize::MAX)
     }
 
     fn process(
@@ -98,10 +148,17 @@ impl RenderPath for RuleMixer {
         look_ahead: &mut LookAhead,
         frames: usize,
     ) {
+        let (sources, write) = match self.is_panned {
+            true => (self.panner.get().process(sources, outputs, frames), Write::Add),
+            false => (sources, Write::Replace),
+        };
+        if self.is_panned && !self.has_virtual_height {
+            return;
+        }
         if self.has_virtual_height {
             self.virtual_height.get().take(sources, frames);
         }
-        self.converter.process(sources, outputs, frames);
+        self.converter.process(sources, outputs, frames, write);
         if self.has_virtual_height {
             self.virtual_height.get().add_to(outputs, frames);
         }
@@ -114,37 +171,83 @@ impl RenderPath for RuleMixer {
     }
 }
 
+/// What the rule matrix and the height mode take in.
+fn converted<'a>(flow: &Flow, resources: &'a Resources) -> SpeakerLayout<'a> {
+    if flow.is_panned { added_heights() } else { flow.sources(resources) }
+}
+
 pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
-    let (sources, outputs) = (flow.sources(resources), flow.outputs(resources).unwrap_or_default());
+    if flow.is_panned { panned_routes(flow, controls, resources) } else { converted_routes(flow, controls, resources) }
+}
+
+fn converted_routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
+    let (sources, outputs) = (converted(flow, resources), flow.outputs(resources).unwrap_or_default());
     let feeds: Vec<Feed> = flow.feeds(&sources, &outputs).collect();
     let mut routes = Vec::new();
-    // `adaptive` rests at virtual height, and that is what is shown.
-    for source in sources.speakers.iter().filter(|source| flow.height_mode == HeightMode::Fold || !source.is_height()) {
-        let own: Vec<Feed> = feeds.iter().copied().filter(|feed| feed.input == source.channel).collect();
+    for source in &sources.speakers {
+        // `adaptive` rests at virtual height, and that is what is shown.
+        let is_raised = flow.height_mode != HeightMode::Fold && source.is_height();
+        let gain = if is_raised { 1.0 - controls.height_amount } else { 1.0 };
+        let own = feeds.iter().filter(|feed| feed.input == source.channel && gain > 0.0);
+        let own: Vec<Feed> = own.map(|&feed| Feed { gain: gain * feed.gain, ..feed }).collect();
         routes.extend(own.iter().map(|feed| Route::of_feed(feed, reasons::of_feed(source, feed, &own, &outputs))));
     }
     for (source, aim) in aims(flow, controls, resources) {
         routes.extend(aim.shares.iter().map(|share| {
-            let reason = reasons::of_share(share, aim.direction, flow.height_mode);
+            let reason = reasons::of_share(share, aim.direction, flow.height_mode, controls.height_amount);
             Route::flat(source, share.output, aim.treble_level * share.treble, reason)
         }));
     }
     routes
 }
 
-/// Each source that a height mode renders, with the direction that it is aimed at.
+fn panned_routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
+    let (sources, outputs) = (&flow.sources(resources), &flow.outputs(resources).unwrap_or_default());
+    let height_bass = (flow.height_mode != HeightMode::Fold)
+        .then(|| HeightBass::new(&target(flow, controls, &added_heights(), outputs), &shown_timbre()));
+    let panning =
+        Panning { cpu: Cpu::detect(), controls: controls.pan, sources, outputs, height_bass: height_bass.as_ref() };
+    let (from_heights, mut routes) = (converted_routes(flow, controls, resources), Vec::new());
+    for source in &sources.speakers {
+        let (direct, raised) = panning.gains(source);
+        let reason = match source.is_lfe() {
+            true => "An LFE is not panned, and goes where the rules send it.".to_owned(),
+            false => reasons::of_panned(controls.pan.place(source.direction), raised.iter().any(|&gain| gain != 0.0)),
+        };
+        let direct = direct.into_iter().enumerate().map(|(output, gain)| Route::flat(0, output, gain, ""));
+        let raised = from_heights.iter().map(|route| Route { gain: raised[route.input] * route.gain, ..route.clone() });
+        let heard = direct.chain(raised).filter(|route| route.gain != 0.0);
+        routes.extend(heard.map(|route| Route { input: source.channel, reason: reason.clone(), ..route }));
+    }
+    routes
+}
+
+/// Each source that a height mode renders, with the direction that it is aimed at. The panner's sources have their own.
 pub(crate) fn virtual_sources(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<(usize, Direction)> {
-    aims(flow, controls, resources).into_iter().map(|(source, aim)| (source, aim.direction)).collect()
+    let aims = aims(flow, controls, resources).into_iter().filter(|_| !flow.is_panned && controls.height_amount > 0.0);
+    aims.map(|(source, aim)| (source, aim.direction)).collect()
+}
+
+/// The heights that `wide` plays from one speaker alone, which cannot make a plane wave.
+pub(crate) fn heights_without_wavefront(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Speaker> {
+    let is_alone = |aim: &Aim| aim.shares.iter().filter(|share| share.treble > 0.0).count() < 2;
+    let (sources, aims) = (converted(flow, resources), aims(flow, controls, resources));
+    let alone =
+        sources.heights().zip(aims).filter(|(_, (_, aim))| flow.height_mode == HeightMode::Wide && is_alone(aim));
+    alone.map(|(height, _)| *height).collect()
 }
 
 fn aims(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<(usize, Aim)> {
     if flow.height_mode == HeightMode::Fold {
         return Vec::new();
     }
-    let (sources, outputs) = (flow.sources(resources), flow.outputs(resources).unwrap_or_default());
-    let target = target(flow, controls, &sources, &outputs);
-    let timbre = Timbre::new(Setup::new(Cpu::Scalar, SHOWN_RATE_HZ));
+    let (sources, outputs) = (converted(flow, resources), flow.outputs(resources).unwrap_or_default());
+    let (target, timbre) = (target(flow, controls, &sources, &outputs), shown_timbre());
     sources.heights().map(|source| (source.channel, Aim::new(source, &target, &timbre))).collect()
+}
+
+fn shown_timbre() -> Timbre {
+    Timbre::new(Setup::new(Cpu::Scalar, SHOWN_RATE_HZ))
 }
 
 fn target<'a>(
@@ -153,5 +256,12 @@ fn target<'a>(
     inputs: &'a SpeakerLayout<'a>,
     outputs: &'a SpeakerLayout<'a>,
 ) -> Target<'a> {
-    Target { mode: flow.height_mode, rules: flow.rules, elevation_deg: controls.elevation_deg, inputs, outputs }
+    Target {
+        mode: flow.height_mode,
+        rules: flow.rules,
+        elevation_deg: controls.elevation_deg,
+        amount: controls.height_amount,
+        inputs,
+        outputs,
+    }
 }

@@ -8,25 +8,33 @@ use self::gains::{SceneGains, Sink, Source};
 use super::{Job, RenderPath, Route};
 use crate::format::{Convention, Format, Scene, SpeakerLayout};
 use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::simd::Cpu;
 use crate::kit::{Change, LookAhead, Matrix, Mixer, Setup, Write};
-use crate::plan::{Controls, Flow, Resources, SceneControls};
+use crate::plan::{Controls, Flow, PanControls, Resources, SceneControls};
 
 /// For headphones, it gives the input's own orders, rotated, as ACN/SN3D.
 pub(super) struct SceneMixer {
+    cpu: Cpu,
     mixer: Mixer,
     /// What the mixer has, or is gliding to.
     controls: SceneControls,
+    pan: PanControls,
 }
 
 impl SceneMixer {
     pub(super) fn new(setup: Setup, most_outputs: usize) -> Self {
-        Self { mixer: Mixer::new(setup, most_outputs, MAX_CHANNELS), controls: Controls::default().scene }
+        Self {
+            cpu: setup.cpu,
+            mixer: Mixer::new(setup, most_outputs, MAX_CHANNELS),
+            controls: Controls::default().scene,
+            pan: PanControls::UNMOVED,
+        }
     }
 
-    fn aim(&mut self, change: Change, Job { flow, resources, .. }: Job<'_>, controls: SceneControls) {
-        self.controls = controls;
+    fn aim(&mut self, change: Change, Job { flow, resources, .. }: Job<'_>, controls: &Controls) {
+        (self.controls, self.pan) = (controls.scene, flow.pan(controls));
         let (sources, outputs) = (flow.sources(resources), flow.outputs(resources));
-        let gains = gains(flow, controls, &sources, outputs.as_ref());
+        let gains = gains(self.cpu, flow, controls, &sources, outputs.as_ref());
         let (output_count, input_count) = gains.shape();
         self.mixer.set(change, output_count, input_count, |matrix| gains.fill(matrix));
     }
@@ -34,12 +42,12 @@ impl SceneMixer {
 
 impl RenderPath for SceneMixer {
     fn start(&mut self, job: Job<'_>, controls: &Controls, _: &mut LookAhead) {
-        self.aim(Change::Jump, job, controls.scene);
+        self.aim(Change::Jump, job, controls);
     }
 
     fn follow(&mut self, job: Job<'_>, controls: &Controls) {
-        if controls.scene != self.controls && self.mixer.is_ready() {
-            self.aim(Change::Glide, job, controls.scene);
+        if self.mixer.is_ready() && (controls.scene != self.controls || job.flow.pan(controls) != self.pan) {
+            self.aim(Change::Glide, job, controls);
         }
     }
 
@@ -61,12 +69,13 @@ impl RenderPath for SceneMixer {
 
 pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
     let (sources, outputs) = (flow.sources(resources), flow.outputs(resources));
-    let gains = gains(flow, controls.scene, &sources, outputs.as_ref());
+    let gains = gains(Cpu::detect(), flow, controls, &sources, outputs.as_ref());
     let (output_count, input_count) = gains.shape();
     let mut matrix = Matrix::zeros(output_count, input_count);
     gains.fill(&mut matrix);
     let is_rotated = controls.scene.rotation != Default::default();
     let reason = match (flow.scene, flow.to) {
+        (None, _) if flow.is_panned => "Encoded from where the panner places it. An LFE goes to W alone.",
         (None, _) => "Encoded as a plane wave from the speaker's direction. An LFE goes to W alone.",
         (_, Format::Ambisonic(..)) if is_rotated => "Rotating the scene mixes the channels of each order.",
         (_, Format::Ambisonic(..)) => "The same harmonic, at the weight of the output's convention.",
@@ -80,8 +89,9 @@ pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) ->
 }
 
 fn gains<'a>(
+    cpu: Cpu,
     flow: &Flow,
-    controls: SceneControls,
+    controls: &Controls,
     sources: &'a SpeakerLayout<'a>,
     outputs: Option<&'a SpeakerLayout<'a>>,
 ) -> SceneGains<'a> {
@@ -93,5 +103,6 @@ fn gains<'a>(
             (own, Sink::Scene(Convention::Ambix, own.map_or(1, |scene| scene.order)))
         }
     };
-    SceneGains { source: scene.map_or(Source::Speakers(sources), Source::Scene), sink, controls }
+    let source = scene.map_or(Source::Speakers(sources, flow.pan(controls)), Source::Scene);
+    SceneGains { cpu, source, sink, controls: controls.scene }
 }

@@ -34,6 +34,10 @@ fn silent_outputs(routing: &Routing) -> Vec<usize> {
         silent.retain(|&output| outputs[output].layer == Some(Layer::Lfe));
         return silent;
     }
+    if flow.is_panned {
+        // The panner reaches every speaker that has a direction, sooner or later.
+        silent.retain(|&output| outputs[output].layer == Some(Layer::Lfe));
+    }
     let (routes, filled) = (render::routes(flow, &routing.controls(), resources), filled_outputs(routing));
     let is_fed = |output: usize| {
         routes.iter().any(|route| route.output == output && route.gain != 0.0 && !flow.is_filled(route.input))

@@ -3,12 +3,15 @@
 use super::Routing;
 use crate::conversion::{feeds, is_matrix_encoded};
 use crate::format::{ChannelOrder, Format, Layer, SpeakerLayout};
+use crate::hrtf::near_field;
 use crate::param::{BassManagement, HeightMode, Latency, LimiterMode, Param, Rules};
 use crate::plan::{self, Fill, Flow, IdleReason, LfeWay, Path};
 use crate::plan::{Derivation, Purpose};
 
 const NO_SCENE_IN: IdleReason = "the input is not Ambisonic";
 const NO_SPEAKERS_IN: IdleReason = "the input is Ambisonic";
+const AT_REFERENCE: IdleReason = "the source is at the reference distance";
+const PANNED: IdleReason = "the panner takes the place of the downmix rules";
 const DROPPED_LFE: IdleReason = "these rules drop the LFE, unless LFE Fold is full or low";
 
 fn require(condition: bool, idle_reason: IdleReason) -> Result<(), IdleReason> {
@@ -49,9 +52,32 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> 
             require(!is_scene_in, NO_SPEAKERS_IN)?;
             // Another mode than `fold` may be just what height extraction is waiting for.
             let extracted = Flow::new(&routing.formats, &settings.with_height_mode(HeightMode::Virtual), resources);
-            plan::height_mode_applies(&extracted.sources(resources), flow.outputs(resources).as_ref())
+            plan::height_mode_applies(&extracted.sources(resources), flow.outputs(resources).as_ref(), flow.is_panned)
         }
         Param::Elevation => {
+            reason(routing, Param::HeightAmount)?;
+            require(settings.height_amount_percent() > 0.0, "Height Amount is 0")
+        }
+        Param::Panner => {
+            require(!is_scene_in, "an Ambisonic input has no channels to place")?;
+            plan::panner_applies(&flow.inputs(resources), flow.outputs(resources).as_ref())
+        }
+        Param::PanAzimuth | Param::PanElevation | Param::PanSize => {
+            reason(routing, Param::Panner)?;
+            require(flow.is_panned, "Panner is off")
+        }
+        Param::PanWidth => {
+            reason(routing, Param::PanAzimuth)?;
+            let is_wide = flow.sources(resources).mains().any(|source| source.direction.azimuth_deg % 180.0 != 0.0);
+            require(is_wide, "the input has no channel to the left or the right")
+        }
+        Param::Distance | Param::DistanceReference => has_distant_channels(routing),
+        Param::DistanceChannels => {
+            require(!is_scene_in, NO_SPEAKERS_IN)?;
+            let is_near_the_ears = flow.is_panned && flow.path() == Path::Binaural && distance_m < near_field::FAR_M;
+            require(is_near_the_ears || (distance_m / reference_m - 1.0).abs() > 1e-4, AT_REFERENCE)
+        }
+        Param::HeightAmount => {
             reason(routing, Param::HeightMode)?;
             require(flow.height_mode != HeightMode::Fold, "Height Mode is fold")
         }
@@ -86,9 +112,13 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> 
                 "the input has only one surround pair",
             )
         }
-        Param::Exciter => require(distance_m < reference_m * 0.9999, "the source is not nearer than the reference"),
+        Param::Exciter => {
+            has_distant_channels(routing)?;
+            require(distance_m < reference_m * 0.9999, "the source is not nearer than the reference")
+        }
         Param::DistanceLevel => {
-            require((distance_m / reference_m - 1.0).abs() > 1e-4, "the source is at the reference distance")
+            has_distant_channels(routing)?;
+            require((distance_m / reference_m - 1.0).abs() > 1e-4, AT_REFERENCE)
         }
         Param::Upmix | Param::UpmixMethod => {
             let Format::Ambisonic(_, input_order) = flow.from else { return Err(NO_SCENE_IN) };
@@ -145,6 +175,11 @@ fn fills(routing: &Routing) -> Result<&Fill, IdleReason> {
     routing.flow.fill.as_ref().ok_or_else(|| reason(routing, Param::Fill).err().unwrap_or("Fill is off"))
 }
 
+fn has_distant_channels(routing: &Routing) -> Result<(), IdleReason> {
+    let distant = routing.flow.distant_sources(&routing.flow.inputs(&routing.resources));
+    require(distant != 0, "the input has none of the channels that Distance Channels names")
+}
+
 fn has_directions(routing: &Routing) -> Result<(), IdleReason> {
     require(!routing.flow.outputs(&routing.resources).is_some_and(|outputs| outputs.is_mono()), "mono is W alone")
 }
@@ -184,7 +219,9 @@ fn rules_differ(routing: &Routing) -> Result<(), IdleReason> {
     let differs = [Rules::Itu, Rules::LtRt].into_iter().any(|rules| sound(rules) != sound(Rules::MpegH));
     require(
         differs,
-        if flow.path() == Path::Rules {
+        if flow.path() == Path::Rules && flow.is_panned {
+            PANNED
+        } else if flow.path() == Path::Rules {
             "all rules give the same for these speakers"
         } else {
             "the output is not loudspeakers"
@@ -195,10 +232,14 @@ fn rules_differ(routing: &Routing) -> Result<(), IdleReason> {
 fn sums_channels(routing: &Routing) -> Result<(), IdleReason> {
     let flow = &routing.flow;
     require(flow.path() == Path::Rules, "input and output are not both loudspeakers")?;
+    require(!flow.is_panned, PANNED)?;
     let (sources, outputs) = (flow.sources(&routing.resources), flow.outputs(&routing.resources).unwrap_or_default());
     require(!is_matrix_encoded(flow.rules, &outputs), "it would undo the phases of Lt/Rt")?;
-    let fed: Vec<usize> =
-        flow.feeds(&sources, &outputs).filter(|feed| !feed.is_folded_lfe).map(|feed| feed.output).collect();
+    let folds_heights = matches!(flow.height_mode, HeightMode::Fold | HeightMode::Adaptive)
+        || routing.settings.height_amount_percent() < 100.0;
+    let is_folded = |input: usize| folds_heights || sources.heights().all(|height| height.channel != input);
+    let summed = flow.feeds(&sources, &outputs).filter(|feed| !feed.is_folded_lfe && is_folded(feed.input));
+    let fed: Vec<usize> = summed.map(|feed| feed.output).collect();
     require(
         fed.iter().enumerate().any(|(index, output)| fed[..index].contains(output)),
         "no output is a sum of channels",

@@ -1,6 +1,7 @@
 //! What the user should know about the settings: assumptions, fallbacks, and stages that cannot run.
 
 mod bus;
+mod placement;
 
 pub(super) use self::bus::unused_inputs;
 use super::Routing;
@@ -37,6 +38,10 @@ pub enum NoticeKind {
     LabelsIgnored,
     /// Nothing declares the format of an output that differs from the input.
     OutputAssumed,
+    /// The panner puts a source above or below all of the output's speakers.
+    OutOfReach,
+    /// `height-mode wide` has only one speaker for a height channel.
+    NoWavefront,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,6 +73,7 @@ pub(super) fn all(routing: &Routing) -> Vec<Notice> {
         .chain(bus::all(routing))
         .chain(formats.into_iter().flatten())
         .chain(stages(routing))
+        .chain(placement::all(routing))
         .collect()
 }
 
@@ -134,6 +140,7 @@ fn stages(routing: &Routing) -> Vec<Notice> {
         Param::HeightExtract,
         Param::HeightMode,
         Param::Downmix,
+        Param::Panner,
         Param::Fill,
         Param::BassManagement,
     ] {

@@ -14,6 +14,7 @@ mod listening_room;
 mod manual;
 mod meters;
 mod mirror;
+mod panner;
 mod realtime;
 mod rooms;
 mod routing;

@@ -1,28 +1,26 @@
 //! Plays each channel from its loudspeaker's direction.
 
-use std::f32::consts::{FRAC_1_SQRT_2, PI};
+use std::f32::consts::FRAC_1_SQRT_2;
 
 use super::convolver::Convolver;
-use crate::geometry::{Rotation, Vector};
+use super::response::{Position, ResponseBuilder, SINC_TAPS};
+use crate::geometry::Rotation;
 use crate::hrtf::ear_filters::EarFilters;
 use crate::hrtf::table::Table;
-use crate::hrtf::{HrtfFilters, Lengths, grid};
+use crate::hrtf::{HrtfFilters, Lengths};
 use crate::kit::block::Channel;
 use crate::kit::fir::Tap;
 use crate::kit::partitions::PartitionLengths;
-use crate::kit::simd::{Cpu, Isa, Real, vectorised};
-use crate::kit::{Buffer, Glide, Setup, filled, reserved};
+use crate::kit::simd::{Cpu, vectorised};
+use crate::kit::{Glide, Setup, filled, reserved};
 
-/// The taps of the windowed sinc that delays by a fraction of a frame.
-const SINC_TAPS: usize = 16;
-
-/// Virtual loudspeakers around a head, which may turn without a click.
+/// Virtual loudspeakers around the listener. They may move and rotate without a click.
 pub(crate) struct VirtualSpeakers {
     cpu: Cpu,
     lead_frames: usize,
     /// `None` is an LFE.
-    directions: Vec<Option<Vector>>,
-    /// What the first set of filters is for.
+    positions: Vec<Option<Position>>,
+    /// What the first set of filters is for. `None` once the positions or the HRTF have changed.
     rotation: Option<Rotation>,
     /// What plays or is fading in, and what is fading out.
     sets: [EarFilters; 2],
@@ -31,9 +29,7 @@ pub(crate) struct VirtualSpeakers {
     fade: Glide,
     /// What each set made of the latest frames.
     heard: Box<[[Channel; 2]; 2]>,
-    /// One ear's taps from the table, between [`SINC_TAPS`] zeros, and the same after the fractional delay.
-    blended: Buffer<f32>,
-    delayed: Buffer<f32>,
+    builder: ResponseBuilder,
     responses: Box<[Vec<Tap>]>,
 }
 
@@ -48,28 +44,27 @@ impl VirtualSpeakers {
         Self {
             cpu: setup.cpu,
             lead_frames: lengths.lead_frames,
-            directions: reserved(most_channels),
+            positions: reserved(most_channels),
             rotation: None,
             sets: [(); 2].map(|()| EarFilters::new(cut, most_channels)),
             convolver: Convolver::new(setup.cpu, most_channels, cut, cut.early_taps),
             fade: Glide::eased(lengths.fade_frames),
             heard: Box::new([[Channel::SILENT; 2]; 2]),
-            blended: filled(0.0, lengths.taps + 2 * SINC_TAPS),
-            delayed: filled(0.0, lengths.taps + SINC_TAPS),
+            builder: ResponseBuilder::new(lengths),
             responses: (0..most_channels).map(|_| filled([0.0; 2], cut.taps()).to_vec()).collect(),
         }
     }
 
-    /// Starts from silence, with a channel at each unit vector. `None` is an LFE, which both ears hear unfiltered.
+    /// Starts from silence, with a channel at each position. `None` is an LFE, which both ears hear unfiltered.
     pub(crate) fn start(
         &mut self,
         hrtf: &HrtfFilters,
-        directions: impl IntoIterator<Item = Option<Vector>>,
+        positions: impl IntoIterator<Item = Option<impl Into<Position>>>,
         rotation: Rotation,
     ) {
-        self.directions.clear();
-        self.directions.extend(directions.into_iter().take(self.responses.len()));
-        self.convolver.start(self.directions.len());
+        self.positions.clear();
+        self.positions.extend(positions.into_iter().map(|each| each.map(Into::into)).take(self.responses.len()));
+        self.convolver.start(self.positions.len());
         self.place(&hrtf.table, rotation);
         self.fade.jump(0.0);
     }
@@ -79,7 +74,16 @@ impl VirtualSpeakers {
         self.rotation = None;
     }
 
-    /// Overwrites `ears`. A new `rotation` fades in at once or, if a fade is running, right after that.
+    /// Gives the channels of [`Self::start`] new positions.
+    pub(crate) fn move_to(&mut self, positions: impl IntoIterator<Item = Option<Position>>) {
+        for (own, new) in self.positions.iter_mut().zip(positions) {
+            if std::mem::replace(own, new) != new {
+                self.rotation = None;
+            }
+        }
+    }
+
+    /// Overwrites `ears`. A move or a new `rotation` fades in at once or, if a fade is running, right after that.
     pub(crate) fn process(
         &mut self,
         hrtf: &HrtfFilters,
@@ -123,47 +127,17 @@ impl VirtualSpeakers {
     fn place(&mut self, table: &Table, rotation: Rotation) {
         self.rotation = Some(rotation);
         let matrix = rotation.matrix();
-        for channel in 0..self.directions.len() {
+        for channel in 0..self.positions.len() {
             self.responses[channel].fill([0.0; 2]);
-            match self.directions[channel] {
-                Some(direction) => {
-                    vectorised!(self.cpu, isa => self.place_one(isa, table, channel, matrix * direction))
+            match self.positions[channel] {
+                Some(position) => {
+                    let position = Position { direction: matrix * position.direction, ..position };
+                    vectorised!(self.cpu, isa => self.builder.build(isa, table, position, &mut self.responses[channel]))
                 }
                 // With the lead, the LFE is in phase with the other channels' bass.
                 None => self.responses[channel][self.lead_frames] = [FRAC_1_SQRT_2; 2],
             }
         }
-        self.sets[0].set(self.cpu, &self.responses[..self.directions.len()]);
+        self.sets[0].set(self.cpu, &self.responses[..self.positions.len()]);
     }
-
-    #[inline(always)]
-    fn place_one<I: Isa>(&mut self, isa: I, table: &Table, channel: usize, direction: Vector) {
-        let entries = grid::surrounding(direction).map(|(point, weight)| (table.entry(point), weight));
-        let lag_frames: f32 = entries.iter().map(|(entry, weight)| weight * entry.lag_frames).sum();
-        for (ear, later_frames) in [-lag_frames / 2.0, lag_frames / 2.0].into_iter().enumerate() {
-            self.blended.fill(0.0);
-            for (entry, weight) in entries {
-                let sums = self.blended[SINC_TAPS..].iter_mut();
-                sums.zip(&entry.taps[ear]).for_each(|(sum, tap)| *sum += weight * tap);
-            }
-            let delay_frames = self.lead_frames as f32 + later_frames;
-            let start = (delay_frames as usize).saturating_sub(SINC_TAPS / 2 - 1);
-            let gains: [f32; SINC_TAPS] =
-                std::array::from_fn(|shift| windowed_sinc((start + shift) as f32 - delay_frames));
-            for (index, delayed) in self.delayed.chunks_exact_mut(I::LANES).enumerate() {
-                let (taps, mut sum) = (&self.blended[index * I::LANES..][..SINC_TAPS + I::LANES], isa.splat(0.0));
-                for (shift, &gain) in gains.iter().enumerate() {
-                    sum = isa.load(&taps[SINC_TAPS - shift..]).madd(isa.splat(gain), sum);
-                }
-                sum.store(delayed);
-            }
-            let taps = self.responses[channel][start..].iter_mut();
-            taps.zip(self.delayed.iter()).for_each(|(tap, &value)| tap[ear] = value);
-        }
-    }
-}
-
-fn windowed_sinc(frames: f32) -> f32 {
-    let angle = PI * frames;
-    if angle.abs() < 1e-4 { 1.0 } else { angle.sin() / angle * (angle / SINC_TAPS as f32).cos().powi(2) }
 }

@@ -72,7 +72,7 @@ impl Converter {
         &self.feeds
     }
 
-    pub(crate) fn process(&mut self, inputs: &[Channel], outputs: &mut [Channel], frames: usize) {
+    pub(crate) fn process(&mut self, inputs: &[Channel], outputs: &mut [Channel], frames: usize, write: Write) {
         let cpu = self.setup.cpu;
         for (members, equalizers) in self.equalized.chunks(WIDTH).zip(&mut self.equalizers) {
             self.lanes.gather(cpu, inputs, members, frames);
@@ -81,6 +81,6 @@ impl Converter {
         }
         let (filtered, count) = (&self.filtered, self.input_count);
         let source = |_, input: usize| if input < count { &*inputs[input] } else { &*filtered[input - count] };
-        self.mixer.process(source, outputs, frames, Write::Replace);
+        self.mixer.process(source, outputs, frames, write);
     }
 }

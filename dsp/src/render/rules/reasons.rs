@@ -46,13 +46,20 @@ pub(super) fn of_feed(source: &Speaker, feed: &Feed, siblings: &[Feed], outputs:
     reason
 }
 
-pub(super) fn of_share(share: &Share, aim: Direction, mode: HeightMode) -> String {
+/// Why the panner gives a source to a speaker.
+pub(super) fn of_panned(direction: Direction, is_raised: bool) -> String {
+    let Direction { azimuth_deg, elevation_deg } = direction;
+    let through = if is_raised { " Part of it plays as virtual height, and this is the treble's gain." } else { "" };
+    format!("The panner places it at {azimuth_deg:.0}° azimuth and {elevation_deg:.0}° elevation.{through}")
+}
+
+pub(super) fn of_share(share: &Share, aim: Direction, mode: HeightMode, amount: f32) -> String {
     let mut reason = format!("Coloured to sound {:.0}° high. This is the treble's gain", aim.elevation_deg);
     reason += &match share.bass {
         0.0 => "; the bass plays elsewhere.".to_owned(),
         bass => format!("; the bass has {:.1} dB.", 20.0 * bass.abs().log10()),
     };
-    if share.delay_seconds > 1e-5 {
+    if share.is_delayed(amount) && share.delay_seconds > 1e-5 {
         reason += &format!(" It waits {:.1} ms for the wavefront.", 1e3 * share.delay_seconds);
     }
     if mode == HeightMode::Adaptive {

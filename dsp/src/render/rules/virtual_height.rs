@@ -12,7 +12,7 @@ pub(crate) use self::timbre::Timbre;
 use self::timbre::{PEAK_COUNT, PeakGains};
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::WIDTH;
-use crate::kit::{Biquad, Buffer, Cascade, Change, DelayLines, Lanes, Mixer, Setup, Write, filled};
+use crate::kit::{Biquad, Buffer, Cascade, Change, DelayLines, Glide, Lanes, Mixer, Setup, Write, filled};
 use crate::param::HeightMode;
 
 /// Below this, sound goes to the nearest speakers.
@@ -20,12 +20,14 @@ const CROSSOVER_HZ: f64 = 700.0;
 /// While `elevation` glides, the timbre is retuned this often.
 const RETUNE_FRAMES: usize = 64;
 
-/// The parts that a height channel is split into. Each has a delay line and a column of the mixer.
+/// The parts that a height channel is split into. Each has a delay line.
 const LOW: usize = 0;
 const HIGH: usize = 1;
 /// High-passed twice, for the far side.
 const HIGHER: usize = 2;
 const PARTS: usize = 3;
+/// Each part has a column of the mixer as it is, and one with the wavefront's delay, so that the mixer glides between.
+const COLUMNS: usize = 2 * PARTS;
 
 /// The filters of up to `WIDTH` height channels.
 #[derive(Clone, Copy)]
@@ -38,6 +40,9 @@ pub(crate) struct VirtualHeight {
     setup: Setup,
     mode: HeightMode,
     elevation_deg: f32,
+    amount: f32,
+    /// What is left of each channel for the rules to fold. It glides in step with the mixer.
+    folded_gain: Glide,
     timbre: Timbre,
     /// The input channels that are rendered. Other lists count in positions of this one.
     heights: ArrayVec<usize, MAX_CHANNELS>,
@@ -62,6 +67,8 @@ impl VirtualHeight {
             setup,
             mode: HeightMode::Fold,
             elevation_deg: 0.0,
+            amount: 1.0,
+            folded_gain: Glide::linear(setup.glide_frames()),
             timbre: Timbre::new(setup),
             heights: ArrayVec::new(),
             peak_gains: [Default::default(); _],
@@ -72,7 +79,7 @@ impl VirtualHeight {
             lanes: Lanes::SILENT,
             parts: Channel::many(PARTS * WIDTH),
             lines: DelayLines::new(PARTS * setup.input_channels, setup.frames(aim::MAX_DELAY_SECONDS)),
-            mixer: Mixer::new(setup, setup.output_channels, PARTS * setup.input_channels),
+            mixer: Mixer::new(setup, setup.output_channels, COLUMNS * setup.input_channels),
         }
     }
 
@@ -88,26 +95,35 @@ impl VirtualHeight {
         self.aim(Change::Jump, target);
     }
 
-    /// Whether a glide to this elevation is needed and can begin.
-    pub(crate) fn wants(&self, elevation_deg: f32) -> bool {
-        elevation_deg != self.elevation_deg && self.mixer.is_ready()
+    pub(crate) fn timbre(&self) -> &Timbre {
+        &self.timbre
+    }
+
+    /// Whether a glide to these values is needed and can begin.
+    pub(crate) fn wants(&self, elevation_deg: f32, amount: f32) -> bool {
+        (elevation_deg, amount) != (self.elevation_deg, self.amount) && self.mixer.is_ready()
     }
 
     pub(crate) fn aim(&mut self, change: Change, target: &Target<'_>) {
-        (self.elevation_deg, self.is_tuned) = (target.elevation_deg, false);
+        (self.elevation_deg, self.amount, self.is_tuned) = (target.elevation_deg, target.amount, false);
         let remainder = self.mixer.glide().after(0);
-        self.mixer.set(change, target.outputs.channel_count(), PARTS * self.heights.len(), |matrix| {
+        self.mixer.set(change, target.outputs.channel_count(), COLUMNS * self.heights.len(), |matrix| {
             for (height, source) in target.inputs.heights().enumerate() {
                 let aim = Aim::new(source, target, &self.timbre);
                 self.peak_gains[height] = [on_the_way(&self.peak_gains[height], remainder), aim.peak_gains];
                 for share in &aim.shares {
-                    matrix[(share.output, PARTS * height + LOW)] = share.bass;
+                    let first = COLUMNS * height + if share.is_delayed(target.amount) { PARTS } else { 0 };
+                    matrix[(share.output, first + LOW)] = share.bass;
                     let part = if share.is_far { HIGHER } else { HIGH };
-                    matrix[(share.output, PARTS * height + part)] = aim.treble_makeup * share.treble;
+                    matrix[(share.output, first + part)] = aim.treble_makeup * share.treble;
                     self.delay_frames[height][share.output] = self.setup.frames(share.delay_seconds);
                 }
             }
         });
+        match change {
+            Change::Jump => self.folded_gain.jump(1.0 - target.amount),
+            Change::Glide => self.folded_gain.aim_within(1.0 - target.amount, self.mixer.glide().frames_left()),
+        }
     }
 
     /// How many frames may pass before something has to be worked out again.
@@ -118,16 +134,25 @@ impl VirtualHeight {
         if glide.is_settled() { until_tick } else { until_tick.min(until_retune) }
     }
 
-    /// Takes the height channels in. Under `adaptive`, it leaves in them what is to be folded instead.
+    /// Takes the height channels in, and leaves in them what is to be folded instead.
     pub(crate) fn take(&mut self, channels: &mut [Channel], frames: usize) {
         self.retune();
-        let cpu = self.setup.cpu;
+        let (cpu, folded_gains) = (self.setup.cpu, self.folded_gain.curve(frames));
+        self.folded_gain.advance(frames);
         for (bank, (members, filters)) in self.heights.chunks(WIDTH).zip(&mut self.filters).enumerate() {
             self.lanes.gather(cpu, channels, members, frames);
-            if self.mode == HeightMode::Adaptive {
-                self.adaptive.split(bank, &mut self.lanes, frames).scatter(cpu, channels, members, frames);
-            }
             let rows = &Lanes::FIRST[..members.len()];
+            if self.mode == HeightMode::Adaptive {
+                self.adaptive.split(bank, &mut self.lanes, frames).scatter(cpu, &mut self.parts, rows, frames);
+            }
+            for (&member, applause) in members.iter().zip(&self.parts) {
+                let applause = if self.mode == HeightMode::Adaptive { applause } else { Channel::SILENT_BLOCK };
+                for ((sample, applause), gain) in
+                    channels[member][..frames].iter_mut().zip(applause).zip(&*folded_gains)
+                {
+                    *sample = applause + gain * (*sample - applause);
+                }
+            }
             filters.timbre.process(cpu, &mut self.lanes, frames);
             self.lanes.scatter(cpu, &mut self.parts[LOW * WIDTH..], rows, frames);
             for (high_pass, part) in filters.high_passes.iter_mut().zip([HIGH, HIGHER]) {
@@ -149,7 +174,11 @@ impl VirtualHeight {
 
     /// Adds what `take` took to the speakers.
     pub(crate) fn add_to(&mut self, outputs: &mut [Channel], frames: usize) {
-        let source = |output: usize, line: usize| self.lines.read(line, self.delay_frames[line / PARTS][output]);
+        let source = |output: usize, column: usize| {
+            let (height, is_delayed) = (column / COLUMNS, column % COLUMNS >= PARTS);
+            self.lines
+                .read(PARTS * height + column % PARTS, if is_delayed { self.delay_frames[height][output] } else { 0 })
+        };
         self.mixer.process(source, outputs, frames, Write::Add);
         self.lines.advance(frames);
     }

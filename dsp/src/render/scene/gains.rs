@@ -8,17 +8,18 @@ use arrayvec::ArrayVec;
 use super::wide;
 use crate::format::{ChannelGain, Convention, Scene, SpeakerLayout};
 use crate::geometry::harmonics::{self, MAX_ORDER, acn, channel_count, order_of};
-use crate::geometry::{Gains, HarmonicRotation, unit_vector};
+use crate::geometry::{self, Gains, HarmonicRotation, unit_vector};
 use crate::kit::Matrix;
 use crate::kit::block::MAX_CHANNELS;
+use crate::kit::simd::Cpu;
 use crate::param::Decoder;
-use crate::plan::SceneControls;
+use crate::plan::{PanControls, SceneControls};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
     Scene(Scene),
-    /// Each is encoded as a plane wave.
-    Speakers(&'a SpeakerLayout<'a>),
+    /// Each is encoded from where the panner puts it.
+    Speakers(&'a SpeakerLayout<'a>, PanControls),
 }
 
 #[derive(Clone, Copy)]
@@ -29,6 +30,7 @@ pub(crate) enum Sink<'a> {
 }
 
 pub(crate) struct SceneGains<'a> {
+    pub(crate) cpu: Cpu,
     pub(crate) source: Source<'a>,
     pub(crate) sink: Sink<'a>,
     pub(crate) controls: SceneControls,
@@ -43,28 +45,39 @@ impl SceneGains<'_> {
         };
         match self.source {
             Source::Scene(scene) => (outputs, scene.channel_count()),
-            Source::Speakers(inputs) => (outputs, inputs.channel_count()),
+            Source::Speakers(inputs, _) => (outputs, inputs.channel_count()),
         }
     }
 
     pub(crate) fn fill(&self, matrix: &mut Matrix) {
         match (self.source, self.sink) {
-            (Source::Speakers(inputs), Sink::Scene(convention, order)) => {
-                self.encode(inputs, convention, order, matrix)
+            (Source::Speakers(inputs, pan), Sink::Scene(convention, order)) => {
+                self.encode(inputs, pan, convention, order, matrix)
             }
             (Source::Scene(scene), _) => self.transform(scene, matrix),
-            (Source::Speakers(_), Sink::Speakers(_)) => {}
+            (Source::Speakers(..), Sink::Speakers(_)) => {}
         }
     }
 
-    fn encode(&self, inputs: &SpeakerLayout<'_>, convention: Convention, order: usize, matrix: &mut Matrix) {
+    fn encode(
+        &self,
+        inputs: &SpeakerLayout<'_>,
+        pan: PanControls,
+        convention: Convention,
+        order: usize,
+        matrix: &mut Matrix,
+    ) {
         let rotation = self.controls.rotation.matrix();
-        let written: ArrayVec<ChannelGain, MAX_CHANNELS> = convention.writing(order).collect();
+        let mut written: ArrayVec<ChannelGain, MAX_CHANNELS> = convention.writing(order).collect();
+        if pan.size_deg > 0.0 {
+            let weights = geometry::order_weights(pan.size_deg);
+            written.iter_mut().for_each(|read| read.gain *= f64::from(weights[order_of(read.channel)]));
+        }
         for speaker in &inputs.speakers {
             let wave = if speaker.is_lfe() {
                 only(0, 1.0)
             } else {
-                harmonics::plane_wave(rotation * speaker.direction.vector())
+                harmonics::plane_wave(rotation * pan.place(speaker.direction).vector())
             };
             for (output, read) in written.iter().enumerate() {
                 matrix[(output, speaker.channel)] = (read.gain * wave[read.channel]) as f32;
@@ -73,7 +86,7 @@ impl SceneGains<'_> {
     }
 
     fn transform(&self, scene: Scene, matrix: &mut Matrix) {
-        let rotation = HarmonicRotation::new(self.controls.rotation, scene.order);
+        let rotation = HarmonicRotation::new(self.cpu, self.controls.rotation, scene.order);
         let mut reads = [ChannelGain::default(); channel_count(MAX_ORDER)];
         reads.iter_mut().zip(scene.reading(self.controls.upmix.into())).for_each(|(slot, read)| *slot = read);
         let mut write_row = |output: usize, on_harmonics: &Gains| {

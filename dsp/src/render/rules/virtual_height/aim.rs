@@ -22,6 +22,8 @@ pub(crate) struct Target<'a> {
     pub(crate) mode: HeightMode,
     pub(crate) rules: Rules,
     pub(crate) elevation_deg: f32,
+    /// From 0 to 1. The rest of each channel is folded.
+    pub(crate) amount: f32,
     pub(crate) inputs: &'a SpeakerLayout<'a>,
     pub(crate) outputs: &'a SpeakerLayout<'a>,
 }
@@ -32,6 +34,10 @@ pub(crate) struct Share {
     pub(crate) bass: f32,
     /// Over all speakers these have unit power.
     pub(crate) treble: f32,
+    /// The bass's gain under `fold`.
+    pub(crate) folded_bass: f32,
+    /// Whether this speaker plays the channel under `fold`.
+    pub(crate) is_folded: bool,
     /// On the other side from the source.
     pub(crate) is_far: bool,
     pub(crate) delay_seconds: f64,
@@ -40,7 +46,7 @@ pub(crate) struct Share {
 pub(crate) struct Aim {
     pub(crate) direction: Direction,
     pub(crate) shares: ArrayVec<Share, MAX_CHANNELS>,
-    /// The channel's treble level when it is folded, which it keeps.
+    /// The level of the treble. At the full amount it is that of the folded channel.
     pub(crate) treble_level: f32,
     /// The gain that gives that level after the timbre.
     pub(super) treble_makeup: f32,
@@ -66,27 +72,53 @@ impl Aim {
         // The speakers lend their own direction's colour, so the filter takes that away again.
         let mut peak_gains =
             if is_overhead { OVERHEAD_COLOUR_DB } else { colour_db(direction.azimuth_deg, direction.elevation_deg) };
+        // The products of the folded and the raised gains, summed over the speakers.
+        let (mut bass_overlap, mut treble_overlap) = (0.0, 0.0);
         for (share, speaker) in shares.iter_mut().zip(target.outputs.mains()) {
+            let own = folded.iter().filter(|feed| feed.output == speaker.channel);
+            let folded_gain = |frequency_hz: f32| own.clone().map(|feed| feed.magnitude(frequency_hz)).sum::<f32>();
+            (share.folded_bass, share.is_folded) = (folded_gain(0.0), own.clone().next().is_some());
             share.treble /= level;
-            let folded_bass =
-                || folded.iter().filter(|feed| feed.output == share.output).map(|feed| feed.magnitude(0.0)).sum();
-            share.bass = if is_wave { share.treble * bass_level } else { folded_bass() };
+            share.bass = if is_wave { share.treble * bass_level } else { share.folded_bass };
+            if share.is_folded && target.amount < 1.0 {
+                bass_overlap += share.folded_bass * share.bass;
+                treble_overlap += timbre.treble_mean(folded_gain) * share.treble;
+            }
             for (gain_db, own_db) in peak_gains.iter_mut().zip(colour_db(speaker.direction.azimuth_deg, 0.0)) {
                 *gain_db -= share.treble.powi(2) * own_db;
             }
         }
-        let treble_level = timbre.treble_mean(folded_power).sqrt();
+        let mut treble_level = timbre.treble_mean(folded_power).sqrt();
+        if target.amount < 1.0 {
+            let bass_gain = blended_gain(target.amount, bass_overlap / bass_level.powi(2));
+            shares.iter_mut().for_each(|share| share.bass *= bass_gain);
+            let correlation = treble_overlap / treble_level * timbre.treble_correlation(&peak_gains);
+            treble_level *= blended_gain(target.amount, correlation);
+        }
         let treble_makeup = treble_level / timbre.treble_power(&peak_gains).sqrt();
         Self { direction, shares, treble_level, treble_makeup, peak_gains }
     }
 }
 
+/// The gain that keeps the power when a signal is added to 1 − `amount` of an equally loud one with this correlation.
+fn blended_gain(amount: f32, correlation: f32) -> f32 {
+    let shared = (1.0 - amount) * correlation.max(0.0);
+    (shared * shared + amount * (2.0 - amount)).sqrt() - shared
+}
+
 impl Share {
+    /// A speaker that also plays the folded part does not wait for the wavefront, since the two would make a comb filter.
+    pub(crate) fn is_delayed(&self, amount: f32) -> bool {
+        self.delay_seconds > 0.0 && !(self.is_folded && amount < 1.0)
+    }
+
     fn new(speaker: &Speaker, source: Direction, treble: f64, delay_seconds: f64) -> Self {
         Self {
             output: speaker.channel,
             bass: 0.0,
             treble: treble as f32,
+            folded_bass: 0.0,
+            is_folded: false,
             is_far: is_far(speaker, source),
             delay_seconds,
         }

@@ -90,8 +90,17 @@ impl Timbre {
 
     /// The peaks' mean power gain over the treble.
     pub(super) fn treble_power(&self, gains_db: &PeakGains) -> f32 {
+        self.treble_response_mean(gains_db, |response| response.norm_sqr())
+    }
+
+    /// The correlation between the treble before and after the peaks.
+    pub(super) fn treble_correlation(&self, gains_db: &PeakGains) -> f32 {
+        self.treble_response_mean(gains_db, |response| response.re) / self.treble_power(gains_db).sqrt()
+    }
+
+    fn treble_response_mean(&self, gains_db: &PeakGains, measure: impl Fn(Complex64) -> f64) -> f32 {
         let biquads: ArrayVec<Biquad, PEAK_COUNT> = self.biquads(gains_db).collect();
-        let power = |delay: Complex64| biquads.iter().map(|biquad| biquad.response(delay).norm_sqr()).product::<f64>();
-        self.probes.iter().map(|probe| power(probe.1)).sum::<f64>() as f32 / self.probes.len() as f32
+        let response = |delay: Complex64| biquads.iter().map(|biquad| biquad.response(delay)).product();
+        self.probes.iter().map(|probe| measure(response(probe.1))).sum::<f64>() as f32 / self.probes.len() as f32
     }
 }
