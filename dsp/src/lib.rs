@@ -40,4 +40,4 @@ pub use output::Limiter;
 pub use param::*;
 pub use plan::{Bus, Origin, Resources, Route};
 pub use render::rules::active_downmix::DownmixBands;
-pub use routing::{Notice, NoticeKind, PlacedSource, Port, Routing};
+pub use routing::{FillLevel, Notice, NoticeKind, PlacedSource, Port, Routing};

@@ -16,9 +16,9 @@ mod route;
 use std::ops::Range;
 
 pub use self::bus::Bus;
-pub(crate) use self::controls::{Controls, DistanceControls, FillControls, SceneControls};
+pub(crate) use self::controls::{Controls, DistanceControls, SceneControls};
 pub(crate) use self::derivation::{Derivation, MAX_DERIVATIONS, MAX_DERIVED, Phase, Purpose};
-pub(crate) use self::fill::{Fill, MAX_PAIRS, MAX_SIDES, Outlet, UNPAIRED};
+pub(crate) use self::fill::{Fill, FillControls, FillGroup, MAX_PAIRS, MAX_SIDES, Outlet, UNPAIRED};
 pub(crate) use self::flow::{
     Flow, LfeWay, Path, bass_management_applies, height_mode_applies, pair_to_decode, pair_to_extract,
 };

@@ -1,6 +1,7 @@
 //! What the engine does under given settings, for people to read. The stages themselves are asked.
 
 mod coverage;
+mod fill;
 mod idle;
 mod notices;
 mod placement;
@@ -10,6 +11,7 @@ mod tracing;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+pub use self::fill::FillLevel;
 pub use self::notices::{Notice, NoticeKind};
 pub use self::placement::PlacedSource;
 pub use self::ports::Port;

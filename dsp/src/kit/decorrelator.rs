@@ -10,6 +10,8 @@ use super::{BandValues, Bands, Buffer, Setup, Spectrum, filled, per_hop};
 const LEAST_HOPS: usize = 4;
 /// Later copies would be heard as echoes. Past this many, the delays repeat with a phase shift of 90°.
 const MOST_HOPS: usize = 12;
+/// The most hops that are kept of all signals together. Many signals have few copies each.
+const MOST_KEPT_HOPS: usize = 120;
 const LEAST_GROUP_BINS: usize = 4;
 /// Enough for the longest FFT.
 const MAX_GROUPS: usize = 36;
@@ -42,13 +44,20 @@ pub(crate) struct Decorrelator {
 }
 
 impl Decorrelator {
+    /// For any number of copies of each signal.
     pub(crate) fn new(setup: Setup, most_signals: usize) -> Self {
+        Self::with_capacity(setup, most_signals, most_signals * MOST_HOPS)
+    }
+
+    /// Takes less memory where the signals together have at most `most_copies`, beyond the first of each.
+    pub(crate) fn with_capacity(setup: Setup, most_signals: usize, most_copies: usize) -> Self {
         let bin_count = setup.bin_count();
         let group = |first: usize| first..(first + LEAST_GROUP_BINS.max(first / 4)).min(bin_count);
         let groups = std::iter::successors(Some(group(0)), |last| (last.end < bin_count).then(|| group(last.end)));
         let signal = Signal { ring: 0..0, newest: 0, held_power: [0.0; _], choices: [([0; _], 0); _] };
-        // Many signals have few copies each. Up to four get the longest delays.
-        let pool_length = (most_signals * (LEAST_HOPS + 1)).max(most_signals.min(4) * (MOST_HOPS + 1));
+        let least_length = most_signals * (LEAST_HOPS + 1);
+        let most_length = (most_signals * (MOST_HOPS + 1)).min(MOST_KEPT_HOPS);
+        let pool_length = (least_length + most_copies).min(most_length).max(least_length);
         Self {
             groups: groups.collect(),
             signals: filled(signal, most_signals),
@@ -60,7 +69,10 @@ impl Decorrelator {
 
     /// Takes the number of copies of each signal, at most 64. The same numbers always give the same copies.
     pub(crate) fn start(&mut self, copy_counts: &[usize]) {
-        let most_hops = (self.pool.len() / copy_counts.len().max(1) - 1).min(MOST_HOPS);
+        let usual_hops = (MOST_KEPT_HOPS / copy_counts.len().max(1) - 1).min(MOST_HOPS);
+        let kept = |most: usize| copy_counts.iter().map(|&count| count.clamp(LEAST_HOPS, most) + 1).sum::<usize>();
+        let most_hops =
+            (LEAST_HOPS..=usual_hops).rev().find(|&most| kept(most) <= self.pool.len()).unwrap_or(LEAST_HOPS);
         let (mut random, mut first) = (Random(1), 0);
         for (signal, count) in self.signals.iter_mut().zip(copy_counts) {
             let hops = (*count).clamp(LEAST_HOPS, most_hops);

@@ -244,4 +244,10 @@ params! {
     HeightAmount "height-amount" "Height Amount" height_amount_percent with_height_amount_percent
         linear(0.0, 100.0, "%", 100.0)
         "Blends from fold to the chosen height mode.";
+    FillSide "fill-side" "Fill Side" fill_side_db with_fill_side_db level(6.0, 0.0)
+        "The level of fill's ambience in the speakers at ear level from 50° to 100°. -60 is off.";
+    FillRear "fill-rear" "Fill Rear" fill_rear_db with_fill_rear_db level(6.0, 0.0)
+        "The level of fill's ambience in the speakers at ear level behind 100°. -60 is off.";
+    FillTop "fill-top" "Fill Top" fill_top_db with_fill_top_db level(6.0, 0.0)
+        "The level of fill's ambience in the height speakers. -60 is off.";
 }

@@ -1,6 +1,7 @@
 //! The settings that glide, in the units that the stages use.
 
 use super::PanControls;
+use super::fill::{FillControls, FillGroup};
 use super::levels::LEVEL_PARAMS;
 use crate::geometry::Rotation;
 use crate::kit::db_to_gain;
@@ -38,14 +39,6 @@ impl ReverbControls {
         let direct_gain = 1.0 / ratio.hypot(1.0);
         Self { direct_gain, reverb_gain: ratio * direct_gain, time_s }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct FillControls {
-    /// From 0 to 1, as is `centre_share`.
-    pub(crate) amount: f32,
-    pub(crate) centre_share: f32,
-    pub(crate) height_gain: f32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -102,6 +95,7 @@ impl Controls {
                 amount: value(Param::FillAmount) / 100.0,
                 centre_share: value(Param::FillCentre) / 100.0,
                 height_gain: gain(Param::HeightLevel),
+                group_gains: FillGroup::ALL.map(|group| gain(group.param())),
             },
             reverb: ReverbControls::new(
                 gain(Param::Reverb),

@@ -45,7 +45,8 @@ pub(crate) enum Phase {
     Unchanged,
     /// Shifted by 90° in the spectra, so that they add to their surrounds by power at every frequency.
     Quadrature,
-    /// Without look-ahead, a short delay does the same on average.
+    /// A short delay does the same on average. It is used without look-ahead, and on headphones, where the HRTFs'
+    /// own phases would turn a fixed shift into a sum on one side and a difference on the other.
     Delayed,
 }
 
@@ -101,6 +102,7 @@ impl Derivation {
         form: HeightExtract,
         looks_ahead: bool,
         follows_spectral: bool,
+        is_binaural: bool,
     ) -> Self {
         let passive_gains = match form {
             HeightExtract::Classic => CLASSIC_HEIGHTS,
@@ -109,17 +111,18 @@ impl Derivation {
         };
         let phase = match form {
             HeightExtract::Classic => Phase::Unchanged,
-            _ if looks_ahead => Phase::Quadrature,
+            _ if looks_ahead && !is_binaural => Phase::Quadrature,
             _ => Phase::Delayed,
         };
+        let is_active = form == HeightExtract::Active && looks_ahead;
         Self {
             purpose: Purpose::Heights,
             pair,
             channels: (first_free..first_free + 2).collect(),
             passive_gains,
-            is_active: form == HeightExtract::Active && looks_ahead,
+            is_active,
             phase,
-            is_spectral: phase == Phase::Quadrature || follows_spectral,
+            is_spectral: is_active || phase == Phase::Quadrature || follows_spectral,
         }
     }
 
@@ -129,7 +132,7 @@ impl Derivation {
         end - self.new_labels().len()..end
     }
 
-    /// Adds the new channels to the rig that they are derived from.
+    /// Adds the new channels to the layout that they are derived from.
     pub(crate) fn extend(&self, inputs: &mut SpeakerLayout<'_>) {
         let labelled = self.new_channels().zip(self.new_labels());
         inputs.speakers.extend(labelled.map(|(channel, &label)| Speaker::standard(channel, label)));

@@ -5,10 +5,10 @@ use arrayvec::ArrayVec;
 use super::IdleReason;
 use crate::conversion::standard::{self, Conditions, MAX_DESTINATIONS};
 use crate::conversion::{Basis, feeds};
-use crate::format::{Label, Layout, Speaker, SpeakerLayout};
+use crate::format::{Label, Layer, Layout, Speaker, SpeakerLayout};
 use crate::geometry::Direction;
 use crate::kit::block::MAX_CHANNELS;
-use crate::param::Rules;
+use crate::param::{Param, Rules};
 
 /// More than any named layout has.
 pub(crate) const MAX_PAIRS: usize = 12;
@@ -25,6 +25,56 @@ pub(crate) struct Outlet {
     pub(crate) speaker: Speaker,
     /// Each side that Lo/Ro folds it into, with the gain.
     pub(crate) folds: ArrayVec<(usize, f32), MAX_DESTINATIONS>,
+}
+
+impl Outlet {
+    /// The level that scales its ambience, unless it is a side's own speaker. Those in front and below have none.
+    pub(crate) fn group(&self) -> Option<FillGroup> {
+        let direction = self.speaker.label.and_then(Label::direction).unwrap_or(self.speaker.direction);
+        match (self.speaker.layer, direction.azimuth_deg.abs()) {
+            (Layer::Upper | Layer::Top, _) => Some(FillGroup::Top),
+            (Layer::Middle, 50.0..=100.0) => Some(FillGroup::Side),
+            (Layer::Middle, 100.0..) => Some(FillGroup::Rear),
+            _ => None,
+        }
+    }
+}
+
+/// The speakers whose ambience one parameter scales.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FillGroup {
+    Side,
+    Rear,
+    Top,
+}
+
+impl FillGroup {
+    pub(crate) const ALL: [Self; 3] = [Self::Side, Self::Rear, Self::Top];
+
+    pub(crate) fn param(self) -> Param {
+        match self {
+            Self::Side => Param::FillSide,
+            Self::Rear => Param::FillRear,
+            Self::Top => Param::FillTop,
+        }
+    }
+}
+
+/// The settings of fill that may change from hop to hop.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct FillControls {
+    /// From 0 to 1, as is `centre_share`.
+    pub(crate) amount: f32,
+    pub(crate) centre_share: f32,
+    pub(crate) height_gain: f32,
+    /// In the order of [`FillGroup::ALL`].
+    pub(crate) group_gains: [f32; 3],
+}
+
+impl FillControls {
+    pub(crate) fn gain_of(&self, group: FillGroup) -> f32 {
+        self.group_gains[group as usize]
+    }
 }
 
 /// Fill adds a source for each speaker that the plain conversion leaves silent. The renderer takes them there.
@@ -132,6 +182,11 @@ impl Fill {
         let centre = self.centre.map(|(_, channel)| Speaker::standard(channel, Label::M_000));
         let lfe = self.lfe.map(|channel| Speaker::standard(channel, Label::LFE1));
         centre.into_iter().chain(lfe).chain(self.new_outlets().iter().map(|outlet| outlet.speaker))
+    }
+
+    /// Whether this parameter is the level of any speaker that fill adds.
+    pub(crate) fn has_level(&self, param: Param) -> bool {
+        self.new_outlets().iter().any(|outlet| outlet.group().is_some_and(|group| group.param() == param))
     }
 
     /// Whether some side's ambience is shared between raised speakers and others.

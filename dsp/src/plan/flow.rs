@@ -143,7 +143,14 @@ impl Flow {
         let form = if self.fill.is_some() { HeightExtract::Off } else { settings.height_extract() };
         if let (Ok(pair), false) = (pair_to_extract(&sources, outputs.as_ref(), settings), form == HeightExtract::Off) {
             let follows_spectral = self.has_spectral_sources();
-            let heights = Derivation::heights(pair, sources.channel_count(), form, looks_ahead, follows_spectral);
+            let heights = Derivation::heights(
+                pair,
+                sources.channel_count(),
+                form,
+                looks_ahead,
+                follows_spectral,
+                self.to == Format::Binaural,
+            );
             self.derive(heights, &mut sources);
         }
         if height_mode_applies(&sources, outputs.as_ref(), self.is_panned).is_ok() {

@@ -60,9 +60,8 @@ fn remedy(routing: &Routing, silent: &[usize]) -> (String, Vec<(Param, String)>)
     let mut filling = routing.settings;
     filling.set(Param::Fill, 1.0);
     let usual = |param: Param| (param, param.spec().default);
-    for (param, value) in
-        [(Param::Fill, 1.0), usual(Param::FillAmount), usual(Param::FillCentre), (Param::FillLfe, 0.0)]
-    {
+    let shares = [Param::FillAmount, Param::FillCentre, Param::FillSide, Param::FillRear, Param::FillTop].map(usual);
+    for (param, value) in [(Param::Fill, 1.0)].into_iter().chain(shares).chain([(Param::FillLfe, 0.0)]) {
         let mut settings = filling;
         settings.set(param, value);
         let filled = filled_outputs(&Routing::of(&settings, routing.bus, &routing.resources));

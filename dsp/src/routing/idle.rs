@@ -100,6 +100,9 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> 
             require(settings.latency() == Latency::Full, "it needs Latency at full")
         }
         Param::FillAmount => require(!fills(routing)?.new_outlets().is_empty(), "no speaker is left for the ambience"),
+        Param::FillSide => scales_ambience(routing, param, "Fill feeds no side speakers"),
+        Param::FillRear => scales_ambience(routing, param, "Fill feeds no rear speakers"),
+        Param::FillTop => scales_ambience(routing, param, "Fill feeds no height speakers"),
         Param::FillCentre => require(fills(routing)?.centre.is_some(), "there is no silent centre speaker"),
         Param::FillLfe => {
             require(fills(routing)?.lfe.is_some(), "there is no silent LFE")?;
@@ -178,6 +181,11 @@ fn fills(routing: &Routing) -> Result<&Fill, IdleReason> {
 fn has_distant_channels(routing: &Routing) -> Result<(), IdleReason> {
     let distant = routing.flow.distant_sources(&routing.flow.inputs(&routing.resources));
     require(distant != 0, "the input has none of the channels that Distance Channels names")
+}
+
+fn scales_ambience(routing: &Routing, param: Param, idle_reason: IdleReason) -> Result<(), IdleReason> {
+    require(fills(routing)?.has_level(param), idle_reason)?;
+    require(routing.settings.fill_amount_percent() > 0.0, "Fill Amount is 0")
 }
 
 fn has_directions(routing: &Routing) -> Result<(), IdleReason> {

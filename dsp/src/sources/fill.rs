@@ -14,10 +14,10 @@ use self::onsets::OnsetGate;
 use self::splitter::{Parts, Splitter};
 use self::weights::Weights;
 use crate::format::SpeakerLayout;
-use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::block::Channel;
 use crate::kit::simd::{Cpu, Isa, vectorised};
 use crate::kit::{Bands, Buffer, Decorrelator, Mixer, Setup, Spectrum, Stft, Synthesis, Write, filled, per_hop};
-use crate::plan::{Fill, FillControls, MAX_PAIRS, MAX_SIDES, Route};
+use crate::plan::{Fill, FillControls, MAX_PAIRS, MAX_SIDES, Outlet, Route};
 
 /// How long the shown share of ambience is averaged.
 const SHARE_SECONDS: f32 = 0.3;
@@ -46,18 +46,21 @@ pub(crate) struct Filler {
 
 impl Filler {
     pub(crate) fn new(setup: Setup) -> Self {
+        // Decoded stereo has two pairs, and headphones get the 12 channels of 7.1.4.
+        let most_pairs = (setup.input_channels / 2).clamp(2, MAX_PAIRS);
+        let (most_sides, most_new_speakers) = (2 * most_pairs, setup.output_channels.max(12));
         Self {
             cpu: setup.cpu,
-            splitter: Splitter::new(setup, MAX_PAIRS),
-            onset_gates: filled(OnsetGate::CLOSED, MAX_SIDES),
-            decorrelator: Decorrelator::new(setup, MAX_SIDES),
+            splitter: Splitter::new(setup, most_pairs),
+            onset_gates: filled(OnsetGate::CLOSED, most_sides),
+            decorrelator: Decorrelator::with_capacity(setup, most_sides, most_new_speakers),
             weights: Box::new(Weights::NONE),
             weighed_controls: None,
-            missing: filled(Spectrum::new(setup), MAX_SIDES),
-            additions: filled(Spectrum::new(setup), MAX_CHANNELS),
+            missing: filled(Spectrum::new(setup), most_sides),
+            additions: filled(Spectrum::new(setup), setup.speaker_sources),
             material: std::array::from_fn(|_| Spectrum::new(setup)),
             scratch: Spectrum::new(setup),
-            synthesis: Synthesis::new(setup, MAX_CHANNELS),
+            synthesis: Synthesis::new(setup, setup.speaker_sources),
             lfe_feed: LfeFeed::new(setup),
             powers: [0.0; 2],
         }
@@ -194,6 +197,12 @@ fn added_to(fill: &Fill) -> impl Iterator<Item = usize> {
         .chain(fill.lfe)
 }
 
+/// Each speaker that fill adds for ambience, with its gain on that ambience.
+pub(crate) fn ambience_gains(fill: &Fill, controls: FillControls) -> impl Iterator<Item = (&Outlet, f32)> {
+    let gains = weights::powers(fill, controls).map(|power| power.sqrt() as f32);
+    fill.outlets.iter().zip(gains).skip(fill.side_count)
+}
+
 /// From the sources before it to those that it adds. Each gain is for the part of the signal that the route carries.
 pub(super) fn routes(fill: &Fill, unfilled: &SpeakerLayout<'_>, controls: FillControls) -> Vec<Route> {
     let (sides, mut routes): (Vec<usize>, _) = (fill.sides().collect(), Vec::new());
@@ -207,8 +216,8 @@ pub(super) fn routes(fill: &Fill, unfilled: &SpeakerLayout<'_>, controls: FillCo
         let reason = "Fill copies the bass below 120 Hz to the LFE. Fill LFE scales it.";
         routes.extend(unfilled.mains().map(|main| Route::flat(main.channel, lfe, LFE_GAIN, reason)));
     }
-    for (outlet, power) in fill.outlets.iter().zip(weights::powers(fill, controls)).skip(fill.side_count) {
-        let gain = (power / outlet.folds.len() as f64).sqrt() as f32;
+    for (outlet, gain) in ambience_gains(fill, controls) {
+        let gain = gain / (outlet.folds.len() as f32).sqrt();
         let reason = "Fill spreads the channel's ambience here, decorrelated. Direct sound stays where it is.";
         routes.extend(
             outlet.folds.iter().map(|&(side, _)| Route::flat(sides[side], outlet.speaker.channel, gain, reason)),

@@ -2,7 +2,7 @@
 
 use super::fill::Filler;
 use super::levels::Levels;
-use super::surround::Separator;
+use super::surround::{HeightDelay, Separator};
 use super::upmix::Upmix;
 use crate::kit::block::Channel;
 use crate::kit::{LookAhead, OnDemand, Setup, Stft, Synthesis, Write};
@@ -13,6 +13,7 @@ pub(super) struct SpectralSources {
     pub(super) upmix: OnDemand<Upmix>,
     /// One for each spectral derivation.
     separators: [(Separator, Synthesis); MAX_DERIVATIONS],
+    height_delay: HeightDelay,
     pub(super) filler: OnDemand<Filler>,
 }
 
@@ -21,6 +22,7 @@ impl SpectralSources {
         Self {
             upmix: OnDemand::new(setup, Upmix::new),
             separators: std::array::from_fn(|_| (Separator::new(setup), Synthesis::new(setup, MAX_DERIVED))),
+            height_delay: HeightDelay::new(setup),
             filler: OnDemand::new(setup, Filler::new),
         }
     }
@@ -35,6 +37,7 @@ impl SpectralSources {
             separator.reset();
             derived.start(derivation.channels.iter().copied());
         }
+        self.height_delay.reset();
         if let Some(fill) = &flow.fill {
             self.filler.get().start(fill, &flow.unfilled_sources(resources), stft);
         }
@@ -54,6 +57,7 @@ impl SpectralSources {
         let stft = look_ahead.stft();
         for (derivation, (separator, derived)) in flow.spectral_derivations().zip(&mut self.separators) {
             derived.play(stft, channels, frames, Write::Replace);
+            self.height_delay.process(derivation, channels, frames);
             levels.apply(derivation.new_channels(), channels, frames);
             if ends_hop {
                 separator.process(derivation, &stft.bands, &mut stft.spectra);

@@ -16,20 +16,41 @@ use crate::plan::{Derivation, Phase, Purpose, Route};
 /// Long enough that the comb of a downmix is finer than hearing, and too short to be an echo.
 const HEIGHT_DELAY_SECONDS: f64 = 0.012;
 
+/// Delays derived heights, where their derivation asks for that.
+pub(super) struct HeightDelay {
+    lines: DelayLines,
+    delay_frames: usize,
+}
+
+impl HeightDelay {
+    pub(super) fn new(setup: Setup) -> Self {
+        let delay_frames = setup.frames(HEIGHT_DELAY_SECONDS);
+        Self { lines: DelayLines::new(2, delay_frames), delay_frames }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.lines.reset(2);
+    }
+
+    pub(super) fn process(&mut self, derivation: &Derivation, channels: &mut [Channel], frames: usize) {
+        if derivation.phase == Phase::Delayed {
+            self.lines.delay(&mut channels[derivation.new_channels()], frames, |_| self.delay_frames);
+        }
+    }
+}
+
 /// Works derivations out on samples, with their fixed gains.
 pub(super) struct PassiveMatrix {
-    height_lines: DelayLines,
-    height_delay_frames: usize,
+    height_delay: HeightDelay,
 }
 
 impl PassiveMatrix {
     pub(super) fn new(setup: Setup) -> Self {
-        let height_delay_frames = setup.frames(HEIGHT_DELAY_SECONDS);
-        Self { height_lines: DelayLines::new(2, height_delay_frames), height_delay_frames }
+        Self { height_delay: HeightDelay::new(setup) }
     }
 
     pub(super) fn reset(&mut self) {
-        self.height_lines.reset(2);
+        self.height_delay.reset();
     }
 
     pub(super) fn process(&mut self, derivation: &Derivation, channels: &mut [Channel], frames: usize) {
@@ -40,9 +61,7 @@ impl PassiveMatrix {
                 *sample = gains[0] * first + gains[1] * second;
             }
         }
-        if derivation.phase == Phase::Delayed {
-            self.height_lines.delay(&mut channels[derivation.new_channels()], frames, |_| self.height_delay_frames);
-        }
+        self.height_delay.process(derivation, channels, frames);
     }
 }
 

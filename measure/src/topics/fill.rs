@@ -14,6 +14,11 @@ use crate::table;
 const LAYOUTS: [(&str, usize); 2] = [("5.1", 6), ("7.1.4", 12)];
 const CENTRED: [f64; 2] = [FRAC_1_SQRT_2; 2];
 
+/// 0° is hard left and 90° hard right.
+fn panned(pan_deg: f64) -> [f64; 2] {
+    [pan_deg.to_radians().cos(), pan_deg.to_radians().sin()]
+}
+
 pub fn run(studio: &Studio) -> Result<()> {
     let (talker, room) = (voice(1, 3.0), ambience(2, 2, 3.0));
     let dialogue = talker.spread(&CENTRED) + &room;
@@ -43,6 +48,31 @@ pub fn run(studio: &Studio) -> Result<()> {
     row("A centred voice over ambience: its level behind and above, dB", 0, &|to, _| {
         let gains = &fill(&dialogue, to, "")?.gains_of(&talker)[4..];
         Ok(db(dot(gains, gains)))
+    })?;
+    row(
+        "A voice at any pan: the worst change of one side's surrounds and heights in an octave, dB",
+        1,
+        &|to, width| {
+            let octaves_db = |input: &Audio| {
+                let output = fill(input, to, "")?.part(0.5, 3.0).spectra();
+                let side = |first: usize, band| db((first..width).step_by(2).map(|each| output.band(each, band)).sum());
+                anyhow::Ok(
+                    bands(180.0, 6_000.0, 1.0).flat_map(|band| [side(4, band), side(5, band)]).collect::<Vec<_>>(),
+                )
+            };
+            let (alone, mut worst_db) = (octaves_db(&room)?, 0.0f64);
+            for pan_deg in [0.0, 11.0, 22.5, 34.0, 45.0] {
+                let under_voice = octaves_db(&(talker.spread(&panned(pan_deg)) + &room))?;
+                worst_db = under_voice.iter().zip(&alone).fold(worst_db, |worst, (a, b)| worst.max((a - b).abs()));
+            }
+            Ok(worst_db)
+        },
+    )?;
+    row("Three dry voices at once: their level behind and above, dB", 0, &|to, width| {
+        let dry = |seed, pan_deg| voice(seed, 3.0).spread(&panned(pan_deg));
+        let voices = dry(1, 12.0) + &dry(2, 45.0) + &dry(3, 75.0);
+        let energy = |audio: &Audio| audio.channels.iter().map(|channel| dot(channel, channel)).sum::<f64>();
+        Ok(db(energy(&fill(&voices, to, "")?.only(4..width)) / energy(&voices)))
     })?;
     row("Ambience: correlation of the two most alike speakers", 2, &|to, width| Ok(spread(to, width)?.likeness()))?;
     row("Ambience: the loudest speaker against the quietest, dB", 1, &|to, width| {

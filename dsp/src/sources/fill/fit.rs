@@ -7,7 +7,7 @@ use crate::kit::simd::{Isa, Real};
 use crate::sources::surround::{FLOOR, Symmetric};
 
 /// With fewer, a voice that has just begun is taken for ambience. With more, ambience is taken for sources.
-const UPDATES: usize = 4;
+const UPDATES: usize = 5;
 /// The Wiener filter also shrinks the ambience that it does find under a voice. Borrowing a little more makes up for it.
 const BORROWED_POWER: f64 = 1.2;
 

@@ -9,6 +9,9 @@ use crate::kit::{BandValues, Bands, Spectrum, per_hop};
 /// The mean delay of the copies.
 const COPY_SECONDS: f32 = 0.025;
 
+/// Steady noise has its chance peaks held down a little too, which must not count as onsets.
+const STEADY_SHARE: f32 = 0.8;
+
 /// For one side.
 #[derive(Clone)]
 pub(super) struct OnsetGate {
@@ -25,7 +28,7 @@ impl OnsetGate {
         let (mut gains, step) = ([[0.0; _]], per_hop(COPY_SECONDS));
         for ((gain, arrived), &passed) in gains[0].iter_mut().zip(&mut self.arrived).zip(passed) {
             // What stays and what the copies carry are unrelated, so their powers must sum to 1.
-            *gain = 1.0 - (1.0 - passed.min(*arrived)).max(0.0).sqrt();
+            *gain = 1.0 - (1.0 - passed.min(*arrived) / STEADY_SHARE).max(0.0).sqrt();
             *arrived += step * (passed - *arrived);
         }
         for bin in (0..ambience.len()).step_by(I::LANES) {

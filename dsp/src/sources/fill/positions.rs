@@ -14,14 +14,19 @@ pub(super) const SURROUNDS: [usize; 2] = [0, POSITION_COUNT - 1];
 const FRONT_STEP_DEG: f32 = 90.0 / (FRONT_COUNT - 1) as f32;
 
 /// How long the votes are averaged.
-const VOTE_SECONDS: f32 = 0.6;
+const VOTE_SECONDS: f32 = 1.0;
+/// A position's vote is also held to a multiple of a short average. Otherwise a voice would keep its position through
+/// its pauses, and take the ambience there for itself.
+const RECENT_SECONDS: f32 = 0.04;
+const MOST_OVER_RECENT: f32 = 3.0;
 /// What a bin that holds no single source gives to the ambience, where a sure one gives 1 to its source. With less,
 /// a voice ducks the ambience of a dense mix. With more, several dry voices at once leak into the surrounds.
 const AMBIENCE_VOTE: f32 = 0.04;
 /// What every bin gives to the ambience, so that silence counts as that.
 const LEAST_AMBIENCE_VOTE: f32 = 1e-4;
 /// The share of the ambience's vote that every position keeps, so that a source can be found as soon as it starts.
-const RESTING_SHARE: f32 = 1.0 / 140.0;
+/// With more, a part of all ambience is taken for sources and stays in front.
+const RESTING_SHARE: f32 = 1.0 / 220.0;
 
 /// What is fixed about each position.
 pub(super) struct Positions {
@@ -54,17 +59,38 @@ pub(super) struct Votes {
     pub(super) ambience: f32,
 }
 
-impl Votes {
-    pub(super) const NONE: Self = Self { positions: [0.0; _], ambience: 0.0 };
+/// The averaged votes of one pair.
+pub(super) struct VoteHistory {
+    lasting: Votes,
+    recent_positions: [f32; POSITION_COUNT],
+}
 
-    /// Raises the positions' votes to the power 1.25 and keeps their sum. A voice then takes its own position, and
-    /// leaves those beside it to the ambience.
+impl VoteHistory {
+    pub(super) const EMPTY: Self =
+        Self { lasting: Votes { positions: [0.0; _], ambience: 0.0 }, recent_positions: [0.0; _] };
+
+    /// Takes the votes of a hop, and returns those that the fit starts from.
     #[inline(always)]
-    pub(super) fn sharpened(self) -> Self {
-        let positions = self.positions.map(|vote| vote * vote.sqrt().sqrt());
-        let scale = self.positions.iter().sum::<f32>() / positions.iter().sum::<f32>().max(f32::MIN_POSITIVE);
-        Self { positions: positions.map(|vote| vote * scale), ..self }
+    pub(super) fn update(&mut self, hop: &Votes) -> Votes {
+        let (step, recent_step) = (per_hop(VOTE_SECONDS), per_hop(RECENT_SECONDS));
+        self.lasting.ambience += step * (hop.ambience - self.lasting.ambience);
+        let positions = std::array::from_fn(|position| {
+            let (lasting, recent) = (&mut self.lasting.positions[position], &mut self.recent_positions[position]);
+            *lasting += step * (hop.positions[position] - *lasting);
+            *recent += recent_step * (hop.positions[position] - *recent);
+            lasting.min(MOST_OVER_RECENT * *recent)
+        });
+        Votes { positions: sharpened(positions), ambience: self.lasting.ambience }
     }
+}
+
+/// Raises the votes to the power 1.25 and keeps their sum. A voice then takes its own position, and leaves those beside
+/// it to the ambience.
+#[inline(always)]
+fn sharpened(votes: [f32; POSITION_COUNT]) -> [f32; POSITION_COUNT] {
+    let raised = votes.map(|vote| vote * vote.sqrt().sqrt());
+    let scale = votes.iter().sum::<f32>() / raised.iter().sum::<f32>().max(f32::MIN_POSITIVE);
+    raised.map(|vote| vote * scale)
 }
 
 /// Counts the votes of the bins.
@@ -79,9 +105,9 @@ impl Ballot {
         Self { places: filled(0.0, voter_count), strengths: filled(0.0, voter_count) }
     }
 
-    /// Adds this hop's votes to the averages.
+    /// The votes of the hop that was analysed last.
     #[inline(always)]
-    pub(super) fn count<I: Isa>(&mut self, isa: I, analysis: &PairAnalysis, averages: &mut Votes) {
+    pub(super) fn count<I: Isa>(&mut self, isa: I, analysis: &PairAnalysis) -> Votes {
         let (zero, one) = (isa.splat(0.0), isa.splat(1.0));
         let mut ambience = zero;
         for bin in (0..self.places.len()).step_by(I::LANES) {
@@ -107,11 +133,8 @@ impl Ballot {
         }
         totals[0] += totals[POSITION_COUNT];
 
-        let (ambience, step) = (ambience.lane_sum(), per_hop(VOTE_SECONDS));
-        averages.ambience += step * (ambience - averages.ambience);
-        for (average, total) in averages.positions.iter_mut().zip(totals) {
-            *average += step * (total + RESTING_SHARE * ambience - *average);
-        }
+        let ambience = ambience.lane_sum();
+        Votes { positions: std::array::from_fn(|position| totals[position] + RESTING_SHARE * ambience), ambience }
     }
 }
 

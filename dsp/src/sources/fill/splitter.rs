@@ -1,7 +1,7 @@
 //! Splits each pair into its ambience and its centred sound, wherever its direct sound is panned.
 
 use super::fit::{self, Filters};
-use super::positions::{Ballot, Positions, Votes};
+use super::positions::{Ballot, Positions, VoteHistory};
 use crate::kit::simd::{Isa, Real};
 use crate::kit::{BandValues, Bands, Setup, Spectrum};
 use crate::sources::surround::{PairAnalysis, mix};
@@ -18,19 +18,19 @@ pub(super) struct Parts<'a> {
 pub(super) struct Splitter {
     positions: Box<Positions>,
     ballot: Ballot,
-    pairs: Box<[(PairAnalysis, Votes)]>,
+    pairs: Box<[(PairAnalysis, VoteHistory)]>,
 }
 
 impl Splitter {
     pub(super) fn new(setup: Setup, most_pairs: usize) -> Self {
-        let pairs: Box<[_]> = (0..most_pairs.max(1)).map(|_| (PairAnalysis::new(setup), Votes::NONE)).collect();
+        let pairs: Box<[_]> = (0..most_pairs.max(1)).map(|_| (PairAnalysis::new(setup), VoteHistory::EMPTY)).collect();
         Self { positions: Box::new(Positions::new()), ballot: Ballot::new(pairs[0].0.voter_count()), pairs }
     }
 
     pub(super) fn start(&mut self, pair_count: usize) {
         for (analysis, votes) in &mut self.pairs[..pair_count] {
             analysis.reset();
-            *votes = Votes::NONE;
+            *votes = VoteHistory::EMPTY;
         }
     }
 
@@ -46,8 +46,7 @@ impl Splitter {
     ) -> f32 {
         let (analysis, votes) = &mut self.pairs[index];
         analysis.update(isa, pair, bands);
-        self.ballot.count(isa, analysis, votes);
-        let votes = votes.sharpened();
+        let votes = votes.update(&self.ballot.count(isa, analysis));
 
         let (mut gains, mut borrowed_gains): ([[BandValues; 2]; 3], [BandValues; 1]) = ([[[0.0; _]; _]; _], [[0.0; _]]);
         for band in (0..bands.count()).step_by(I::F64::LANES) {
