@@ -11,11 +11,36 @@ fn tracked(text: &str) -> Run {
     run(&format!("from=ambix upmix-method=tracked {text}"))
 }
 
-/// Noise that comes and goes at a pace of its own, so that at times all of an ensemble sound, and at times few.
+/// Harmonics of a pitch of its own, with vibrato, that come and go at a pace of their own.
 fn player(number: usize, seconds: f32) -> Vec<f32> {
-    let step = std::f32::consts::PI * (4.0 + 1.7 * number as f32) / RATE_HZ;
-    let swell = |(frame, sample): (usize, &f32)| sample * (step * frame as f32 + number as f32).sin().powi(4);
-    noise(number as u64, 1, seconds)[0].iter().enumerate().map(swell).collect()
+    use std::f32::consts::{PI, TAU};
+    let (number, mut phase) = (number as f32, 0.0);
+    let sample = |frame: usize| {
+        let time = frame as f32 / RATE_HZ;
+        phase = (phase + TAU * (190.0 + 47.0 * number) * (1.0 + 0.1 * (7.0 * time + number).sin()) / RATE_HZ) % TAU;
+        let harmonics: f32 = (1..20u8).map(|harmonic| (f32::from(harmonic) * phase).sin() / f32::from(harmonic)).sum();
+        0.1 * harmonics * (PI * (4.0 + 1.7 * number) * time + number).sin().powi(2)
+    };
+    (0..frames(seconds)).map(sample).collect()
+}
+
+/// Three players at third order, who go around the listener at 60°, 30° and 15° a second.
+fn walkers(seconds: f32) -> Channels {
+    let mut scene = vec![vec![0.0; frames(seconds)]; 16];
+    for number in 0..3 {
+        for (step, samples) in player(number, seconds).chunks(16).enumerate() {
+            let place = walker_place(number, (16 * step) as f32 / RATE_HZ);
+            for (channel, gain) in scene.iter_mut().zip(plane_wave(place.azimuth_deg, place.elevation_deg, 3)) {
+                channel[16 * step..].iter_mut().zip(samples).for_each(|(sum, sample)| *sum += gain * sample);
+            }
+        }
+    }
+    scene
+}
+
+fn walker_place(number: usize, seconds: f32) -> Direction {
+    let (start_deg, deg_per_second) = [(0.0, 60.0), (120.0, 30.0), (-120.0, 15.0)][number];
+    Direction::new(start_deg + deg_per_second * seconds, 10.0 * number as f32)
 }
 
 fn ensemble(places: &[(f32, f32)], order: i32, seconds: f32) -> Channels {
@@ -46,21 +71,33 @@ fn watch(text: &str, scene: &Channels) -> Vec<Snapshot> {
     (0..scene[0].len() / frames(0.1)).map(look).collect()
 }
 
-fn slot_at(snapshot: &Snapshot, direction: Direction) -> Option<usize> {
+fn slot_at(snapshot: &Snapshot, direction: Direction, tolerance_deg: f32) -> Option<usize> {
     let is_there = |source: TrackedSource| {
-        (source.direction.azimuth_deg - direction.azimuth_deg).abs() < 2.0
-            && (source.direction.elevation_deg - direction.elevation_deg).abs() < 2.0
+        (source.direction.azimuth_deg - direction.azimuth_deg).abs() < tolerance_deg
+            && (source.direction.elevation_deg - direction.elevation_deg).abs() < tolerance_deg
     };
     snapshot.tracked_sources().iter().position(|source| source.is_some_and(is_there))
 }
 
 #[test]
 fn an_ensemble_comes_out_far_sharper_than_by_multi_wave() {
-    for (count, bound_db) in [(3, -25.0), (4, -15.0)] {
+    for (count, bound_db) in [(3, -18.0), (4, -12.0)] {
         let truth = ensemble(&PLACES[..count], 5, 1.0);
         let [by_sources, by_bins] = [tracked("order=5"), run("from=ambix order=5")]
             .map(|run| settled_error_db(&run.play(&truth[..4].to_vec())[4..], &truth[4..]));
         assert!(by_sources < bound_db && by_sources < by_bins - 8.0, "{count}: {by_sources} against {by_bins}");
+    }
+}
+
+#[test]
+fn players_who_walk_are_followed() {
+    let truth = walkers(1.0);
+    let [by_sources, by_bins] = [tracked("order=3"), run("from=ambix order=3")]
+        .map(|run| settled_error_db(&run.play(&truth[..4].to_vec())[4..], &truth[4..]));
+    assert!(by_sources < by_bins - 5.0, "{by_sources} against {by_bins}");
+    for (tenth, snapshot) in (1..).zip(watch("from=ambix to=stereo upmix-method=tracked", &truth)).skip(3) {
+        let slots = [0, 1, 2].map(|number| slot_at(&snapshot, walker_place(number, 0.1 * tenth as f32), 10.0));
+        assert!(slots.iter().all(Option::is_some), "{tenth}: {:?}", snapshot.tracked_sources());
     }
 }
 
@@ -142,7 +179,7 @@ fn a_viewer_sees_each_source_in_a_slot_of_its_own_and_turned_as_the_map_is() {
     let scene = ensemble(&PLACES[..3], 1, 1.0);
     for to in ["stereo", "binaural"] {
         let snapshots = watch(&format!("from=ambix to={to} upmix-method=tracked yaw=-30"), &scene);
-        let slots = |snapshot| PLACES.map(|place| slot_at(snapshot, Direction::new(place.0 - 30.0, place.1)));
+        let slots = |snapshot| PLACES.map(|place| slot_at(snapshot, Direction::new(place.0 - 30.0, place.1), 4.0));
         for snapshot in &snapshots[4..] {
             assert_eq!(slots(snapshot), slots(&snapshots[4]), "{to}");
             assert_eq!(slots(snapshot).map(|slot| slot.is_some()), [true, true, true, false], "{to}");

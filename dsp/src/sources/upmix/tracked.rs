@@ -5,48 +5,34 @@
 
 mod fit;
 mod map;
+mod sources;
 
 use std::ops::Range;
 
 use self::fit::{Fit, Model};
-use self::map::{Peak, VoteMap};
+use self::map::VoteMap;
+pub(crate) use self::sources::SeenSource;
+use self::sources::Sources;
 use super::multi_wave::{MultiWave, WAVE_COUNT, as_n3d};
 use super::waves::{self, RUN_BINS, Wave};
 use crate::format::Scene;
-use crate::geometry::Vector;
 use crate::geometry::harmonics::{MAX_ORDER, channel_count, plane_wave};
 use crate::kit::simd::{Isa, Real, WIDTH};
-use crate::kit::{Setup, Spectrum, per_hop};
+use crate::kit::{Setup, Spectrum};
 
 /// The most sources that are tracked at once.
 pub(crate) const SOURCE_COUNT: usize = 8;
 
 /// How many times each bin's model is fitted to its averaged covariance.
-const UPDATES: usize = 4;
+const UPDATES: usize = 3;
 /// How much the sources' doubt counts against that of the six waves.
 const SOURCE_DOUBT_WEIGHT: f32 = 0.25;
-/// A peak within 20° of one of the last hop is the same source. This is the cosine.
-const SAME_SOURCE_COSINE: f64 = 0.94;
-const POWER_SECONDS: f32 = 0.1;
-/// A viewer is shown the sources with at least this share of the votes, and this part of the strongest one's share.
-const LEAST_SHOWN_SHARE: f32 = 1e-3;
-const LEAST_SHOWN_PART: f32 = 0.1;
-/// Nor is it shown any below this power, −90 dB.
-const LEAST_SHOWN_POWER: f32 = 1e-9;
-
-/// A source as a viewer sees it: its unit vector in the input's scene, and its mean square.
-pub(crate) type SeenSource = (Vector, f32);
-
-#[derive(Clone, Copy, Default)]
-struct Source {
-    peak: Peak,
-    power: f32,
-}
+/// Six waves with no more doubt than this keep their bin. A lone source that moves fast has about as much.
+const NEGLIGIBLE_DOUBT: f32 = 0.004;
 
 pub(super) struct Tracked {
     map: VoteMap,
-    /// A source keeps its slot for as long as it is found near its last place.
-    sources: [Source; SOURCE_COUNT],
+    sources: Sources,
     model: Model,
     /// For each channel, the gain of each source.
     harmonics: [[f32; SOURCE_COUNT]; channel_count(MAX_ORDER)],
@@ -86,9 +72,14 @@ impl Tracked {
         waves: &mut [Wave; WAVE_COUNT],
         sources: &mut [Wave],
     ) {
-        self.map.vote(isa, spectra, bins.clone(), waves);
-        for (wave, Source { peak, .. }) in sources.iter_mut().zip(&self.sources) {
-            [wave.x, wave.y, wave.z] = [0, 1, 2].map(|axis| [peak.direction[axis] as f32; RUN_BINS]);
+        if self.map.has_voters(&bins) {
+            let votes = self.map.vote(isa, spectra, bins.clone(), waves);
+            self.sources.hear(isa, &votes);
+        }
+        for (wave, place) in sources.iter_mut().zip(self.sources.places()) {
+            wave.x.fill(place.direction.x);
+            wave.y.fill(place.direction.y);
+            wave.z.fill(place.direction.z);
         }
         // Each update is a long chain of dependencies, so several vectors of bins take it in turn.
         const BATCH: usize = RUN_BINS / WIDTH;
@@ -140,49 +131,24 @@ impl Tracked {
     /// Ends a hop: finds the sources that the next one is separated into.
     #[inline(always)]
     pub(super) fn locate<I: Isa>(&mut self, isa: I) {
-        let step = per_hop(POWER_SECONDS);
-        for (source, power) in self.sources.iter_mut().zip(std::mem::take(&mut self.hop_powers)) {
-            source.power += step * (self.power_scale * power - source.power);
-        }
-        let peaks = self.map.take_peaks(isa);
-        self.sources = follow(&self.sources, peaks);
+        let powers = std::mem::take(&mut self.hop_powers).map(|power| self.power_scale * power);
+        self.sources.follow(powers, self.map.full_vote(), self.map.take_peaks(isa));
         self.aim();
     }
 
-    /// By slot. The map always has eight peaks, of which the faint ones are not worth showing.
+    /// By slot.
     pub(super) fn seen_sources(&self) -> [Option<SeenSource>; SOURCE_COUNT] {
-        let highest_share = self.sources.iter().map(|source| source.peak.share).fold(0.0, f32::max);
-        let least_share = LEAST_SHOWN_SHARE.max(LEAST_SHOWN_PART * highest_share);
-        self.sources.map(|Source { peak, power }| {
-            (peak.share >= least_share && power >= LEAST_SHOWN_POWER).then_some((peak.direction, power))
-        })
+        self.sources.seen()
     }
 
     fn aim(&mut self) {
-        self.model = Model::new(&self.sources.map(|source| source.peak));
-        for (slot, source) in self.sources.iter().enumerate() {
-            let gains = plane_wave(source.peak.direction);
+        let places = self.sources.places();
+        self.model = Model::new(&places);
+        for (slot, place) in places.iter().enumerate() {
+            let gains = plane_wave(place.direction.cast());
             self.harmonics.iter_mut().zip(gains).for_each(|(row, gain)| row[slot] = gain as f32);
         }
     }
-}
-
-/// Gives each peak, the strongest first, the slot of the nearest source that it may be. The others start anew.
-fn follow(sources: &[Source; SOURCE_COUNT], peaks: [Peak; SOURCE_COUNT]) -> [Source; SOURCE_COUNT] {
-    let mut slots: [Option<Source>; SOURCE_COUNT] = [None; _];
-    let newcomers = peaks.map(|peak| {
-        let free = (0..SOURCE_COUNT).filter(|&slot| slots[slot].is_none() && sources[slot].peak.share > 0.0);
-        let cosines = free.map(|slot| (slot, sources[slot].peak.direction.dot(&peak.direction)));
-        match cosines.max_by(|one, other| one.1.total_cmp(&other.1)) {
-            Some((slot, cosine)) if cosine >= SAME_SOURCE_COSINE => {
-                slots[slot] = Some(Source { peak, ..sources[slot] });
-                None
-            }
-            _ => Some(Source { peak, power: 0.0 }),
-        }
-    });
-    let mut newcomers = newcomers.into_iter().flatten();
-    slots.map(|slot| slot.or_else(|| newcomers.next()).unwrap_or_default())
 }
 
 /// Turns the six waves down by the share of each bin that goes to the sources, and returns that share.
@@ -195,7 +161,8 @@ fn yield_to_sources<I: Isa>(isa: I, waves: &mut [Wave; WAVE_COUNT], offset: usiz
         let power = re.madd(re, im * im);
         (unfocused, total) = (power.madd(-focus + 1.0, unfocused), total + power);
     }
-    let (wave_doubt, source_doubt) = ((unfocused / total).at_least(isa.splat(0.0)), source_doubt * SOURCE_DOUBT_WEIGHT);
+    let (wave_doubt, source_doubt) =
+        ((unfocused / total - NEGLIGIBLE_DOUBT).at_least(isa.splat(0.0)), source_doubt * SOURCE_DOUBT_WEIGHT);
     // Each estimate is weighted by the inverse of its squared doubt.
     let share = wave_doubt * wave_doubt / wave_doubt.madd(wave_doubt, source_doubt * source_doubt);
     for wave in waves {

@@ -27,7 +27,7 @@ pub(super) struct Model {
 impl Model {
     pub(super) fn new(peaks: &[Peak; SOURCE_COUNT]) -> Self {
         let axes = peaks.map(|peak| {
-            let scaled = (peak.direction * 0.75f64.sqrt()).cast::<f32>();
+            let scaled = peak.direction * 0.75f32.sqrt();
             [0.5, scaled.y, scaled.z, scaled.x]
         });
         let shapes = axes.map(|axis| LOWER.map(|(row, column)| axis[row] * axis[column]));
@@ -222,7 +222,7 @@ mod tests {
     fn three_sources_in_one_bin_are_told_apart() {
         let (mut peaks, signals) = ([Peak::default(); SOURCE_COUNT], [1.0, -0.5, 0.7]);
         for (peak, (azimuth_deg, elevation_deg)) in peaks.iter_mut().zip([(40.0, 10.0), (-70.0, 30.0), (170.0, 0.0)]) {
-            *peak = Peak { direction: unit_vector(azimuth_deg, elevation_deg), share: 0.3 };
+            *peak = Peak { direction: unit_vector(azimuth_deg, elevation_deg).cast(), share: 0.3 };
         }
         let model = Model::new(&peaks);
         let covariance = std::array::from_fn(|entry| model.shapes[..3].iter().map(|shape| shape[entry] / 3.0).sum());

@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 use nalgebra::{Vector3, Vector4};
 
 use super::SOURCE_COUNT;
-use crate::geometry::Vector;
 use crate::kit::simd::{Isa, Real, WIDTH};
 use crate::kit::{Buffer, Setup, Spectrum, filled, per_hop};
+use crate::sources::upmix::multi_wave::WAVE_COUNT;
 use crate::sources::upmix::waves::{RUN_BINS, Wave};
 
 /// Cells along a face's edge. An odd number puts the horizon and the median plane in the middle of cells, where sources
@@ -19,7 +19,10 @@ const SIDE: usize = 13;
 const CELL_COUNT: usize = 6 * SIDE * SIDE;
 const PADDED_CELL_COUNT: usize = CELL_COUNT.next_multiple_of(WIDTH);
 
-const AVERAGE_SECONDS: f32 = 0.25;
+const AVERAGE_SECONDS: f32 = 0.35;
+/// A peak's share is taken of at least this many hops like the last. The first hops of any sound seem to come from few
+/// directions, and must not outweigh the diffuse field.
+const LEAST_HOPS: f32 = 30.0;
 /// The lowest bins hold rumble, and the highest a microphone's spatial aliasing.
 const FIRST_VOTING_BIN: usize = 2;
 const TOP_VOTING_HZ: f32 = 16_000.0;
@@ -33,14 +36,30 @@ const PEAK_SPACING_DEG: f32 = 21.0;
 /// A direction that many waves have come from.
 #[derive(Clone, Copy)]
 pub(super) struct Peak {
-    pub(super) direction: Vector,
+    pub(super) direction: Vector3<f32>,
     /// Of all votes that could have been cast, from 0 to about 1.
     pub(super) share: f32,
 }
 
 impl Default for Peak {
     fn default() -> Self {
-        Self { direction: Vector::x(), share: 0.0 }
+        Self { direction: Vector3::x(), share: 0.0 }
+    }
+}
+
+/// One wave's votes in a run of bins: unit vectors, and their weights.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct Votes {
+    directions: [[f32; RUN_BINS]; 3],
+    pub(super) weights: [f32; RUN_BINS],
+}
+
+impl Votes {
+    #[inline(always)]
+    pub(super) fn direction<I: Isa>(&self, isa: I, offset: usize) -> [I::F32; 3] {
+        let [x, y, z] = &self.directions;
+        [isa.load(&x[offset..]), isa.load(&y[offset..]), isa.load(&z[offset..])]
     }
 }
 
@@ -71,29 +90,48 @@ pub(super) struct VoteMap {
     voting_bins: Range<usize>,
     /// The fourth entry is 0. It makes a cell one register wide.
     cells: Buffer<Vector4<f32>>,
-    /// What the cells would add up to if every bin held one sharp wave.
+    /// What the votes would add up to if every bin held one sharp wave: those of earlier hops, and of this one.
+    past_full_vote: f32,
     full_vote: f32,
 }
 
 impl VoteMap {
     pub(super) fn new(setup: Setup) -> Self {
         let voting_bins = FIRST_VOTING_BIN..setup.bins_up_to(TOP_VOTING_HZ);
-        Self { grid: &GRID, voting_bins, cells: filled(Vector4::zeros(), CELL_COUNT), full_vote: 0.0 }
+        Self {
+            grid: &GRID,
+            voting_bins,
+            cells: filled(Vector4::zeros(), CELL_COUNT),
+            past_full_vote: 0.0,
+            full_vote: 0.0,
+        }
     }
 
     pub(super) fn reset(&mut self) {
         self.cells.fill(Vector4::zeros());
-        self.full_vote = 0.0;
+        (self.past_full_vote, self.full_vote) = (0.0, 0.0);
+    }
+
+    pub(super) fn has_voters(&self, bins: &Range<usize>) -> bool {
+        bins.start < self.voting_bins.end
+    }
+
+    /// The most votes that this hop could have cast so far.
+    pub(super) fn full_vote(&self) -> f32 {
+        self.full_vote
     }
 
     /// Counts the waves of one run of bins. The fourth root of its power keeps a loud bin from outvoting the rest.
     #[inline(always)]
-    pub(super) fn vote<I: Isa>(&mut self, isa: I, spectra: &[Spectrum], bins: Range<usize>, waves: &[Wave]) {
-        let voters = bins.start.max(self.voting_bins.start)..bins.end.min(self.voting_bins.end);
-        if voters.is_empty() {
-            return;
-        }
-        let (voters, mut bin_votes) = (voters.start - bins.start..voters.end - bins.start, [0.0; RUN_BINS]);
+    pub(super) fn vote<I: Isa>(
+        &mut self,
+        isa: I,
+        spectra: &[Spectrum],
+        bins: Range<usize>,
+        waves: &[Wave; WAVE_COUNT],
+    ) -> [Votes; WAVE_COUNT] {
+        let (mut bin_votes, mut all_votes) = ([0.0; RUN_BINS], [Votes::default(); WAVE_COUNT]);
+        let voters = self.voting_bins.start.saturating_sub(bins.start)..bins.end.min(self.voting_bins.end) - bins.start;
         for offset in (0..voters.end).step_by(I::LANES) {
             let mut power = isa.splat(0.0);
             for spectrum in &spectra[..4] {
@@ -102,22 +140,29 @@ impl VoteMap {
             }
             power.root().root().store(&mut bin_votes[offset..]);
         }
-        self.full_vote += bin_votes[voters.clone()].iter().sum::<f32>();
-        for wave in waves {
-            let (mut cells, mut weights) = ([0.0; RUN_BINS], [0.0; RUN_BINS]);
+        bin_votes[..voters.start].fill(0.0);
+        bin_votes[voters.end..].fill(0.0);
+        self.full_vote += bin_votes.iter().sum::<f32>();
+        for (wave, Votes { directions, weights }) in waves.iter().zip(&mut all_votes) {
+            let mut cells = [0.0; RUN_BINS];
             for offset in (0..voters.end).step_by(I::LANES) {
-                cell_of(isa, wave.direction(isa, offset)).store(&mut cells[offset..]);
-                // The direction's own length makes it the fourth power of the focus.
-                let focus = wave.focus(isa, offset);
-                let sharpness = focus * focus * focus * HALF_VOTE_BLUR / (-focus + (1.0 + HALF_VOTE_BLUR));
+                let (direction, focus) = (wave.direction(isa, offset), wave.focus(isa, offset));
+                cell_of(isa, direction).store(&mut cells[offset..]);
+                let (per_focus, square) = (isa.splat(1.0) / (focus + f32::MIN_POSITIVE), focus * focus);
+                for (part, values) in direction.into_iter().zip(directions.iter_mut()) {
+                    (part * per_focus).store(&mut values[offset..]);
+                }
+                let sharpness = square * square * HALF_VOTE_BLUR / (-focus + (1.0 + HALF_VOTE_BLUR));
                 (sharpness * isa.load(&bin_votes[offset..])).store(&mut weights[offset..]);
             }
+            let [x, y, z] = directions;
             for offset in voters.clone() {
-                if let Some(cell) = self.cells.get_mut(cells[offset] as u16 as usize) {
-                    *cell += Vector4::new(wave.x[offset], wave.y[offset], wave.z[offset], 0.0) * weights[offset];
+                if let Some(cell) = self.cells.get_mut(usize::from(cells[offset] as u16)) {
+                    *cell += Vector4::new(x[offset], y[offset], z[offset], 0.0) * weights[offset];
                 }
             }
         }
+        all_votes
     }
 
     /// Ends a hop: returns the peaks, the strongest first, and lets the votes age.
@@ -125,21 +170,22 @@ impl VoteMap {
     pub(super) fn take_peaks<I: Isa>(&mut self, isa: I) -> [Peak; SOURCE_COUNT] {
         let (mut peaks, mut heights) = ([Peak::default(); SOURCE_COUNT], [0.0; PADDED_CELL_COUNT]);
         // Dividing first keeps the squares within range at any level.
-        let scale = 1.0 / self.full_vote.max(f32::MIN_POSITIVE);
+        let scale =
+            1.0 / (self.past_full_vote + self.full_vote).max(LEAST_HOPS * self.full_vote).max(f32::MIN_POSITIVE);
         for (cell, height) in heights[..CELL_COUNT].iter_mut().enumerate() {
             *height = (self.sum_around(cell) * scale).norm_squared();
         }
         for peak in &mut peaks {
             let Some(cell) = highest(isa, &heights) else { break };
             let sum = self.sum_around(cell).xyz() * scale;
-            let (share, direction) = (sum.norm(), sum.cast().normalize());
+            let (share, direction) = (sum.norm(), sum.cast::<f64>().normalize().cast());
             *peak = Peak { direction, share };
             heights[cell] = 0.0;
-            self.strike_out(isa, direction.cast(), &mut heights);
+            self.strike_out(isa, direction, &mut heights);
         }
         let kept = 1.0 - per_hop(AVERAGE_SECONDS);
         self.cells.iter_mut().for_each(|cell| *cell *= kept);
-        self.full_vote *= kept;
+        self.past_full_vote = kept * (self.past_full_vote + std::mem::take(&mut self.full_vote));
         peaks
     }
 
