@@ -1,4 +1,4 @@
-//! Conversion between loudspeaker layouts: which speakers each channel feeds. It never touches audio.
+//! Conversion between loudspeaker layouts: which speakers each channel feeds. These modules process no audio.
 
 mod equalizer;
 mod feeds;

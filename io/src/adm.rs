@@ -1,4 +1,5 @@
-//! ADM files (ITU-R BS.2076): what their tracks are, and a reader that gives one programme as an ordinary input.
+//! ADM files (ITU-R BS.2076): what their tracks are, a reader that gives one programme as an ordinary input, and the
+//! chunks that declare a bed or a scene.
 
 mod blocks;
 mod common;
@@ -10,14 +11,17 @@ mod programme;
 mod source;
 mod track_list;
 mod values;
+mod writer;
 mod xml;
 
-use periphon_dsp::objects::{Destination, ObjectStage};
-use periphon_dsp::{InputFormat, Param, Resources, Settings};
+use periphon_dsp::objects::{ObjectRenderer, RenderOptions};
+use periphon_dsp::{InputFormat, OutputFormat, Param, Resources, Rules, Settings};
 
+use self::common::Type;
 use self::document::Document;
 pub use self::listing::Listing;
 use self::programme::Programme;
+pub use self::writer::chunks;
 use self::xml::Storage;
 use crate::{Content, Declared, Error, ErrorKind, Header, Reader};
 
@@ -35,6 +39,19 @@ pub struct Options {
     pub has_object_distance: bool,
     /// The parameters that will change during the render.
     pub automated: Vec<Param>,
+    /// Their changes, in the order of time. Those of [`Rendering::applied_params`] take effect only through this list.
+    pub changes: Vec<Change>,
+}
+
+/// A parameter's new value, from a moment on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Change {
+    /// Counted from the start of the file.
+    pub seconds: f64,
+    /// The parameter that changes.
+    pub param: Param,
+    /// As [`Settings::set`] takes it.
+    pub value: f32,
 }
 
 /// What [`open`] made of a master.
@@ -47,6 +64,20 @@ pub struct Rendering {
     pub has_objects: bool,
     /// The parameters that have acted on it before the engine gets it.
     pub used_params: Vec<Param>,
+    /// The parameters that have been applied in place of the engine, such as the trims. The engine must have these at
+    /// their defaults, as [`Self::engine_settings`] does.
+    pub applied_params: Vec<Param>,
+    /// Whether the reader gives two more channels after those of its format. They hold the LFE and any binaural tracks,
+    /// and must be added to the engine's binaural output as a head-locked pair.
+    pub has_head_locked_pair: bool,
+}
+
+impl Rendering {
+    /// The settings for the engine that takes the reader's channels further.
+    pub fn engine_settings(&self, mut settings: Settings) -> Settings {
+        self.applied_params.iter().for_each(|&param| settings.set(param, param.spec().default));
+        settings
+    }
 }
 
 /// Returns a reader of one programme, mixed to a format that an engine with these settings can take further.
@@ -63,7 +94,11 @@ pub fn open(
     if options.programme.is_some() && document.is_none() && !matches!(reader.header.declared, Declared::Unplayable(_)) {
         return Err(reader.error(ErrorKind::Mismatch, "--programme is for ADM files, and this has no programmes"));
     }
-    let programme = document.as_ref().and_then(|document| declare(document, options.programme, &mut reader.header));
+    let pans_other_beds =
+        settings.rules() == Rules::Itu && matches!(settings.output(), OutputFormat::Layout(_) | OutputFormat::Custom);
+    let programme = document
+        .as_ref()
+        .and_then(|document| declare(document, options.programme, pans_other_beds, &mut reader.header));
     let programme = programme.filter(|_| settings.input() == InputFormat::Auto);
     let (Some(document), Some(programme)) = (&document, programme) else { return Ok((reader, None)) };
 
@@ -72,30 +107,33 @@ pub fn open(
         let cause = format!("its ADM metadata says what each track is; leave out --{}", param.spec().id);
         return Err(reader.error(ErrorKind::Mismatch, cause));
     }
-    let destination = Destination {
-        settings,
-        resources,
-        automated: &options.automated,
-        has_object_distance: options.has_object_distance,
-    };
+    let mut render_options = RenderOptions::new(settings, resources);
+    (render_options.automated, render_options.has_object_distance) = (&options.automated, options.has_object_distance);
     let tracks = programme.tracks(document.storage.as_ref());
-    let stage = ObjectStage::new(reader.header.sample_rate as f32, &programme.parts(), tracks, destination);
-    let stage = stage.ok_or_else(|| {
+    let renderer = ObjectRenderer::new(reader.header.sample_rate as f32, &programme.parts(), tracks, render_options);
+    let renderer = renderer.map_err(|_| {
         reader.error(ErrorKind::Mismatch, format!("{NEEDS_RENDERING}; say to what, as in --to 7.1.4 or --to binaural"))
     })?;
-    let used_params = stage.used_params().iter().filter(|param| !options.automated.contains(param)).copied().collect();
-    let rendering =
-        Rendering { summary: listing::summary(&programme), has_objects: programme.has_objects(), used_params };
-
-    let (format, custom_layout) = stage.format();
+    let rendering = Rendering {
+        summary: listing::summary(&programme),
+        has_objects: programme.has(Type::Objects),
+        used_params: renderer.used_params().to_vec(),
+        applied_params: renderer.applied_params().to_vec(),
+        has_head_locked_pair: renderer.has_head_locked_pair(),
+    };
+    if programme.has(Type::Binaural) && !rendering.has_head_locked_pair && settings.output() != OutputFormat::Same {
+        let text = "its binaural tracks are made for headphones, and play here as left and right speakers";
+        reader.header.warnings.push(text.into());
+    }
+    let (format, custom_layout) = renderer.format();
     let content = Content::new(format, custom_layout);
-    Ok((source::rendered(reader, stage, content), Some(rendering)))
+    Ok((source::rendered(reader, renderer, content, &options.changes), Some(rendering)))
 }
 
 /// Lists what an ADM file holds, and corrects the reader's header to what its first programme declares.
 pub fn describe(reader: &mut Reader) -> Option<Listing> {
     let document = read(reader)?;
-    declare(&document, None, &mut reader.header);
+    declare(&document, None, false, &mut reader.header);
     Some(Listing::new(&document))
 }
 
@@ -112,7 +150,12 @@ fn read(reader: &mut Reader) -> Option<Document> {
 }
 
 /// Declares a programme that is just one of the formats. Any other is returned, to be rendered.
-fn declare<'a>(document: &'a Document, number: Option<usize>, header: &mut Header) -> Option<Programme<'a>> {
+fn declare<'a>(
+    document: &'a Document,
+    number: Option<usize>,
+    pans_other_beds: bool,
+    header: &mut Header,
+) -> Option<Programme<'a>> {
     let seconds = header.frames.map(|frames| frames as f64 / f64::from(header.sample_rate));
     let mut programme = match Programme::new(document, number).and_then(Programme::playable) {
         Ok(programme) => programme,
@@ -127,6 +170,9 @@ fn declare<'a>(document: &'a Document, number: Option<usize>, header: &mut Heade
         }
     };
     programme.fit_to(seconds);
+    if pans_other_beds {
+        programme.pan_other_beds();
+    }
     header.warnings.append(&mut programme.warnings);
     let declared = programme.roles(header.channels, seconds).map(|roles| Declared::roles(&roles, BY));
     if let Some(declared) = declared.filter(|declared| !matches!(declared, Declared::Nothing)) {

@@ -10,9 +10,9 @@ use crate::console;
 #[derive(Default)]
 pub(crate) struct AdmOptions {
     pub(crate) options: adm::Options,
-    /// These two are known once a master is open: what it is made of, and the parameters that act on it before the
-    /// engine gets it.
+    /// What a master is made of. This and the following field are known once it is open.
     pub(crate) rendered_name: Option<String>,
+    /// The parameters that act on it before the engine gets it.
     pub(crate) used_params: Vec<Param>,
 }
 
@@ -30,8 +30,13 @@ impl Request {
     pub(crate) fn open_adm(&mut self, reader: Reader) -> Result<Reader, Error> {
         self.check_layout(Param::To, self.settings.get(Param::To))
             .map_err(|cause| Error::new(ErrorKind::Mismatch, cause))?;
-        let (reader, rendering) = adm::open(reader, &self.settings, &self.resources, &self.adm.options)?;
-        let has_object_distance = self.adm.options.has_object_distance;
+        let (has_object_distance, mut settings) = (self.adm.options.has_object_distance, self.settings);
+        // A new reference is for the objects, and must not move the whole mix as well.
+        let follows_reference = has_object_distance && !self.given.contains(&Param::Distance);
+        if follows_reference {
+            settings.set(Param::Distance, settings.distance_reference_m());
+        }
+        let (reader, rendering) = adm::open(reader, &settings, &self.resources, &self.adm.options)?;
         if has_object_distance && !rendering.as_ref().is_some_and(|rendering| rendering.has_objects) {
             console::warn("--object-distance has no effect: the input has no objects");
         }
@@ -40,12 +45,13 @@ impl Request {
             let cause = "its ADM metadata says what each track is; leave out --head-locked";
             return Err(reader.error(ErrorKind::Mismatch, cause));
         }
-        (self.adm.rendered_name, self.adm.used_params) = (Some(rendering.summary), rendering.used_params);
-        // A new reference is for the objects, and must not move the whole mix as well.
-        if has_object_distance && !self.given.contains(&Param::Distance) {
-            self.settings.set(Param::Distance, self.settings.get(Param::DistanceReference));
-            self.adm.used_params.push(Param::Distance);
+        (self.settings, self.is_head_locked) = (rendering.engine_settings(settings), rendering.has_head_locked_pair);
+        if rendering.has_head_locked_pair {
+            self.settings = self.settings.with_input(periphon_dsp::Convention::Ambix);
         }
+        self.adm.used_params = rendering.used_params;
+        self.adm.used_params.extend(follows_reference.then_some(Param::Distance));
+        self.adm.rendered_name = Some(rendering.summary);
         Ok(reader)
     }
 }

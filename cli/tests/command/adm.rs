@@ -234,7 +234,7 @@ fn damage_is_refused_with_the_elements_id() {
         (moving().replaced("<cartesian>", &"<a>".repeat(40)), "nested more than 32 deep"),
         (moving().replaced("<cartesian>", &format!("<!--{}--><cartesian>", " ".repeat(2 << 20))), "longer than 1 MiB"),
         (moving().replaced("</audioChannelFormat>", ""), "AC_00031001: its ADM XML cannot be read at byte"),
-        (Adm::default().common("AO_1001", &[0x5_0001]), "type Binaural"),
+        (Adm::default().own("AO_1001", 5, &[&[String::new()]]), "AC_00051001: a binaural channel must be named"),
         (Adm::default().own("AO_1001", 2, &[&[String::new()]]), "AC_00021001: it is of the ADM type Matrix"),
     ] {
         Folder::with_input(adm.file(&noise(FRAMES))).refuses("render in.wav out.wav --to 5.1", 1, clue);

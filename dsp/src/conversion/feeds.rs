@@ -20,6 +20,9 @@ const LOWERING_GAIN: f32 = 0.85;
 /// Makes an ear-level channel sound right from a raised speaker.
 const RAISING_EQUALIZER: u8 = 5;
 
+/// The screen speakers `M±SC` of 4+9+0 stand at the edges of the screen, which is 58° wide unless a file says otherwise.
+const SCREEN_AZIMUTH_DEG: f32 = 29.0;
+
 /// What a feed rests on.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Basis {
@@ -151,12 +154,16 @@ fn by_standard(source: &Speaker, inputs: &SpeakerLayout<'_>, outputs: &SpeakerLa
     if let Some(speaker) = same_speaker(source, outputs) {
         return Feeds::from_iter([Feed::new(source, speaker, 1.0, 0, Basis::SameChannel)]);
     }
-    let conditions = Conditions {
-        is_lo_ro: rules != Rules::Itu,
-        // Also beside other channels, as an ADM master's bed is.
-        is_from_22_2: Layout::from_name("22.2")
-            .is_some_and(|layout| layout.labels(ChannelOrder::Wav).iter().all(|&label| inputs.find(label).is_some())),
-    };
+    // Also beside other channels, as an ADM master's bed is.
+    let is_from = |layout: Layout| layout.labels(ChannelOrder::Wav).iter().all(|&label| inputs.find(label).is_some());
+    if rules == Rules::Itu
+        && matches!(source.label, Some(Label::M_L015 | Label::M_R015))
+        && is_from(Layout::SYSTEM_4_9_0)
+        && let Some(feeds) = of_screen_speaker(source, outputs)
+    {
+        return feeds;
+    }
+    let conditions = Conditions { is_lo_ro: rules != Rules::Itu, is_from_22_2: is_from(Layout::SURROUND_22_2) };
     let has = |label: Label| outputs.find(label).is_some();
     let Some(fold) = source.label.and_then(|label| standard::fold(label, conditions, &has)) else {
         return panned(source, outputs);
@@ -164,6 +171,16 @@ fn by_standard(source: &Speaker, inputs: &SpeakerLayout<'_>, outputs: &SpeakerLa
     let basis = Basis::Rule { is_published: fold.is_published };
     let feed = |&(label, gain): &(Label, f32)| Some(Feed::new(source, outputs.find(label)?, gain, 0, basis));
     fold.destinations.iter().filter_map(feed).collect()
+}
+
+/// BS.2127 has no rule for a screen speaker, and pans it between its neighbours.
+fn of_screen_speaker(source: &Speaker, outputs: &SpeakerLayout<'_>) -> Option<Feeds> {
+    let outer = outputs.find(if source.label?.is_right() { Label::M_R030 } else { Label::M_L030 })?;
+    let inner = outputs.find(Label::M_000).or_else(|| outputs.find(outer.label?.mirrored()))?;
+    let pair_deg = [inner, outer].map(|speaker| speaker.nearest_label().direction().unwrap_or_default().azimuth_deg);
+    let gains = tangent_law(SCREEN_AZIMUTH_DEG.copysign(pair_deg[1]), pair_deg);
+    let feed = |(speaker, gain)| Feed::new(source, speaker, gain, 0, Basis::Rule { is_published: true });
+    Some([inner, outer].into_iter().zip(gains).map(feed).collect())
 }
 
 /// By way of 5.1, so one source may have two feeds to an output: through a front, and through a surround.

@@ -4,7 +4,7 @@
 
 use arrayvec::ArrayVec;
 
-use self::Condition::{Always, From22_2, LoRo};
+use self::Condition::{Always, From22_2, From22_2To3_7_0, LoRo, To3_7_0};
 use crate::format::Label::{self, *};
 use crate::format::Layer;
 use crate::geometry::Direction;
@@ -31,10 +31,15 @@ pub(crate) fn fold(source: Label, conditions: Conditions, has: &dyn Fn(Label) ->
         return Some(Fold { destinations: [(source, 1.0)].into_iter().collect(), is_published: true });
     }
     let on_side = |label: Label| if source.is_right() { label.mirrored() } else { label };
+    // The heights of 3+7+0, whose `U_180` is the recommendation's `UH+180`.
+    let is_to_3_7_0 =
+        || !conditions.is_lo_ro && has(U_180) && has(U_L045) && ![U_L090, U_L110, U_L135].into_iter().any(has);
     let applies = |row: &&Row| match row.condition {
         Always => true,
         LoRo => conditions.is_lo_ro,
         From22_2 => conditions.is_from_22_2,
+        To3_7_0 => is_to_3_7_0(),
+        From22_2To3_7_0 => conditions.is_from_22_2 && is_to_3_7_0(),
     };
     let mut rows = ROWS.iter().filter(|row| row.source == on_side(source)).filter(applies);
     match rows.find(|row| row.powers.iter().all(|&(label, _)| has(on_side(label)))) {
@@ -56,6 +61,8 @@ enum Condition {
     Always,
     LoRo,
     From22_2,
+    To3_7_0,
+    From22_2To3_7_0,
 }
 
 struct Row {
@@ -83,6 +90,7 @@ impl Row {
 }
 
 const HALF: f32 = 0.5;
+const THIRD: f32 = 1.0 / 3.0;
 const QUARTER: f32 = 0.25;
 
 #[rustfmt::skip]
@@ -120,6 +128,7 @@ const ROWS: &[Row] = &[
       itu(U_L045, &[(U_L030, 1.0)]),
     added(U_L045, &[(U_L090, 1.0)]),
       itu(U_L045, &[(M_L030, 1.0)]),
+      itu(U_L090, &[(U_L045, 2.0 * THIRD), (U_180, THIRD)]).only(From22_2To3_7_0),
       itu(U_L090, &[(U_L030, HALF), (U_L110, HALF)]),
       itu(U_L090, &[(U_L045, HALF), (U_L135, HALF)]),
     added(U_L090, &[(U_L030, HALF), (U_L135, HALF)]),
@@ -129,12 +138,15 @@ const ROWS: &[Row] = &[
       itu(U_L090, &[(M_L030, HALF), (M_L110, HALF)]),
       itu(U_L090, &[(M_L030, HALF)]),
       itu(U_L110, &[(U_L135, 1.0)]),
+      itu(U_L110, &[(U_L045, HALF), (U_180, HALF)]).only(To3_7_0),
     added(U_L110, &[(U_L090, 1.0)]),
       itu(U_L110, &[(M_L110, 1.0)]),
       itu(U_L110, &[(M_L135, 1.0)]),
     added(U_L110, &[(M_180, HALF)]),
       itu(U_L110, &[(M_L030, HALF)]),
       itu(U_L135, &[(U_L110, 1.0)]),
+      itu(U_L135, &[(U_L045, THIRD), (U_180, 2.0 * THIRD)]).only(From22_2To3_7_0),
+      itu(U_L135, &[(U_L045, HALF), (U_180, HALF)]).only(To3_7_0),
     added(U_L135, &[(U_L090, 1.0)]),
       itu(U_L135, &[(M_L135, 1.0)]),
       itu(U_L135, &[(M_L110, 1.0)]),
@@ -149,6 +161,7 @@ const ROWS: &[Row] = &[
       itu(U_180,  &[(M_L030, QUARTER), (M_R030, QUARTER)]),
       itu(T_000,  &[(U_L045, QUARTER), (U_R045, QUARTER), (U_L135, QUARTER), (U_R135, QUARTER)]),
       itu(T_000,  &[(U_L030, QUARTER), (U_R030, QUARTER), (U_L110, QUARTER), (U_R110, QUARTER)]),
+      itu(T_000,  &[(U_L045, THIRD), (U_R045, THIRD), (U_180, THIRD)]).only(To3_7_0),
     added(T_000,  &[(U_L090, HALF), (U_R090, HALF)]),
       itu(T_000,  &[(U_L045, QUARTER), (U_R045, QUARTER), (M_L135, QUARTER), (M_R135, QUARTER)]),
       itu(T_000,  &[(U_L030, QUARTER), (U_R030, QUARTER), (M_L110, QUARTER), (M_R110, QUARTER)]),

@@ -46,7 +46,7 @@ impl Label {
 }
 
 /// Whether the heights are those of 3+7+0, whose `U_180` is the recommendation's `UH+180`.
-pub(crate) fn has_high_rear_speaker(labels: impl Iterator<Item = Label>) -> bool {
+fn has_high_rear_speaker(labels: impl Iterator<Item = Label>) -> bool {
     let heights = labels.filter(|label| matches!(label.layer(), Layer::Upper | Layer::Top));
     let bits = |bits: u64, label: Label| bits | 1 << label as u32;
     heights.fold(0, bits) == [Label::U_L045, Label::U_R045, Label::U_180].into_iter().fold(0, bits)

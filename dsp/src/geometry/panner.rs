@@ -28,6 +28,14 @@ pub(crate) struct Panner {
     table: ExtentTable,
 }
 
+/// What becomes of a point behind the listener, where all speakers are in front.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rear {
+    KeepsPower,
+    /// By up to 3 dB, as BS.2127 has it for stereo.
+    Lowered,
+}
+
 /// How a source without a size is panned.
 enum PointLaw {
     /// ITU-R BS.2127's point source panner, for labelled speakers.
@@ -37,12 +45,8 @@ enum PointLaw {
 }
 
 impl Panner {
-    /// A panner that keeps a source's power in every direction.
-    pub(crate) fn new(speakers: &[Loudspeaker]) -> Self {
-        Self::with_regions(Regions::new(speakers), speakers)
-    }
-
-    fn with_regions(regions: Option<Regions>, speakers: &[Loudspeaker]) -> Self {
+    pub(crate) fn new(speakers: &[Loudspeaker], rear: Rear) -> Self {
+        let regions = Regions::new(speakers, rear);
         let law = regions.map_or_else(|| PointLaw::Vbap(Vbap::new(speakers)), PointLaw::Regions);
         Self { table: ExtentTable::new(|direction| law.gains(direction)), law }
     }

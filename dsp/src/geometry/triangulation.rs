@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::harmonics::{self, order_of};
 use super::vbap::Vbap;
-use super::{Direction, Gains, Panner, unit_vector};
+use super::{Direction, Gains, Panner, Rear, unit_vector};
 use crate::kit::block::MAX_CHANNELS;
 
 /// The spacing of AllRAD's virtual speakers.
@@ -69,7 +69,11 @@ impl Triangulation {
     }
 
     pub(crate) fn panner(&self) -> &Panner {
-        self.panner.get_or_init(|| Panner::new(&self.speakers))
+        self.panner.get_or_init(|| self.new_panner(Rear::KeepsPower))
+    }
+
+    pub(crate) fn new_panner(&self, rear: Rear) -> Panner {
+        Panner::new(&self.speakers, rear)
     }
 
     /// The panner for these speakers and the four heights of 7.1.4, with the spare channels that it puts those on.
@@ -86,7 +90,10 @@ impl Triangulation {
             let heights = channels.into_iter().zip(HEIGHT_AZIMUTHS_DEG).map(|(channel, azimuth_deg)| {
                 Loudspeaker::real(channel, Direction::new(azimuth_deg, 35.0), Some(Direction::new(azimuth_deg, 30.0)))
             });
-            Some((Panner::new(&Vec::from_iter(self.speakers.iter().copied().chain(heights))), channels))
+            Some((
+                Panner::new(&Vec::from_iter(self.speakers.iter().copied().chain(heights)), Rear::KeepsPower),
+                channels,
+            ))
         };
         self.panner_with_heights.get_or_init(build).as_ref()
     }

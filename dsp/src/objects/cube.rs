@@ -1,110 +1,172 @@
-//! Panning in the cube: between two planes, in each between two rows, and in each between two speakers.
+//! Pans objects that have Cartesian positions, after ITU-R BS.2127.
+//!
+//! A point is panned between two planes, in each between two rows, and in each row between two speakers. So a speaker's
+//! gain is the product of one gain for each axis. Points here have the engine's axes: x to the front, y to the left, z up.
 
-use std::f64::consts::PI;
+mod extent;
 
-use arrayvec::ArrayVec;
+use std::f64::consts::FRAC_PI_2;
 
+use self::extent::Extents;
 use super::Placement;
-use super::zones::{excluded, locked, unless_all};
+use super::object_panner::{Source, Sources};
+use super::zones::{Zoning, locked, members};
 use crate::format::{Label, Layer, Speaker};
 use crate::geometry::{Gains, Vector};
-use crate::kit::block::MAX_CHANNELS;
+use crate::param::Rules;
 
-/// An object reaches this far to each side, for a size of 1.
-const REACH_PER_SIZE: f64 = 1.5;
-/// As in BS.2127, a lock changes an object's height last of all, and its side first.
+/// A lock changes an object's height last of all, and its side first.
 const LOCK_WEIGHTS: Vector = Vector::new(4.0, 1.0 / 16.0, 32.0);
-
-/// Points have the engine's axes: x to the front, y to the left, z up.
-pub(super) struct Cube {
-    /// By plane, by row in each plane, and from right to left in each row.
-    pub(super) speakers: Vec<Speaker>,
-    points: Vec<Vector>,
-}
-
 /// The axes that tell planes, rows and speakers apart.
 const AXES: [usize; 3] = [2, 0, 1];
 
+pub(super) struct Cube {
+    /// By channel.
+    points: Vec<Vector>,
+    zoning: Zoning,
+    /// Of all speakers, and of those that the latest zones left.
+    arrangements: [Arrangement; 2],
+    /// The EBU's renderer takes `height` for Y and `depth` for Z, which is the other way round in BS.2076.
+    swaps_height_and_depth: bool,
+}
+
+/// The speakers that play.
+struct Arrangement {
+    excluded: u64,
+    /// By plane, by row in each plane, and from right to left in each row.
+    speakers: Vec<CubeSpeaker>,
+    extents: Extents,
+}
+
+struct CubeSpeaker {
+    channel: usize,
+    /// For x, y and z.
+    spans: [Span; 3],
+}
+
+/// Where a speaker stands on one axis, and where its neighbours do.
+#[derive(Clone, Copy, PartialEq)]
+struct Span {
+    own: f64,
+    below: Option<f64>,
+    above: Option<f64>,
+}
+
 impl Cube {
-    /// Each label comes with its channel.
-    pub(super) fn new(labels: &[(usize, Label)]) -> Self {
-        let mains = labels.iter().filter(|(_, label)| label.layer() != Layer::Lfe);
-        let mut placed: Vec<_> =
-            mains.map(|&(channel, label)| (Speaker::standard(channel, label), point(label, labels))).collect();
-        let key = |point: &Vector| AXES.map(|axis| (point[axis] * 1e6).round() as i64);
-        placed.sort_by_key(|(_, point)| key(point));
-        let (speakers, points) = placed.into_iter().unzip();
-        Self { speakers, points }
+    /// The speakers are on channels in the order of their labels.
+    pub(super) fn new(labels: &[Label], rules: Rules) -> Self {
+        let speakers = labels.iter().enumerate().map(|(channel, &label)| Speaker::standard(channel, label));
+        let points = Vec::from_iter(labels.iter().map(|&label| point(label, labels)));
+        Self {
+            zoning: Zoning::new(&Vec::from_iter(speakers)),
+            arrangements: [(); 2].map(|()| Arrangement::new(&points)),
+            points,
+            swaps_height_and_depth: rules == Rules::Itu,
+        }
     }
 
-    /// The share of the power for each of [`Self::speakers`].
-    pub(super) fn powers(&self, [x, y, z]: [f32; 3], placement: &Placement) -> Gains {
-        let excluded = self.with_whole_rows(excluded(&placement.excluded_zones, &self.speakers));
-        let playing: ArrayVec<usize, MAX_CHANNELS> =
-            (0..self.points.len()).filter(|index| excluded >> index & 1 == 0).collect();
-        let mut centre = Vector::new(y.into(), (-x).into(), z.into());
-        if let Some(reach) = placement.lock_distance {
-            centre = locked(centre, playing.iter().map(|&index| self.points[index]), reach, LOCK_WEIGHTS);
+    pub(super) fn pan(&mut self, [x, y, z]: [f32; 3], placement: &Placement) -> Sources {
+        let excluded = self.zoning.unless_all(self.with_whole_rows(self.zoning.excluded(&placement.excluded_zones)));
+        let arrangement = &mut self.arrangements[usize::from(excluded != 0)];
+        if arrangement.excluded != excluded {
+            arrangement.arrange(&self.points, excluded);
         }
-        let reach =
-            Vector::new(placement.depth.into(), placement.width.into(), placement.height.into()) * REACH_PER_SIZE;
-        let mut powers = [0.0; _];
-        for (offset, power) in placement.diverged() {
-            let inside = |point: Vector| point.map(|at| at.clamp(-1.0, 1.0));
-            let centre = inside(centre + Vector::y() * offset);
-            self.share(power, &playing, &AXES, &[inside(centre - reach), inside(centre + reach)], &mut powers);
-        }
-        powers
-    }
+        let inside = |point: Vector| point.map(|at| if at.is_nan() { 0.0 } else { at.clamp(-1.0, 1.0) });
+        let position = inside(Vector::new(y.into(), (-x).into(), z.into()));
+        let playing = arrangement.speakers.iter().map(|speaker| self.points[speaker.channel]);
+        let lock = |reach| locked(position, playing, reach, LOCK_WEIGHTS);
+        let centre = placement.lock_distance.and_then(lock).unwrap_or(position);
 
-    /// Shares `power` among `members` along the first of `axes`, for sound that fills the box between two corners.
-    fn share(&self, power: f64, members: &[usize], axes: &[usize], corners: &[Vector; 2], powers: &mut Gains) {
-        let [axis, later_axes @ ..] = axes else {
-            return members.iter().for_each(|&member| powers[member] += power / members.len() as f64);
-        };
-        let at = |member: &usize| self.points[*member][*axis];
-        let mut groups = members.chunk_by(|first, second| at(first) == at(second)).peekable();
-        let mut left = 1.0;
-        while let Some(group) = groups.next().filter(|_| left > 0.0) {
-            let span = corners.map(|corner| corner[*axis]);
-            let beyond = groups.peek().map_or(0.0, |next| mean_beyond([at(&group[0]), at(&next[0])], span));
-            if left > beyond {
-                self.share(power * (left - beyond), group, later_axes, corners, powers);
+        let Placement { width, height, depth, .. } = *placement;
+        let sizes = if self.swaps_height_and_depth { [height, width, depth] } else { [depth, width, height] };
+        let source = |(offset, weight): (f64, f32)| {
+            let gains = arrangement.gains(inside(centre + Vector::y() * offset), sizes.map(f64::from));
+            let mut powers = [0.0; _];
+            for (speaker, gain) in arrangement.speakers.iter().zip(gains) {
+                powers[speaker.channel] = (gain * gain) as f32;
             }
-            left = beyond;
-        }
+            Source { weight, powers, direction: None }
+        };
+        placement.diverged().map(source).collect()
     }
 
     /// With one side speaker left out, the other would play for the whole width of their row.
     fn with_whole_rows(&self, excluded: u64) -> u64 {
         let mut whole = excluded;
-        for (_, side) in self.points.iter().enumerate().filter(|(index, _)| excluded >> index & 1 == 1) {
+        let is_side = |point: &Vector| point.y.abs() == 1.0 && point.x.abs() != 1.0;
+        for side in members(excluded).map(|index| self.points[index]).filter(is_side) {
             for (index, point) in self.points.iter().enumerate() {
-                let is_side = side.y.abs() == 1.0 && side.x.abs() != 1.0;
-                whole |= u64::from(is_side && (point.x, point.z) == (side.x, side.z)) << index;
+                whole |= u64::from((point.x, point.z) == (side.x, side.z)) << index;
             }
         }
-        unless_all(whole, self.points.len())
+        whole
     }
 }
 
-/// The share of the power that a pan from `first` to `second` gives to the second, as a mean from `low` to `high`.
-fn mean_beyond([first, second]: [f64; 2], [low, high]: [f64; 2]) -> f64 {
-    let way = |at: f64| ((at - first) / (second - first)).clamp(0.0, 1.0);
-    if high - low < 1e-6 || low >= second {
-        return (way(low) * PI / 2.0).sin().powi(2);
+impl Arrangement {
+    fn new(points: &[Vector]) -> Self {
+        let mut all = Self { excluded: 0, speakers: Vec::new(), extents: Extents::new(points.len()) };
+        all.arrange(points, 0);
+        all
     }
-    let integral = |at: f64| (second - first) * (way(at) - (way(at) * PI).sin() / PI) / 2.0 + (at - second).max(0.0);
-    (integral(high) - integral(low)) / (high - low)
+
+    /// Does not allocate once it has been called for all speakers.
+    fn arrange(&mut self, points: &[Vector], excluded: u64) {
+        let playing = points.iter().enumerate().filter(|(channel, _)| excluded >> channel & 1 == 0);
+        let speaker = |(channel, own): (usize, &Vector)| {
+            let span = |axis: usize| {
+                let coarser = AXES.into_iter().take_while(move |&each| each != axis);
+                let group = playing.clone().filter(|(_, other)| coarser.clone().all(|each| other[each] == own[each]));
+                let places = group.map(|(_, other)| other[axis]);
+                let below = places.clone().filter(|&at| at < own[axis]).reduce(f64::max);
+                Span { own: own[axis], below, above: places.filter(|&at| at > own[axis]).reduce(f64::min) }
+            };
+            CubeSpeaker { channel, spans: std::array::from_fn(span) }
+        };
+        self.excluded = excluded;
+        self.speakers.clear();
+        self.speakers.extend(playing.clone().map(speaker));
+        self.speakers.sort_unstable_by_key(|speaker| AXES.map(|axis| (speaker.spans[axis].own * 1e6) as i64));
+        self.extents.forget();
+    }
+
+    /// In the order of [`Self::speakers`].
+    fn gains(&mut self, centre: Vector, sizes: [f64; 3]) -> Gains {
+        let mut gains = [0.0; _];
+        for (gain, speaker) in gains.iter_mut().zip(&self.speakers) {
+            if speaker.spans.iter().zip(&centre).all(|(span, &at)| span.reaches(at)) {
+                *gain = speaker.spans.iter().zip(&centre).map(|(span, &at)| span.gain(at)).product();
+            }
+        }
+        if sizes.iter().any(|&size| size > 0.0) {
+            self.extents.widen(&self.speakers, centre, sizes, &mut gains[..self.speakers.len()]);
+        }
+        gains
+    }
+}
+
+impl Span {
+    fn reaches(&self, at: f64) -> bool {
+        self.below.is_none_or(|below| at > below) && self.above.is_none_or(|above| at < above)
+    }
+
+    /// A quarter of a cosine from the speaker to its neighbour. With no neighbour on that side it stays at 1.
+    fn gain(&self, at: f64) -> f64 {
+        match if at < self.own { self.below } else { self.above } {
+            _ if !self.reaches(at) => 0.0,
+            Some(neighbour) => ((at - self.own) / (neighbour - self.own) * FRAC_PI_2).cos(),
+            None => 1.0,
+        }
+    }
 }
 
 /// Where a speaker stands among `all`. Of two that would share a corner, one moves along the wall.
-fn point(label: Label, all: &[(usize, Label)]) -> Vector {
+fn point(label: Label, all: &[Label]) -> Vector {
     const WIDE: f64 = std::f64::consts::SQRT_2 - 1.0;
     let azimuth_of = |label: Label| label.direction().unwrap_or_default().azimuth_deg;
     let azimuth_deg = azimuth_of(label);
     let has = |wanted_deg: f32| {
-        all.iter().any(|&(_, other)| other.layer() == label.layer() && azimuth_of(other).abs() == wanted_deg)
+        all.iter().any(|&other| other.layer() == label.layer() && azimuth_of(other).abs() == wanted_deg)
     };
     let (front, side) = match azimuth_deg.abs() as u8 {
         _ if label.layer() == Layer::Top => (0.0, 0.0),
@@ -124,18 +186,4 @@ fn point(label: Label, all: &[(usize, Label)]) -> Vector {
         _ => 0.0,
     };
     Vector::new(front, f64::copysign(side, azimuth_deg.into()), up)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_mean_over_a_span_is_that_over_its_points() {
-        for span @ [low, high] in [[-1.0, 1.0], [-0.3, 0.1], [0.2, 0.9], [-1.0, -0.6], [0.5, 1.0]] {
-            let points = (0..1000).map(|index| low + (high - low) * (f64::from(index) + 0.5) / 1000.0);
-            let mean = points.map(|at| mean_beyond([-0.5, 0.4], [at, at])).sum::<f64>() / 1000.0;
-            assert!((mean_beyond([-0.5, 0.4], span) - mean).abs() < 1e-6, "{span:?}");
-        }
-    }
 }

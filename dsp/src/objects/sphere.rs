@@ -1,74 +1,96 @@
-//! The directions that a polar object sounds from.
+//! Pans objects that have polar positions, after ITU-R BS.2127.
 
 use super::Placement;
-use crate::geometry::{Direction, Rotation, Vector, unit_vector};
+use super::object_panner::{Source, Sources};
+use super::zones::{Zoning, locked};
+use crate::format::{CustomLayout, SpeakerLayout};
+use crate::geometry::{Direction, Extent, PanGains, Panner, Rear, Vector, unit_vector};
+use crate::kit::simd::Cpu;
 
-/// The points that fill an object's width and height are at most this far apart.
-const GRID_DEG: f64 = 15.0;
-
-/// One of an object's up to three diverged sources.
-pub(super) struct Patch {
-    pub(super) power: f64,
-    centre: Direction,
-    /// Width and height, at the object's near and far end.
-    sizes_deg: [[f64; 2]; 2],
+pub(super) struct Sphere {
+    cpu: Cpu,
+    panner: Panner,
+    /// Of the main speakers, which are on the first channels.
+    positions: Vec<Vector>,
+    zoning: Zoning,
+    keeps_size: bool,
 }
 
-/// `distance` scales the size that the object seems to have.
-pub(super) fn patches(centre: Direction, distance: f64, placement: &Placement) -> impl Iterator<Item = Patch> + use<> {
-    let sizes_deg = [-0.5, 0.5].map(|end| {
-        let distance = (distance + end * f64::from(placement.depth)).max(0.0);
-        [placement.width, placement.height].map(|size_deg| seen_size_deg(size_deg.into(), distance))
-    });
-    placement.diverged().map(move |(offset_deg, power)| {
-        let centre =
-            if offset_deg == 0.0 { centre } else { direction_of(facing(centre) * unit_vector(offset_deg, 0.0)) };
-        Patch { power, centre, sizes_deg }
-    })
-}
-
-impl Patch {
-    /// Unit vectors, with weights that sum to 1.
-    pub(super) fn points(&self) -> Vec<(Vector, f64)> {
-        let (turn, [near, far]) = (facing(self.centre), self.sizes_deg);
-        let ends = if near == far { &self.sizes_deg[..1] } else { &self.sizes_deg };
-        let mut points = Vec::new();
-        for &[width_deg, height_deg] in ends {
-            // A tall object is a wide one on its side, so that it goes over the head and does not bunch at the poles.
-            let is_tall = height_deg > width_deg;
-            let (long_deg, short_deg) = if is_tall { (height_deg, width_deg) } else { (width_deg, height_deg) };
-            let area: f64 = grid(short_deg.min(180.0)).map(|across_deg| across_deg.to_radians().cos()).sum();
-            let total = area * (grid(long_deg).len() * ends.len()) as f64;
-            for across_deg in grid(short_deg.min(180.0)) {
-                points.extend(grid(long_deg).map(|along_deg| {
-                    let point = unit_vector(along_deg, across_deg);
-                    (turn * if is_tall { point.xzy() } else { point }, across_deg.to_radians().cos() / total)
-                }));
-            }
+impl Sphere {
+    pub(super) fn new(cpu: Cpu, layout: &CustomLayout, rear: Rear, keeps_size: bool) -> Self {
+        let speakers = Vec::from_iter(SpeakerLayout::of_custom(layout).mains().copied());
+        Self {
+            cpu,
+            panner: layout.triangulation().new_panner(rear),
+            positions: speakers.iter().map(|speaker| speaker.direction.vector()).collect(),
+            zoning: Zoning::new(&speakers),
+            keeps_size,
         }
-        points
+    }
+
+    pub(super) fn pan(&self, direction: Direction, distance: f32, placement: &Placement) -> Sources {
+        let (centre, distance) = self.locked(direction.finite_vector(), distance.max(0.0).into(), placement);
+        let distance = if self.keeps_size { 1.0 } else { distance };
+        // At the listener's own position, no direction counts.
+        let centre = if distance == 0.0 { Vector::x() } else { centre };
+        let excluded = self.zoning.unless_all(self.zoning.excluded(&placement.excluded_zones));
+        let source = |(offset_deg, weight): (f64, f32)| {
+            let direction = beside(centre, offset_deg);
+            let mut powers = self.powers(direction, distance, placement);
+            self.zoning.hand_over(excluded, &mut powers);
+            Source { weight, powers, direction: (excluded == 0).then_some(direction) }
+        };
+        placement.diverged().map(source).collect()
+    }
+
+    /// The sum of the speakers' directions, weighted by their powers.
+    pub(super) fn energy_vector(&self, powers: &PanGains) -> Vector {
+        self.positions.iter().zip(powers).map(|(position, &power)| position * f64::from(power)).sum()
+    }
+
+    pub(super) fn point_powers(&self, direction: Vector) -> PanGains {
+        self.panner.gains(self.cpu, direction, Extent::POINT).map(|gain| gain * gain)
+    }
+
+    /// The direction and the distance after a channel lock.
+    fn locked(&self, direction: Vector, distance: f64, placement: &Placement) -> (Vector, f64) {
+        let speakers = self.positions.iter().copied();
+        let lock = |reach| locked(direction * distance, speakers, reach, Vector::repeat(1.0));
+        match placement.lock_distance.and_then(lock) {
+            Some(position) => (position.try_normalize(1e-6).unwrap_or(direction), 1.0),
+            None => (direction, distance),
+        }
+    }
+
+    /// An object with a depth is the mean of its near and its far end.
+    fn powers(&self, direction: Vector, distance: f64, placement: &Placement) -> PanGains {
+        let ends: &[f64] = if placement.depth == 0.0 { &[0.0] } else { &[-0.5, 0.5] };
+        let mut powers = [0.0; _];
+        for end in ends {
+            let distance = (distance + end * f64::from(placement.depth)).max(0.0);
+            let [width_deg, height_deg] =
+                [placement.width, placement.height].map(|size_deg| seen_size_deg(size_deg.into(), distance) as f32);
+            let gains = self.panner.gains(self.cpu, direction, Extent { width_deg, height_deg });
+            powers.iter_mut().zip(gains).for_each(|(power, gain)| *power += gain * gain / ends.len() as f32);
+        }
+        powers
     }
 }
 
-/// The middles of equal cells that cover `size_deg` around 0.
-fn grid(size_deg: f64) -> impl ExactSizeIterator<Item = f64> {
-    let count = if size_deg < 1e-3 { 1 } else { (size_deg / GRID_DEG).ceil().max(2.0) as u32 };
-    (0..count).map(move |cell| size_deg * ((f64::from(cell) + 0.5) / f64::from(count) - 0.5))
+/// The direction `offset_deg` to the left of `centre`, on the great circle that is level there.
+fn beside(centre: Vector, offset_deg: f64) -> Vector {
+    if offset_deg == 0.0 {
+        return centre;
+    }
+    let (left, turned) = (Vector::z().cross(&centre).try_normalize(0.0), unit_vector(offset_deg, 0.0));
+    centre * turned.x + left.unwrap_or_else(Vector::y) * turned.y
 }
 
-/// Turns the front to `direction`, and keeps left and right level.
-fn facing(direction: Direction) -> nalgebra::Rotation3<f64> {
-    Rotation { yaw_deg: direction.azimuth_deg, pitch_deg: direction.elevation_deg, ..Rotation::default() }.matrix()
-}
-
-pub(super) fn direction_of(vector: Vector) -> Direction {
-    let angles = [vector.y.atan2(vector.x), vector.z.atan2(vector.xy().norm())];
-    let [azimuth_deg, elevation_deg] = angles.map(|angle| angle.to_degrees() as f32);
-    Direction::new(azimuth_deg, elevation_deg)
-}
-
-/// As in BS.2127, an object grows as it comes inside the speakers, even a point, and surrounds the listener at 0.
+/// An object grows as it comes inside the speakers, even a point, and surrounds the listener at 0.
 fn seen_size_deg(size_deg: f64, distance: f64) -> f64 {
+    if distance == 1.0 {
+        return size_deg;
+    }
     let radius = 0.2 + 0.8 * size_deg / 360.0;
     let [at_speakers, here] = [1.0, distance].map(|distance| 4.0 * radius.atan2(distance).to_degrees());
     if here <= at_speakers {

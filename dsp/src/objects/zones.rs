@@ -1,13 +1,18 @@
 //! The speakers that an object keeps away from, and the one that it locks to.
 
 use crate::format::{Layer, Speaker};
-use crate::geometry::{Direction, Vector};
+use crate::geometry::{Direction, PanGains, Vector};
 
-/// Each pair is the least and the most.
+/// A part of the room whose speakers an object must not play from. Each pair of numbers is the least and the most.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Zone {
-    /// The azimuths run anticlockwise from the first to the second.
-    Polar { azimuths_deg: [f32; 2], elevations_deg: [f32; 2] },
+    /// A range of directions.
+    Polar {
+        /// They run anticlockwise from the first to the second.
+        azimuths_deg: [f32; 2],
+        /// From −90° to 90°.
+        elevations_deg: [f32; 2],
+    },
     /// In X, Y and Z. As in BS.2127, it holds a speaker by where that stands on the unit sphere, not in the cube.
     Cartesian([[f32; 2]; 3]),
 }
@@ -30,25 +35,75 @@ impl Zone {
     }
 }
 
-/// Those of `speakers` that stand in a zone, as bits by their index.
-pub(super) fn excluded(zones: &[Zone], speakers: &[Speaker]) -> u64 {
-    let is_excluded = |speaker: &Speaker| zones.iter().any(|zone| zone.holds(nominal_direction(speaker)));
-    speakers.iter().enumerate().fold(0, |bits, (index, speaker)| bits | u64::from(is_excluded(speaker)) << index)
+/// Which speakers a zone holds, and which others take over from them. Sets of speakers are bits, by index.
+pub(super) struct Zoning {
+    /// Files draw their zones around the speakers of BS.2051, so these are the nominal directions.
+    directions: Vec<Direction>,
+    /// For each speaker, the sets that may take its power, the best first.
+    substitutes: Vec<Vec<u64>>,
 }
 
-/// `excluded`, unless that is all of `count` speakers.
-pub(super) fn unless_all(excluded: u64, count: usize) -> u64 {
-    if excluded.count_ones() as usize == count { 0 } else { excluded }
-}
-
-/// Files draw their zones around the speakers of BS.2051, whose layers are 30° apart.
-fn nominal_direction(speaker: &Speaker) -> Direction {
-    let Some(direction) = speaker.label.and_then(|label| label.direction()) else { return speaker.direction };
-    match speaker.layer {
-        Layer::Upper => Direction { elevation_deg: 30.0, ..direction },
-        Layer::Lower => Direction { elevation_deg: -30.0, ..direction },
-        _ => direction,
+impl Zoning {
+    pub(super) fn new(speakers: &[Speaker]) -> Self {
+        let labels = speakers.iter().filter_map(|speaker| speaker.label);
+        let nominal = |speaker: &Speaker| speaker.label?.nominal_direction(labels.clone());
+        let directions = Vec::from_iter(speakers.iter().map(|speaker| nominal(speaker).unwrap_or(speaker.direction)));
+        let places = Vec::from_iter(speakers.iter().zip(&directions).map(|(each, at)| (each.layer, at.vector())));
+        let substitutes = |&from: &(Layer, Vector)| {
+            let mut sets = std::collections::BTreeMap::<_, u64>::new();
+            places
+                .iter()
+                .enumerate()
+                .for_each(|(index, &to)| *sets.entry(move_cost(from, to)).or_default() |= 1 << index);
+            sets.into_values().collect()
+        };
+        Self { substitutes: places.iter().map(substitutes).collect(), directions }
     }
+
+    pub(super) fn excluded(&self, zones: &[Zone]) -> u64 {
+        let is_excluded = |direction: Direction| zones.iter().any(|zone| zone.holds(direction));
+        self.directions.iter().enumerate().fold(0, |bits, (index, &at)| bits | u64::from(is_excluded(at)) << index)
+    }
+
+    /// `excluded`, unless that is every speaker.
+    pub(super) fn unless_all(&self, excluded: u64) -> u64 {
+        if excluded.count_ones() as usize == self.directions.len() { 0 } else { excluded }
+    }
+
+    /// Shares the power of each excluded speaker among the best of its substitutes that play.
+    pub(super) fn hand_over(&self, excluded: u64, powers: &mut PanGains) {
+        for silent in members(excluded) {
+            let Some(set) = self.substitutes[silent].iter().map(|set| set & !excluded).find(|&set| set != 0) else {
+                continue;
+            };
+            let share = std::mem::take(&mut powers[silent]) / set.count_ones() as f32;
+            members(set).for_each(|index| powers[index] += share);
+        }
+    }
+}
+
+/// The indices in a set of speakers.
+pub(super) fn members(set: u64) -> impl Iterator<Item = usize> + Clone {
+    let rests = std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)));
+    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
+}
+
+/// BS.2127 keeps a sound in its layer, and else moves it up before down. It next keeps it in front of the listener or
+/// behind, then as near as it can, and then as far forward as it was.
+fn move_cost((from_layer, from): (Layer, Vector), (to_layer, to): (Layer, Vector)) -> [i64; 4] {
+    let layers = match from_layer {
+        Layer::Lower => [Layer::Lower, Layer::Middle, Layer::Upper, Layer::Top],
+        Layer::Middle | Layer::Lfe => [Layer::Middle, Layer::Upper, Layer::Top, Layer::Lower],
+        Layer::Upper => [Layer::Upper, Layer::Top, Layer::Middle, Layer::Lower],
+        Layer::Top => [Layer::Top, Layer::Upper, Layer::Middle, Layer::Lower],
+    };
+    let rounded = |value: f64| (value * 1e5).round() as i64;
+    [
+        layers.iter().take_while(|&&layer| layer != to_layer).count() as i64,
+        (rounded(from.x).signum() - rounded(to.x).signum()).abs(),
+        rounded((to - from).norm()),
+        rounded((to.x - from.x).abs()),
+    ]
 }
 
 /// Where a lock moves `position`: to the nearest of `points` within `reach`, with each axis's square so weighted.
@@ -59,7 +114,7 @@ pub(super) fn locked(
     points: impl Iterator<Item = Vector> + Clone,
     reach: f32,
     weights: Vector,
-) -> Vector {
+) -> Option<Vector> {
     let near = points.filter(|point| (point - position).norm() <= f64::from(reach) + 1e-5);
     let cost = |point: &Vector| {
         let offset = point - position;
@@ -67,8 +122,6 @@ pub(super) fn locked(
     };
     let least = near.clone().map(|point| cost(&point)).fold(f64::INFINITY, f64::min);
     let nearest = near.filter(|point| cost(point) < least + 1e-9);
-    match nearest.clone().count() {
-        0 => position,
-        count => nearest.sum::<Vector>() / count as f64,
-    }
+    let count = nearest.clone().count();
+    (count > 0).then(|| nearest.sum::<Vector>() / count as f64)
 }

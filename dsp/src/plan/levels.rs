@@ -52,13 +52,22 @@ impl Flow {
     }
 
     fn own_param(&self, source: &Speaker) -> Option<Param> {
-        let direction = source.label.and_then(Label::direction).unwrap_or(source.direction);
-        match source.layer {
-            _ if self.derived_heights().contains(&source.channel) => Some(Param::HeightLevel),
-            _ if self.is_filled(source.channel) => source.is_lfe().then_some(Param::FillLfe),
+        match source.channel {
+            channel if self.derived_heights().contains(&channel) => Some(Param::HeightLevel),
+            channel if self.is_filled(channel) => source.is_lfe().then_some(Param::FillLfe),
+            _ => source.trim(),
+        }
+    }
+}
+
+impl Speaker {
+    /// The trim that scales an input's channel for this speaker.
+    pub(crate) fn trim(&self) -> Option<Param> {
+        let direction = self.label.and_then(Label::direction).unwrap_or(self.direction);
+        match self.layer {
             Layer::Upper | Layer::Top => Some(Param::HeightTrim),
             Layer::Middle if direction.azimuth_deg.abs() >= SURROUND_AZIMUTH_DEG => Some(Param::SurroundTrim),
-            Layer::Middle if source.nearest_label() == Label::M_000 => Some(Param::CentreTrim),
+            Layer::Middle if self.nearest_label() == Label::M_000 => Some(Param::CentreTrim),
             Layer::Middle | Layer::Lower | Layer::Lfe => None,
         }
     }

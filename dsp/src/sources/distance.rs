@@ -2,6 +2,7 @@
 
 mod coefficients;
 mod exciter;
+pub(crate) mod shared;
 
 use arrayvec::ArrayVec;
 

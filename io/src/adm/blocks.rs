@@ -1,6 +1,8 @@
 //! The blocks of an `audioChannelFormat`. They are checked once and then read again as they play, so none is kept.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use periphon_dsp::objects::{Block, Place, Placement, Position, Zone};
 use periphon_dsp::{Convention, Direction, Label};
@@ -25,13 +27,22 @@ pub(super) struct Channel {
     /// Its times count from its object's start, and a harmonic's `channel` is its ACN number.
     pub(super) first: Option<Block>,
     pub(super) block_count: u64,
+    /// When the earliest block starts.
+    pub(super) start_s: f64,
     pub(super) labels: Vec<Label>,
     pub(super) is_panned: bool,
+    /// It has a label of BS.2051 and a position as well.
+    pub(super) is_speaker_with_position: bool,
+    /// Its label is one of the cube's, which may mean another speaker in a larger bed.
+    pub(super) is_in_cube: bool,
     pub(super) names_its_normalization: bool,
     /// What it asks for that is not rendered.
     pub(super) ignored: BTreeSet<&'static str>,
     is_lfe: bool,
-    is_in_order: bool,
+    /// Which ear a binaural channel is for.
+    ear: Option<Place>,
+    /// Blocks that are out of order are sorted in memory, once for all the objects that use them.
+    sorted: Option<Rc<OnceCell<Rc<[Block]>>>>,
     offset: u64,
 }
 
@@ -42,12 +53,16 @@ impl Channel {
             kind,
             first: None,
             block_count: 0,
+            start_s: f64::INFINITY,
             labels: Vec::new(),
             is_panned: false,
+            is_speaker_with_position: false,
+            is_in_cube: false,
             names_its_normalization: place.is_some(),
             ignored: BTreeSet::new(),
             is_lfe: false,
-            is_in_order: true,
+            ear: None,
+            sorted: None,
             offset: 0,
         };
         let block = |place| Block { start_s: 0.0, end_s: f64::INFINITY, ramp_s: 0.0, gain: 1.0, place };
@@ -56,16 +71,26 @@ impl Channel {
     }
 
     /// Reads and leaves the element that was just entered.
-    pub(super) fn read(xml: &mut Xml, kind: Type, id: &str) -> Result<Self, FileError> {
+    pub(super) fn read(xml: &mut Xml, kind: Type, id: &str, name: &str) -> Result<Self, FileError> {
         let mut channel = Self { offset: xml.offset(), ..Self::fixed(kind, None) };
+        if kind == Type::Binaural {
+            let refusal = || FileError::new("a binaural channel must be named LeftEar or RightEar").at(id);
+            channel.ear = Some(common::place(id).or_else(|| ear(name)).ok_or_else(refusal)?);
+        }
         let mut latest_s = 0.0;
         while let Some(block) = channel.next_block(xml, id)? {
-            channel.is_in_order &= std::mem::replace(&mut latest_s, block.start_s) <= block.start_s;
+            if std::mem::replace(&mut latest_s, block.start_s) > block.start_s {
+                channel.sorted.get_or_insert_default();
+            }
             channel.count(block);
+        }
+        // A binaural channel's block has nothing that it must say, so it may be missing.
+        if channel.first.is_none() && channel.ear.is_some() {
+            return Ok(Self::fixed(kind, channel.ear));
         }
         // The frequency may come after the blocks.
         if channel.is_lfe && !channel.labels.iter().any(|label| label.direction().is_none()) {
-            (channel.labels, channel.is_panned) = (vec![Label::LFE1], false);
+            (channel.labels, channel.is_panned, channel.is_speaker_with_position) = (vec![Label::LFE1], false, false);
             channel.first.iter_mut().for_each(|block| block.place = Place::Speaker(Label::LFE1));
         }
         Ok(channel)
@@ -76,35 +101,37 @@ impl Channel {
         &self,
         storage: Option<&Storage>,
         id: &str,
+        buffer_bytes: usize,
     ) -> impl Iterator<Item = Result<Block, FileError>> + use<> {
         let (mut channel, storage, id) =
             (self.clone(), storage.cloned().filter(|_| self.block_count > 1), id.to_owned());
         let open = move || -> Box<dyn Iterator<Item = Result<Block, FileError>>> {
             let Some(storage) = storage else { return Box::new(channel.first.into_iter().map(Ok)) };
-            let (mut xml, is_in_order) = (Xml::new(&storage, channel.offset), channel.is_in_order);
+            let sorted = channel.sorted.take();
+            let mut xml = Xml::new(&storage, channel.offset, buffer_bytes);
             let entered = xml.enter().err().map(Err);
             let blocks =
                 entered.into_iter().chain(std::iter::from_fn(move || channel.next_block(&mut xml, &id).transpose()));
-            if is_in_order {
-                return Box::new(blocks);
-            }
-            match blocks.collect::<Result<Vec<Block>, _>>() {
-                Ok(mut blocks) => {
-                    blocks.sort_by(|first, second| first.start_s.total_cmp(&second.start_s));
-                    Box::new(blocks.into_iter().map(Ok))
-                }
-                Err(error) => Box::new(std::iter::once(Err(error))),
-            }
+            let Some(sorted) = sorted else { return Box::new(blocks) };
+            let all = match sorted.get().cloned().map_or_else(|| sort(blocks), Ok) {
+                Ok(all) => sorted.get_or_init(|| all).clone(),
+                Err(error) => return Box::new(std::iter::once(Err(error))),
+            };
+            Box::new((0..all.len()).map(move |index| Ok(all[index].clone())))
         };
         std::iter::once_with(open).flatten()
     }
 
     fn count(&mut self, block: Block) {
         match block.place {
-            Place::Speaker(label) if !self.labels.contains(&label) => self.labels.push(label),
+            Place::Speaker(label) | Place::SpeakerAt(label, _) if !self.labels.contains(&label) => {
+                self.labels.push(label)
+            }
             Place::Panned(_) => self.is_panned = true,
             _ => {}
         }
+        self.is_speaker_with_position |= matches!(block.place, Place::SpeakerAt(..));
+        self.start_s = self.start_s.min(block.start_s);
         self.block_count += 1;
         self.first.get_or_insert(block);
     }
@@ -113,7 +140,7 @@ impl Channel {
     fn next_block(&mut self, xml: &mut Xml, id: &str) -> Result<Option<Block>, FileError> {
         let in_channel = |error: FileError| error.at(id);
         while xml.enter().map_err(in_channel)? {
-            if xml.name() == "audioBlockFormat" && !matches!(self.kind, Type::Matrix | Type::Binaural) {
+            if xml.name() == "audioBlockFormat" && self.kind != Type::Matrix {
                 let block_id = xml.attribute("audioBlockFormatID").map(|id| id.into_owned());
                 return self.block(xml).map(Some).map_err(|error| error.at(block_id.as_deref().unwrap_or(id)));
             }
@@ -138,16 +165,39 @@ impl Channel {
             }
         }
         self.names_its_normalization |= fields.convention.is_some();
+        self.is_in_cube |= fields.has_cube_label;
         let (gain, jump_s) = (fields.gain.unwrap_or(1.0), fields.jump_s);
         let label = fields.label.filter(|label| !self.is_lfe || label.direction().is_none());
         let place = match (self.kind, label.or(self.is_lfe.then_some(Label::LFE1))) {
             (Type::Hoa, _) => fields.harmonic()?,
-            (Type::DirectSpeakers, Some(label)) => Place::Speaker(label),
+            (Type::Binaural, _) => self.ear.clone().unwrap_or(Place::LeftEar),
+            (Type::DirectSpeakers, Some(label)) => match fields.position(false) {
+                Ok(position) if fields.has_itu_label && label.direction().is_some() => {
+                    Place::SpeakerAt(label, position)
+                }
+                _ => Place::Speaker(label),
+            },
             (Type::DirectSpeakers, None) => Place::Panned(Placement::point(fields.position(false)?)),
             _ => Place::Panned(fields.placement()?),
         };
         let ramp_s = duration_s.map_or(jump_s.unwrap_or(0.0), |all_s| jump_s.map_or(all_s, |jump_s| jump_s.min(all_s)));
         Ok(Block { start_s, end_s: start_s + duration_s.unwrap_or(f64::INFINITY), ramp_s, gain, place })
+    }
+}
+
+fn sort(blocks: impl Iterator<Item = Result<Block, FileError>>) -> Result<Rc<[Block]>, FileError> {
+    let mut blocks: Vec<Block> = blocks.collect::<Result<_, _>>()?;
+    blocks.sort_by(|first, second| first.start_s.total_cmp(&second.start_s));
+    Ok(blocks.into())
+}
+
+/// Reads the name of a binaural channel.
+fn ear(name: &str) -> Option<Place> {
+    let name = name.to_ascii_lowercase();
+    match (name.contains("left") || name == "l", name.contains("right") || name == "r") {
+        (true, false) => Some(Place::LeftEar),
+        (false, true) => Some(Place::RightEar),
+        _ => None,
     }
 }
 
@@ -169,6 +219,9 @@ struct Fields {
     lock_distance: Option<f32>,
     zones: Vec<Zone>,
     label: Option<Label>,
+    /// Whether the label is one such as `M+030`, or one such as `M_FL`. Dolby's are neither.
+    has_itu_label: bool,
+    has_cube_label: bool,
     order: Option<f32>,
     degree: Option<f32>,
     convention: Option<Convention>,
@@ -225,7 +278,11 @@ impl Fields {
                 self.azimuth_range_deg = xml.number_in("azimuthRange", 0.0..=180.0)?;
                 self.position_range = xml.number_in("positionRange", 0.0..=2.0)?;
             }
-            "speakerLabel" => self.label = self.label.or(common::speaker(xml.text())),
+            "speakerLabel" if self.label.is_none() => {
+                self.label = common::speaker(xml.text());
+                self.has_itu_label = xml.text().contains(['+', '-']);
+                self.has_cube_label = common::cube_index(xml.text()).is_some();
+            }
             "order" => self.order = Some(xml.number(0.0..=MAX_HARMONIC_ORDER)?),
             "degree" => self.degree = Some(xml.number(-MAX_HARMONIC_ORDER..=MAX_HARMONIC_ORDER)?),
             "normalization" => self.convention = Some(normalization(xml)?),

@@ -9,7 +9,7 @@ use periphon_files::FileError;
 use super::blocks::{self, Channel};
 use super::common::{self, Type};
 use super::track_list::{self, Entry};
-use super::xml::{Storage, Xml};
+use super::xml::{BUFFER_BYTES, Storage, Xml};
 use crate::channel_numbers;
 
 /// Blocks do not count.
@@ -70,6 +70,11 @@ impl Element {
         self.references.iter().filter(move |(each, _)| *each == kind).map(|(_, id)| id.as_str())
     }
 
+    /// How much work it is to follow its references.
+    pub(super) fn size(&self) -> usize {
+        1 + self.references.len() + self.alternatives.len()
+    }
+
     pub(super) fn error(&self, cause: impl std::fmt::Display) -> FileError {
         FileError::new(cause).at(&self.id)
     }
@@ -102,13 +107,18 @@ impl Document {
         }
         document.uids = document.entries.iter().enumerate().map(|(place, entry)| (entry.uid.clone(), place)).collect();
         document.storage = storage.map(Storage::checked).transpose()?;
-        if let Some(mut xml) = document.storage.as_ref().map(|storage| Xml::new(storage, 0))
+        if let Some(mut xml) = document.storage.as_ref().map(|storage| Xml::new(storage, 0, BUFFER_BYTES))
             && xml.enter()?
         {
             document.read_within(&mut xml)?;
         }
         document.check()?;
         Ok(Some(document))
+    }
+
+    /// The sum of its elements' sizes.
+    pub(super) fn size(&self) -> usize {
+        self.elements.len() + self.reference_count
     }
 
     pub(super) fn get(&self, id: &str) -> Option<&Element> {
@@ -148,8 +158,10 @@ impl Document {
             id = onward(element).ok_or_else(|| element.error("it leads to no audioChannelFormat"))?;
         }
         match (Type::from_id(id).filter(|_| common::is_common(id)), common::place(id)) {
-            (Some(kind @ (Type::Matrix | Type::Binaural)), place) | (Some(kind), place @ Some(_)) => {
-                Ok((id, Cow::Owned(Channel::fixed(kind, place))))
+            (Some(kind @ Type::Matrix), place) | (Some(kind), place @ Some(_)) => {
+                let mut channel = Channel::fixed(kind, place);
+                channel.is_in_cube = common::is_in_cube(id);
+                Ok((id, Cow::Owned(channel)))
             }
             _ if self.storage.is_none() => Err(FileError::new(format!(
                 "{id} is none of the common definitions, and there is no axml chunk to define it"
@@ -210,7 +222,7 @@ impl Document {
         };
         if kind == Kind::Channel {
             let kind = format_type.ok_or_else(|| element.error("its type is none of the ADM's five"))?;
-            element.channel = Some(Box::new(Channel::read(xml, kind, &element.id)?));
+            element.channel = Some(Box::new(Channel::read(xml, kind, &element.id, &element.name)?));
         } else {
             self.fill(xml, &mut element).map_err(|error| error.at(&element.id))?;
         }

@@ -2,8 +2,8 @@
 
 use std::io::Cursor;
 
-use periphon_dsp::objects::{Destination, ObjectStage};
-use periphon_dsp::{MAX_CHANNELS, Resources, Settings};
+use periphon_dsp::objects::{ObjectRenderer, RenderOptions};
+use periphon_dsp::{Convention, Layout, MAX_CHANNELS, OutputFormat, Resources, Settings};
 
 use super::{Document, Listing, Programme, Storage};
 
@@ -21,14 +21,14 @@ pub fn xml(bytes: &[u8]) {
     programme.fit_to(Some(1.0));
     programme.roles(TRACKS.into(), Some(1.0));
 
-    let settings = Settings::default().with("to", ["mono", "5.1.4", "22.2", "fuma"][bytes.len() % 4]).unwrap();
-    let has_object_distance = bytes.len() % 8 < 4;
-    let destination =
-        Destination { settings: &settings, resources: &Resources::default(), automated: &[], has_object_distance };
+    let outputs = [Layout::MONO.into(), Layout::SURROUND_5_1_4.into(), Convention::Fuma.into(), OutputFormat::Binaural];
+    let (settings, resources) = (Settings::default().with_output(outputs[bytes.len() % 4]), Resources::default());
+    let mut options = RenderOptions::new(&settings, &resources);
+    options.has_object_distance = bytes.len() % 8 < 4;
     let tracks = programme.tracks(document.storage.as_ref());
-    let mut stage = ObjectStage::new(8_000.0, &programme.parts(), tracks, destination).unwrap();
-    let mut outputs = vec![[0.0; FRAMES]; stage.format().0.channel_count().unwrap_or(MAX_CHANNELS)];
+    let mut renderer = ObjectRenderer::new(8_000.0, &programme.parts(), tracks, options).unwrap();
+    let mut outputs = vec![[0.0; FRAMES]; renderer.format().0.channel_count().unwrap_or(MAX_CHANNELS)];
     let inputs = [&[0.5; FRAMES][..]; TRACKS as usize];
-    stage.process(&inputs, &mut Vec::from_iter(outputs.iter_mut().map(|output| &mut output[..]))).unwrap();
+    renderer.process(&inputs, &mut Vec::from_iter(outputs.iter_mut().map(|output| &mut output[..]))).unwrap();
     assert!(outputs.as_flattened().iter().all(|sample| sample.is_finite()));
 }

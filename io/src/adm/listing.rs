@@ -6,6 +6,11 @@ use serde_json::{Value, json};
 use super::common::Type;
 use super::document::{Document, Element, Kind};
 use super::programme::{Group, Programme};
+use crate::phrases::excerpt;
+
+/// Programmes can share their objects, so the whole list could be hundreds of times the size of the XML. Once it has
+/// reached that size and this many elements and references more, further programmes only name their contents.
+const SPARE_SIZE: usize = 50_000;
 
 /// Each type with the word for a group of it. The plural is the key in JSON.
 const WORDS: [(Type, &str); 5] = [
@@ -28,13 +33,21 @@ pub struct Listing {
 impl Listing {
     pub(super) fn new(document: &Document) -> Self {
         let (mut programmes, mut text) = (Vec::new(), String::new());
-        for number in 1..=document.all(Kind::Programme).count().max(1) {
-            let mut json = named(document.all(Kind::Programme).nth(number - 1));
+        let elements = Vec::from_iter(document.all(Kind::Programme));
+        let mut size_left = SPARE_SIZE + document.size();
+        for number in 1..=elements.len().max(1) {
+            let element = elements.get(number - 1).copied();
+            let mut json = named(element);
             json["number"] = number.into();
             text += &format!("\nProgramme {number}  {}\n", title(&json));
-            match Programme::new(document, Some(number)) {
-                Ok(programme) => list_groups(&programme, &mut json, &mut text),
-                Err(error) => {
+            match (size_left > 0).then(|| Programme::new(document, Some(number))) {
+                None => list_contents(element, &mut json, &mut text),
+                Some(Ok(programme)) => {
+                    size_left = size_left.saturating_sub(programme.size);
+                    list_groups(&programme, &mut json, &mut text);
+                }
+                Some(Err(error)) => {
+                    size_left = size_left.saturating_sub(document.size());
                     text += &format!("  {}\n", error.to_string().replace(char::is_control, "\u{fffd}"));
                     json["error"] = error.to_string().into();
                 }
@@ -43,6 +56,13 @@ impl Listing {
         }
         Self { json: programmes.into(), text }
     }
+}
+
+fn list_contents(programme: Option<&Element>, json: &mut Value, text: &mut String) {
+    let contents = Vec::from_iter(programme.iter().flat_map(|programme| programme.references(Kind::Content)));
+    let ids = excerpt(&contents.join(" "));
+    *text += &format!("  contents {ids}; the programmes share too many objects to list them again\n");
+    json["contents"] = contents.into();
 }
 
 fn list_groups(programme: &Programme<'_>, json: &mut Value, text: &mut String) {
@@ -55,7 +75,12 @@ fn list_groups(programme: &Programme<'_>, json: &mut Value, text: &mut String) {
             (entry["tracks"], entry["blocks"]) = (tracks.clone().into(), blocks.into());
             let format = format_of(group).inspect(|format| entry["format"] = format.as_str().into());
             let what = format.unwrap_or_else(|| counted(blocks as usize, "block"));
-            *text += &format!("  {word:<8}{:<16}{what:<18}{}\n", spanned(&tracks), title(&entry));
+            *text += &format!(
+                "  {:<7} {:<16}{what:<18}{}\n",
+                word.trim_end_matches("_pack"),
+                spanned(&tracks),
+                title(&entry)
+            );
             listed.push(entry);
         }
         if !listed.is_empty() || !word.ends_with("_pack") {
@@ -67,7 +92,8 @@ fn list_groups(programme: &Programme<'_>, json: &mut Value, text: &mut String) {
 /// Such as `ADM (1 bed, 4 objects)`.
 pub(super) fn summary(programme: &Programme<'_>) -> String {
     let counts = WORDS.into_iter().map(|(kind, word)| (of_type(programme, kind).count(), word));
-    let parts: Vec<String> = counts.filter(|&(count, _)| count > 0).map(|(count, word)| counted(count, word)).collect();
+    let parts: Vec<String> =
+        counts.filter(|&(count, _)| count > 0).map(|(count, word)| counted(count, &word.replace('_', " "))).collect();
     format!("ADM ({})", parts.join(", "))
 }
 
@@ -79,7 +105,7 @@ fn format_of(group: &Group<'_>) -> Option<String> {
     if let Some((convention, order)) = group.uses.iter().filter_map(|each| each.harmonic()).max_by_key(|each| each.1) {
         return Some(Format::Ambisonic(convention, order).to_string());
     }
-    let labels: Vec<Label> = group.uses.iter().flat_map(|each| each.channel.labels.first()).copied().collect();
+    let labels: Vec<Label> = group.labels().collect();
     let format = Format::from_labels(&labels).filter(|_| labels.len() == group.uses.len());
     (group.uses[0].channel.kind == Type::DirectSpeakers).then(|| format.map_or("custom", |each| each.name()).to_owned())
 }

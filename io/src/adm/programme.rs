@@ -4,18 +4,21 @@ use std::borrow::Cow;
 use std::collections::{BTreeSet, HashSet};
 
 use periphon_dsp::objects::{Block, Parts, Place, Placement, Position, Track};
-use periphon_dsp::{Convention, MAX_ORDER};
+use periphon_dsp::{Convention, Label, MAX_ORDER};
 use periphon_files::FileError;
 
 use super::blocks::Channel;
-use super::common::Type;
+use super::common::{self, Type};
 use super::document::{Document, Element, Kind, SILENT_UID};
 use super::track_list::Entry;
-use super::xml::Storage;
+use super::xml::{BUFFER_BYTES, Storage};
+use crate::phrases::excerpt;
 use crate::{Role, channel_numbers};
 
 /// A track counts once for each object that uses it.
 const MAX_USES: usize = 16_384;
+/// Each use reads its blocks through a buffer of its own. With many uses, the buffers shrink to share this much.
+const ALL_BUFFERS_BYTES: usize = 8 << 20;
 /// An object that ends this close to the end of the audio lasts for all of it.
 const ROUNDING_SECONDS: f64 = 0.002;
 
@@ -24,6 +27,8 @@ pub(super) struct Programme<'a> {
     pub(super) element: Option<&'a Element>,
     pub(super) groups: Vec<Group<'a>>,
     pub(super) warnings: Vec<String>,
+    /// The sizes of the elements that were visited to find the groups.
+    pub(super) size: usize,
 }
 
 /// An `audioObject` with its tracks, or all the tracks of a file that has none.
@@ -51,6 +56,12 @@ struct Frame {
     /// For harmonics that do not name their own.
     normalization: Option<Convention>,
     scene_order: usize,
+    /// Whether a bed has `M_L090` or `M_R090`, which decides what the corners of the cube are.
+    has_side_speakers: bool,
+    /// Whether a bed's pack is known, and is no system of BS.2051.
+    has_other_pack: bool,
+    /// Whether a bed's speaker is panned where the output lacks it, in place of the rules.
+    is_bed_panned: bool,
 }
 
 impl<'a> Programme<'a> {
@@ -58,11 +69,12 @@ impl<'a> Programme<'a> {
     pub(super) fn new(document: &'a Document, number: Option<usize>) -> Result<Self, FileError> {
         let count = document.all(Kind::Programme).count();
         let element = document.all(Kind::Programme).nth(number.map_or(0, |number| number - 1));
-        let mut programme = Self { element, groups: Vec::new(), warnings: Vec::new() };
+        let mut programme = Self { element, groups: Vec::new(), warnings: Vec::new(), size: 0 };
         let roots: Vec<&Element> = match (element, number) {
             (Some(element), _) => {
                 let mut seen = HashSet::new();
                 let contents = document.children(element, Kind::Content).filter(|each| seen.insert(&each.id));
+                let contents = contents.inspect(|content| programme.size += content.size());
                 contents.flat_map(|each| document.children(each, Kind::Object)).collect()
             }
             (None, Some(number @ 2..)) => {
@@ -98,13 +110,11 @@ impl<'a> Programme<'a> {
             reached.iter().flat_map(|(object, _)| &object.alternatives).filter_map(|id| document.get(id));
         let (mut left_out, mut unused) = (HashSet::new(), Vec::new());
         alternatives.for_each(|object| reach(document, object, 1.0, &mut left_out, &mut unused));
-        let mut use_count = 0;
+        self.size += reached.iter().chain(&unused).map(|(object, _)| object.size()).sum::<usize>();
+        let (mut use_count, mut unplayed) = (0, Vec::new());
         for (object, gain) in reached {
             if left_out.contains(object.id.as_str()) && object.alternatives.is_empty() {
-                self.warnings.push(format!(
-                    "{} ({:?}) is an alternative to another object, and left out",
-                    object.id, object.name
-                ));
+                unplayed.push(object);
                 continue;
             }
             let entry = |uid: &str| {
@@ -120,13 +130,14 @@ impl<'a> Programme<'a> {
                 self.groups.push(Group::new(document, Some(object), entries, gain)?);
             }
         }
+        self.warnings.extend(about_each(&unplayed, "is an alternative to another object, and left out"));
         Ok(())
     }
 
     /// Refuses what cannot be rendered, and leaves out with a warning what need not be.
     pub(super) fn playable(mut self) -> Result<Self, FileError> {
         let mut types = self.groups.iter().flat_map(|group| &group.types);
-        if let Some((id, kind)) = types.find(|(_, kind)| matches!(kind, Type::Matrix | Type::Binaural)) {
+        if let Some((id, kind)) = types.find(|(_, kind)| *kind == Type::Matrix) {
             return Err(
                 FileError::new(format!("it is of the ADM type {kind:?}, which Periphon does not render")).at(id)
             );
@@ -152,7 +163,7 @@ impl<'a> Programme<'a> {
         Ok(self)
     }
 
-    /// Holds the objects' starts against the length of the audio.
+    /// Compares the times of the objects and their blocks with the length of the audio.
     pub(super) fn fit_to(&mut self, seconds: Option<f64>) {
         let Some(seconds) = seconds.filter(|&seconds| seconds > 0.0) else { return };
         let timecode_s = self.element.map_or(0.0, |programme| programme.start_s);
@@ -161,10 +172,18 @@ impl<'a> Programme<'a> {
             self.groups.iter_mut().for_each(|group| group.frame.start_s -= timecode_s);
             self.warnings.push("its objects' starts are taken as timecode, since they all lie after the end".into());
         }
-        let late = self.groups.iter().filter(|group| group.frame.start_s >= seconds).filter_map(|group| group.element);
-        if let [first, others @ ..] = &Vec::from_iter(late)[..] {
-            let others = if others.is_empty() { String::new() } else { format!(", and so do {} more", others.len()) };
-            self.warnings.push(format!("{} ({:?}) starts after the end of the audio{others}", first.id, first.name));
+        let (late, timely): (Vec<_>, Vec<_>) = self.groups.iter().partition(|group| group.frame.start_s >= seconds);
+        let late = Vec::from_iter(late.into_iter().filter_map(|group| group.element));
+        self.warnings.extend(about_each(&late, "starts after the end of the audio"));
+        let mut silent = BTreeSet::new();
+        for Group { frame, uses, .. } in timely {
+            let is_outside = |each: &&Use<'_>| each.channel.start_s >= frame.duration_s.min(seconds - frame.start_s);
+            silent.extend(uses.iter().filter(is_outside).map(|each| each.track));
+        }
+        if !silent.is_empty() {
+            let tracks = channel_numbers(&Vec::from_iter(silent));
+            self.warnings
+                .push(format!("{tracks} silent: the ADM blocks start after the audio or the object has ended"));
         }
     }
 
@@ -180,7 +199,7 @@ impl<'a> Programme<'a> {
                 Place::Speaker(label) => Role::Speaker(label),
                 Place::Harmonic { convention, channel, .. } => Role::Harmonic(convention, channel),
                 Place::Panned(Placement { position: Position::Polar { direction, .. }, .. }) => Role::Placed(direction),
-                Place::Panned(_) => return None,
+                _ => return None,
             };
             if !is_fixed || roles[each.track].replace(role).is_some() {
                 return None;
@@ -191,25 +210,35 @@ impl<'a> Programme<'a> {
         [0, tracks].contains(&roles.iter().filter(is_harmonic).count()).then_some(roles)
     }
 
-    pub(super) fn has_objects(&self) -> bool {
-        self.uses().any(|(_, each)| each.channel.kind == Type::Objects)
+    pub(super) fn has(&self, kind: Type) -> bool {
+        self.uses().any(|(_, each)| each.channel.kind == kind)
+    }
+
+    /// As in BS.2127, only the beds of BS.2051's systems follow mapping rules. The speakers of others are panned.
+    pub(super) fn pan_other_beds(&mut self) {
+        self.groups.iter_mut().for_each(|group| group.frame.is_bed_panned = group.frame.has_other_pack);
     }
 
     pub(super) fn parts(&self) -> Parts {
         let mut parts = Parts::default();
         for (frame, each) in self.uses() {
-            let new: Vec<_> = each.channel.labels.iter().filter(|label| !parts.labels.contains(label)).collect();
-            parts.labels.extend(new);
+            for label in each.channel.labels.iter().map(|&label| frame.of(&each.channel).label(label)) {
+                if !parts.labels.contains(&label) {
+                    parts.labels.push(label);
+                }
+            }
             parts.scene_order = parts.scene_order.max(each.harmonic().map(|_| frame.scene_order));
-            parts.is_panned |= each.channel.is_panned;
+            parts.is_panned |= each.channel.is_panned || frame.is_bed_panned && each.channel.is_speaker_with_position;
+            parts.has_binaural |= each.channel.kind == Type::Binaural;
         }
         parts
     }
 
     pub(super) fn tracks(&self, storage: Option<&Storage>) -> Vec<Track> {
+        let buffer_bytes = (ALL_BUFFERS_BYTES / self.uses().count().max(1)).min(BUFFER_BYTES);
         let track = |(frame, each): (Frame, &Use<'_>)| {
             let frame = frame.of(&each.channel);
-            let blocks = each.channel.blocks(storage, each.id).map(move |block| Ok(frame.apply(block?)));
+            let blocks = each.channel.blocks(storage, each.id, buffer_bytes).map(move |block| Ok(frame.apply(block?)));
             Track { index: each.track, is_object: each.channel.kind == Type::Objects, blocks: Box::new(blocks) }
         };
         self.uses().map(track).collect()
@@ -218,6 +247,13 @@ impl<'a> Programme<'a> {
     fn uses(&self) -> impl Iterator<Item = (Frame, &Use<'a>)> {
         self.groups.iter().flat_map(|group| group.uses.iter().map(|each| (group.frame, each)))
     }
+}
+
+/// One warning that says the same of any number of objects.
+fn about_each(objects: &[&Element], predicate: &str) -> Option<String> {
+    let (first, others) = objects.split_first()?;
+    let others = if others.is_empty() { String::new() } else { format!(" (and {} more like it)", others.len()) };
+    Some(format!("{} ({:?}) {predicate}{others}", excerpt(&first.id), excerpt(&first.name)))
 }
 
 /// Lists `object` and those within it, each once, with the product of the gains on the way to it.
@@ -244,14 +280,20 @@ impl<'a> Group<'a> {
     ) -> Result<Self, FileError> {
         let of_entry =
             |entry: &'a Entry| document.channel(entry).map(|(id, channel)| Use { track: entry.track, id, channel });
-        let uses: Vec<Use<'a>> = entries.into_iter().map(of_entry).collect::<Result<_, _>>()?;
+        let uses: Vec<Use<'a>> = entries.iter().copied().map(of_entry).collect::<Result<_, _>>()?;
         let packs: Vec<&str> = element.iter().flat_map(|object| object.references(Kind::Pack)).collect();
         let pack_type =
             |&id: &&'a str| Some((id, document.get(id).map_or(Type::from_id(id), |pack| pack.format_type)?));
         let types =
             packs.iter().filter_map(pack_type).chain(uses.iter().map(|each| (each.id, each.channel.kind))).collect();
         let orders = uses.iter().filter_map(Use::harmonic).map(|(convention, order)| order.min(convention.max_order()));
+        let own_packs = entries.iter().map(|entry| entry.pack.as_str()).filter(|pack| Type::from_id(pack).is_some());
+        let all_packs = Vec::from_iter(packs.iter().copied().chain(own_packs));
+        let mut labels = uses.iter().flat_map(|each| &each.channel.labels);
         let frame = Frame {
+            has_side_speakers: labels.any(|label| matches!(label, Label::M_L090 | Label::M_R090)),
+            has_other_pack: !all_packs.is_empty() && !all_packs.into_iter().any(common::is_system_pack),
+            is_bed_panned: false,
             start_s: element.map_or(0.0, |object| object.start_s),
             duration_s: element.and_then(|object| object.duration_s).unwrap_or(f64::INFINITY),
             gain,
@@ -260,6 +302,11 @@ impl<'a> Group<'a> {
             scene_order: orders.fold(1, usize::max).min(MAX_ORDER),
         };
         Ok(Self { element, uses, types, frame })
+    }
+
+    /// The first label of each of its tracks that has one.
+    pub(super) fn labels(&self) -> impl Iterator<Item = Label> {
+        self.uses.iter().filter_map(|each| Some(self.frame.of(&each.channel).label(*each.channel.labels.first()?)))
     }
 }
 
@@ -273,7 +320,12 @@ impl Use<'_> {
 
 impl Frame {
     fn of(self, channel: &Channel) -> Self {
-        Self { normalization: self.normalization.filter(|_| !channel.names_its_normalization), ..self }
+        let normalization = self.normalization.filter(|_| !channel.names_its_normalization);
+        Self { normalization, has_side_speakers: self.has_side_speakers && channel.is_in_cube, ..self }
+    }
+
+    fn label(self, label: Label) -> Label {
+        if self.has_side_speakers { common::beside_side_speakers(label) } else { label }
     }
 
     fn apply(self, mut block: Block) -> Block {
@@ -295,7 +347,9 @@ impl Frame {
             Place::Panned(Placement { position: Position::Cube(point), .. }) => {
                 point.iter_mut().zip([x, y, z]).for_each(|(at, offset)| *at = (*at + offset).clamp(-1.0, 1.0));
             }
-            Place::Speaker(_) => {}
+            Place::Speaker(label) => *label = self.label(*label),
+            Place::SpeakerAt(label, _) if !self.is_bed_panned => block.place = Place::Speaker(*label),
+            _ => {}
         }
         block
     }

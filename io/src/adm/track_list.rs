@@ -9,6 +9,19 @@ pub(super) struct Entry {
     pub(super) uid: String,
     /// The id of a track format or of a channel format. It is empty where only the XML says it.
     pub(super) format: String,
+    /// The id of its pack, which may be empty too.
+    pub(super) pack: String,
+}
+
+/// The chunk's body for these entries, whose ids must have their usual lengths.
+pub(super) fn body(entries: &[Entry]) -> Vec<u8> {
+    // Each track has one entry, so the two counts are the same.
+    let mut body = [(entries.len() as u16).to_le_bytes(); 2].concat();
+    for Entry { track, uid, format, pack } in entries {
+        body.extend((*track as u16 + 1).to_le_bytes());
+        body.extend(format!("{uid}{format}{pack}\0").bytes());
+    }
+    body
 }
 
 /// Writers leave room for more entries, with the track number 0.
@@ -22,7 +35,7 @@ pub(super) fn entries(body: &[u8]) -> Vec<Entry> {
             _ => String::new(),
         };
         let track = usize::from(u16::from_le_bytes([bytes[0], bytes[1]])).checked_sub(1)?;
-        Some(Entry { track, uid: id(&bytes[2..14]), format })
+        Some(Entry { track, uid: id(&bytes[2..14]), format, pack: id(&bytes[28..39]) })
     };
     body.get(HEADER_BYTES..).unwrap_or_default().chunks_exact(ENTRY_BYTES).filter_map(entry).collect()
 }

@@ -21,7 +21,8 @@ const MAX_PIECE_BYTES: u64 = 1 << 20;
 const MAX_DEPTH: usize = 32;
 /// No value is longer, and a name is cut to it.
 pub(super) const MAX_TEXT_BYTES: usize = 256;
-const BUFFER_BYTES: usize = 16 << 10;
+/// The most that a reader holds at a time.
+pub(super) const BUFFER_BYTES: usize = 16 << 10;
 
 /// Where the XML lies. Any number of readers can be at different places in it, while the audio is being read too.
 #[derive(Clone)]
@@ -112,9 +113,9 @@ pub(super) struct Xml {
 
 impl Xml {
     /// Starts `offset` bytes into the XML.
-    pub(super) fn new(storage: &Storage, offset: u64) -> Self {
+    pub(super) fn new(storage: &Storage, offset: u64, buffer_bytes: usize) -> Self {
         let window = Window { storage: storage.clone(), offset, piece_start: offset };
-        let mut reader = quick_xml::Reader::from_reader(BufReader::with_capacity(BUFFER_BYTES, window));
+        let mut reader = quick_xml::Reader::from_reader(BufReader::with_capacity(buffer_bytes, window));
         reader.config_mut().expand_empty_elements = true;
         // Some writers do not escape names.
         reader.config_mut().allow_dangling_amp = true;

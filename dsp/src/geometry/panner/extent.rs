@@ -25,7 +25,6 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) const POINT: Self = Self::round(0.0);
 
     pub(crate) const fn round(size_deg: f32) -> Self {

@@ -8,7 +8,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use arrayvec::ArrayVec;
 
-use super::{PanGains, hull, normalize};
+use super::{PanGains, Rear, hull, normalize};
 use crate::geometry::{Direction, Loudspeaker, Vector};
 
 /// The nominal elevation of the upper layer, and the depth of the lower one.
@@ -20,8 +20,9 @@ pub(super) struct Regions {
     regions: Vec<Region>,
     /// For each vertex, the channels that play it and their gains.
     feeds: Vec<Feeds>,
-    /// Speakers that are all in front are panned as if these completed them to 5.0.
+    /// Speakers that are all in front are panned as if these completed them to 5.0. The surrounds come first.
     stand_ins: Vec<StandIn>,
+    rear: Rear,
     channel_count: usize,
 }
 
@@ -58,7 +59,7 @@ struct Sweep {
 
 impl Regions {
     /// `None` if a speaker has no label, if they do not enclose the listener, or if their positions fold a region over.
-    pub(super) fn new(speakers: &[Loudspeaker]) -> Option<Self> {
+    pub(super) fn new(speakers: &[Loudspeaker], rear: Rear) -> Option<Self> {
         let vertex = |speaker: &Loudspeaker| {
             let feeds = vec![(speaker.channel?, 1.0)];
             Some(Vertex { direction: speaker.direction, nominal: speaker.nominal?, feeds })
@@ -98,7 +99,7 @@ impl Regions {
                 regions.push(Region::new(&[edge[0], edge[1], hub], &positions)?);
             }
         }
-        Some(Self { regions, feeds, stand_ins, channel_count })
+        Some(Self { regions, feeds, stand_ins, rear, channel_count })
     }
 
     pub(super) fn gains(&self, direction: Vector) -> PanGains {
@@ -107,12 +108,22 @@ impl Regions {
         for (vertex, weight) in inside.into_iter().flat_map(|region| region.weights(direction)) {
             self.feeds[vertex].iter().for_each(|&(channel, gain)| gains[channel] += gain * weight as f32);
         }
+        let level = if self.rear == Rear::Lowered { self.lowered_level(gains) } else { 1.0 };
         for stand_in in &self.stand_ins {
             let weight = std::mem::take(&mut gains[stand_in.channel]);
             stand_in.downmix.iter().for_each(|&(channel, gain)| gains[channel] += gain * weight);
         }
         normalize(&mut gains[..self.channel_count]);
+        gains[..self.channel_count].iter_mut().for_each(|gain| *gain *= level);
         gains
+    }
+
+    /// From 0 dB in front to −3 dB behind, by the balance of the `gains` on 5.0.
+    fn lowered_level(&self, mut gains: PanGains) -> f32 {
+        let surrounds = self.stand_ins.iter().take(2).map(|surround| std::mem::take(&mut gains[surround.channel]));
+        let back = surrounds.fold(0.0, f32::max);
+        let front = gains[..self.channel_count].iter().copied().fold(0.0, f32::max);
+        FRAC_1_SQRT_2.powf(back / (front + back).max(f32::MIN_POSITIVE))
     }
 }
 

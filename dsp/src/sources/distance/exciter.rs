@@ -10,6 +10,9 @@ use crate::kit::Lanes;
 use crate::kit::block::BLOCK_FRAMES;
 use crate::kit::simd::{Isa, Real, WIDTH};
 
+/// The states of the two filters, and the band's latest frame.
+pub(super) type BandPassState = ([[f32; WIDTH]; 4], [f32; WIDTH]);
+
 #[derive(Clone)]
 pub(super) struct BandPass {
     states: [[f32; WIDTH]; 4],
@@ -23,6 +26,11 @@ impl BandPass {
 
     pub(super) fn reset(&mut self) {
         (self.states, self.band[0], self.last_frames) = (Default::default(), Default::default(), 0);
+    }
+
+    pub(super) fn swap_state(&mut self, (states, latest): &mut BandPassState) {
+        std::mem::swap(&mut self.states, states);
+        std::mem::swap(&mut self.band[self.last_frames], latest);
     }
 
     #[inline(always)]
