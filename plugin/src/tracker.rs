@@ -1,6 +1,6 @@
 //! Head tracking by OSC over UDP.
 //!
-//! Each port has one thread, which all instances in the process share. It hands every instance the latest pose in one
+//! All instances in the process share a port and its listening threads. Those hand every instance the latest pose in one
 //! atomic word, so the audio thread needs no lock.
 
 mod dialects;
@@ -14,19 +14,20 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use parking_lot::Mutex;
-use periphon_dsp::{Param, Settings};
+use periphon_dsp::{Settings, TrackerMode};
 
+use self::dialects::Options;
 use self::head::Reach;
 use self::port::Membership;
 pub(crate) use self::pose::FACING_FRONT;
 use self::pose::SharedPose;
 
-/// One instance's tracker. Dropping the last one of a port frees that port and its thread.
+/// One instance's tracker. Dropping the last one of a port frees that port and its threads.
 #[derive(Default)]
 pub(crate) struct Tracker {
     pose: Arc<SharedPose>,
     membership: Mutex<Option<Membership>>,
-    /// The [`Wish`] that was last followed, or that someone has been asked to follow.
+    /// The [`Listening`] that was last followed, or that someone has been asked to follow.
     followed: AtomicU32,
 }
 
@@ -40,25 +41,26 @@ pub(crate) struct TrackerStatus {
     pub(crate) problem: Option<String>,
 }
 
-/// Where the settings ask to listen.
-#[derive(Clone, Copy, PartialEq)]
-struct Wish {
+/// Where the settings ask to listen, and how to read what comes.
+#[derive(Clone, Copy)]
+struct Listening {
     port: u16,
     reach: Reach,
+    options: Options,
 }
 
-impl Wish {
+impl Listening {
     fn of(settings: &Settings) -> Option<Self> {
-        let reach = match settings.get(Param::Tracker) as usize {
-            0 => return None,
-            1 => Reach::Local,
-            _ => Reach::Network,
+        let reach = match settings.tracker() {
+            TrackerMode::Local => Reach::Local,
+            TrackerMode::Network => Reach::Network,
+            _ => return None,
         };
-        Some(Self { port: settings.get(Param::TrackerPort).round() as u16, reach })
+        Some(Self { port: settings.tracker_port(), reach, options: Options::of(settings) })
     }
 
-    fn bits(wish: Option<Self>) -> u32 {
-        wish.map_or(0, |wish| u32::from(wish.port) << 1 | wish.reach as u32)
+    fn bits(listening: Option<Self>) -> u32 {
+        listening.map_or(0, |Self { port, reach, options }| options.bits() << 17 | u32::from(port) << 1 | reach as u32)
     }
 }
 
@@ -67,11 +69,17 @@ impl Tracker {
     /// Opens, changes or leaves the port, as the settings of that moment ask.
     pub(crate) fn follow(&self, settings: impl FnOnce() -> Settings) {
         let mut membership = self.membership.lock();
-        let wish = Wish::of(&settings());
-        self.followed.store(Wish::bits(wish), Ordering::Relaxed);
-        if membership.as_ref().map(|member| Wish { port: member.port(), reach: member.reach() }) != wish {
-            *membership = None;
-            *membership = wish.map(|wish| Membership::new(wish.port, wish.reach, self.pose.clone()));
+        let wanted = Listening::of(&settings());
+        self.followed.store(Listening::bits(wanted), Ordering::Relaxed);
+        match (&*membership, wanted) {
+            (Some(member), Some(wanted)) if member.listens_at(wanted.port, wanted.reach) => {
+                member.set_options(wanted.options)
+            }
+            _ => {
+                // The old port is freed first, since it may be the same one.
+                *membership = None;
+                *membership = wanted.map(|wanted| Membership::new(wanted, self.pose.clone()));
+            }
         }
     }
 
@@ -97,7 +105,7 @@ impl Tracker {
 
     /// Whether another thread must call [`Self::follow`]. Each change says so once.
     pub(crate) fn is_newly_behind(&self, settings: &Settings) -> bool {
-        let wish = Wish::bits(Wish::of(settings));
-        self.followed.swap(wish, Ordering::Relaxed) != wish
+        let wanted = Listening::bits(Listening::of(settings));
+        self.followed.swap(wanted, Ordering::Relaxed) != wanted
     }
 }

@@ -11,11 +11,25 @@ use crate::format::ChannelOrder;
 use crate::geometry::harmonics::MAX_ORDER;
 
 const fn is_automatable(param: Param) -> bool {
-    !matches!(param, Param::Latency | Param::Limiter | Param::Tracker | Param::TrackerPort)
+    !matches!(param, Param::Latency | Param::Limiter) && !is_of_the_tracker(param)
 }
 
 const fn is_plugin_only(param: Param) -> bool {
-    matches!(param, Param::Bypass | Param::Tracker | Param::TrackerPort)
+    matches!(param, Param::Bypass) || is_of_the_tracker(param)
+}
+
+const fn is_of_the_tracker(param: Param) -> bool {
+    use Param::*;
+    matches!(
+        param,
+        Tracker
+            | TrackerPort
+            | TrackerInvertYaw
+            | TrackerInvertPitch
+            | TrackerInvertRoll
+            | TrackerSequence
+            | TrackerQuaternion
+    )
 }
 
 impl Param {
@@ -250,4 +264,26 @@ params! {
         "The level of fill's ambience in the speakers at ear level behind 100°. -60 is off.";
     FillTop "fill-top" "Fill Top" fill_top_db with_fill_top_db level(6.0, 0.0)
         "The level of fill's ambience in the height speakers. -60 is off.";
+    TrackerInvertYaw "tracker-invert-yaw" "Tracker Invert Yaw" is_tracker_yaw_inverted with_tracker_yaw_inverted switch()
+        "Reverses the sign of the yaw that the head tracker sends.";
+    TrackerInvertPitch "tracker-invert-pitch" "Tracker Invert Pitch" is_tracker_pitch_inverted
+        with_tracker_pitch_inverted switch()
+        "Reverses the sign of the pitch that the head tracker sends.";
+    TrackerInvertRoll "tracker-invert-roll" "Tracker Invert Roll" is_tracker_roll_inverted with_tracker_roll_inverted
+        switch()
+        "Reverses the sign of the roll that the head tracker sends.";
+    TrackerSequence "tracker-sequence" "Tracker Sequence" tracker_sequence with_tracker_sequence
+    choice { TrackerSequence in 8:
+        /// Yaw comes first, then pitch and roll about the axes that have turned with it.
+        YawPitchRoll "yaw-pitch-roll",
+        /// Roll comes first, then pitch and yaw.
+        RollPitchYaw "roll-pitch-yaw",
+    } "The order in which the head tracker's angles are applied.";
+    TrackerQuaternion "tracker-quaternion" "Tracker Quaternion" tracker_quaternion with_tracker_quaternion
+    choice { TrackerQuaternion in 8:
+        /// The parts are read as they are sent.
+        Wxyz "wxyz",
+        /// x and z are exchanged, as SPARTA's Rotator reads them.
+        Wzyx "wzyx",
+    } "The order of the parts of the head tracker's quaternions. SPARTA's Rotator reads them as wzyx.";
 }

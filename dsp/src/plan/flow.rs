@@ -114,7 +114,7 @@ impl Flow {
         if bass_management_applies(flow.outputs(resources).as_ref()).is_ok() {
             flow.bass_management = settings.bass_management();
         }
-        flow.is_tracked = settings.tracker() != TrackerMode::Off && flow.path() != Path::Rules;
+        flow.is_tracked = settings.tracker() != TrackerMode::Off && flow.follows_the_head();
         let is_encoded = flow.scene.is_none() && flow.path() == Path::Scene;
         let is_spread =
             (is_encoded || flow.is_panned && flow.path() == Path::Rules) && flow.sampled_count() < flow.output_count;
@@ -196,6 +196,11 @@ impl Flow {
                 resources.output_layout.as_deref()
             },
         )
+    }
+
+    /// Loudspeakers stay where they are when the listener's head moves, so their feeds must too.
+    pub(crate) fn follows_the_head(&self) -> bool {
+        matches!(self.to, Format::Binaural | Format::Ambisonic(..))
     }
 
     pub(crate) fn path(&self) -> Path {

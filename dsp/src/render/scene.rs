@@ -32,7 +32,7 @@ impl SceneMixer {
     }
 
     fn aim(&mut self, change: Change, Job { flow, resources, .. }: Job<'_>, controls: &Controls) {
-        (self.controls, self.pan) = (controls.scene, flow.pan(controls));
+        (self.controls, self.pan) = (heard(flow, controls), flow.pan(controls));
         let (sources, outputs) = (flow.sources(resources), flow.outputs(resources));
         let gains = gains(self.cpu, flow, controls, &sources, outputs.as_ref());
         let (output_count, input_count) = gains.shape();
@@ -46,7 +46,7 @@ impl RenderPath for SceneMixer {
     }
 
     fn follow(&mut self, job: Job<'_>, controls: &Controls) {
-        if self.mixer.is_ready() && (controls.scene != self.controls || job.flow.pan(controls) != self.pan) {
+        if self.mixer.is_ready() && (heard(job.flow, controls) != self.controls || job.flow.pan(controls) != self.pan) {
             self.aim(Change::Glide, job, controls);
         }
     }
@@ -65,6 +65,15 @@ impl RenderPath for SceneMixer {
     ) {
         self.mixer.process(|_, input| &sources[input], outputs, frames, Write::Replace);
     }
+}
+
+/// The controls, without the listener's head where the output does not follow it.
+fn heard(flow: &Flow, controls: &Controls) -> SceneControls {
+    let mut scene = controls.scene;
+    if !flow.follows_the_head() {
+        scene.rotation.head = Default::default();
+    }
+    scene
 }
 
 pub(super) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) -> Vec<Route> {
@@ -104,5 +113,5 @@ fn gains<'a>(
         }
     };
     let source = scene.map_or(Source::Speakers(sources, flow.pan(controls)), Source::Scene);
-    SceneGains { cpu, source, sink, controls: controls.scene }
+    SceneGains { cpu, source, sink, controls: heard(flow, controls) }
 }

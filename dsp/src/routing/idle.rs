@@ -133,11 +133,19 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> 
             flow.outputs(resources).ok_or("the output is not loudspeakers")?;
             has_directions(routing)
         }
-        Param::Yaw | Param::Pitch | Param::Roll | Param::Tracker => {
+        Param::Yaw | Param::Pitch | Param::Roll => {
             require(flow.path() != Path::Rules, "neither input nor output is Ambisonic or binaural")?;
             has_directions(routing)
         }
-        Param::TrackerPort => {
+        Param::Tracker => {
+            require(flow.follows_the_head(), "the output is loudspeakers, which must not move with the head")
+        }
+        Param::TrackerPort
+        | Param::TrackerInvertYaw
+        | Param::TrackerInvertPitch
+        | Param::TrackerInvertRoll
+        | Param::TrackerSequence
+        | Param::TrackerQuaternion => {
             reason(routing, Param::Tracker)?;
             require(flow.is_tracked, "Tracker is off")
         }

@@ -30,7 +30,6 @@ fn a_pose_is_fully_heard_within_25_ms_on_every_path_and_comes_after_the_angles()
         ("to=binaural reverb=-20", vec![1.0, 0.5]),
         ("to=ambix", vec![1.0, 0.5]),
         ("from=ambix", plane_wave(20.0, 0.0, 1)),
-        ("from=ambix to=5.1", plane_wave(20.0, 0.0, 1)),
         ("from=ambix to=binaural order=1", plane_wave(20.0, 0.0, 1)),
         ("from=ambix to=binaural order=7", plane_wave(20.0, 0.0, 1)),
     ] {
@@ -49,6 +48,14 @@ fn a_pose_is_fully_heard_within_25_ms_on_every_path_and_comes_after_the_angles()
 }
 
 #[test]
+fn a_loudspeaker_feed_never_moves_with_the_head() {
+    let input = spread(&noise(1, 1, 0.1)[0], &plane_wave(20.0, 0.0, 1));
+    for text in ["from=ambix to=5.1 tracker=local", "from=ambix to=7.1.4 order=1 yaw=30"] {
+        assert!(play(text, RATE_HZ, &input, &[(1000, LOOKING_LEFT)]) == play(text, RATE_HZ, &input, &[]), "{text}");
+    }
+}
+
+#[test]
 fn an_orientation_that_is_no_rotation_is_ignored() {
     let input = spread(&tone(220.0, 0.1), &plane_wave(0.0, 0.0, 1));
     let after = |last: [f32; 4]| play("from=ambix tracker=local", RATE_HZ, &input, &[(0, LOOKING_LEFT), (100, last)]);
@@ -61,6 +68,7 @@ fn the_tracker_is_called_idle_where_nothing_can_turn() {
     let idle =
         |text: &str| [Param::Tracker, Param::TrackerPort].map(|param| run(text).routing(6).idle(param).is_some());
     assert_eq!(idle("to=stereo tracker=local"), [true, true]);
+    assert_eq!(idle("from=ambix to=5.1 tracker=local"), [true, true]);
     assert_eq!(idle("to=binaural"), [false, true]);
     assert_eq!(idle("to=binaural tracker=network"), [false, false]);
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use rosc::OscPacket;
 
 use super::TrackerStatus;
-use super::dialects::Parts;
+use super::dialects::{Options, Parts, Reading};
 use super::pose::{self, Pose};
 
 /// A tracker that is quiet for longer has stopped, and a dropped packet is no longer worth a mention.
@@ -22,9 +22,9 @@ pub(super) enum Reach {
 pub(super) struct TrackedHead {
     parts: Parts,
     /// The tracker's own last pose, and when it came.
-    last: Option<(Pose, Instant)>,
+    last: Option<(Reading, Instant)>,
     /// The tracker's own pose when the listener faced the front.
-    front: Pose,
+    front: Option<Reading>,
     /// Why the last packet that held no pose was dropped, and when.
     dropped: Option<(String, Instant)>,
     poses: Rate,
@@ -34,8 +34,8 @@ impl TrackedHead {
     pub(super) fn receive(&mut self, packet: Option<&OscPacket>, now: Instant) {
         match packet {
             Some(OscPacket::Message(message)) => match self.parts.read(message) {
-                Ok(pose) => {
-                    self.last = Some((pose, now));
+                Ok(reading) => {
+                    self.last = Some((reading, now));
                     self.poses.count(now);
                 }
                 Err(reason) => self.dropped = Some((reason, now)),
@@ -49,18 +49,19 @@ impl TrackedHead {
     }
 
     /// The front's heading is where the screen is. Its tilt is how the tracker sits on the head.
-    pub(super) fn pose(&self) -> Pose {
-        let heading = pose::from_angles([pose::to_angles(self.front)[0], 0.0, 0.0]);
-        let tilt = heading.inverse() * self.front;
-        self.last.map_or(Pose::identity(), |(pose, _)| heading.inverse() * pose * tilt.inverse())
+    pub(super) fn pose(&self, options: Options) -> Pose {
+        let front = self.front.map_or(Pose::identity(), |front| front.pose(options));
+        let heading = pose::from_angles([pose::to_angles(front)[0], 0.0, 0.0]);
+        let tilt = heading.inverse() * front;
+        self.last.map_or(Pose::identity(), |(last, _)| heading.inverse() * last.pose(options) * tilt.inverse())
     }
 
     pub(super) fn face_front(&mut self) {
-        self.front = self.last.map_or(self.front, |(pose, _)| pose);
+        self.front = self.last.map(|(last, _)| last);
     }
 
-    pub(super) fn status(&self, port: u16, now: Instant) -> TrackerStatus {
-        let [yaw, pitch, roll] = pose::to_angles(self.pose());
+    pub(super) fn status(&self, port: u16, options: Options, now: Instant) -> TrackerStatus {
+        let [yaw, pitch, roll] = pose::to_angles(self.pose(options));
         let dropped = self.dropped.as_ref().filter(|(_, when)| now - *when < PATIENCE);
         let problem = match (self.last.map(|(_, when)| now - when), dropped) {
             // Phones send much else beside the pose, so dropped packets matter only while no pose comes.

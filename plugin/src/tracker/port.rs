@@ -1,16 +1,17 @@
-//! One UDP port, its thread, and the instances that listen to it.
+//! One UDP port, its threads, and the instances that listen to it.
 
 use std::io::{self, ErrorKind};
-use std::net::{Ipv4Addr, UdpSocket};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, UdpSocket};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::TrackerStatus;
+use super::dialects::Options;
 use super::head::{Rate, Reach, TrackedHead};
 use super::pose::{Pose, SharedPose};
+use super::{Listening, TrackerStatus};
 
 /// How long the thread waits before it looks whether it is still wanted, or tries a taken port again.
 const PAUSE: Duration = Duration::from_millis(50);
@@ -21,7 +22,7 @@ const PACKET_BYTES: usize = 4096;
 
 struct OpenPort {
     port: Arc<Port>,
-    thread: Option<JoinHandle<()>>,
+    threads: Vec<JoinHandle<()>>,
 }
 
 static OPEN_PORTS: Mutex<Vec<OpenPort>> = Mutex::new(Vec::new());
@@ -31,13 +32,28 @@ struct Port {
     state: Mutex<PortState>,
 }
 
+/// Each has a socket and a thread.
+#[derive(Clone, Copy, PartialEq)]
+enum Protocol {
+    Ipv4,
+    /// On the loopback address alone, for bridges that send to `localhost`. A computer may lack it.
+    Ipv6,
+}
+
+#[derive(Clone)]
+struct Member {
+    reach: Reach,
+    options: Options,
+    pose: Arc<SharedPose>,
+}
+
 #[derive(Default)]
 struct PortState {
-    members: Vec<(Reach, Arc<SharedPose>)>,
+    members: Vec<Member>,
     /// One for each [`Reach`]: an instance that listens locally does not hear what another lets in.
     heads: [TrackedHead; 2],
     packets: Rate,
-    /// Why there is no socket.
+    /// Why there is no IPv4 socket.
     failure: Option<io::Error>,
 }
 
@@ -49,31 +65,43 @@ pub(super) struct Membership {
 }
 
 impl Membership {
-    pub(super) fn new(number: u16, reach: Reach, pose: Arc<SharedPose>) -> Self {
+    pub(super) fn new(Listening { port: number, reach, options }: Listening, pose: Arc<SharedPose>) -> Self {
         let mut open_ports = OPEN_PORTS.lock();
         let known = open_ports.iter().find(|open| open.port.number == number).map(|open| open.port.clone());
         let is_new = known.is_none();
         let port = known.unwrap_or_else(|| Arc::new(Port { number, state: Mutex::default() }));
         let mut state = port.state.lock();
-        state.members.push((reach, pose.clone()));
+        state.members.push(Member { reach, options, pose: pose.clone() });
         state.publish();
         drop(state);
         if is_new {
-            // Bound here, the port is open by the time that a state has loaded.
-            let (socket, listener) = (port.bind(reach), port.clone());
-            let thread = thread::Builder::new().name("periphon-tracker".into()).spawn(move || listener.listen(socket));
-            let thread = thread.map_err(|error| port.state.lock().failure = Some(error)).ok();
-            open_ports.push(OpenPort { port: port.clone(), thread });
+            let start = |protocol| {
+                // Bound here, the port is open by the time that a state has loaded.
+                let (socket, listener) = (port.bind(protocol, reach), port.clone());
+                let builder = thread::Builder::new().name("periphon-tracker".into());
+                let thread = builder.spawn(move || listener.listen(protocol, socket));
+                thread.map_err(|error| port.state.lock().failure = Some(error)).ok()
+            };
+            let threads = [Protocol::Ipv4, Protocol::Ipv6].into_iter().filter_map(start).collect();
+            open_ports.push(OpenPort { port: port.clone(), threads });
         }
         Self { port, reach, pose }
     }
 
-    pub(super) fn port(&self) -> u16 {
-        self.port.number
+    pub(super) fn listens_at(&self, port: u16, reach: Reach) -> bool {
+        (self.port.number, self.reach) == (port, reach)
     }
 
-    pub(super) fn reach(&self) -> Reach {
-        self.reach
+    fn is(&self, member: &Member) -> bool {
+        Arc::ptr_eq(&member.pose, &self.pose)
+    }
+
+    pub(super) fn set_options(&self, options: Options) {
+        let mut state = self.port.state.lock();
+        if let Some(member) = state.members.iter_mut().find(|member| self.is(member) && member.options != options) {
+            member.options = options;
+            state.publish();
+        }
     }
 
     pub(super) fn face_front(&self) {
@@ -85,7 +113,8 @@ impl Membership {
     pub(super) fn status(&self) -> TrackerStatus {
         let (state, number) = (self.port.state.lock(), self.port.number);
         let now = Instant::now();
-        let status = state.heads[self.reach as usize].status(number, now);
+        let options = state.members.iter().find(|member| self.is(member)).map(|member| member.options);
+        let status = state.heads[self.reach as usize].status(number, options.unwrap_or_default(), now);
         let problem = match &state.failure {
             Some(error) if error.kind() == ErrorKind::AddrInUse => {
                 format!("Another program or plugin has UDP port {number}. Close it, or choose another port.")
@@ -105,12 +134,12 @@ impl Drop for Membership {
         // Held to the end, so that nobody opens this port again before it is free.
         let mut open_ports = OPEN_PORTS.lock();
         let mut state = self.port.state.lock();
-        state.members.retain(|(_, pose)| !Arc::ptr_eq(pose, &self.pose));
+        state.members.retain(|member| !self.is(member));
         self.pose.set(Pose::identity());
         if state.members.is_empty() {
             drop(state);
             for open in open_ports.extract_if(.., |open| Arc::ptr_eq(&open.port, &self.port)) {
-                let _ = open.thread.map(JoinHandle::join);
+                open.threads.into_iter().for_each(|thread| _ = thread.join());
             }
             // The host may unload the library next.
             open_ports.shrink_to_fit();
@@ -119,23 +148,29 @@ impl Drop for Membership {
 }
 
 impl Port {
-    fn bind(&self, reach: Reach) -> Option<(Reach, UdpSocket)> {
-        let address = if reach == Reach::Network { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST };
+    fn bind(&self, protocol: Protocol, reach: Reach) -> Option<(Reach, UdpSocket)> {
+        let address: IpAddr = match (protocol, reach) {
+            (Protocol::Ipv6, _) => Ipv6Addr::LOCALHOST.into(),
+            (Protocol::Ipv4, Reach::Local) => Ipv4Addr::LOCALHOST.into(),
+            (Protocol::Ipv4, Reach::Network) => Ipv4Addr::UNSPECIFIED.into(),
+        };
         let socket = UdpSocket::bind((address, self.number))
             .and_then(|socket| socket.set_read_timeout(Some(PAUSE)).map(|()| socket));
-        let mut state = self.state.lock();
-        state.failure = None;
-        socket.map(|socket| (reach, socket)).map_err(|error| state.failure = Some(error)).ok()
+        let (socket, failure) = socket.map_or_else(|error| (None, Some(error)), |socket| (Some((reach, socket)), None));
+        if protocol == Protocol::Ipv4 {
+            self.state.lock().failure = failure;
+        }
+        socket
     }
 
     /// Runs until the last member has left.
-    fn listen(&self, mut bound: Option<(Reach, UdpSocket)>) {
+    fn listen(&self, protocol: Protocol, mut bound: Option<(Reach, UdpSocket)>) {
         let mut bytes = [0; PACKET_BYTES];
         loop {
             let Some(wanted) = self.state.lock().widest_reach() else { return };
             let Some((_, socket)) = bound.as_ref().filter(|(reach, _)| *reach == wanted) else {
                 drop(bound.take());
-                bound = self.bind(wanted);
+                bound = self.bind(protocol, wanted);
                 if bound.is_none() {
                     thread::sleep(PAUSE);
                 }
@@ -154,7 +189,7 @@ impl Port {
 
 impl PortState {
     fn widest_reach(&self) -> Option<Reach> {
-        self.members.iter().map(|&(reach, _)| reach).max_by_key(|&reach| reach as u8)
+        self.members.iter().map(|member| member.reach).max_by_key(|&reach| reach as u8)
     }
 
     /// Returns whether the port is flooded.
@@ -172,8 +207,8 @@ impl PortState {
     }
 
     fn publish(&self) {
-        for (reach, pose) in &self.members {
-            pose.set(self.heads[*reach as usize].pose());
+        for Member { reach, options, pose } in &self.members {
+            pose.set(self.heads[*reach as usize].pose(*options));
         }
     }
 }
@@ -185,10 +220,14 @@ mod tests {
 
     #[test]
     fn only_members_that_ask_for_the_network_hear_it() {
-        let members = [Reach::Local, Reach::Network].map(|reach| (reach, Arc::<SharedPose>::default()));
+        let members = [Reach::Local, Reach::Network].map(|reach| Member {
+            reach,
+            options: Options::default(),
+            pose: Arc::default(),
+        });
         let mut state = PortState { members: members.to_vec(), ..PortState::default() };
         state.receive(&packet("/periphon/head", &[180.0, 0.0, 0.0]), false);
-        assert_eq!(members.map(|(_, pose)| pose.get()), [[1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 0.0, 1.0]]);
+        assert_eq!(members.map(|member| member.pose.get()), [[1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 0.0, 1.0]]);
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! The rows for headphones that are not parameters.
 
+mod tracker_options;
+
 use std::sync::Arc;
 
 use egui::{Align2, Rect, Ui};
@@ -48,8 +50,9 @@ pub fn equalizer(ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intent
     menu.show(ui, row, caption_width, view, intents);
 }
 
-/// The tracker's pose in `row`, and the rate of its messages among the card's `tools`.
-pub fn pose(ui: &Ui, mut row: Rect, tools: Rect, view: &View, intents: &mut Intents) {
+/// The tracker's pose in `row`. Its options and the rate of its messages are among the card's `tools`.
+pub fn pose(ui: &Ui, mut row: Rect, mut tools: Rect, view: &View, intents: &mut Intents) {
+    tracker_options::show(ui, tools.cut_right(62.0, 6.0), view, &mut intents.gestures);
     let Some(tracker) = &view.readings.tracker else { return };
     let rate = format!("{} messages/s", tracker.messages_per_second);
     widgets::label(ui, tools, Align2::RIGHT_CENTER, &rate, theme::font(10.5), theme::TEXT_FAINT);

@@ -74,3 +74,24 @@ fn the_tracker_shows_a_taken_port_then_its_pose_and_faces_front() {
     await_pose(&mut desk, "yaw 0°");
     assert!((desk.place("L from above").lerp(desk.place("R from above"), 0.5).x - ahead).abs() < 1.0);
 }
+
+#[test]
+fn the_trackers_options_are_set_from_one_menu_and_saved() {
+    let mut desk = Desk::new(2, &[("to", "binaural")]);
+    desk.click("Tracking card");
+    desk.click("Tracker options");
+    for name in [
+        "Tracker Invert Yaw",
+        "Tracker Invert Pitch",
+        "Tracker Invert Roll",
+        "Tracker Invert Pitch",
+        "roll-pitch-yaw",
+        "wzyx",
+    ] {
+        desk.click(name);
+    }
+    let reopened = Desk::new(2, &[]);
+    assert!(reopened.link.load_state(&desk.link.save_state()));
+    let ids = ["invert-yaw", "invert-pitch", "invert-roll", "sequence", "quaternion"];
+    assert_eq!(ids.map(|id| reopened.setting(&format!("tracker-{id}"))), ["on", "off", "on", "roll-pitch-yaw", "wzyx"]);
+}
