@@ -17,6 +17,8 @@ enum Kind {
     File,
     Host,
     HostDefault,
+    /// The host has chosen the output alone.
+    HostDefaultInput,
 }
 
 /// A bus's input or its output.
@@ -51,7 +53,8 @@ impl Bus {
 
     /// A host's bus with this input and another output. The engine is then given the wider of the two.
     pub fn with_output(self, width: usize, declared: Option<Format>) -> Self {
-        Self { output: End::new(width, declared), kind: Kind::Host, ..self }
+        let kind = if self.is_host_default() { Kind::HostDefaultInput } else { Kind::Host };
+        Self { output: End::new(width, declared), kind, ..self }
     }
 
     /// A file's bus whose output may have only so many channels.
@@ -101,8 +104,9 @@ impl Bus {
         self.output.width
     }
 
+    /// Whether the host has left the input as it was.
     pub(crate) fn is_host_default(self) -> bool {
-        self.kind == Kind::HostDefault
+        matches!(self.kind, Kind::HostDefault | Kind::HostDefaultInput)
     }
 
     /// Whether the output is another bus than the input, so that nothing can pass through it unconverted.
@@ -110,7 +114,7 @@ impl Bus {
         let Self { input, output, kind } = self;
         // A host may narrow the input to its track and leave the output as it was.
         let is_padded = output == Self::host_default().output && input.width < output.width;
-        kind == Kind::Host
+        matches!(kind, Kind::Host | Kind::HostDefaultInput)
             && !is_padded
             && (input.width != output.width || output.declared.is_some_and(|_| input != output))
     }
@@ -134,7 +138,7 @@ impl Bus {
 
     /// What the output is for, as far as anyone can tell.
     pub(crate) fn output_format(self) -> Format {
-        let padded = self.usual().filter(|_| self.is_host_default());
+        let padded = self.usual().filter(|_| self.kind == Kind::HostDefault);
         self.output.declared.or(padded).unwrap_or_else(|| Format::likeliest(self.output.width))
     }
 }

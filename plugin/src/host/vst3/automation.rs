@@ -1,7 +1,7 @@
 //! The points of automation in one VST3 block, and the straight lines between them.
 
 use nice_plug::prelude::ParamPtr;
-use periphon_dsp::{Param, ParamKind};
+use periphon_dsp::Param;
 use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int32, kResultOk};
@@ -113,7 +113,7 @@ impl Lane<'_> {
     /// An angle takes the short way round, as it does in the engine.
     fn between(&self, next: Point, share: f64) -> f64 {
         let distance = next.position - self.last.position;
-        if is_circular(self.param) && distance.abs() > 0.5 {
+        if self.param.is_circular() && distance.abs() > 0.5 {
             (self.last.position + share * (distance - distance.signum())).rem_euclid(1.0)
         } else {
             self.last.position + share * distance
@@ -136,9 +136,4 @@ impl Lane<'_> {
         }
         None
     }
-}
-
-/// Whether the two ends of the parameter's range are the same angle.
-fn is_circular(param: Param) -> bool {
-    matches!(param.spec().kind, ParamKind::Number { min: -180.0, max: 180.0, unit: "°", .. })
 }
