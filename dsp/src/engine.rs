@@ -60,6 +60,8 @@ pub struct Engine {
     leading: usize,
     /// The other chain is fading or ringing out. Until it ends, a further change waits.
     is_other_playing: bool,
+    /// Only a choice began the present crossfade, and it has not been turned back.
+    may_turn_back: bool,
     output: OutputStage,
     /// From [`Self::set_headphone_eq`], and whether the output stage has yet to take it.
     headphone_eq: (Option<HeadphoneEq>, bool),
@@ -102,8 +104,8 @@ impl Engine {
         self.headphone_eq = (eq, self.headphone_eq.1 || eq != self.headphone_eq.0);
     }
 
-    /// Rotates the scene against the listener's head, wherever `yaw` acts and after it. While `tracker` is not off, that
-    /// is heard within 25 ms whatever the latency.
+    /// Rotates the scene against the listener's head, after `yaw`, for binaural and Ambisonic output. Loudspeaker feeds
+    /// never move. While `tracker` is not off, it is heard within 25 ms whatever the latency.
     ///
     /// The quaternion is w, x, y and z, with x to the front, y to the left and z up. One that is zero or not finite is
     /// ignored.
@@ -158,7 +160,7 @@ impl Engine {
         self.resources.take_retired()
     }
 
-    /// Mutes and bursts of noise, around all else that the engine does.
+    /// Mutes, dim, mono and bursts of noise, around all else that the engine does.
     pub fn audition(&mut self) -> &mut Audition {
         &mut self.audition
     }
@@ -257,6 +259,7 @@ impl Engine {
             chains: [(); 2].map(|()| OnDemand::new(setup, Chain::new)),
             leading: 0,
             is_other_playing: false,
+            may_turn_back: false,
             output: OutputStage::new(setup),
             headphone_eq: (None, false),
             meters: OnDemand::new(setup, Meters::new),
@@ -291,6 +294,7 @@ impl Engine {
         }
         if std::mem::take(&mut self.is_choice_new) {
             self.replan();
+            self.turn_back_from_passing_choice();
         }
         if !self.is_other_playing {
             self.begin_due_crossfade();
@@ -330,6 +334,20 @@ impl Engine {
         if is_outdated || *playing != self.plan {
             let keeps_output = !is_outdated && playing.has_same_output(&self.plan);
             self.crossfade(keeps_output);
+            self.may_turn_back = !is_outdated;
+        }
+    }
+
+    /// A host may join two recorded choices by a short ramp through all those between. A crossfade to one of those is
+    /// turned back while it has hardly begun, or the choice that is meant would wait for the whole of it.
+    fn turn_back_from_passing_choice(&mut self) {
+        let passing = self.chains[self.leading].get();
+        if self.is_other_playing && self.may_turn_back && passing.has_just_begun() && *passing.plan() != self.plan {
+            passing.abandon();
+            (self.leading, self.may_turn_back) = (1 - self.leading, false);
+            let resumed = self.chains[self.leading].get();
+            resumed.resume();
+            self.output.turn_back(resumed.plan(), self.resources.current());
         }
     }
 
@@ -398,6 +416,7 @@ impl Engine {
         let [first, second] = &mut self.chains;
         let (leading, other) = if self.leading == 0 { (first, second) } else { (second, first) };
         let other = self.is_other_playing.then(|| other.get().rendered());
+        self.output.set_mono_share(self.audition.mono_share());
         self.output.process(leading.get().rendered(), other, self.resources.both(), head_locked, span);
         meters.iter_mut().for_each(|meters| meters.measure_output(span, leading.get().plan()));
         self.playing().for_each(|slot| self.chains[slot].get().finish(span));

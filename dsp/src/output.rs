@@ -1,7 +1,7 @@
 //! The output stage: all that follows the crossfade between the chains.
 //!
 //! ```text
-//! chains ─► reverb ─► correction ─► output gain ─► limiter ─► the caller's channels
+//! chains ─► reverb ─► mono ─► correction ─► output gain ─► limiter ─► the caller's channels
 //! ```
 //!
 //! The correction depends on the output's speakers. While those change, each chain keeps a correction of its own. The
@@ -12,6 +12,7 @@ mod correction;
 mod equalizer;
 mod head_locked;
 mod limiter;
+mod mono;
 mod reverb;
 mod speaker_trims;
 
@@ -20,6 +21,7 @@ pub(crate) use self::equalizer::EqualizerBank;
 use self::head_locked::HeadLocked;
 pub use self::limiter::Limiter;
 pub(crate) use self::limiter::LinkedLimiter;
+use self::mono::MonoSum;
 use self::reverb::Reverb;
 pub(crate) use self::speaker_trims::SpeakerTrims;
 use crate::engine::PreparedResources;
@@ -50,6 +52,8 @@ pub(crate) struct OutputStage {
     /// The chain that is fading out has the same output as the leading one, so they are summed at once.
     is_correction_shared: bool,
     gain: Glide,
+    /// How far the output is summed to mono in this block.
+    mono_share: Glide,
     limiter: OnDemand<LinkedLimiter>,
     /// What the limiter is given, by the bus's channels.
     limited: Box<[Channel]>,
@@ -72,6 +76,7 @@ impl OutputStage {
             leading_correction: 0,
             is_correction_shared: false,
             gain: Glide::linear(setup.glide_frames()),
+            mono_share: Glide::eased(setup.glide_frames()),
             limiter: OnDemand::new(setup, LinkedLimiter::new),
             limited: Channel::many(setup.output_channels),
             limited_count: 0,
@@ -130,6 +135,21 @@ impl OutputStage {
             }
         }
         ring_frames
+    }
+
+    /// The crossfade that has just begun is turned back, to `plan`.
+    pub(crate) fn turn_back(&mut self, plan: &Plan, resources: &PreparedResources) {
+        if !self.is_correction_shared {
+            self.leading_correction = 1 - self.leading_correction;
+            if plan.is_limited && plan.flow.is_some() {
+                self.limiter.get().move_lfes(plan.lfe_channels(resources.resources()));
+            }
+        }
+    }
+
+    /// For the next block.
+    pub(crate) fn set_mono_share(&mut self, share: Glide) {
+        self.mono_share = share;
     }
 
     /// `plan` is the leading chain's. `is_binaural` tells whether any chain that plays has binaural output.
@@ -218,6 +238,9 @@ impl OutputStage {
         span: &mut Span<'_, '_>,
     ) {
         let (cpu, frames) = (self.setup.cpu, span.frames);
+        if !self.mono_share.rests_at(0.0) {
+            MonoSum::new(plan, resources.resources()).process(outputs, self.mono_share, frames);
+        }
         self.corrections[correction].process(outputs, resources, frames);
         for mut gain in [last_fade, self.gain] {
             gain.scale(cpu, outputs.iter_mut(), frames);

@@ -15,6 +15,7 @@ use periphon_dsp::{
 use periphon_files::Comparison;
 
 use self::exchange::Exchange;
+pub(crate) use self::exchange::Monitoring;
 use self::host_window::HostWindow;
 use self::outbox::Outbox;
 use self::snapshots::SnapshotReceiver;

@@ -5,23 +5,24 @@ use std::sync::Arc;
 use periphon_dsp::{Burst, Engine, HeadphoneEq, PreparedResources};
 use triple_buffer::Output;
 
-use crate::link::{Link, SnapshotSender};
+use crate::link::{Link, Monitoring, SnapshotSender};
 use crate::tracker::FACING_FRONT;
 
 /// A panel that has not drawn for this long is out of sight, and so is its solo lamp.
-const MUTE_SECONDS: f32 = 2.0;
+const MONITORING_SECONDS: f32 = 2.0;
 
 pub(crate) struct Processor {
     link: Arc<Link>,
     engine: Engine,
     snapshots: SnapshotSender,
+    monitoring: Output<Monitoring>,
     bursts: Output<Option<Burst>>,
     /// Resources that have arrived but not yet reached the engine.
     waiting_resources: Option<Box<PreparedResources>>,
     headphone_eq: Option<HeadphoneEq>,
     loudness_restarts: u32,
-    mute_frames: usize,
-    mute_frames_left: usize,
+    monitoring_frames: usize,
+    monitoring_frames_left: usize,
 }
 
 impl Processor {
@@ -32,13 +33,14 @@ impl Processor {
         Self {
             headphone_eq: link.headphone_eq(),
             snapshots: link.connect_snapshots(rate_hz),
+            monitoring: link.exchange().connect_monitoring(),
             bursts: link.exchange().connect_bursts(),
             link,
             engine,
             waiting_resources: None,
             loudness_restarts: 0,
-            mute_frames: (MUTE_SECONDS * rate_hz) as usize,
-            mute_frames_left: 0,
+            monitoring_frames: (MONITORING_SECONDS * rate_hz) as usize,
+            monitoring_frames_left: 0,
         }
     }
 
@@ -67,22 +69,23 @@ impl Processor {
         }
     }
 
-    /// A bounce is never soloed, and never holds a burst.
+    /// A bounce is never soloed, dimmed or summed to mono, and never holds a burst.
     fn follow_audition(&mut self, frames: usize) {
-        let (exchange, audition) = (self.link.exchange(), self.engine.audition());
-        let mutes = exchange.receive_mutes();
         let burst = self.bursts.update().then(|| *self.bursts.output_buffer()).flatten();
-        if exchange.is_bouncing() {
+        self.monitoring_frames_left = if self.monitoring.update() {
+            self.monitoring_frames
+        } else {
+            self.monitoring_frames_left.saturating_sub(frames)
+        };
+        let audition = self.engine.audition();
+        if self.link.exchange().is_bouncing() {
             return audition.stop();
         }
-        match mutes {
-            Some([inputs, outputs]) => {
-                audition.mute(inputs, outputs);
-                self.mute_frames_left = self.mute_frames;
-            }
-            None if self.mute_frames_left == 0 => audition.mute(0, 0),
-            None => self.mute_frames_left = self.mute_frames_left.saturating_sub(frames),
-        }
+        let Monitoring { mutes: [inputs, outputs], is_dimmed, is_mono } =
+            if self.monitoring_frames_left > 0 { *self.monitoring.output_buffer() } else { Monitoring::default() };
+        audition.mute(inputs, outputs);
+        audition.set_dim(is_dimmed);
+        audition.set_mono(is_mono);
         burst.into_iter().for_each(|burst| audition.play(burst));
     }
 

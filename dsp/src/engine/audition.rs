@@ -1,4 +1,4 @@
-//! What someone at the desk does to listen closely: muting channels, and a burst of noise to find a speaker by.
+//! What someone at the desk does to listen closely: mutes, dim, mono, and a burst of noise to find a speaker by.
 
 use std::f32::consts::TAU;
 
@@ -30,11 +30,14 @@ impl Burst {
     }
 }
 
-/// Mutes and bursts, which fade in and out. They are no settings, and nothing saves them.
+/// Mutes, dim, mono and bursts, which fade in and out. They are no settings, and nothing saves them.
 pub struct Audition {
     /// For the inputs and the outputs.
     gates: Box<[[Gate; MAX_CHANNELS]; 2]>,
     muted: [u64; 2],
+    is_dimmed: bool,
+    /// 1 while the output is summed to mono.
+    mono_share: Glide,
     /// The channels whose gates do something, as bits.
     busy: [u64; 2],
     noise: PinkNoise,
@@ -49,12 +52,17 @@ struct Gate {
 }
 
 impl Audition {
+    /// How far [`Self::set_dim`] lowers the output.
+    pub const DIM_DB: f32 = -20.0;
+
     pub(super) fn new(setup: Setup) -> Self {
         let mut gate = Gate { signal: Glide::eased(setup.glide_frames()), noise: Glide::eased(setup.glide_frames()) };
         gate.noise.jump(0.0);
         Self {
             gates: Box::new([[gate; _]; _]),
             muted: [0; 2],
+            is_dimmed: false,
+            mono_share: gate.noise,
             busy: [0; 2],
             noise: PinkNoise::new(setup.frames(1.0) as f32),
             burst_frames: setup.frames(BURST_SECONDS),
@@ -66,10 +74,31 @@ impl Audition {
     pub fn mute(&mut self, inputs: u64, outputs: u64) {
         for (side, muted) in [inputs, outputs].into_iter().enumerate() {
             let changed = muted ^ std::mem::replace(&mut self.muted[side], muted);
-            self.busy[side] |= changed;
-            for channel in bits(changed) {
-                self.gates[side][channel].signal.aim(f32::from(muted >> channel & 1 == 0));
-            }
+            self.aim_gates(side, changed);
+        }
+    }
+
+    /// Lowers every output by [`Self::DIM_DB`], or restores it. A burst at an output is not dimmed.
+    pub fn set_dim(&mut self, is_dimmed: bool) {
+        if std::mem::replace(&mut self.is_dimmed, is_dimmed) != is_dimmed {
+            self.aim_gates(1, u64::MAX);
+        }
+    }
+
+    /// Sums the output to mono, or restores it. The front pair of speakers plays the sum, and a scene keeps W alone.
+    pub fn set_mono(&mut self, is_mono: bool) {
+        self.mono_share.aim(f32::from(is_mono));
+    }
+
+    pub(super) fn mono_share(&self) -> Glide {
+        self.mono_share
+    }
+
+    fn aim_gates(&mut self, side: usize, channels: u64) {
+        let open_gain = if side == 1 && self.is_dimmed { db_to_gain(Self::DIM_DB) } else { 1.0 };
+        self.busy[side] |= channels;
+        for channel in bits(channels) {
+            self.gates[side][channel].signal.aim(if self.muted[side] >> channel & 1 == 0 { open_gain } else { 0.0 });
         }
     }
 
@@ -92,7 +121,8 @@ impl Audition {
                 gates[channel].noise.jump(0.0);
             }
         }
-        (self.muted, self.burst_frames_left) = ([0; 2], 0);
+        (self.muted, self.is_dimmed, self.burst_frames_left) = ([0; 2], false, 0);
+        self.mono_share.jump(0.0);
     }
 
     pub(super) fn before(&mut self, span: &mut Span<'_, '_>) {
@@ -101,6 +131,7 @@ impl Audition {
 
     pub(super) fn after(&mut self, span: &mut Span<'_, '_>) {
         self.apply(1, span);
+        self.mono_share.advance(span.frames);
         if (1..=span.frames).contains(&self.burst_frames_left) {
             self.end_burst();
         }

@@ -65,8 +65,8 @@ impl Chain {
     ) {
         let latency_frames = if plan.is_delayed { self.setup.window_frames() } else { 0 };
         (self.plan, self.frames_left, self.ring_out_frames) = (plan.clone(), None, latency_frames);
-        self.input_fade.jump(1.0);
-        self.last_fade.jump(1.0);
+        (self.input_fade, self.last_fade) =
+            (Glide::eased(self.setup.glide_frames()), Glide::eased(self.setup.hop_frames()));
         if !plan.passed_through.is_empty() {
             let limiter_frames = if plan.is_limited { LinkedLimiter::latency_frames(self.setup) } else { 0 };
             self.pass_through.get().start(plan.passed_through.clone(), latency_frames + limiter_frames);
@@ -122,8 +122,9 @@ impl Chain {
     /// Writes the channels that are only passed through, and ends the block.
     pub(super) fn finish(&mut self, span: &mut Span<'_, '_>) {
         for position in self.plan.passed_through.clone() {
-            let block = self.pass_through.get().output(position);
-            self.plan.patch.distribute(position, block, |channel, block| span.write(channel, block));
+            let (mut block, mut last_fade) = (*self.pass_through.get().output(position), self.last_fade);
+            last_fade.scale(self.setup.cpu, [&mut block], span.frames);
+            self.plan.patch.distribute(position, &block, |channel, block| span.write(channel, block));
         }
         self.look_ahead.advance(span.frames);
         self.input_fade.advance(span.frames);
@@ -140,6 +141,24 @@ impl Chain {
     pub(super) fn fade_out(&mut self, output_ring_frames: usize) {
         self.input_fade.aim(0.0);
         self.frames_left = Some(self.input_fade.frames_left() + self.ring_out_frames + output_ring_frames);
+    }
+
+    /// Whether it has been fading in for less than 5 ms, and so has 16 % of the signal at most.
+    pub(super) fn has_just_begun(&self) -> bool {
+        self.input_fade.elapsed_frames() < self.setup.hop_frames() / 2
+    }
+
+    /// Ends within 2.5 ms, and drops what it holds.
+    pub(super) fn abandon(&mut self) {
+        let frames = self.setup.hop_frames() / 4;
+        (self.last_fade, self.frames_left) = (Glide::eased(frames), Some(frames));
+        self.last_fade.aim(0.0);
+    }
+
+    /// Takes back a `fade_out` that has just begun.
+    pub(super) fn resume(&mut self) {
+        self.input_fade.aim(1.0);
+        self.frames_left = None;
     }
 
     pub(super) fn has_ended(&self) -> bool {

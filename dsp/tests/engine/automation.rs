@@ -87,6 +87,22 @@ fn changes_during_a_crossfade_wait_and_the_latest_wins() {
 }
 
 #[test]
+fn a_ramp_through_other_choices_neither_dips_nor_clicks() {
+    for text in ["to=stereo", "to=stereo latency=live", "to=stereo latency=live limiter=on"] {
+        let ramp = run(text)
+            .at(0.1, "to", "5.1")
+            .at(0.1015, "to", "ambix")
+            .at(0.103, "to", "same")
+            .at(0.104, "to", "binaural");
+        let level_db = |run: &Run| db(power(&part(&run.play(&noise(1, 12, 0.3))[..2], 0.1, 0.2)));
+        let loss_db = level_db(&run(text).at(0.1, "to", "binaural")) - level_db(&ramp);
+        assert!(loss_db < 0.3, "{text}: {loss_db}");
+        let click_db = click_db(&part(&ramp.play(&chord(12, 0.3)), 0.05, 0.25));
+        assert!(click_db < -50.0, "{text}: {click_db}");
+    }
+}
+
+#[test]
 fn bypass_lines_up_with_the_processed_signal() {
     let input = noise(3, 2, 0.3);
     let toggled: Run = run("").at(0.05, "bypass", "on").at(0.15, "bypass", "off");

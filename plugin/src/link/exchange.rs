@@ -1,6 +1,6 @@
 //! The traffic between the audio thread and all others. The audio thread never waits for another, not even by spinning.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering, fence};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering, fence};
 
 use crossbeam::atomic::AtomicCell;
 use crossbeam::queue::ArrayQueue;
@@ -15,6 +15,15 @@ const RETIRED_CAPACITY: usize = 8;
 type Slot = AtomicCell<Option<Box<PreparedResources>>>;
 const _: () = assert!(Slot::is_lock_free());
 
+/// What the panel's buttons do to the sound for as long as the panel is in sight.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Monitoring {
+    /// The inputs and the outputs to silence, a bit for each channel of the bus.
+    pub(crate) mutes: [u64; 2],
+    pub(crate) is_dimmed: bool,
+    pub(crate) is_mono: bool,
+}
+
 pub(crate) struct Exchange {
     incoming: Slot,
     retired: [Slot; RETIRED_CAPACITY],
@@ -24,11 +33,8 @@ pub(crate) struct Exchange {
     watching: AtomicBool,
     loudness_restarts: AtomicU32,
     is_bouncing: AtomicBool,
-    /// The muted inputs and outputs, as bits.
-    mutes: [AtomicU64; 2],
-    /// Whether they were set since the audio thread last looked.
-    are_mutes_renewed: AtomicBool,
-    /// The audio thread has the other end, and never takes this lock.
+    /// The audio thread has the other ends of these two, and never takes their locks.
+    monitoring: Mutex<Option<Input<Monitoring>>>,
     bursts: Mutex<Option<Input<Option<Burst>>>>,
     /// What `latency` at `full` adds, and what the limiter adds.
     latency_parts_frames: [AtomicU32; 2],
@@ -46,8 +52,7 @@ impl Exchange {
             watching: AtomicBool::new(false),
             loudness_restarts: AtomicU32::new(0),
             is_bouncing: AtomicBool::new(false),
-            mutes: Default::default(),
-            are_mutes_renewed: AtomicBool::new(false),
+            monitoring: Mutex::default(),
             bursts: Mutex::default(),
             latency_parts_frames: Default::default(),
             tail_frames: AtomicU32::new(0),
@@ -94,10 +99,16 @@ impl Exchange {
         self.loudness_restarts.fetch_add(1, Ordering::Relaxed);
     }
 
-    /// The inputs and the outputs to silence, a bit for each channel of the bus. They lapse unless they are renewed.
-    pub(crate) fn set_mutes(&self, mutes: [u64; 2]) {
-        self.mutes.iter().zip(mutes).for_each(|(shared, bits)| shared.store(bits, Ordering::Relaxed));
-        self.are_mutes_renewed.store(true, Ordering::Release);
+    /// It lapses unless it is renewed.
+    pub(crate) fn set_monitoring(&self, monitoring: Monitoring) {
+        self.monitoring.lock().iter_mut().for_each(|input| input.write(monitoring));
+    }
+
+    /// The audio thread's end of the way that [`Monitoring`] takes from now on.
+    pub(crate) fn connect_monitoring(&self) -> Output<Monitoring> {
+        let (input, output) = triple_buffer(&Monitoring::default());
+        *self.monitoring.lock() = Some(input);
+        output
     }
 
     /// The audio thread's end of the way that bursts take from now on.
@@ -177,12 +188,6 @@ impl Exchange {
 
     pub(crate) fn loudness_restarts(&self) -> u32 {
         self.loudness_restarts.load(Ordering::Relaxed)
-    }
-
-    /// The mutes, if they were set since the last call.
-    pub(crate) fn receive_mutes(&self) -> Option<[u64; 2]> {
-        let are_renewed = self.are_mutes_renewed.swap(false, Ordering::Acquire);
-        are_renewed.then(|| self.mutes.each_ref().map(|bits| bits.load(Ordering::Relaxed)))
     }
 
     pub(crate) fn is_watched(&self) -> bool {

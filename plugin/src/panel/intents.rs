@@ -54,6 +54,8 @@ pub enum FileAction {
 pub enum MonitorAction {
     /// For a set of channels, a bit each.
     Toggle(Side, Mark, u64),
+    ToggleDim,
+    ToggleMono,
     HearAll,
     Noise {
         side: Side,

@@ -1,4 +1,4 @@
-//! Which channels are soloed and muted. Sets of channels have a bit for each.
+//! Which channels are soloed and muted, and whether the output is dimmed or mono. Sets of channels have a bit for each.
 
 use periphon_dsp::{Layer, Port};
 
@@ -23,6 +23,8 @@ impl Mark {
 pub struct Listening {
     /// By side and mark. No channel has both marks.
     marked: [[u64; 2]; 2],
+    pub is_dimmed: bool,
+    pub is_mono: bool,
 }
 
 impl Listening {
@@ -57,12 +59,13 @@ impl Listening {
         self.silenced(side) >> channel & 1 == 1
     }
 
-    /// The mark that the lamp shows. `None` while everything is heard.
+    /// The mark whose colour the lamp has. `None` while everything is heard as it is.
     pub fn lamp(&self) -> Option<Mark> {
-        Mark::ALL.into_iter().find(|&mark| self.marked.iter().any(|side| side[mark as usize] != 0))
+        let marked = Mark::ALL.into_iter().find(|&mark| self.marked.iter().any(|side| side[mark as usize] != 0));
+        marked.or((self.is_dimmed || self.is_mono).then_some(Mark::Solo))
     }
 
-    /// Such as `Solo: Heights in · Mute: C out`.
+    /// Such as `Solo: Heights in · Mute: C out · Output dimmed`.
     pub fn summary(&self, wiring: &Wiring) -> String {
         let names = |side: Side, mark: Mark| {
             let (ports, mut rest) = (wiring.ports(side), self.marked[side as usize][mark as usize]);
@@ -79,7 +82,9 @@ impl Listening {
             let sides: Vec<String> = Side::ALL.into_iter().filter_map(|side| names(side, mark)).collect();
             (!sides.is_empty()).then(|| format!("{}: {}", mark.name(), sides.join(", ")))
         };
-        Mark::ALL.into_iter().filter_map(part).collect::<Vec<_>>().join(" · ")
+        let switches = [(self.is_dimmed, "Output dimmed"), (self.is_mono, "Output in mono")];
+        let switched = switches.into_iter().filter(|&(is_on, _)| is_on).map(|(_, name)| name.to_owned());
+        Mark::ALL.into_iter().filter_map(part).chain(switched).collect::<Vec<_>>().join(" · ")
     }
 }
 

@@ -15,7 +15,7 @@ use super::intents::MonitorAction;
 use super::listening::Listening;
 use super::rotation::Rotation;
 use super::wiring::Wiring;
-use crate::link::{Link, Side};
+use crate::link::{Link, Monitoring, Side};
 use crate::tracker::TrackerStatus;
 
 /// Longer than any host's block, so that a frame without a snapshot is not taken for the end of the audio.
@@ -129,13 +129,21 @@ impl Monitor {
                 self.listening.clear(side);
             }
         }
-        self.link.exchange().set_mutes(Side::ALL.map(|side| wiring.on_bus(side, self.listening.silenced(side))));
+        let mutes = Side::ALL.map(|side| wiring.on_bus(side, self.listening.silenced(side)));
+        let Listening { is_dimmed, is_mono, .. } = self.listening;
+        self.link.exchange().set_monitoring(Monitoring { mutes, is_dimmed, is_mono });
     }
 
     pub fn perform(&mut self, action: MonitorAction) {
         match action {
             MonitorAction::Toggle(side, mark, channels) => {
                 self.listening.toggle(side, mark, channels);
+                self.sound_was_edited();
+            }
+            // The loudness is measured before the output is dimmed.
+            MonitorAction::ToggleDim => self.listening.is_dimmed ^= true,
+            MonitorAction::ToggleMono => {
+                self.listening.is_mono ^= true;
                 self.sound_was_edited();
             }
             MonitorAction::HearAll => {
@@ -168,7 +176,7 @@ impl Monitor {
 /// Without the panel there is no lamp, so there must be no solo.
 impl Drop for Monitor {
     fn drop(&mut self) {
-        self.link.exchange().set_mutes([0; 2]);
+        self.link.exchange().set_monitoring(Monitoring::default());
         if self.listening.lamp().is_some() || self.restart_s.is_some() {
             self.link.restart_loudness();
         }

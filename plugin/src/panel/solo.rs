@@ -1,13 +1,15 @@
-//! Solo and mute, wherever they are shown and operated.
+//! Solo, mute, Dim and Mono, wherever they are shown and operated.
 
 use egui::{Align2, Color32, CursorIcon, Painter, Popup, Pos2, Rect, Response, Stroke, StrokeKind, Ui, vec2};
+
+use periphon_dsp::Audition;
 
 use super::focus::Focus;
 use super::intents::{Intents, MonitorAction};
 use super::listening::{self, Mark};
-use super::theme;
 use super::view::View;
 use super::widgets::{self, Icon, RectLayout};
+use super::{controls, theme};
 use crate::link::Side;
 
 pub const HINT: &str = "Click a channel to solo it, or right-click to mute it.";
@@ -51,8 +53,11 @@ pub fn operate(ui: &Ui, response: &Response, focus: Focus, view: &View, intents:
     });
 }
 
-/// A solo and a mute button for each group of speakers that `side` has.
+/// A solo and a mute button for each group of speakers that `side` has. The output also has Dim and Mono.
 pub fn show_groups(ui: &Ui, mut rect: Rect, side: Side, view: &View, intents: &mut Intents) {
+    if side == Side::To {
+        show_dim_and_mono(ui, &mut rect, view, intents);
+    }
     for (name, channels) in listening::groups(view.wiring.ports(side)) {
         let font = theme::font(11.0);
         let caption = rect.cut_left(widgets::text_width(ui, name, font.clone()) + 1.0, 5.0);
@@ -72,7 +77,33 @@ pub fn show_groups(ui: &Ui, mut rect: Rect, side: Side, view: &View, intents: &m
     }
 }
 
-/// While anything is soloed or muted: a lamp in `rect` that clears it, and a frame around the `whole` panel.
+/// Takes their places from the right end of `rect`.
+fn show_dim_and_mono(ui: &Ui, rect: &mut Rect, view: &View, intents: &mut Intents) {
+    let dim = format!("Lower the output by {} dB.", -Audition::DIM_DB);
+    let mono = "Sum the output to mono, on the front left and right speakers.";
+    let has_one_channel = view.wiring.outputs().len() == 1;
+    let mono_idle =
+        (view.settings.is_bypassed().then_some("Bypass is on")).or(has_one_channel.then_some("the output is mono"));
+    for (name, help, is_on, action, idle) in [
+        ("Mono", mono, view.listening.is_mono, MonitorAction::ToggleMono, mono_idle),
+        ("Dim", &dim, view.listening.is_dimmed, MonitorAction::ToggleDim, None),
+    ] {
+        let place = rect.cut_right(42.0, 2.0);
+        let button = widgets::bare_button(ui, place, ui.scope_id().with(name), name, is_on);
+        widgets::plate(ui, &button, is_on.then(|| color(Mark::Solo)).or((!button.hovered()).then_some(theme::CARD)));
+        let ink = if is_on { theme::BACKDROP } else { theme::TEXT_SOFT };
+        ui.painter().text(place.center(), Align2::CENTER_CENTER, name, theme::bold(10.0), ink);
+        let button = button.on_hover_ui(|ui| {
+            ui.label(format!("{help} It ends when the panel closes, and an offline bounce ignores it."));
+            controls::explain_idle(ui, idle);
+        });
+        if button.clicked() {
+            intents.monitor_actions.push(action);
+        }
+    }
+}
+
+/// While anything is soloed, muted, dimmed or mono: a lamp in `rect` that clears it, and a frame around the `whole` panel.
 pub fn show_lamp(ui: &Ui, rect: Rect, whole: Rect, view: &View, intents: &mut Intents) {
     let Some(mark) = view.listening.lamp() else { return };
     ui.painter().with_clip_rect(whole).rect_stroke(whole, 0.0, Stroke::new(3.0, color(mark)), StrokeKind::Inside);
@@ -82,7 +113,7 @@ pub fn show_lamp(ui: &Ui, rect: Rect, whole: Rect, view: &View, intents: &mut In
     let mut inside = rect.shrink2(vec2(10.0, 0.0));
     Icon::Cross.paint(ui.painter(), inside.cut_right(8.0, 6.0).center(), theme::BACKDROP);
     widgets::fitted_text(ui.painter(), inside, Align2::CENTER_CENTER, &summary, theme::bold(12.0), theme::BACKDROP);
-    let help = "Click to hear everything again. Solo and mute also end when the panel closes, \
+    let help = "Click to hear everything again. Solo, mute, Dim and Mono also end when the panel closes, \
                 and an offline bounce ignores them.";
     if lamp.on_hover_text(format!("{summary}\n{help}")).clicked() {
         intents.monitor_actions.push(MonitorAction::HearAll);

@@ -114,3 +114,26 @@ fn a_signal_with_a_muted_channel_is_not_called_untouched() {
     desk.click("Mute Centre in");
     assert!(desk.shows("untouched"));
 }
+
+#[test]
+fn dim_and_mono_light_the_lamp_and_reach_no_bounce_no_state_and_no_closed_panel() {
+    let mut desk = Desk::new(2, &[]);
+    let state = desk.link.save_state();
+    let heard = |desk: &mut Desk| {
+        desk.play(0.25, |channel, _| [0.8, 0.0][channel])
+            .into_iter()
+            .map(|peak| (100.0 * peak).round())
+            .collect::<Vec<_>>()
+    };
+    desk.click("Dim");
+    assert!(heard(&mut desk) == [8.0, 0.0] && desk.shows("Output dimmed"));
+    desk.click("Mono");
+    assert!(heard(&mut desk) == [4.0, 4.0] && desk.shows("Output in mono") && desk.link.save_state() == state);
+
+    desk.link.exchange().set_bouncing(true);
+    assert_eq!(heard(&mut desk), [80.0, 0.0]);
+    desk.link.exchange().set_bouncing(false);
+    assert_eq!(heard(&mut desk), [4.0, 4.0]);
+    desk.close();
+    assert_eq!(heard(&mut desk), [80.0, 0.0]);
+}
