@@ -1,5 +1,7 @@
 //! How the stages tell what they do.
 
+use std::sync::Arc;
+
 use crate::conversion::{Feed, partly_equalized};
 
 /// One channel's way to another.
@@ -18,16 +20,35 @@ pub struct Route {
     pub reason: String,
     /// It adds by power to routes that are not, being 90° from them or delayed.
     pub(crate) is_quadrature: bool,
+    /// The filter on a route to an ear, as its sample rate and an impulse response of unit energy.
+    pub(crate) filter: Option<(f32, Arc<[f32]>)>,
 }
 
 impl Route {
-    /// The gain with the equalizer's share included.
+    /// The gain at one frequency, with the equalizer's share or the HRTF included.
     pub fn gain_at(&self, frequency_hz: f32) -> f32 {
-        self.gain * partly_equalized(self.equalizer, self.equalizer_share, frequency_hz)
+        let filtered = self.filter.as_ref().map_or(1.0, |(rate_hz, taps)| {
+            let (sin, cos) = (std::f32::consts::TAU * frequency_hz / rate_hz).sin_cos();
+            let horner = |(real, imaginary): (f32, f32), tap: &f32| {
+                (real * cos - imaginary * sin + tap, real * sin + imaginary * cos)
+            };
+            let (real, imaginary) = taps.iter().fold((0.0, 0.0), horner);
+            real.hypot(imaginary)
+        });
+        self.gain * filtered * partly_equalized(self.equalizer, self.equalizer_share, frequency_hz)
     }
 
     pub(crate) fn flat(input: usize, output: usize, gain: f32, reason: impl Into<String>) -> Self {
-        Self { input, output, gain, equalizer: 0, equalizer_share: 0.0, reason: reason.into(), is_quadrature: false }
+        Self {
+            input,
+            output,
+            gain,
+            equalizer: 0,
+            equalizer_share: 0.0,
+            reason: reason.into(),
+            is_quadrature: false,
+            filter: None,
+        }
     }
 
     pub(crate) fn of_feed(feed: &Feed, reason: String) -> Self {

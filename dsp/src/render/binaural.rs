@@ -236,7 +236,10 @@ fn measure(
         sources[source][0] = 0.0;
         let levels = ears[..2].iter().map(|ear| ear.iter().map(|sample| sample * sample).sum::<f32>().sqrt());
         let heard = levels.enumerate().filter(|&(_, level)| level > LEAST_LEVEL);
-        routes.extend(heard.map(|(ear, level)| Route::flat(source, ear, level, reason)));
+        routes.extend(heard.map(|(ear, level)| Route {
+            filter: Some((SHOWN_RATE_HZ, ears[ear].iter().map(|sample| sample / level).collect())),
+            ..Route::flat(source, ear, level, reason)
+        }));
     }
     routes
 }

@@ -2,28 +2,40 @@
 
 mod cell;
 mod csv;
+mod ears;
 mod grid;
 
 use egui::{Align2, Rect, ScrollArea, Ui, vec2};
+use periphon_dsp::Format;
 
 use self::grid::Grid;
 use super::intents::Intents;
 use super::theme;
 use super::view::View;
 use super::widgets::{self, RectLayout};
+use crate::link::Side;
 
 #[derive(Default)]
 pub struct Matrix {
     /// Whether a matrix too large for its numbers scrolls instead of shrinking.
     zoomed: bool,
+    /// For headphones: the column that was pointed at last, whose responses are drawn.
+    plotted_column: usize,
 }
 
 impl Matrix {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents) {
-        let widgets::Card { mut tools, body } = widgets::card(ui, rect, "Matrix");
+        let widgets::Card { mut tools, mut body } = widgets::card(ui, rect, "Matrix");
         let shape = vec2(view.wiring.columns().len() as f32, view.wiring.outputs().len() as f32);
         widgets::copy_button(ui, tools.cut_right(78.0, 6.0), "Copy CSV", || csv::table(view.wiring))
             .on_hover_text("Copy the linear gains, a row for each output, to paste into a spreadsheet.");
+        if view.wiring.format(Side::To) == Format::Binaural {
+            let columns = view.wiring.columns().len();
+            let pointed_at = view.focus.source().filter(|&source| source < columns);
+            self.plotted_column = pointed_at.unwrap_or(self.plotted_column).min(columns.saturating_sub(1));
+            let grid_height = (body.height() * 0.4).clamp(76.0, 110.0);
+            ears::show(ui, body.cut_bottom(body.height() - grid_height - 8.0, 8.0), self.plotted_column, view);
+        }
         let fitted = Grid::fit(body, shape);
         if !fitted.shows_numbers() {
             let button =

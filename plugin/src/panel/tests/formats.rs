@@ -107,6 +107,20 @@ fn the_matrix_gives_each_inputs_level_at_each_ear() {
 }
 
 #[test]
+fn the_matrix_draws_the_hrtf_of_the_input_that_is_pointed_at() {
+    let mut desk = Desk::new(6, &[("to", "binaural")]);
+    desk.point_at_cell([4, 1], [6, 2]);
+    assert!(desk.shows("urround through the HRTF KEMAR"));
+    // The head shadows the far ear in the treble, and hardly in the bass.
+    let wiring = desk.harness.state().as_ref().unwrap().wiring.as_ref().unwrap();
+    let ratio = |frequency_hz| {
+        let [left, right] = [0, 1].map(|ear| wiring.feeds.get(4, ear).unwrap().route.gain_at(frequency_hz));
+        left / right
+    };
+    assert!((1.0..2.0).contains(&ratio(200.0)) && ratio(6000.0) > 4.0, "{} {}", ratio(200.0), ratio(6000.0));
+}
+
+#[test]
 fn the_matrix_follows_automation_even_under_the_pointer() {
     let mut desk = Desk::new(64, &[("from", "ambix"), ("to", "n3d"), ("yaw", "90")]);
     desk.point_at_cell([3, 1], [64, 64]);
