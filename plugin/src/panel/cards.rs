@@ -8,7 +8,8 @@ use egui::{Align2, Rect, Ui, vec2};
 use periphon_dsp::{Format, Param};
 
 pub use self::headphones::tracker_warnings;
-use self::table::{CARDS, Card};
+pub use self::table::CARDS;
+use self::table::Card;
 use super::controls;
 use super::intents::Intents;
 use super::theme::{self, GAP, ROW_HEIGHT};

@@ -57,7 +57,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, param: Param, view: &View, gestures: &mut G
     let knob = Knob {
         name: param.spec().name,
         scale,
-        is_azimuth: param == Param::Yaw,
+        is_azimuth: matches!(param, Param::Yaw | Param::PanAzimuth),
         value,
         default: param.spec().default,
         text: &param.display(value).replace('-', "−"),

@@ -4,6 +4,7 @@ mod adaptive;
 mod ambience;
 mod downmix;
 pub mod scene;
+pub mod tracked_sources;
 
 use egui::{Rect, Ui};
 use periphon_dsp::{Downmix, FillMode, HeightMode, Latency, Param};

@@ -3,8 +3,10 @@
 mod backdrop;
 mod compass;
 mod distance;
+mod fill_levels;
 mod markers;
 mod projection;
+mod pucks;
 
 use egui::epaint::QuadraticBezierShape;
 use egui::{
@@ -14,15 +16,19 @@ use periphon_dsp::{Direction, Format, Route};
 
 use self::markers::Marker;
 use self::projection::{Projection, Viewpoint};
+use self::pucks::Puck;
 use super::draft::Draft;
 use super::focus::Focus;
 use super::intents::Intents;
+use super::live::tracked_sources;
 use super::view::View;
 use super::widgets::{self, RectLayout};
 use super::{solo, theme};
 
 /// The side view's share of the card's height.
 const SIDE_SHARE: f32 = 0.33;
+/// Its share of the card's width while the panner is on, when it shows the whole sphere beside the other view.
+const PANNER_SIDE_SHARE: f32 = 0.36;
 
 /// One of the two views, laid out.
 struct Drawing<'a> {
@@ -30,6 +36,7 @@ struct Drawing<'a> {
     markers: &'a [Marker],
     projection: Projection,
     centres: Vec<Pos2>,
+    pucks: Vec<Puck>,
     marker_size: f32,
 }
 
@@ -53,12 +60,21 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>,
         None if view.readings.rotation.is_tilted() => -90.0,
         None => elevations.fold(0.0, f32::min),
     };
-    let mut above = card.body;
-    let side = above.cut_bottom(above.height() * SIDE_SHARE, 4.0);
-    ui.painter().hline(rect.shrink(1.0).x_range(), side.top() - 2.0, Stroke::new(1.0, theme::BACKDROP));
+    let (mut above, divider) = (card.body, Stroke::new(1.0, theme::BACKDROP));
+    let views = if draft.is_none() && !view.wiring.placed_sources.is_empty() {
+        let side = above.cut_right(above.width() * PANNER_SIDE_SHARE, 12.0);
+        ui.painter().vline(side.left() - 6.0, card.body.y_range(), divider);
+        let speakers = view.wiring.outputs().iter().filter_map(|port| port.direction);
+        let lowest_deg = speakers.map(|direction| direction.elevation_deg).fold(0.0, f32::min);
+        [(Viewpoint::Above, above, lowest_deg), (Viewpoint::Side, side, -90.0)]
+    } else {
+        let side = above.cut_bottom(above.height() * SIDE_SHARE, 4.0);
+        ui.painter().hline(rect.shrink(1.0).x_range(), side.top() - 2.0, divider);
+        [(Viewpoint::Above, above, lowest_deg), (Viewpoint::Side, side, lowest_deg)]
+    };
 
-    for (viewpoint, area, title) in [(Viewpoint::Above, above, "from above"), (Viewpoint::Side, side, "from the side")]
-    {
+    for (viewpoint, area, lowest_deg) in views {
+        let title = &format!("from {}", viewpoint.name());
         let mut ui = widgets::region(ui, area, title);
         ui.shrink_clip_rect(rect.shrink(1.0));
         let selected = draft.as_ref().map(|draft| draft.selected);
@@ -80,17 +96,30 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>,
             let glow = |brightness: f32| theme::INPUT.gamma_multiply(0.55 * brightness.powi(2));
             ui.painter().add(scene.mesh(0.0, |direction| drawing.projection.point(direction), glow));
         }
+        if viewpoint == Viewpoint::Above && draft.is_none() && drawing.pucks.is_empty() {
+            fill_levels::show(&ui, &drawing.projection, drawing.marker_size, view, |level| match level.output {
+                Some(output) => drawing.centre_of(|marker| marker.output == Some(output)),
+                None => drawing.source_centre(level.source),
+            });
+        }
         backdrop::listener(ui.painter(), &drawing.projection);
         if viewpoint == Viewpoint::Above && draft.is_none() {
             distance::show(&ui, &drawing.projection, view, &mut intents.gestures);
         }
         if plays {
             compass::paint(&ui, &drawing.projection, view);
+            drawing.paint_panning(ui.painter());
             drawing.paint_routes(ui.painter());
             drawing.paint_derivations(ui.painter());
             drawing.paint_virtual_speakers(ui.painter());
         }
         drawing.show_markers(&ui, draft.as_deref_mut(), intents);
+        if viewpoint == Viewpoint::Above && draft.is_none() {
+            tracked_sources::show(&ui, view, 8.0, |direction| drawing.projection.point(direction));
+        }
+        for puck in &drawing.pucks {
+            puck.show(&ui, &drawing.projection, (drawing.marker_size * 0.78).max(15.0), view, intents);
+        }
     }
 }
 
@@ -107,7 +136,7 @@ impl<'a> Drawing<'a> {
         let space_each = (area.width().min(area.height() * 2.0) * area.height() / markers.len().max(1) as f32).sqrt();
         let marker_size = match viewpoint {
             Viewpoint::Above => (space_each * 0.42).min(area.size().min_elem() * 0.1).clamp(14.0, 34.0),
-            Viewpoint::Side => (space_each * 0.45).min(area.height() * 0.15).clamp(11.0, 26.0),
+            Viewpoint::Side => (space_each * 0.45).min(area.height() * 0.15).min(area.width() * 0.1).clamp(11.0, 26.0),
         };
         let projection = Projection::fit(viewpoint, area.shrink(marker_size * 0.5 + 5.0), lowest_deg);
         let mut corner = area.right_top() + marker_size * vec2(0.6, 0.7);
@@ -123,7 +152,8 @@ impl<'a> Drawing<'a> {
             .collect();
 
         markers::spread(markers, &mut centres, marker_size * 1.04, selected);
-        Self { view, markers, projection, centres, marker_size }
+        let pucks = if selected.is_none() { pucks::collect(view, &projection) } else { Vec::new() };
+        Self { view, markers, projection, centres, pucks, marker_size }
     }
 
     /// An LFE has no direction, and only the view from above has a corner for it.
@@ -135,6 +165,28 @@ impl<'a> Drawing<'a> {
         self.markers.iter().position(wanted).map(|index| self.centres[index])
     }
 
+    fn source_centre(&self, source: usize) -> Option<Pos2> {
+        let puck = self.pucks.iter().find(|puck| puck.source == source).map(|puck| puck.centre);
+        puck.or_else(|| self.centre_of(|marker| marker.source == Some(source) && !self.leaves_out(marker)))
+    }
+
+    /// A line from each puck to each speaker that plays it, thicker as the gain rises. Without speakers it leads to the
+    /// listener.
+    fn paint_panning(&self, painter: &Painter) {
+        for puck in &self.pucks {
+            puck.paint_size(painter, &self.projection, self.marker_size * 0.6);
+            painter.line_segment([self.projection.listener, puck.centre], (1.0, theme::INPUT.gamma_multiply(0.25)));
+            for route in self.view.wiring.routes().iter().filter(|route| route.input == puck.source) {
+                let is_speaker = |marker: &Marker| marker.output == Some(route.output) && marker.direction.is_some();
+                let Some(speaker) = self.centre_of(is_speaker) else { continue };
+                let is_lit = self.view.focus == Focus::Nothing || self.view.focus.holds(route);
+                let gain = route.gain.abs().min(1.0);
+                let color = theme::INPUT.gamma_multiply((0.3 + 0.65 * gain) * if is_lit { 1.0 } else { 0.3 });
+                painter.line_segment([puck.centre, speaker], (0.6 + 0.16 * self.marker_size * gain, color));
+            }
+        }
+    }
+
     /// The routes in focus, thicker as their gain rises. With nothing in focus, a hint of all of them.
     fn paint_routes(&self, painter: &Painter) {
         let view = self.view;
@@ -144,7 +196,8 @@ impl<'a> Drawing<'a> {
         }
         for route in view.wiring.routes().iter().filter(|route| overview || view.focus.holds(route)) {
             let is_end = |marker: &&Marker| marker.source == Some(route.input) || marker.output == Some(route.output);
-            if self.markers.iter().filter(is_end).any(|marker| self.leaves_out(marker)) {
+            let is_panned = self.pucks.iter().any(|puck| puck.source == route.input);
+            if is_panned || self.markers.iter().filter(is_end).any(|marker| self.leaves_out(marker)) {
                 continue;
             }
             let ends = (
@@ -180,16 +233,16 @@ impl<'a> Drawing<'a> {
     }
 
     /// Where the derived channel in focus comes from, or what is derived from the input in focus. With nothing in focus,
-    /// a hint of all of them, which grows with the ambience that fill finds.
+    /// a hint of all but the ambience, which has its beams.
     fn paint_derivations(&self, painter: &Painter) {
         let overview = self.view.focus == Focus::Nothing && self.projection.viewpoint == Viewpoint::Above;
-        let hint = theme::DERIVED.gamma_multiply(0.3 + 0.6 * self.view.readings.ambience_share().unwrap_or(0.0));
-        let in_focus =
-            |route: &&Route| overview || [Some(route.input), Some(route.output)].contains(&self.view.focus.source());
+        let hint = theme::DERIVED.gamma_multiply(0.4);
+        let has_beam = |route: &Route| self.view.wiring.fill_levels.iter().any(|level| level.source == route.output);
+        let in_focus = |route: &&Route| {
+            overview && !has_beam(route) || [Some(route.input), Some(route.output)].contains(&self.view.focus.source())
+        };
         for route in self.view.wiring.derivations.iter().filter(in_focus) {
-            if let [Some(from), Some(to)] = [route.input, route.output]
-                .map(|source| self.centre_of(|marker| marker.source == Some(source) && !self.leaves_out(marker)))
-            {
+            if let [Some(from), Some(to)] = [route.input, route.output].map(|source| self.source_centre(source)) {
                 let stroke = match overview {
                     true => Stroke::new(0.6 + 1.2 * route.gain.abs(), hint),
                     false => Stroke::new(0.7 + 3.0 * route.gain.abs(), theme::DERIVED),
@@ -228,7 +281,7 @@ impl<'a> Drawing<'a> {
             let rect = Rect::from_center_size(centre, Vec2::splat(self.marker_size));
             let sense = if marker.speaker.is_some() { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
             let response = ui.interact(rect, ui.scope_id().with(index), sense);
-            let viewpoint = if self.projection.viewpoint == Viewpoint::Above { "above" } else { "the side" };
+            let viewpoint = self.projection.viewpoint.name();
             response
                 .widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("{} from {viewpoint}", marker.label)));
             if marker.speaker.is_none() {

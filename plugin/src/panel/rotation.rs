@@ -46,6 +46,16 @@ impl Rotation {
         rotated(self.head.unwrap_or_default().inverse() * self.scene, direction)
     }
 
+    /// The reverse of [`Self::apply`].
+    pub fn undo(&self, heard: Direction) -> Direction {
+        rotated(self.scene.inverse() * self.head.unwrap_or_default(), heard)
+    }
+
+    /// The reverse of [`Self::without_head`].
+    pub fn with_head(&self, direction: Direction) -> Direction {
+        rotated(self.head.unwrap_or_default().inverse(), direction)
+    }
+
     /// The direction in the room that lies at `direction` from the listener's head.
     pub fn without_head(&self, direction: Direction) -> Direction {
         rotated(self.head.unwrap_or_default(), direction)

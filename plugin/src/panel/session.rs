@@ -18,7 +18,7 @@ use self::editing::Editing;
 use self::file_actions::FileOutcome;
 use super::change::{Change, Sound, UncheckedLayout};
 use super::draft::Draft;
-use super::gestures::Gestures;
+use super::gestures::{Finished, Gestures};
 use super::intents::{Edit, FileAction, Intents};
 use super::memory::{self, Memory};
 use super::warning::{Severity, Warning};
@@ -84,12 +84,15 @@ impl Session {
         if comparison::follow_state_loads(memory, &self.link) {
             context.request_repaint();
         }
-        for moved in gestures.end_frame(context.input(|input| input.time)) {
-            if moved.param != Param::Bypass {
-                self.changed.get_or_insert_default();
-                let [before, after] = [moved.before, moved.after].map(|value| Change::Param(moved.param, value));
-                memory.history.record(moved.param.spec().name, [(before, after)]);
-            }
+        // The parameters of a puck are let go together, and are one step to undo.
+        let mut moved = gestures.end_frame(context.input(|input| input.time));
+        moved.retain(|moved| moved.param != Param::Bypass);
+        if !moved.is_empty() {
+            self.changed.get_or_insert_default();
+            let names: Vec<&str> = moved.iter().map(|moved| moved.param.spec().name).collect();
+            let pair =
+                |moved: &Finished| (Change::Param(moved.param, moved.before), Change::Param(moved.param, moved.after));
+            memory.history.record(&names.join(" and "), moved.iter().map(pair));
         }
         self.show_dialogs(context, memory);
         while let Some(done) = self.worker.finished() {

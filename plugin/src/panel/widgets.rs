@@ -21,7 +21,7 @@ pub use self::menu::{detailed_dropdown, dropdown, menu_row};
 pub use self::pacer::Pacer;
 pub use self::plot::Plot;
 pub use self::rect_layout::RectLayout;
-pub use self::shapes::{Icon, dashed_circle, flow_arrow, note_sign, warning_sign};
+pub use self::shapes::{Icon, arc, dashed_circle, flow_arrow, note_sign, warning_sign};
 pub use self::text::{announce, column_name, fitted_text, heading, label, text_width};
 use super::theme;
 

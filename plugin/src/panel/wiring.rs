@@ -7,8 +7,8 @@ use std::time::Instant;
 
 use egui::Color32;
 use periphon_dsp::{
-    Bus, CustomLayout, Direction, Format, Layout, MAX_CHANNELS, NoticeKind, Origin, Param, Port, Resources, Route,
-    Routing, Settings,
+    Bus, CustomLayout, Direction, FillLevel, Format, Layout, MAX_CHANNELS, NoticeKind, Origin, Param, PlacedSource,
+    Port, Resources, Route, Routing, Settings,
 };
 
 pub use self::feeds::{Feed, FeedKind, Feeds};
@@ -24,6 +24,10 @@ pub struct Wiring {
     /// By source: what a derived one is made from, such as `L` or `L+R`.
     pub origins: Vec<Option<String>>,
     pub virtual_speakers: Vec<(usize, Direction)>,
+    /// The sources that the panner places. Empty while it is off.
+    pub placed_sources: Vec<PlacedSource>,
+    /// The ambience in each speaker that Fill feeds.
+    pub fill_levels: Vec<FillLevel>,
     pub notices: Vec<periphon_dsp::Notice>,
     bus: Bus,
     pub is_untouched: bool,
@@ -53,6 +57,8 @@ impl Wiring {
             origins: (0..columns).map(origin).collect(),
             feeds: Feeds::new(&routing, &derivations),
             derivations,
+            placed_sources: routing.placed_sources(),
+            fill_levels: routing.fill_levels(),
             virtual_speakers: routing.virtual_sources(),
             idle: Param::ALL.iter().map(|&param| routing.idle(param)).collect(),
             bus,
@@ -69,6 +75,11 @@ impl Wiring {
 
     pub fn outputs(&self) -> &[Port] {
         self.routing.outputs()
+    }
+
+    /// `false` for a derived channel that is turned off.
+    pub fn is_in_use(&self, source: usize) -> bool {
+        !self.sources()[source].is_derived || self.origins[source].is_some()
     }
 
     /// The inputs or the outputs.

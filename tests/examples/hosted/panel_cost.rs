@@ -38,7 +38,7 @@ pub fn run(plugin: Option<PathBuf>) -> Result<()> {
             let (start, start_s) = (Instant::now(), panel_seconds()?);
             play(MEASURED_STEPS)?;
             let share = (panel_seconds()? - start_s) / start.elapsed().as_secs_f64();
-            println!("{from} to {to}, {name}: {:.1}", 100.0 * share);
+            println!("{from} to {to}, {name}: {:.2}", 100.0 * share);
         }
         window.close(&mut instance);
     }

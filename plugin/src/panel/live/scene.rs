@@ -3,6 +3,7 @@
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
 use periphon_dsp::Direction;
 
+use super::tracked_sources;
 use crate::panel::monitor::{RANGE_DB, Scene};
 use crate::panel::numbers::signed;
 use crate::panel::theme;
@@ -24,7 +25,10 @@ pub fn show(ui: &Ui, rect: Rect, scene: &Scene, is_large: &mut bool, view: &View
     let has_scales = *is_large;
     *is_large ^=
         widgets::button(ui, tools.cut_right(62.0, 8.0), if has_scales { "Shrink" } else { "Enlarge" }).clicked();
-    let order = format!("order {}", view.wiring.routing.scene_order().unwrap_or(1));
+    let mut order = format!("order {}", view.wiring.routing.scene_order().unwrap_or(1));
+    if let count @ 1.. = view.readings.snapshot.tracked_sources().iter().flatten().count() {
+        order += &format!(", {count} tracked");
+    }
     let caption = match scene.spread() {
         Some(share) if has_scales => format!("{order}, {:.0} % within 3 dB", 100.0 * share),
         _ => order,
@@ -63,6 +67,7 @@ pub fn show(ui: &Ui, rect: Rect, scene: &Scene, is_large: &mut bool, view: &View
     for direction in view.wiring.outputs().iter().filter_map(|port| port.direction) {
         painter.add(Shape::rect_filled(Rect::from_center_size(point(direction), vec2(4.5, 4.5)), 1.0, theme::OUTPUT));
     }
+    tracked_sources::show(ui, view, if has_scales { 9.0 } else { 6.5 }, point);
 }
 
 fn paint_grid(painter: &Painter, step_deg: usize, point: impl Fn(Direction) -> Pos2) {

@@ -35,7 +35,8 @@ pub fn paint(painter: &Painter, projection: &Projection, lowest_deg: f32, has_sp
             }
         }
         Viewpoint::Side => {
-            painter.line((0..=60).map(|step| at(0.0, step as f32 * 3.0)).collect(), faint);
+            let steps = if lowest_deg <= -90.0 { 120 } else { 60 };
+            painter.line((0..=steps).map(|step| at(0.0, step as f32 * 3.0)).collect(), faint);
             let top = at(0.0, 50.0).y;
             caption(pos2(at(180.0, 0.0).x - 6.0, top), Align2::LEFT_CENTER, "behind");
             caption(pos2(at(0.0, 0.0).x + 6.0, top), Align2::RIGHT_CENTER, "ahead");
@@ -63,12 +64,9 @@ pub fn listener(painter: &Painter, projection: &Projection) {
 
 /// Names the kinds of marker that are in the room, from the right end of `rect`.
 pub fn legend(painter: &Painter, rect: Rect, view: &View, markers: &[Marker]) {
-    let has = |derived| {
-        markers
-            .iter()
-            .filter_map(|marker| marker.source)
-            .any(|source| view.wiring.sources()[source].is_derived == derived)
-    };
+    let placed = view.wiring.placed_sources.iter().map(|placed| placed.source);
+    let sources = markers.iter().filter_map(|marker| marker.source).chain(placed);
+    let has = |derived| sources.clone().any(|source| view.wiring.sources()[source].is_derived == derived);
     let mut right = rect.right_center();
     let mut entry = |name: &str| {
         let text = painter.text(right, Align2::RIGHT_CENTER, name, theme::font(10.5), theme::TEXT_SOFT);

@@ -1,12 +1,12 @@
 //! The ring that shows, and sets, how far away the source is.
 
 use egui::{Align2, CursorIcon, Rect, Sense, Stroke, StrokeKind, Ui, WidgetInfo, remap, vec2};
-use periphon_dsp::Param;
+use periphon_dsp::{Param, Settings};
 
 use super::projection::Projection;
 use crate::panel::gestures::Gestures;
 use crate::panel::view::View;
-use crate::panel::widgets::{self, Scale, Turn};
+use crate::panel::widgets::{self, Turn};
 use crate::panel::{controls, theme};
 
 /// The ring's radius at the least distance, as a share of the speakers' ring.
@@ -19,12 +19,11 @@ const SNAP: f32 = 1.5;
 
 /// At the reference distance the ring lies on the speakers' ring.
 pub fn show(ui: &Ui, projection: &Projection, view: &View, gestures: &mut Gestures) {
-    let Some(scale) = controls::scale(Param::Distance) else { return };
     if view.wiring.idle(Param::Distance).is_some() {
         return;
     }
     let (distance_m, reference_m) = (view.settings.distance_m(), view.settings.distance_reference_m());
-    let radius = projection.radius * reach(scale, distance_m, reference_m);
+    let radius = projection.radius * reach(view.settings);
     let outward = vec2(HANDLE_RAD.sin(), -HANDLE_RAD.cos());
     let handle = Rect::from_center_size(projection.listener + radius * outward, vec2(38.0, 16.0));
 
@@ -42,8 +41,7 @@ pub fn show(ui: &Ui, projection: &Projection, view: &View, gestures: &mut Gestur
     } else if let Some(pointer) = pointer.filter(|_| ring.dragged() || knob.dragged()) {
         let pulled = pointer.distance(projection.listener);
         let snapped = (pulled - projection.radius).abs() < SNAP;
-        let distance_m =
-            if snapped { reference_m } else { distance_at(scale, pulled / projection.radius, reference_m) };
+        let distance_m = if snapped { reference_m } else { at_reach(pulled / projection.radius, view.settings) };
         gestures.turn(Param::Distance, Turn::Held(distance_m));
     }
 
@@ -57,8 +55,11 @@ pub fn show(ui: &Ui, projection: &Projection, view: &View, gestures: &mut Gestur
         .on_hover_text("Source distance. Drag it in or out; a double click returns it to the reference.");
 }
 
-fn reach(scale: Scale, distance_m: f32, reference_m: f32) -> f32 {
-    let (position, reference) = (scale.position(distance_m), scale.position(reference_m));
+/// The ring's radius at these settings, as a share of the speakers' ring.
+pub fn reach(settings: &Settings) -> f32 {
+    let Some(scale) = controls::scale(Param::Distance) else { return 1.0 };
+    let (position, reference) =
+        (scale.position(settings.distance_m()), scale.position(settings.distance_reference_m()));
     if position < reference {
         remap(position, 0.0..=reference, NEAREST..=1.0)
     } else {
@@ -66,8 +67,10 @@ fn reach(scale: Scale, distance_m: f32, reference_m: f32) -> f32 {
     }
 }
 
-fn distance_at(scale: Scale, reach: f32, reference_m: f32) -> f32 {
-    let reference = scale.position(reference_m);
+/// The distance in metres at which the ring has this [`reach`].
+pub fn at_reach(reach: f32, settings: &Settings) -> f32 {
+    let Some(scale) = controls::scale(Param::Distance) else { return settings.distance_m() };
+    let reference = scale.position(settings.distance_reference_m());
     scale.value(if reach < 1.0 {
         remap(reach, NEAREST..=1.0, 0.0..=reference)
     } else {

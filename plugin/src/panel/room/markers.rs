@@ -42,8 +42,8 @@ pub fn collect(view: &View, draft: Option<(Side, &[CustomSpeaker])>) -> Vec<Mark
         markers.extend(outputs.map(|(index, channel)| Marker { output: Some(index), ..marker(channel) }));
     }
     for (index, channel) in sources.iter().enumerate().filter(placed) {
-        let is_off = channel.is_derived && view.wiring.origins[index].is_none();
-        if !is_off && markers.iter().all(|marker| marker.source != Some(index)) {
+        let is_puck = draft.is_none() && view.wiring.placed_sources.iter().any(|placed| placed.source == index);
+        if !is_puck && view.wiring.is_in_use(index) && markers.iter().all(|marker| marker.source != Some(index)) {
             let direction = channel.direction.map(|direction| view.readings.rotation.apply(direction));
             markers.push(Marker { source: Some(index), direction, ..marker(channel) });
         }

@@ -17,6 +17,13 @@ pub enum Viewpoint {
     Side,
 }
 
+impl Viewpoint {
+    /// Follows "from".
+    pub fn name(self) -> &'static str {
+        if self == Self::Above { "above" } else { "the side" }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Projection {
     pub viewpoint: Viewpoint,
@@ -46,7 +53,8 @@ impl Projection {
                 }
             }
             Viewpoint::Side => {
-                let (radius, tilt) = ((rect.width() / 2.0).min(rect.height() * 1.6), SIDE_TILT * rect.height());
+                let radius = (rect.width() / 2.0).min(rect.height() * 1.6);
+                let tilt = SIDE_TILT * rect.height().min(1.5 * radius);
                 let depth = -lowest_deg.min(0.0).to_radians().sin();
                 let height = ((rect.height() - tilt) / (1.0 + depth)).min(radius);
                 let spare = rect.height() - tilt - height * (1.0 + depth);

@@ -2,31 +2,19 @@ use egui::{Key, Modifiers, vec2};
 use periphon_dsp::{Param, ParamKind};
 
 use super::desk::Desk;
+use crate::panel::cards::CARDS;
 
 #[test]
 fn every_parameter_has_a_control_under_its_own_name_at_most_one_click_away() {
     let mut desk = Desk::new(12, &[]);
-    let tabs = [
-        "Distance",
-        "Decode",
-        "Trims",
-        "Fill",
-        "Ambisonics",
-        "Rotation",
-        "Downmix",
-        "Heights",
-        "Headphones",
-        "Tracking",
-    ];
     for &param in Param::ALL.iter().filter(|param| ![Param::From, Param::To].contains(param)) {
         let spec = param.spec();
         desk.automate(&[("from", if param == Param::FromOrder { "ambix" } else { "auto" })]);
         let is_number = matches!(spec.kind, ParamKind::Number { .. });
         let control = if is_number { format!("{} value", spec.name) } else { spec.name.to_owned() };
-        for tab in tabs {
-            if !desk.has(&control) {
-                desk.click(&format!("{tab} card"));
-            }
+        if !desk.has(&control) {
+            let card = CARDS.iter().find(|card| card.params().any(|each| each == param));
+            desk.click(&format!("{} card", card.unwrap_or_else(|| panic!("{param:?} is on no card")).title));
         }
         let value = match spec.kind {
             ParamKind::Number { min, .. } if min != spec.default => min,

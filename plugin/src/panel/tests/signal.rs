@@ -141,3 +141,32 @@ fn an_edit_starts_the_peak_afresh_but_keeps_an_over() {
         assert!(desk.shows(shown), "{shown}");
     }
 }
+
+#[test]
+fn the_scene_marks_the_tracked_sources_where_they_are_heard() {
+    let mut desk = Desk::new(4, &[("from", "ambix"), ("to", "stereo"), ("upmix-method", "tracked"), ("yaw", "20")]);
+    // Two talkers take turns, one on the left and one in front. The channels are W, Y, Z and X.
+    let talkers = |channel: usize, frame: usize| {
+        let own_channel = if (frame / 4800).is_multiple_of(2) { 1 } else { 3 };
+        if channel == 0 || channel == own_channel { 0.2 * noise(0, frame) } else { 0.0 }
+    };
+    desk.play(1.5, talkers);
+    assert!(desk.shows("2 tracked") && desk.shows("azimuth +110°, elevation 0°") && desk.shows("azimuth +20°"));
+    desk.automate(&[("upmix-method", "multi-wave")]);
+    desk.play(0.3, talkers);
+    assert!(!desk.shows("Tracked source"));
+}
+
+#[test]
+fn the_room_shows_the_level_of_the_ambience_in_each_speaker() {
+    let mut desk = Desk::new(12, &[("from", "stereo"), ("to", "7.1.4"), ("fill", "on")]);
+    let level_db = |desk: &Desk, name: &str| -> f32 {
+        let text = desk.text_with(&format!("Ambience in {name}: ")).unwrap();
+        text.rsplit(' ').next().unwrap().replace('−', "-").parse().unwrap()
+    };
+    let before = ["Lss", "Rrs"].map(|name| level_db(&desk, name));
+    desk.enter("Fill Rear value", "-6");
+    desk.enter("Fill Top value", "off");
+    assert!(level_db(&desk, "Lss") == before[0] && (level_db(&desk, "Rrs") - before[1] + 6.0).abs() < 0.11);
+    assert!(desk.shows("Ambience in Ltf: off"));
+}
