@@ -46,6 +46,7 @@ impl Case {
 }
 
 const YAW: Automation = every(1, "yaw", &["-170", "-95", "-20", "10", "65", "130", "175"]);
+const AZIMUTH: Automation = Automation { id: "pan-azimuth", ..YAW };
 const FLY_BY: Automation = every(1, "distance", &["0.1", "0.7", "4", "20", "50"]);
 const ELEVATION: Automation = every(1, "elevation", &["15", "30", "45", "60", "40"]);
 const EVERYTHING: &str = "from=stereo to=quad surround-decode=active height-extract=active downmix=active \
@@ -79,6 +80,13 @@ pub const CASES: &[Case] = &[
     case("22.2→9.1.6, active downmix", 24, "to=9.1.6 downmix=active"),
     case("22.2→stereo, active downmix", 24, "to=stereo downmix=active"),
     case("22.2→order 7, yaw moving", 64, "from=22.2 to=ambix order=7").with(&[YAW]),
+    case("panner, mono→7.1.4, moving", 12, "from=mono to=7.1.4 panner=on pan-elevation=20").with(&[AZIMUTH]),
+    case("panner, mono→5.1, virtual height, moving", 6, "from=mono to=5.1 panner=on pan-elevation=20 height-mode=virtual")
+        .with(&[AZIMUTH]),
+    case("panner, stereo→order 7, moving", 64, "from=stereo to=ambix order=7 panner=on").with(&[AZIMUTH]),
+    case("panner, mono→binaural, moving", 2, "from=mono to=binaural panner=on").with(&[AZIMUTH]),
+    case("panner, 7.1.4→binaural, near and large, moving", 12, "to=binaural panner=on pan-size=30 distance=0.5")
+        .with(&[AZIMUTH]),
     case("order 7, yaw moving", 64, "pitch=20").with(&[YAW]),
     case("order 7→22.2", 64, "to=22.2"),
     case("order 1→3, yaw moving", 16, "from-order=1 order=3 pitch=20").with(&[YAW]),
@@ -97,6 +105,9 @@ pub const CASES: &[Case] = &[
     case("order 1→7→binaural", 4, "from=ambix to=binaural order=7"),
     case("order 1→7→binaural, tracked", 4, TRACKED_BINAURAL),
     Case { is_watched: true, ..case("order 1→7→binaural, tracked, panel open", 4, TRACKED_BINAURAL) },
+    case("order 3→binaural", 16, "to=binaural"),
+    case("order 7→binaural", 64, "to=binaural"),
+    case("order 7→binaural, live", 64, "to=binaural latency=live"),
     case("order 7→binaural, yaw moving", 64, "to=binaural pitch=20").with(&[YAW]),
     case("stereo→quad, every stage", 4, EVERYTHING),
     case("22.2→stereo, every stage", 24, BIG_DOWNMIX),

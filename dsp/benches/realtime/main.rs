@@ -3,6 +3,7 @@
 //! `--worst-block` prints only the last table, of the worst block of 64 frames.
 
 mod cases;
+mod panners;
 mod worst_block;
 
 use std::hint::black_box;
@@ -35,11 +36,15 @@ struct Load {
 
 fn main() {
     let filters: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let cases = CASES.iter().filter(|case| filters.is_empty() || filters.iter().any(|text| case.name.contains(text)));
+    let is_wanted = |name: &str| filters.is_empty() || filters.iter().any(|text| name.contains(text));
+    let cases = CASES.iter().filter(|case| is_wanted(case.name));
     if std::env::args().all(|argument| argument != "--worst-block") {
         print_start_up();
         print_kernels();
         print_loads(cases.clone());
+        if is_wanted(panners::NAME) {
+            panners::print();
+        }
     }
     worst_block::print(cases);
 }

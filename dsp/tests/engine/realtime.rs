@@ -7,7 +7,7 @@ use crate::run::{Run, run, settings};
 use crate::signal::*;
 
 /// Bus widths and settings that, between them, run every stage.
-const HEAVY: [(usize, &str); 11] = [
+const HEAVY: [(usize, &str); 15] = [
     (2, "to=quad surround-decode=active height-extract=active downmix=active height-mode=adaptive distance=0.5"),
     (12, "to=stereo downmix=active height-mode=wide distance=0.2 exciter=hard"),
     (12, "to=binaural distance=40 yaw=20"),
@@ -19,6 +19,10 @@ const HEAVY: [(usize, &str); 11] = [
     (12, "to=stereo rules=lt-rt-90 lfe-fold=low height-mode=virtual"),
     (4, "from=ambix order=4 upmix-method=tracked upmix-ambience=100"),
     (4, "from=ambix to=binaural order=5 upmix-method=tracked"),
+    (2, "to=5.1 panner=on pan-elevation=20 pan-size=30 height-mode=wide height-amount=60"),
+    (6, "to=binaural panner=on pan-azimuth=70 pan-size=30 distance=0.3 distance-channels=fronts"),
+    (2, "to=ambix order=4 panner=on pan-azimuth=-120 pan-size=10"),
+    (16, "from=ambix to=binaural roll=30"),
 ];
 
 fn random_change(random: &mut fastrand::Rng) -> (Param, f32) {

@@ -55,6 +55,9 @@ fn a_control_is_called_idle_exactly_when_moving_it_changes_nothing() {
         (6, "to=stereo rules=lt-rt"),
         (2, "to=7.1.4 fill=on"),
         (6, "to=7.1 fill=on"),
+        (6, "to=quad panner=on pan-elevation=20 height-mode=virtual distance=2 distance-channels=fronts"),
+        (1, "to=binaural panner=on distance=0.5 distance-channels=heights"),
+        (12, "to=5.1 height-mode=virtual height-amount=50"),
     ] {
         let (before, input) = (run(text), noise(1, width, 0.05));
         let (routing, sound) = (before.routing(width), before.play(&input));

@@ -1,6 +1,7 @@
 //! Plays a generated scene through the built plugin, and writes what comes out.
 
 mod scene;
+mod voice;
 
 use std::fs;
 use std::path::Path;

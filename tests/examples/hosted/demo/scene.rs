@@ -2,6 +2,8 @@
 
 use periphon_tests::Audio;
 
+use super::voice::syllable;
+
 pub const RATE_HZ: usize = 48_000;
 
 const NOTE_FRAMES: usize = RATE_HZ / 6;
@@ -24,8 +26,9 @@ pub struct Part {
     pub automation: Vec<(usize, &'static str, String)>,
 }
 
-pub fn parts() -> [Part; 12] {
+pub fn parts() -> [Part; 13] {
     let mono_on_headphones = [("from", "mono"), ("to", "binaural"), ROOM];
+    let placed = [("from", "mono"), ("to", "binaural"), ROOM, ("panner", "on"), ("distance-reference", "3")];
     let first_order_as = |order| [("from", "ambix"), ("from-order", "1"), ("to", "binaural"), ("order", order), ROOM];
     let upmixed_by = |method| [&first_order_as("7")[..], &[("upmix-method", method)]].concat();
     let stereo_with_fill = |fill| [("from", "stereo"), ("to", "binaural"), ("fill", fill), ("fill-amount", "100")];
@@ -44,6 +47,10 @@ pub fn parts() -> [Part; 12] {
             .sweep("distance-level", |_| 30.0)
             .sweep("output-gain", |_| -6.0)
             .sweep("distance", |progress| 50.0 * (0.3f32 / 50.0).powf(progress)),
+        Part::new("the panner: a voice circles, rises and comes close to the left ear", vec![song(42)], &placed)
+            .sweep("pan-azimuth", |progress| (450.0 * (progress / 0.75).min(1.0) + 180.0) % 360.0 - 180.0)
+            .sweep("pan-elevation", |progress| 70.0 * (1.0 - (progress - 0.6).abs() / 0.2).max(0.0))
+            .sweep("distance", |progress| 3.0 * (0.2f32 / 3.0).powf(((progress - 0.7) / 0.25).clamp(0.0, 1.0))),
         Part::new("a duet in first-order Ambisonics", duet(), &first_order_as("1")),
         Part::new("the same, upmixed to seventh order", duet(), &first_order_as("7")),
         Part::new("a quartet, upmixed by multi-wave: the players blur", quartet(), &upmixed_by("multi-wave")),
@@ -87,6 +94,13 @@ fn melody(notes: usize, transpose_semitones: i32) -> Vec<f32> {
     let mut channel = silence(notes);
     (0..notes).for_each(|note| pluck(&mut channel, note, transpose_semitones));
     channel
+}
+
+/// The melody, sung an octave lower and at half the pace.
+fn song(syllables: usize) -> Vec<f32> {
+    let sing =
+        |note: usize| syllable(note, 110.0 * (MELODY[note % MELODY.len()] as f32 / 12.0).exp2(), 2 * NOTE_FRAMES);
+    (0..syllables).flat_map(sing).chain(silence(0)).collect()
 }
 
 fn walk() -> Audio {
