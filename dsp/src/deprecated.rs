@@ -123,11 +123,13 @@ impl NoticeKind {
 pub(crate) mod bench {
     use crate::{Bus, Engine, Files, Settings};
 
+    /// The earlier form of [`engine_with_scalar_kernels`](crate::bench::engine_with_scalar_kernels).
     #[deprecated(since = "0.3.0", note = "use `engine_with_scalar_kernels`")]
     pub fn scalar_engine(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Engine {
         crate::bench::engine_with_scalar_kernels(rate_hz, bus, &files.into(), settings)
     }
 
+    /// The earlier form of [`engine_with_baseline_kernels`](crate::bench::engine_with_baseline_kernels).
     #[deprecated(since = "0.3.0", note = "use `engine_with_baseline_kernels`")]
     pub fn baseline_engine(rate_hz: f32, bus: Bus, files: &Files, settings: &Settings) -> Engine {
         crate::bench::engine_with_baseline_kernels(rate_hz, bus, &files.into(), settings)

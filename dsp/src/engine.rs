@@ -18,9 +18,9 @@ use self::meters::Meters;
 pub use self::prepared::PreparedResources;
 use self::prepared::ResourceSlots;
 pub use self::snapshot::{Snapshot, TrackedSource};
+use crate::equalizer::HeadphoneEq;
 use crate::format::Layout;
 use crate::geometry::HarmonicRotation;
-use crate::headphone_eq::HeadphoneEq;
 use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, FlushDenormals};
 use crate::kit::{OnDemand, Setup, Span};
@@ -99,7 +99,7 @@ impl Engine {
         self.is_choice_new |= is_new && !matches!(param.spec().kind, ParamKind::Number { .. });
     }
 
-    /// Fades to another equalizer on binaural output, or to none.
+    /// Fades to another equalizer on binaural output, or to none. [`Resources::headphone_eq`] takes precedence.
     pub fn set_headphone_eq(&mut self, eq: Option<HeadphoneEq>) {
         self.headphone_eq = (eq, self.headphone_eq.1 || eq != self.headphone_eq.0);
     }

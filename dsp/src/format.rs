@@ -1,5 +1,6 @@
 //! Formats: what the channels of a bus or a file mean.
 
+mod channel_name;
 mod convention;
 mod custom_layout;
 mod custom_limits;
@@ -11,8 +12,10 @@ mod mask;
 mod panning;
 mod scene;
 mod speaker_layout;
+mod speaker_trim;
 mod symmetry;
 
+pub(crate) use channel_name::{ChannelName, NamedChannels};
 pub(crate) use convention::ChannelGain;
 pub use convention::Convention;
 pub use custom_layout::{CustomLayout, CustomSpeaker};
@@ -23,6 +26,7 @@ pub use layout::{ChannelOrder, Layout};
 pub(crate) use panning::ADDED_HEIGHTS;
 pub(crate) use scene::Scene;
 pub(crate) use speaker_layout::{Speaker, SpeakerLayout};
+pub use speaker_trim::SpeakerTrim;
 
 /// What a set of channels means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,8 +37,9 @@ pub enum Format {
     /// The earlier name of [`Format::Custom`].
     #[deprecated(since = "0.3.0", note = "use `Format::Custom`")]
     Room,
-    /// A scene of this order.
+    /// Ambisonics of this order.
     Ambisonic(Convention, usize),
+    /// Two channels for headphones.
     Binaural,
 }
 
@@ -53,6 +58,7 @@ impl Speakers {
         Self { labels, count: list.len(), layout }
     }
 
+    /// The speakers, in the order of their channels.
     pub fn labels(&self) -> &[Label] {
         &self.labels[..self.count]
     }
@@ -80,6 +86,7 @@ impl std::fmt::Debug for Speakers {
 }
 
 impl Format {
+    /// A named layout in a channel order.
     pub fn layout(layout: Layout, order: ChannelOrder) -> Self {
         Self::Speakers(Speakers::new(layout.labels(order), Some(layout)))
     }
@@ -146,7 +153,7 @@ impl Format {
         }
     }
 
-    /// `None` for a room, which knows its own.
+    /// The number of channels. `None` for a custom layout, which knows its own.
     pub fn channel_count(&self) -> Option<usize> {
         match *self {
             Self::Speakers(speakers) => Some(speakers.count),
@@ -161,7 +168,7 @@ impl Format {
         self.channel_count().or(custom_layout.map(CustomLayout::channel_count)).unwrap_or(0)
     }
 
-    /// The channels' names as files and JSON spell them. Empty for a room.
+    /// The channels' names as files and JSON spell them. Empty for a custom layout.
     pub fn channel_names(&self) -> Vec<String> {
         match *self {
             Self::Speakers(speakers) => speakers.labels().iter().map(Label::to_string).collect(),

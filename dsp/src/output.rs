@@ -25,7 +25,8 @@ use self::mono::MonoSum;
 use self::reverb::Reverb;
 pub(crate) use self::speaker_trims::SpeakerTrims;
 use crate::engine::PreparedResources;
-use crate::headphone_eq::HeadphoneEq;
+use crate::equalizer::HeadphoneEq;
+use crate::format::SpeakerTrim;
 use crate::kit::block::Channel;
 use crate::kit::{Glide, OnDemand, Setup, Span, Write, add_channels};
 use crate::plan::{LateControls, Plan};
@@ -65,7 +66,7 @@ pub(crate) struct OutputStage {
 
 impl OutputStage {
     /// How long its output may go on after its input has ended.
-    pub(crate) const TAIL_SECONDS: f64 = SpeakerTrims::MAX_DELAY_SECONDS.max(reverb::RING_SECONDS);
+    pub(crate) const TAIL_SECONDS: f64 = SpeakerTrim::MAX_DELAY_S.max(reverb::RING_SECONDS);
 
     pub(crate) fn new(setup: Setup) -> Self {
         Self {

@@ -15,9 +15,23 @@ pub use table::*;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ParamKind {
     /// The value is an index into `names`. A host is shown `positions` steps; the spare ones act as the default.
-    Choice { names: &'static [&'static str], positions: usize },
+    Choice {
+        /// The choices, as flags and presets spell them.
+        names: &'static [&'static str],
+        /// The length of a host's list. It never changes.
+        positions: usize,
+    },
     /// The value is in `unit`. Without a unit it is a whole number.
-    Number { min: f32, max: f32, unit: &'static str, logarithmic: bool },
+    Number {
+        /// The lowest value.
+        min: f32,
+        /// The highest value.
+        max: f32,
+        /// Such as `dB`.
+        unit: &'static str,
+        /// A control moves it by equal ratios, and not by equal steps.
+        logarithmic: bool,
+    },
     /// 0 is off and 1 is on.
     Switch,
 }
@@ -28,10 +42,15 @@ pub enum ParamKind {
 pub struct ParamSpec {
     /// Never changes: the plugin's parameter id, and the command's flag.
     pub id: &'static str,
+    /// The title that hosts show.
     pub name: &'static str,
+    /// A sentence or two on what it does.
     pub help: &'static str,
+    /// The values that it takes.
     pub kind: ParamKind,
+    /// Its value in [`Settings::default`].
     pub default: f32,
+    /// Whether a host may automate it.
     pub automatable: bool,
     /// It means nothing in a render, so the command has no flag for it.
     pub is_plugin_only: bool,
@@ -42,6 +61,7 @@ pub struct ParamSpec {
 const SWITCH_NAMES: &[&str] = &["off", "on"];
 
 impl Param {
+    /// Its id, range, default and help.
     pub fn spec(self) -> &'static ParamSpec {
         &table::SPECS[self as usize]
     }

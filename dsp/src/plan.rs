@@ -89,8 +89,8 @@ impl Plan {
     }
 
     pub(crate) fn uses_resources(&self) -> bool {
-        self.flow
-            .as_ref()
-            .is_some_and(|flow| flow.from == Format::Custom || matches!(flow.to, Format::Custom | Format::Binaural))
+        let has_custom_format =
+            |flow: &Flow| flow.from == Format::Custom || matches!(flow.to, Format::Custom | Format::Binaural);
+        self.flow.as_ref().is_some_and(|flow| has_custom_format(flow) || flow.is_equalized || flow.has_matrix)
     }
 }

@@ -1,10 +1,12 @@
-//! The second box of a chain: from the sources to the output format, by one of three paths.
+//! The second box of a chain: from the sources to the output format, by one of four paths.
 
 pub(crate) mod binaural;
+mod matrix;
 pub(crate) mod rules;
 pub(crate) mod scene;
 
 use self::binaural::BinauralRenderer;
+use self::matrix::MatrixMixer;
 use self::rules::RuleMixer;
 use self::scene::SceneMixer;
 use crate::hrtf::PreparedHrtf;
@@ -48,6 +50,7 @@ pub(crate) struct Renderer {
     rules: OnDemand<RuleMixer>,
     scene: OnDemand<SceneMixer>,
     binaural: OnDemand<BinauralRenderer>,
+    matrix: OnDemand<MatrixMixer>,
     outputs: Box<[Channel]>,
 }
 
@@ -57,6 +60,7 @@ impl Renderer {
             rules: OnDemand::new(setup, RuleMixer::new),
             scene: OnDemand::new(setup, |setup| SceneMixer::new(setup, setup.output_channels)),
             binaural: OnDemand::new(setup, BinauralRenderer::new),
+            matrix: OnDemand::new(setup, MatrixMixer::new),
             outputs: Channel::many(MAX_CHANNELS),
         }
     }
@@ -65,6 +69,7 @@ impl Renderer {
     pub(crate) fn prepare(&mut self, setup: Setup) {
         self.rules.get().prepare();
         self.scene.get();
+        self.matrix.get();
         if setup.may_be_binaural() {
             self.binaural.get().prepare(setup);
         }
@@ -100,6 +105,7 @@ impl Renderer {
             Path::Rules => self.rules.get(),
             Path::Scene => self.scene.get(),
             Path::Binaural => self.binaural.get(),
+            Path::Matrix => self.matrix.get(),
         };
         (path, &mut self.outputs)
     }
@@ -111,5 +117,6 @@ pub(crate) fn routes(flow: &Flow, controls: &Controls, resources: &Resources) ->
         Path::Rules => rules::routes(flow, controls, resources),
         Path::Scene => scene::routes(flow, controls, resources),
         Path::Binaural => binaural::routes(flow, controls, resources),
+        Path::Matrix => matrix::routes(flow, resources),
     }
 }

@@ -6,6 +6,7 @@ mod idle;
 mod notices;
 mod placement;
 mod ports;
+mod resources;
 mod tracing;
 
 use std::ops::Range;
@@ -36,6 +37,7 @@ pub struct Routing {
 }
 
 impl Routing {
+    /// Works out what an engine would do with these settings, bus and resources.
     pub fn of(settings: &Settings, bus: Bus, resources: &Resources) -> Self {
         let formats = Formats::new(settings, bus, resources);
         let flow = Flow::new(&formats, settings, resources);
@@ -52,6 +54,7 @@ impl Routing {
         }
     }
 
+    /// The format that the input is read as.
     pub fn from(&self) -> Format {
         self.formats.from
     }
@@ -102,7 +105,7 @@ impl Routing {
         self.formats.passed_through(self.bus)
     }
 
-    /// Every gain from a source to an output that is not zero, before the room's trims and `output-gain`.
+    /// Every gain from a source to an output that is not zero, before the output stage.
     pub fn routes(&self) -> &[Route] {
         self.routes.get_or_init(|| tracing::to_outputs(&self.flow, &self.controls(), &self.resources))
     }
@@ -144,6 +147,7 @@ impl Routing {
             && self.flow.derivations.is_empty()
             && self.flow.fill.is_none()
             && !self.flow.is_tracked
+            && !self.flow.is_equalized
             && self.flow.bass_management == BassManagement::Off
             && self.settings.limiter() == LimiterMode::Off
             && (distance.distance_m, output_gain) == (distance.reference_m, 1.0)
@@ -152,7 +156,7 @@ impl Routing {
 
     /// What the user should be told about these settings.
     pub fn notices(&self) -> Vec<Notice> {
-        notices::all(self).into_iter().chain(coverage::notices(self)).collect()
+        notices::all(self).into_iter().chain(coverage::notices(self)).chain(resources::notices(self)).collect()
     }
 
     /// A warning if there is signal on inputs that are neither converted nor passed through.

@@ -14,6 +14,7 @@ pub struct FileError {
 }
 
 impl FileError {
+    /// An error with only its cause.
     pub fn new(cause: impl fmt::Display) -> Self {
         Self { path: None, place: None, cause: cause.to_string() }
     }
@@ -24,6 +25,7 @@ impl FileError {
         Self { place: Some(place.to_string()), ..self }
     }
 
+    /// Says which file.
     #[must_use]
     pub fn in_file(self, path: &Path) -> Self {
         Self { path: Some(path.to_owned()), ..self }

@@ -1,4 +1,4 @@
-//! Layout files: the JSON of the IEM plug-in suite, with an optional `Label` for each speaker.
+//! Layout files: the JSON of the IEM plug-in suite, with an optional `Label` and `DelayMs` for each speaker.
 
 use std::path::Path;
 
@@ -26,7 +26,7 @@ pub fn parse_layout(content: impl AsRef<[u8]>) -> Result<CustomLayout, FileError
 pub fn layout_to_json(layout: &CustomLayout) -> String {
     // The IEM plug-ins want a channel number on imaginary speakers too, so those get the unused ones at the end.
     let mut last_channel = layout.speakers().iter().filter_map(|speaker| speaker.channel).max().unwrap_or(0);
-    let entry = |speaker: &CustomSpeaker| SpeakerEntry {
+    let entry = |(speaker, &delay_ms): (&CustomSpeaker, &f32)| SpeakerEntry {
         azimuth: speaker.direction.azimuth_deg,
         elevation: speaker.direction.elevation_deg,
         radius: speaker.radius_m,
@@ -36,9 +36,10 @@ pub fn layout_to_json(layout: &CustomLayout) -> String {
             last_channel
         }),
         gain: speaker.gain,
+        delay_ms: Some(delay_ms).filter(|&delay_ms| delay_ms != 0.0),
         label: speaker.label.map(Label::name),
     };
-    let (name, loudspeakers) = (layout.name(), layout.speakers().iter().map(entry).collect());
+    let (name, loudspeakers) = (layout.name(), layout.speakers().iter().zip(layout.delays_ms()).map(entry).collect());
     let file = LayoutFile { name, loudspeaker_layout: LayoutEntry { name, loudspeakers } };
     serde_json::to_string_pretty(&file).expect("strings and numbers always serialise") + "\n"
 }
@@ -67,6 +68,8 @@ struct SpeakerEntry {
     channel: usize,
     gain: f32,
     #[serde(skip_serializing_if = "Option::is_none")]
+    delay_ms: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     label: Option<&'static str>,
 }
 
@@ -83,14 +86,17 @@ fn parse_named(bytes: &[u8], fallback_name: &str) -> Result<CustomLayout, FileEr
     // A radius that is missing among stated ones would change the delay of every other speaker.
     let needs_radius = entries.iter().any(|entry| field(entry, "Radius").is_some());
     let speakers = entries.iter().zip(1..).map(|(entry, number)| {
-        parse_speaker(entry, needs_radius).map_err(|cause| FileError::new(cause).at(format!("speaker {number}")))
+        let speaker = parse_speaker(entry, needs_radius).and_then(|speaker| Ok((speaker, delay_ms(entry)?)));
+        speaker.map_err(|cause| FileError::new(cause).at(format!("speaker {number}")))
     });
-    let mut speakers: Vec<CustomSpeaker> = speakers.collect::<Result<_, _>>()?;
+    let (mut speakers, mut delays_ms): (Vec<CustomSpeaker>, Vec<f32>) = speakers.collect::<Result<_, _>>()?;
     if let Some(decoder) = field(&file, "Decoder") {
         add_subwoofer(decoder, &mut speakers).map_err(|cause| FileError::new(cause).at("\"Decoder\""))?;
     }
     let name = [&file, layout].into_iter().filter_map(|object| field(object, "Name")?.as_str()).find(|n| !n.is_empty());
-    CustomLayout::new(name.unwrap_or(fallback_name), speakers).map_err(FileError::new)
+    delays_ms.resize(speakers.len(), 0.0);
+    let layout = CustomLayout::new(name.unwrap_or(fallback_name), speakers);
+    layout.and_then(|layout| layout.with_delays_ms(delays_ms)).map_err(FileError::new)
 }
 
 /// The IEM plug-ins name their subwoofer beside the decoder, and have −1 for none.
@@ -152,6 +158,10 @@ fn parse_speaker(entry: &Value, needs_radius: bool) -> Result<CustomSpeaker, Str
         channel: if imaginary { None } else { Some(channel(entry, "Channel")?) },
         label,
     })
+}
+
+fn delay_ms(entry: &Value) -> Result<f32, String> {
+    number(entry, "DelayMs", Some(0.0))
 }
 
 /// Keys ignore letter case, and `null` counts as absent.

@@ -7,8 +7,11 @@ mod value;
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
-use periphon_dsp::{HeadphoneEq, InputFormat, OutputFormat, Param, Resources, Settings, Specification};
+#[allow(deprecated)]
+use periphon_dsp::Files;
+use periphon_dsp::{Equalizer, HeadphoneEq, InputFormat, OutputFormat, Param, Resources, Settings, Specification};
 
 use crate::{FileError, read_limited};
 pub use built_in::BuiltInPreset;
@@ -17,9 +20,9 @@ pub use value::{value_from_text, value_to_text};
 /// These describe the input.
 const INPUT: [Param; 3] = [Param::From, Param::FromOrder, Param::FromChannelOrder];
 /// These describe where the output goes.
-const OUTPUT: [Param; 3] = [Param::To, Param::ToChannelOrder, Param::Latency];
+const OUTPUT: [Param; 5] = [Param::To, Param::ToChannelOrder, Param::Latency, Param::BassManagement, Param::Crossover];
 
-/// Values for some or all of the parameters, with the rooms and the head that go with them.
+/// Values for some or all of the parameters, with the resources that go with them.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Preset {
@@ -28,8 +31,11 @@ pub struct Preset {
     /// The earlier form of [`Self::resources`].
     #[deprecated(since = "0.3.0", note = "use `resources` and `with_resources`")]
     #[allow(deprecated)]
-    pub files: periphon_dsp::Files,
+    pub files: Files,
+    /// The headphone equalizer, if it fits into this type. [`Self::resources`] has it in any case.
     pub headphone_eq: Option<HeadphoneEq>,
+    /// The resources that the two fields above cannot hold.
+    other_resources: Resources,
     /// Width and height in logical pixels. Only a host's state has it.
     pub panel_size: Option<[u32; 2]>,
     /// The other one of the panel's settings A and B. Only a host's state has it.
@@ -62,7 +68,7 @@ impl FromIterator<(Param, f32)> for Preset {
 }
 
 impl Preset {
-    /// No document is larger. It leaves ample room for the largest head.
+    /// No document is larger. It leaves ample room for the largest HRTF.
     pub const MAX_BYTES: usize = 16 << 20;
 
     /// What a user saves: the sound, and the files that it uses. It names the input only if that was chosen.
@@ -73,21 +79,37 @@ impl Preset {
         used.input_layout.take_if(|_| settings.input() != InputFormat::Custom);
         used.output_layout.take_if(|_| settings.output() != OutputFormat::Custom);
         used.hrtf.take_if(|_| settings.output() != OutputFormat::Binaural);
+        used.headphone_eq.take_if(|_| settings.output() != OutputFormat::Binaural);
+        used.speaker_eq.take_if(|_| matches!(settings.output(), OutputFormat::Binaural | OutputFormat::Ambisonic(_)));
         let values = Param::ALL.iter().filter(is_named).map(|&param| (param, settings.get(param)));
         values.collect::<Self>().with_resources(&used)
     }
 
-    /// The custom layouts and the HRTF that it holds.
+    /// The custom layouts, HRTF, equalizers and matrix that it holds.
+    ///
+    /// An earlier release could save an equalizer whose gain overflows. That one is left out.
     #[allow(deprecated)]
     pub fn resources(&self) -> Resources {
-        (&self.files).into()
+        let mut resources = self.other_resources.clone();
+        Files { from_room: resources.input_layout, to_room: resources.output_layout, head: resources.hrtf } =
+            self.files.clone();
+        if let Some(small) = &self.headphone_eq {
+            resources.headphone_eq = Equalizer::try_from(small).ok().map(Arc::new);
+        }
+        resources
     }
 
     /// This preset, holding these resources in place of its own.
     #[allow(deprecated)]
     #[must_use]
     pub fn with_resources(self, resources: &Resources) -> Self {
-        Self { files: resources.into(), ..self }
+        let small = |equalizer: &Equalizer| {
+            HeadphoneEq::try_from(equalizer).ok().filter(|small| small.name() == equalizer.name())
+        };
+        let headphone_eq = resources.headphone_eq.as_deref().and_then(small);
+        let mut other_resources = resources.clone();
+        other_resources.headphone_eq.take_if(|_| headphone_eq.is_some());
+        Self { files: resources.into(), headphone_eq, other_resources, ..self }
     }
 
     /// Reads a preset file or a saved state.
@@ -107,8 +129,8 @@ impl Preset {
 
     /// The settings after this preset is loaded over `present`.
     ///
-    /// What it does not name goes back to its default, so that it always sounds the same. The formats and the latency
-    /// stay as they are unless it names them, and bypass and the tracker stay in any case.
+    /// What it does not name goes back to its default, so that it always sounds the same. The formats, the latency and
+    /// bass management stay as they are unless it names them, and bypass and the tracker stay in any case.
     pub fn settings_over(&self, present: &Settings) -> Settings {
         let mut settings = *present;
         for &param in Param::ALL.iter().filter(|param| !param.spec().is_plugin_only) {
@@ -120,11 +142,15 @@ impl Preset {
     }
 
     /// The resources after this preset is loaded over `present`: its own, and the present ones where it has none.
+    ///
+    /// A custom matrix does not stay, since it would take the place of the conversion that the preset asks for.
     pub fn resources_over(&self, present: &Resources) -> Resources {
         let (mut resources, present) = (self.resources(), present.clone());
         resources.input_layout = resources.input_layout.or(present.input_layout);
         resources.output_layout = resources.output_layout.or(present.output_layout);
         resources.hrtf = resources.hrtf.or(present.hrtf);
+        resources.headphone_eq = resources.headphone_eq.or(present.headphone_eq);
+        resources.speaker_eq = resources.speaker_eq.or(present.speaker_eq);
         resources
     }
 }

@@ -2,6 +2,8 @@
 
 use arrayvec::ArrayVec;
 
+use crate::equalizer::PreparedEqualizer;
+use crate::format::Format;
 use crate::geometry::harmonics::MAX_ORDER;
 use crate::hrtf::PreparedHrtf;
 use crate::kit::Setup;
@@ -15,6 +17,8 @@ pub struct PreparedResources {
     resources: Resources,
     rate_hz: f32,
     hrtf: PreparedHrtf,
+    headphone_eq: Option<PreparedEqualizer>,
+    speaker_eq: Option<PreparedEqualizer>,
     /// The output layout's, for each of the output stage's two corrections.
     trims: Option<[SpeakerTrims; 2]>,
 }
@@ -33,7 +37,9 @@ impl PreparedResources {
             .as_ref()
             .map(|custom_layout| [SpeakerTrims::new(setup, custom_layout), SpeakerTrims::new(setup, custom_layout)]);
         let hrtf = PreparedHrtf::new(resources.hrtf.clone(), setup.rate_hz);
-        Self { resources: resources.clone(), rate_hz: setup.rate_hz, hrtf, trims }
+        let [headphone_eq, speaker_eq] = [&resources.headphone_eq, &resources.speaker_eq]
+            .map(|equalizer| equalizer.as_deref().map(|equalizer| PreparedEqualizer::new(equalizer, setup.rate_hz)));
+        Self { resources: resources.clone(), rate_hz: setup.rate_hz, hrtf, headphone_eq, speaker_eq, trims }
     }
 
     pub(super) fn prepare(&self, may_be_binaural: bool) {
@@ -55,6 +61,12 @@ impl PreparedResources {
 
     pub(crate) fn hrtf(&self) -> &PreparedHrtf {
         &self.hrtf
+    }
+
+    pub(crate) fn equalizer(&self, flow: &Flow) -> Option<&PreparedEqualizer> {
+        if flow.to == Format::Binaural { &self.headphone_eq } else { &self.speaker_eq }
+            .as_ref()
+            .filter(|_| flow.is_equalized)
     }
 
     /// The output layout's trims, for one of the output stage's two corrections.

@@ -30,6 +30,7 @@ pub struct TrackedSource {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Snapshot {
+    /// The settings that play.
     pub settings: Settings,
     /// By [`Routing::inputs`](crate::Routing::inputs), then the rest of the bus.
     pub input_peaks: [f32; MAX_CHANNELS],

@@ -35,16 +35,20 @@ pub(crate) struct ChannelGain {
 }
 
 impl Convention {
+    /// Every convention.
     pub const ALL: &[Self] = &[Self::Ambix, Self::N3d, Self::Fuma, Self::Circular];
 
+    /// The name that flags, presets and hosts use.
     pub const fn name(self) -> &'static str {
         ["ambix", "n3d", "fuma", "circular"][self as usize]
     }
 
+    /// The highest order that it has.
     pub fn max_order(self) -> usize {
         if self == Self::Fuma { 3 } else { MAX_ORDER }
     }
 
+    /// How many channels it has at this order.
     pub fn channel_count(self, order: usize) -> usize {
         if self == Self::Circular { 2 * order + 1 } else { harmonics::channel_count(order) }
     }

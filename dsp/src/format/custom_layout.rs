@@ -1,4 +1,4 @@
-//! A real room: loudspeakers where they really stand.
+//! A custom layout: loudspeakers where they really stand.
 
 use super::custom_limits::{self, CustomLayoutError};
 use super::{ChannelOrder, Label, Layer, Layout};
@@ -7,12 +7,15 @@ use crate::geometry::{Direction, Loudspeaker, Triangulation, wrap_deg};
 /// One loudspeaker of a [`CustomLayout`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CustomSpeaker {
+    /// Where it stands, as the listener sees it.
     pub direction: Direction,
+    /// Its distance from the listener.
     pub radius_m: f32,
-    /// Linear. Of an imaginary speaker, it scales the share that its neighbours play for it.
+    /// Linear, and negative to invert the polarity. Of an imaginary speaker, it scales the share that its neighbours play for it.
     pub gain: f32,
     /// Counted from 0. An imaginary speaker, which only helps the triangulation, has none.
     pub channel: Option<usize>,
+    /// The standard channel that it plays. The conversion rules apply if every speaker has one.
     pub label: Option<Label>,
 }
 
@@ -26,6 +29,7 @@ impl CustomSpeaker {
 pub struct CustomLayout {
     name: String,
     speakers: Vec<CustomSpeaker>,
+    delays_ms: Vec<f32>,
     triangulation: Triangulation,
 }
 
@@ -42,7 +46,7 @@ impl CustomLayout {
         Ok(Self::triangulated(name.into(), speakers))
     }
 
-    /// A named layout as a room to start editing from.
+    /// A named layout as a custom layout to start editing from.
     pub fn from_layout(layout: Layout, order: ChannelOrder) -> Self {
         let speakers = layout.labels(order).iter().enumerate().map(|(channel, &label)| CustomSpeaker {
             direction: label.direction().unwrap_or_default(),
@@ -54,6 +58,21 @@ impl CustomLayout {
         Self::triangulated(layout.name().to_owned(), speakers.collect())
     }
 
+    /// This layout with a delay of its own for each of [`Self::speakers`]. It adds to the delay for the distance.
+    ///
+    /// # Errors
+    /// A delay is outside [`Self::DELAYS_MS`], or there is not one for each speaker.
+    pub fn with_delays_ms(self, delays_ms: Vec<f32>) -> Result<Self, CustomLayoutError> {
+        custom_limits::check_delays(&self.speakers, &delays_ms)?;
+        Ok(Self { delays_ms, ..self })
+    }
+
+    /// The own delay of each of [`Self::speakers`].
+    pub fn delays_ms(&self) -> &[f32] {
+        &self.delays_ms
+    }
+
+    /// What to call the layout in front of a user.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -91,18 +110,19 @@ impl CustomLayout {
             gain: usable(speaker.gain).into(),
         };
         let triangulation = Triangulation::new(placed.map(loudspeaker).collect());
-        Self { name, speakers, triangulation }
+        Self { name, delays_ms: vec![0.0; speakers.len()], speakers, triangulation }
     }
 }
 
 impl PartialEq for CustomLayout {
     fn eq(&self, other: &Self) -> bool {
-        self.name == other.name && self.speakers == other.speakers
+        self.name == other.name && self.speakers == other.speakers && self.delays_ms == other.delays_ms
     }
 }
 
 impl std::fmt::Debug for CustomLayout {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Room").field("name", &self.name).field("speakers", &self.speakers).finish()
+        let mut fields = formatter.debug_struct("CustomLayout");
+        fields.field("name", &self.name).field("speakers", &self.speakers).field("delays_ms", &self.delays_ms).finish()
     }
 }

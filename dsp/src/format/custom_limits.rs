@@ -1,8 +1,8 @@
-//! What a list of loudspeakers must satisfy to be a room.
+//! What a list of loudspeakers must satisfy to be a custom layout.
 
 use std::ops::RangeInclusive;
 
-use super::{CustomSpeaker, Label, Layer};
+use super::{CustomLayout, CustomSpeaker, Label, Layer};
 use crate::geometry::{Direction, wrap_deg};
 use crate::kit::block::MAX_CHANNELS;
 
@@ -16,7 +16,7 @@ const MIN_SPACING_DEG: f32 = 15.0;
 /// Lets a speaker stand exactly at a limit.
 const ROUNDING_DEG: f32 = 0.01;
 
-/// Why a list of loudspeakers is no room. Its text names the speaker.
+/// Why a list of loudspeakers is refused as a custom layout. Its text names the speaker.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CustomLayoutError {
     speaker: Option<usize>,
@@ -29,7 +29,7 @@ impl CustomLayoutError {
         self.speaker
     }
 
-    fn of_custom(message: String) -> Self {
+    fn of_layout(message: String) -> Self {
         Self { speaker: None, message }
     }
 
@@ -62,14 +62,14 @@ pub(super) fn check(speakers: &[CustomSpeaker]) -> Result<(), CustomLayoutError>
         [(real.len(), MAX_CHANNELS, "speakers"), (speakers.len() - real.len(), MAX_IMAGINARY, "imaginary speakers")]
     {
         if count > limit {
-            return Err(CustomLayoutError::of_custom(format!(
-                "the room has {count} {kind}; at most {limit} are allowed"
+            return Err(CustomLayoutError::of_layout(format!(
+                "the layout has {count} {kind}; at most {limit} are allowed"
             )));
         }
     }
     if real.iter().all(|(_, speaker)| speaker.is_lfe()) {
-        return Err(CustomLayoutError::of_custom(
-            "the room needs at least one real speaker that is not an LFE".to_owned(),
+        return Err(CustomLayoutError::of_layout(
+            "the layout needs at least one real speaker that is not an LFE".to_owned(),
         ));
     }
     speakers.iter().enumerate().try_for_each(check_alone)?;
@@ -77,6 +77,21 @@ pub(super) fn check(speakers: &[CustomSpeaker]) -> Result<(), CustomLayoutError>
         real[..position].iter().try_for_each(|&other| check_pair(entry, other))?;
     }
     [Layer::Lower, Layer::Middle, Layer::Upper].into_iter().try_for_each(|layer| check_order(&real, layer))
+}
+
+pub(super) fn check_delays(speakers: &[CustomSpeaker], delays_ms: &[f32]) -> Result<(), CustomLayoutError> {
+    if speakers.len() != delays_ms.len() {
+        let message = format!("the layout has {} speakers and {} delays", speakers.len(), delays_ms.len());
+        return Err(CustomLayoutError::of_layout(message));
+    }
+    let (least, most) = CustomLayout::DELAYS_MS.into_inner();
+    match speakers.iter().enumerate().zip(delays_ms).find(|(_, delay_ms)| !(least..=most).contains(delay_ms)) {
+        Some((entry, delay_ms)) => Err(CustomLayoutError::of(
+            entry,
+            format!("has a delay of {delay_ms} ms; it must lie between {least} and {most} ms"),
+        )),
+        None => Ok(()),
+    }
 }
 
 fn check_alone(entry: Entry<'_>) -> Result<(), CustomLayoutError> {

@@ -5,9 +5,13 @@ use crate::geometry::Direction;
 /// The height at which a channel belongs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Layer {
+    /// Below ear level.
     Lower,
+    /// At ear level.
     Middle,
+    /// Above ear level.
     Upper,
+    /// Straight overhead.
     Top,
     /// Low-frequency effects, which have no direction.
     Lfe,
@@ -36,6 +40,7 @@ macro_rules! labels {
         }
 
         impl Label {
+            /// Every label.
             pub const ALL: &[Self] = &[$(Self::$label,)*];
         }
 
@@ -111,6 +116,7 @@ impl Label {
         self.row().long_name
     }
 
+    /// The height at which it belongs.
     pub fn layer(self) -> Layer {
         self.row().layer
     }

@@ -7,16 +7,21 @@ use super::layout_table::{ROWS, Row};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ChannelOrder {
+    /// The order of the bits of a WAV channel mask, such as L R C LFE Lrs Rrs Lss Rss.
     #[default]
     Wav,
+    /// The order of ITU-R BS.2051, with the side speakers before the rear ones.
     Itu,
+    /// The order of Pro Tools, such as L C R Ls Rs LFE.
     Film,
 }
 
 impl ChannelOrder {
+    /// Every channel order.
     pub const ALL: &[Self] = &[Self::Wav, Self::Itu, Self::Film];
     pub(crate) const NAMES: &[&str] = &["wav", "itu", "film"];
 
+    /// The name that flags, presets and hosts use.
     pub fn name(self) -> &'static str {
         Self::NAMES[self as usize]
     }
@@ -29,6 +34,7 @@ pub struct Layout(u8);
 impl Layout {
     pub(crate) const COUNT: usize = ROWS.len();
 
+    /// Every named layout.
     pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
         (0..Self::COUNT).map(Self::at)
     }
@@ -38,10 +44,12 @@ impl Layout {
         Self::all().find(|layout| layout.name().eq_ignore_ascii_case(name))
     }
 
+    /// The name that flags, presets and hosts use, such as `7.1.4`.
     pub const fn name(self) -> &'static str {
         self.row().name
     }
 
+    /// Its speakers in a channel order. A layout that lacks that order gives the WAV order.
     pub fn labels(self, order: ChannelOrder) -> &'static [Label] {
         let row = self.row();
         match order {
@@ -51,6 +59,7 @@ impl Layout {
         }
     }
 
+    /// How many channels it has, LFEs included.
     pub fn channel_count(self) -> usize {
         self.row().wav.len()
     }

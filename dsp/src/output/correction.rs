@@ -3,7 +3,7 @@
 use super::bass_management::BassManager;
 use super::equalizer::EqualizerBank;
 use crate::engine::PreparedResources;
-use crate::headphone_eq::HeadphoneEq;
+use crate::equalizer::HeadphoneEq;
 use crate::kit::block::Channel;
 use crate::kit::{OnDemand, Setup, db_to_gain};
 use crate::param::BassManagement;
@@ -58,7 +58,15 @@ impl Correction {
             self.bass.get().start(flow.bass_management, &speakers, controls.crossover_hz);
             self.manages_bass = true;
         }
-        if let Some(eq) = headphone_eq.filter(|_| plan.is_binaural()) {
+        if let Some(equalizer) = resources.equalizer(flow) {
+            let [_, outputs] = flow.named_channels(resources.resources());
+            self.equalizer.get().clear();
+            for channel in 0..outputs.count {
+                let (gain, biquads) = equalizer.of_channel(&outputs, channel);
+                self.equalizer.get().tune(channel, gain, biquads);
+            }
+            self.is_equalized = true;
+        } else if let Some(eq) = headphone_eq.filter(|_| plan.is_binaural()) {
             self.equalizer.get().clear();
             for ear in 0..2 {
                 let biquads = eq.filters().map(|filter| filter.biquad(self.setup.rate_hz));

@@ -1,16 +1,14 @@
 //! Plays an equalizer: a gain and a cascade of filters of its own for each output.
 
+use crate::equalizer::MAX_BIQUADS;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::simd::{Cpu, WIDTH};
 use crate::kit::{Biquad, Buffer, Cascade, Lanes, Setup, filled};
 
-/// An equalizer's 64 filters, and as many again for its graphic curve.
-pub(crate) const MAX_SECTIONS: usize = 128;
-
 pub(crate) struct EqualizerBank {
     cpu: Cpu,
     gains: [f32; MAX_CHANNELS],
-    cascades: Buffer<Cascade<MAX_SECTIONS>>,
+    cascades: Buffer<Cascade<MAX_BIQUADS>>,
     lanes: Lanes,
 }
 

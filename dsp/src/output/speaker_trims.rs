@@ -1,10 +1,8 @@
-//! Delays and attenuates a room's nearer speakers, so that all sound as if they stood on one sphere.
+//! Plays the delay and gain trims of a custom layout's speakers.
 
 use crate::format::CustomLayout;
 use crate::kit::block::{Channel, MAX_CHANNELS};
 use crate::kit::{DelayLines, Setup};
-
-const SPEED_OF_SOUND_M_PER_S: f64 = 340.0;
 
 pub(crate) struct SpeakerTrims {
     channel_count: usize,
@@ -14,15 +12,12 @@ pub(crate) struct SpeakerTrims {
 }
 
 impl SpeakerTrims {
-    /// The longest delay that any valid room needs.
-    pub(crate) const MAX_DELAY_SECONDS: f64 = 150.0 / SPEED_OF_SOUND_M_PER_S;
-
     pub(crate) fn new(setup: Setup, custom_layout: &CustomLayout) -> Self {
-        let farthest_m = custom_layout.real_speakers().map(|(_, speaker)| speaker.radius_m).fold(0.0, f32::max);
         let (mut delay_frames, mut gains) = ([0; _], [1.0; _]);
-        for (channel, speaker) in custom_layout.real_speakers() {
-            delay_frames[channel] = setup.frames(f64::from(farthest_m - speaker.radius_m) / SPEED_OF_SOUND_M_PER_S);
-            gains[channel] = speaker.gain * (speaker.radius_m / farthest_m).sqrt();
+        for channel in 0..custom_layout.channel_count() {
+            if let Some(trim) = custom_layout.trim(channel) {
+                (delay_frames[channel], gains[channel]) = (trim.delay_frames(setup.rate_hz), trim.gain);
+            }
         }
         let lines = DelayLines::new(custom_layout.channel_count(), delay_frames.into_iter().fold(0, usize::max));
         Self { channel_count: custom_layout.channel_count(), delay_frames, gains, lines }

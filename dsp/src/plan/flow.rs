@@ -4,7 +4,8 @@ use arrayvec::ArrayVec;
 
 use super::{Derivation, Fill, Formats, IdleReason, MAX_DERIVATIONS, Purpose, Resources, panner_applies};
 use crate::conversion::{Feed, feeds, is_matrix_encoded};
-use crate::format::{Format, Scene, Speaker, SpeakerLayout};
+use crate::equalizer::Equalizer;
+use crate::format::{CustomLayout, Format, NamedChannels, Scene, Speaker, SpeakerLayout};
 use crate::kit::block::MAX_CHANNELS;
 use crate::param::{
     BassManagement, DistanceChannels, Downmix, FillMode, HeightExtract, HeightMode, Latency, LfeFold, PannerMode,
@@ -20,6 +21,8 @@ pub(crate) enum Path {
     /// Ambisonics in, out, or both.
     Scene,
     Binaural,
+    /// The user's own matrix.
+    Matrix,
 }
 
 /// What becomes of an LFE among the sources.
@@ -49,7 +52,7 @@ impl LfeWay {
 pub(crate) struct Flow {
     pub(crate) from: Format,
     pub(crate) to: Format,
-    /// The output is the input's own room, which needs no trims.
+    /// The output is the input's own custom layout, which needs no trims.
     keeps_custom_layout: bool,
     /// How many of the bus's channels are read.
     pub(crate) input_count: usize,
@@ -76,6 +79,9 @@ pub(crate) struct Flow {
     pub(crate) lfe: LfeWay,
     /// `Off` wherever the output has no subwoofer.
     pub(crate) bass_management: BassManagement,
+    pub(crate) is_equalized: bool,
+    /// The custom matrix belongs to these formats. It takes the place of every stage between distance and the output.
+    pub(crate) has_matrix: bool,
 }
 
 impl Flow {
@@ -99,7 +105,26 @@ impl Flow {
             rules: Rules::MpegH,
             lfe: LfeWay::Kept,
             bass_management: BassManagement::Off,
+            is_equalized: false,
+            has_matrix: false,
         };
+        flow.is_equalized = flow.equalizer(resources).is_some();
+        if bass_management_applies(flow.outputs(resources).as_ref()).is_ok() {
+            flow.bass_management = settings.bass_management();
+        }
+        if let Some(matrix) = resources.matrix.as_ref().filter(|_| flow.to != Format::Binaural) {
+            let [from, to] = flow.named_channels(resources);
+            flow.has_matrix = matrix.place(&from, &to).is_some();
+        }
+        if flow.has_matrix {
+            match formats.from {
+                Format::Ambisonic(convention, order) => {
+                    flow.scene = Some(Scene { convention, own_order: order, order })
+                }
+                _ => flow.distance_channels = settings.distance_channels(),
+            }
+            return flow;
+        }
         let looks_ahead = settings.latency() == Latency::Full && formats.may_analyse;
         if let Format::Ambisonic(convention, input_order) = formats.from {
             let own_order = input_order.min(formats.order);
@@ -110,9 +135,6 @@ impl Flow {
         } else {
             let settings = if formats.may_analyse { *settings } else { without_analysis(settings) };
             flow.add_speaker_stages(&settings, resources, looks_ahead);
-        }
-        if bass_management_applies(flow.outputs(resources).as_ref()).is_ok() {
-            flow.bass_management = settings.bass_management();
         }
         flow.is_tracked = settings.tracker() != TrackerMode::Off && flow.follows_the_head();
         let is_encoded = flow.scene.is_none() && flow.path() == Path::Scene;
@@ -188,14 +210,26 @@ impl Flow {
 
     /// `None` unless the output is loudspeakers.
     pub(crate) fn outputs<'a>(&self, resources: &'a Resources) -> Option<SpeakerLayout<'a>> {
-        SpeakerLayout::of_format(
-            &self.to,
-            if self.keeps_custom_layout {
-                resources.input_layout.as_deref()
-            } else {
-                resources.output_layout.as_deref()
-            },
-        )
+        SpeakerLayout::of_format(&self.to, self.output_layout(resources))
+    }
+
+    /// What the input's and the output's channels can be called in a file.
+    pub(crate) fn named_channels(&self, resources: &Resources) -> [NamedChannels; 2] {
+        [(self.from, resources.input_layout.as_deref()), (self.to, self.output_layout(resources))]
+            .map(|(format, custom_layout)| NamedChannels::new(format, custom_layout))
+    }
+
+    /// The headphones' or the speakers', whichever the output is. Ambisonics has none.
+    pub(crate) fn equalizer<'a>(&self, resources: &'a Resources) -> Option<&'a Equalizer> {
+        match self.to {
+            Format::Binaural => resources.headphone_eq.as_deref(),
+            Format::Ambisonic(..) => None,
+            _ => resources.speaker_eq.as_deref(),
+        }
+    }
+
+    fn output_layout<'a>(&self, resources: &'a Resources) -> Option<&'a CustomLayout> {
+        if self.keeps_custom_layout { resources.input_layout.as_deref() } else { resources.output_layout.as_deref() }
     }
 
     /// Loudspeakers stay where they are when the listener's head moves, so their feeds must too.
@@ -205,6 +239,7 @@ impl Flow {
 
     pub(crate) fn path(&self) -> Path {
         match (self.scene, &self.to) {
+            _ if self.has_matrix => Path::Matrix,
             (_, Format::Binaural) => Path::Binaural,
             (Some(_), _) | (None, Format::Ambisonic(..)) => Path::Scene,
             (None, _) => Path::Rules,
@@ -223,7 +258,9 @@ impl Flow {
 
     /// Whether both write to the same speakers, corrected in the same way.
     pub(crate) fn has_same_output(&self, other: &Self) -> bool {
-        let output = |flow: &Self| (flow.to, flow.output_count, flow.keeps_custom_layout, flow.bass_management);
+        let output = |flow: &Self| {
+            (flow.to, flow.output_count, flow.keeps_custom_layout, flow.bass_management, flow.is_equalized)
+        };
         output(self) == output(other)
     }
 

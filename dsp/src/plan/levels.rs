@@ -34,7 +34,7 @@ impl Flow {
     /// The channel and the level of each source that is a loudspeaker's.
     pub(crate) fn levels(&self, resources: &Resources) -> impl Iterator<Item = (usize, Level)> {
         let custom_layout = resources.input_layout.as_deref().filter(|_| self.from == Format::Custom);
-        self.sources(resources).speakers.into_iter().map(move |source| {
+        self.sources(resources).speakers.into_iter().filter(|_| !self.has_matrix).map(move |source| {
             let lfe = if source.is_lfe() { self.lfe } else { LfeWay::Kept };
             let in_layout = custom_layout.and_then(|custom_layout| {
                 custom_layout.real_speakers().find(|&(channel, _)| channel == source.channel)

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use crate::custom_matrix::CustomMatrix;
+use crate::equalizer::Equalizer;
 use crate::format::CustomLayout;
 use crate::hrtf::Hrtf;
 
-/// The custom layouts and the HRTF that the settings refer to.
+/// The custom layouts, the HRTF, the equalizers and the custom matrix. Each plays where the formats call for it.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Resources {
@@ -15,6 +17,12 @@ pub struct Resources {
     pub output_layout: Option<Arc<CustomLayout>>,
     /// The HRTF of binaural output. `None` is the built-in one.
     pub hrtf: Option<Arc<Hrtf>>,
+    /// The equalizer of binaural output.
+    pub headphone_eq: Option<Arc<Equalizer>>,
+    /// The equalizer of loudspeaker output.
+    pub speaker_eq: Option<Arc<Equalizer>>,
+    /// Takes the place of the conversion between the two formats that it belongs to.
+    pub matrix: Option<Arc<CustomMatrix>>,
 }
 
 impl Resources {
@@ -34,5 +42,23 @@ impl Resources {
     #[must_use]
     pub fn with_hrtf(self, hrtf: impl Into<Arc<Hrtf>>) -> Self {
         Self { hrtf: Some(hrtf.into()), ..self }
+    }
+
+    /// Sets [`Self::headphone_eq`].
+    #[must_use]
+    pub fn with_headphone_eq(self, equalizer: impl Into<Arc<Equalizer>>) -> Self {
+        Self { headphone_eq: Some(equalizer.into()), ..self }
+    }
+
+    /// Sets [`Self::speaker_eq`].
+    #[must_use]
+    pub fn with_speaker_eq(self, equalizer: impl Into<Arc<Equalizer>>) -> Self {
+        Self { speaker_eq: Some(equalizer.into()), ..self }
+    }
+
+    /// Sets [`Self::matrix`].
+    #[must_use]
+    pub fn with_matrix(self, matrix: impl Into<Arc<CustomMatrix>>) -> Self {
+        Self { matrix: Some(matrix.into()), ..self }
     }
 }

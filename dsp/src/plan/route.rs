@@ -8,7 +8,9 @@ use crate::conversion::{Feed, partly_equalized};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Route {
+    /// The channel that it comes from, counted from 0.
     pub input: usize,
+    /// The channel that it goes to, counted from 0.
     pub output: usize,
     /// Linear, with its sign.
     pub gain: f32,

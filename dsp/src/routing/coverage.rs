@@ -29,7 +29,7 @@ fn silent_outputs(routing: &Routing) -> Vec<usize> {
     if flow.bass_management != BassManagement::Off {
         silent.retain(|&output| outputs[output].layer != Some(Layer::Lfe));
     }
-    if flow.path() != Path::Rules {
+    if matches!(flow.path(), Path::Scene | Path::Binaural) {
         // A scene reaches every speaker that has a direction.
         silent.retain(|&output| outputs[output].layer == Some(Layer::Lfe));
         return silent;
@@ -56,6 +56,9 @@ fn silent_speakers(routing: &Routing) -> Option<Notice> {
 
 /// The first of fill's controls that would feed any of these outputs, or else why none would.
 fn remedy(routing: &Routing, silent: &[usize]) -> (String, Vec<(Param, String)>) {
+    if routing.flow.has_matrix {
+        return ("The custom matrix has only zeros there.".to_owned(), Vec::new());
+    }
     let them = if silent.len() == 1 { "it" } else { "them" };
     let mut filling = routing.settings;
     filling.set(Param::Fill, 1.0);
@@ -87,8 +90,8 @@ fn unplaced_inputs(routing: &Routing) -> Option<Notice> {
     let numbers: Vec<&str> = unplaced.map(|port| port.short.as_str()).collect();
     let text = match numbers[..] {
         [] => return None,
-        [only] => format!("Input {only} has no speaker in the room, so it is not heard."),
-        _ => format!("Inputs {} have no speaker in the room, so they are not heard.", numbers.join(", ")),
+        [only] => format!("Input {only} has no speaker in the layout, so it is not heard."),
+        _ => format!("Inputs {} have no speaker in the layout, so they are not heard.", numbers.join(", ")),
     };
     Some(notice(NoticeKind::UnusedInputs, text, "If there is an LFE, add a speaker with that label."))
 }
@@ -103,7 +106,7 @@ fn dropped_lfe(routing: &Routing) -> Option<Notice> {
     })
 }
 
-/// "C, Ls and Rs". A room's speakers that have only numbers come after `noun`.
+/// "C, Ls and Rs". A custom layout's speakers that have only numbers come after `noun`.
 fn listed(routing: &Routing, outputs: &[usize], noun: &str) -> String {
     let names: Vec<&str> = outputs.iter().map(|&output| routing.outputs[output].short.as_str()).collect();
     let (list, plural) = match names.split_last() {

@@ -22,6 +22,7 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> 
     let Routing { flow, settings, resources, .. } = routing;
     let (is_scene_in, is_scene_out) = (flow.scene.is_some(), matches!(flow.to, Format::Ambisonic(..)));
     let (distance_m, reference_m) = (settings.distance_m(), settings.distance_reference_m());
+    require(!flow.has_matrix || acts_beside_a_matrix(param, is_scene_out), "the custom matrix takes its place")?;
     if matches!(
         param,
         Param::SurroundDecode | Param::HeightExtract | Param::HeightMode | Param::Downmix | Param::Fill | Param::Upmix
@@ -167,6 +168,15 @@ pub(super) fn reason(routing: &Routing, param: Param) -> Result<(), IdleReason> 
         }
         _ => Ok(()),
     }
+}
+
+/// These say what the formats are, or act before or after the conversion.
+fn acts_beside_a_matrix(param: Param, is_scene_out: bool) -> bool {
+    use Param::*;
+    matches!(param, From | To | FromOrder | FromChannelOrder | ToChannelOrder | Latency | Bypass)
+        || matches!(param, Distance | DistanceReference | DistanceLevel | DistanceChannels | Exciter)
+        || matches!(param, BassManagement | Crossover | OutputGain | Limiter | Ceiling)
+        || param == Order && is_scene_out
 }
 
 /// The sources that heights are derived or filled from.

@@ -8,6 +8,7 @@ use super::Routing;
 use crate::format::Format;
 use crate::param::{InputFormat, Latency, OutputFormat, Param};
 
+/// What a [`Notice`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NoticeKind {
@@ -42,11 +43,19 @@ pub enum NoticeKind {
     OutOfReach,
     /// `height-mode wide` has only one speaker for a height channel.
     NoWavefront,
+    /// The custom matrix belongs to another pair of formats.
+    MatrixUnused,
+    /// The custom matrix has only zeros for some inputs.
+    MatrixDropsInputs,
+    /// The equalizer cannot be played just as it is written.
+    Equalizer,
 }
 
+/// Something that the user should know about the settings.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Notice {
+    /// What it is about.
     pub kind: NoticeKind,
     /// A sentence on what is happening.
     pub text: String,
@@ -87,7 +96,7 @@ fn missing_layouts(routing: &Routing) -> impl Iterator<Item = Notice> {
         let (name, default) = (param.spec().name, param.display(param.spec().default));
         notice(
             NoticeKind::NoCustomLayout,
-            format!("No room is loaded for {name} custom, so it acts as {default}."),
+            format!("No layout is loaded for {name} custom, so it acts as {default}."),
             "Load a layout file.",
         )
     })
@@ -160,6 +169,7 @@ fn stages(routing: &Routing) -> Vec<Notice> {
     }
     if let (Format::Ambisonic(_, order), true) = (routing.from(), is_live)
         && routing.formats.order > order
+        && !routing.flow.has_matrix
     {
         notices
             .push(fallback(format!("While Latency is live there is no upmix, and the scene stays at order {order}.")));

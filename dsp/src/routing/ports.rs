@@ -12,6 +12,7 @@ pub struct Port {
     pub name: String,
     /// For narrow places: `L`, `4`.
     pub short: String,
+    /// For people: `Left`, `ACN4, order 2`.
     pub long_name: String,
     /// Where a loudspeaker stands. An LFE has no direction.
     pub direction: Option<Direction>,

@@ -1,4 +1,4 @@
-//! The room on headphones.
+//! The reverb on headphones.
 
 use periphon_dsp::{Bus, Engine, Resources};
 
@@ -114,4 +114,16 @@ fn the_controls_move_without_a_click_and_the_room_rings_out_within_the_reported_
     let output = Run { rate_hz: 8000.0, ..run(text) }.play(&vec![input]);
     let after: Channels = output.iter().map(|ear| ear[ear.len() - 800..].to_vec()).collect();
     assert!(db(power(&after) / power(&part(&output, 0.0, 0.1))) < -90.0);
+}
+
+#[test]
+fn an_unrelated_choice_leaves_the_tail_as_it_is() {
+    let (plain, burst) =
+        (run("to=binaural reverb=0 reverb-time=1.2"), [tone(220.0, 0.05), vec![0.0; frames(0.45)]].concat());
+    let input = spread(&burst, &[1.0, 0.5]);
+    let expected = part(&plain.play(&input), 0.1, 0.5);
+    for (id, value) in [("surround-decode", "active"), ("fill", "on")] {
+        let changed = plain.clone().at(0.1, id, value).play(&input);
+        assert!(error_db(&part(&changed, 0.1, 0.5), &expected) < -80.0, "{id}");
+    }
 }

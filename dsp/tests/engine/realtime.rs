@@ -6,8 +6,10 @@ use crate::rooms::dome;
 use crate::run::{Run, run, settings};
 use crate::signal::*;
 
-/// Bus widths and settings that, between them, run every stage.
-const HEAVY: [(usize, &str); 15] = [
+/// Bus widths and settings that run many stages at once.
+const HEAVY: &[(usize, &str)] = &[
+    (12, "to=5.1 bass-management=sub-plus-10 limiter=on ceiling=-20"),
+    (6, "to=binaural reverb=-6 reverb-time=0.15 limiter=on ceiling=-20 latency=live"),
     (2, "to=quad surround-decode=active height-extract=active downmix=active height-mode=adaptive distance=0.5"),
     (12, "to=stereo downmix=active height-mode=wide distance=0.2 exciter=hard"),
     (12, "to=binaural distance=40 yaw=20"),
@@ -84,10 +86,11 @@ fn a_storm_of_changes_never_allocates_or_runs_away() {
 
 #[test]
 fn neither_block_size_nor_preparation_changes_a_sample() {
-    for (seed, (width, text)) in (1..).zip(HEAVY) {
+    for (seed, (width, text)) in (1..).zip(HEAVY.iter().copied()) {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut storm = Run { files: rooms(9), ..run(text) };
-        let changes = std::iter::repeat_with(|| random_change(&mut random)).filter(|change| change.0 != Param::Latency);
+        let changes = std::iter::repeat_with(|| random_change(&mut random))
+            .filter(|change| ![Param::Latency, Param::Limiter].contains(&change.0));
         storm.events = (1..120).zip(changes).map(|(step, (param, value))| (211 * step, param, value)).collect();
         let input = noise(seed, width, 0.5);
         let expected = storm.play(&input);
@@ -98,7 +101,7 @@ fn neither_block_size_nor_preparation_changes_a_sample() {
 
 #[test]
 fn the_vector_kernels_agree_with_their_scalar_twins() {
-    for (width, text) in HEAVY {
+    for (width, text) in HEAVY.iter().copied() {
         let input = noise(1, width, 0.2);
         let scalar = Run { build: bench::engine_with_scalar_kernels, ..run(text) }.play(&input);
         for build in [Engine::on_demand, bench::engine_with_baseline_kernels] {
@@ -110,7 +113,7 @@ fn the_vector_kernels_agree_with_their_scalar_twins() {
 
 #[test]
 fn reset_leaves_no_trace() {
-    for (width, text) in HEAVY {
+    for (width, text) in HEAVY.iter().copied() {
         let engine = || Engine::on_demand(RATE_HZ, Bus::file(width, None), &Resources::default(), &settings(text));
         let (mut used, mut fresh, mut expected) = (engine(), engine(), noise(2, 24, 0.1));
         for to in [20.0, 47.0, used.settings().get(Param::To)] {
@@ -127,7 +130,7 @@ fn reset_leaves_no_trace() {
 
 #[test]
 fn bad_samples_are_silence_and_extreme_ones_do_not_stick() {
-    for (width, text) in HEAVY {
+    for (width, text) in HEAVY.iter().copied() {
         let (mut damaged, mut clean) = (noise(3, width, 0.1), noise(3, width, 0.1));
         for (frame, sample) in [(100, f32::NAN), (900, f32::INFINITY), (901, f32::MIN)] {
             (damaged[frame % width][frame], clean[frame % width][frame]) = (sample, 0.0);
@@ -137,7 +140,10 @@ fn bad_samples_are_silence_and_extreme_ones_do_not_stick() {
         let extremes =
             [vec![1e8; 2000], vec![-1.0; 2000], spread(&noise(4, 1, 0.05)[0], &[1e9]).remove(0), vec![1e-38; 2000]];
         let output = run(text).play(&spread(&[extremes.concat(), vec![0.0; frames(1.1)]].concat(), &vec![1.0; width]));
-        assert!(peak(&output) > 1e6 && peak(&part(&output, 1.2, 1.25)) < 1e-9, "{text}");
+        assert!(
+            (peak(&output) > 1e6 || text.contains("limiter=on")) && peak(&part(&output, 1.2, 1.25)) < 1e-9,
+            "{text}"
+        );
         assert_eq!(peak(&run(text).play(&vec![vec![0.0; 3000]; width])), 0.0, "{text}");
     }
 }

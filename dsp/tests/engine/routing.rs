@@ -61,10 +61,9 @@ fn a_control_is_called_idle_exactly_when_moving_it_changes_nothing() {
     ] {
         let (before, input) = (run(text), noise(1, width, 0.05));
         let (routing, sound) = (before.routing(width), before.play(&input));
-        for &param in Param::ALL
-            .iter()
-            .filter(|param| ![Param::Latency, Param::Tracker, Param::Bypass, Param::FromOrder].contains(param))
-        {
+        for &param in Param::ALL.iter().filter(|param| {
+            ![Param::Latency, Param::Limiter, Param::Tracker, Param::Bypass, Param::FromOrder].contains(param)
+        }) {
             let values = match param.spec().kind {
                 ParamKind::Choice { names, .. } => (0..names.len().min(5)).map(|index| index as f32).collect(),
                 ParamKind::Number { min, max, .. } => vec![0.7 * min + 0.3 * max],

@@ -8,12 +8,18 @@ impl Preset {
     /// The command that renders `in.wav` with this preset.
     ///
     /// A preset holds the content of its files, and not their paths. So the line has stand-ins for them,
-    /// as it has for the audio: `from-room.json`, `to-room.json`, `head.sofa` and `headphones.txt`.
+    /// as it has for the audio: `from-room.json`, `to-room.json`, `head.sofa`, `headphones.txt`, `speakers.txt` and
+    /// `matrix.csv`.
     pub fn render_line(&self) -> String {
-        let head = self.resources().hrtf.map(|_| "--hrtf head.sofa".to_owned());
-        let eq = self.headphone_eq.map(|_| "--headphone-eq headphones.txt".to_owned());
-        let words = ["periphon render in.wav out.wav".to_owned()].into_iter().chain(self.flags()).chain(head).chain(eq);
-        words.collect::<Vec<_>>().join(" ")
+        let resources = self.resources();
+        let files = [
+            resources.hrtf.map(|_| "--hrtf head.sofa"),
+            resources.headphone_eq.map(|_| "--headphone-eq headphones.txt"),
+            resources.speaker_eq.map(|_| "--speaker-eq speakers.txt"),
+            resources.matrix.map(|_| "--matrix matrix.csv"),
+        ];
+        let flags = self.flags().chain(files.into_iter().flatten().map(str::to_owned));
+        flags.fold("periphon render in.wav out.wav".to_owned(), |line, flag| format!("{line} {flag}"))
     }
 
     /// Such as `--to stereo`, for each parameter that is not at its default.

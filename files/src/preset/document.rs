@@ -4,15 +4,19 @@ use std::fmt;
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine as _};
-use periphon_dsp::{CustomLayout, HeadphoneEq, Hrtf, Param, Resources, Specification};
+use periphon_dsp::{CustomLayout, Equalizer, Hrtf, Param, Resources, Specification};
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
 use super::{Comparison, Preset, value};
+use crate::equalizer::parse_saved_headphone_eq;
 use crate::layout::parse_json;
 use crate::text::check_size;
-use crate::{FileError, decode_text, headphone_eq_to_text, layout_to_json, parse_headphone_eq, parse_layout};
+use crate::{
+    FileError, decode_text, equalizer_to_text, headphone_eq_to_text, layout_to_json, matrix_to_csv, parse_equalizer,
+    parse_layout, parse_matrix,
+};
 
 /// Raise this with any change that earlier releases would misread, and keep reading every earlier format.
 ///
@@ -29,18 +33,22 @@ pub(super) struct Document {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) description: Option<String>,
     parameters: Entries,
-    /// Each room is the content of a layout file.
+    /// Each layout is the content of a layout file.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[serde(rename = "from_room")]
     input_layout: Option<Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     #[serde(rename = "to_room")]
     output_layout: Option<Value>,
-    /// The head's compact form, in Base64.
+    /// The HRTF's compact form, in Base64.
     #[serde(skip_serializing_if = "Option::is_none")]
     head: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    headphone_eq: Option<SavedEq>,
+    headphone_eq: Option<SavedFile>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    speaker_eq: Option<SavedFile>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matrix: Option<SavedFile>,
     #[serde(skip_serializing_if = "Option::is_none")]
     panel_size: Option<[u32; 2]>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -58,9 +66,9 @@ struct SavedComparison {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct SavedEq {
+struct SavedFile {
     name: String,
-    /// The content of an equalizer file.
+    /// The content of an equalizer or matrix file.
     text: String,
 }
 
@@ -80,18 +88,22 @@ impl Preset {
         resources.input_layout = document.input_layout.map(|layout| load_layout(&layout, "from_room")).transpose()?;
         resources.output_layout = document.output_layout.map(|layout| load_layout(&layout, "to_room")).transpose()?;
         resources.hrtf = document.head.map(|hrtf| load_hrtf(&hrtf).map_err(|error| error.at("head"))).transpose()?;
-        let headphone_eq = document.headphone_eq.as_ref().map(load_eq).transpose()?;
+        resources.speaker_eq = load_file(&document.speaker_eq, "speaker_eq", |name, text| parse_equalizer(name, text))?;
+        resources.matrix = load_file(&document.matrix, "matrix", |name, text| parse_matrix(name, text))?;
+        // Format 2 could hold an equalizer whose gain overflows. It must not keep the rest from loading.
+        let overflowing = load_file(&document.headphone_eq, "", parse_saved_headphone_eq).ok().flatten();
+        let overflowing = overflowing.filter(|small| Equalizer::try_from(&**small).is_err());
+        if overflowing.is_none() {
+            resources.headphone_eq =
+                load_file(&document.headphone_eq, "headphone_eq", |name, text| parse_equalizer(name, text))?;
+        }
         let comparison =
             document.comparison.map(load_comparison).transpose().map_err(|error| error.at("comparison"))?;
         let specification = document.specification.as_deref().map(load_specification).transpose()?;
-        let preset = Self {
-            headphone_eq,
-            panel_size: document.panel_size,
-            comparison,
-            specification,
-            ..load_values(document.parameters)?
-        };
-        Ok(preset.with_resources(&resources))
+        let preset =
+            Self { panel_size: document.panel_size, comparison, specification, ..load_values(document.parameters)? };
+        let preset = preset.with_resources(&resources);
+        Ok(Self { headphone_eq: overflowing.map(|small| *small).or(preset.headphone_eq), ..preset })
     }
 
     /// The document that [`Self::parse`] reads back.
@@ -110,9 +122,14 @@ impl Preset {
             input_layout: resources.input_layout.as_deref().map(save_layout),
             output_layout: resources.output_layout.as_deref().map(save_layout),
             head: resources.hrtf.as_ref().map(|head| BASE64_STANDARD.encode(head.to_bytes())),
-            headphone_eq: self
-                .headphone_eq
-                .map(|eq| SavedEq { name: eq.name().into(), text: headphone_eq_to_text(&eq) }),
+            headphone_eq: match &self.headphone_eq {
+                Some(small) => Some(SavedFile { name: small.name().into(), text: headphone_eq_to_text(small) }),
+                None => resources.headphone_eq.as_deref().map(save_equalizer),
+            },
+            speaker_eq: resources.speaker_eq.as_deref().map(save_equalizer),
+            matrix: resources
+                .matrix
+                .map(|matrix| SavedFile { name: matrix.name().into(), text: matrix_to_csv(&matrix) }),
             panel_size: self.panel_size,
             specification: self.specification.map(|specification| specification.name().into()),
             comparison: self.comparison.as_ref().map(|Comparison { is_b_playing, other }| SavedComparison {
@@ -180,8 +197,17 @@ fn load_hrtf(saved: &str) -> Result<Arc<Hrtf>, FileError> {
     Hrtf::from_bytes(&bytes).map(Arc::new).map_err(FileError::new)
 }
 
-fn load_eq(saved: &SavedEq) -> Result<HeadphoneEq, FileError> {
-    parse_headphone_eq(&saved.name, &saved.text).map_err(|error| FileError::new(error).at("headphone_eq"))
+fn save_equalizer(equalizer: &Equalizer) -> SavedFile {
+    SavedFile { name: equalizer.name().into(), text: equalizer_to_text(equalizer) }
+}
+
+fn load_file<T>(
+    saved: &Option<SavedFile>,
+    key: &str,
+    parse: impl Fn(&str, &str) -> Result<T, FileError>,
+) -> Result<Option<Arc<T>>, FileError> {
+    let parsed = saved.as_ref().map(|SavedFile { name, text }| parse(name, text).map(Arc::new));
+    parsed.transpose().map_err(|error| FileError::new(error).at(key))
 }
 
 /// A JSON object that keeps the order of its keys, and those that repeat.

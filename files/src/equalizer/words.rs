@@ -43,6 +43,16 @@ impl Words {
         is_next
     }
 
+    /// Goes past `word`, if it comes next and no number follows it.
+    pub(super) fn take_flag(&mut self, word: &str) -> bool {
+        let start = self.position;
+        let is_flag = self.take(word) && self.peek_number().is_none();
+        if !is_flag {
+            self.position = start;
+        }
+        is_flag
+    }
+
     pub(super) fn peek_number(&self) -> Option<&str> {
         let rest = self.rest();
         let number = rest.split(|letter: char| !letter.is_ascii_digit() && !"+-.eE".contains(letter)).next()?;
