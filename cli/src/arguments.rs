@@ -1,20 +1,23 @@
 //! The command line: subcommands, their flags and their help.
 
 mod adm;
-mod loudness;
+mod delivery;
 mod parameters;
+mod selection;
 
 use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 
 use adm::AdmOptions;
-pub(crate) use loudness::LoudnessGoal;
+pub(crate) use delivery::{Delivery, LoudnessGoal};
 pub(crate) use parameters::Request;
 use periphon_io::Bits;
 use periphon_io::stdio::is_standard;
+pub(crate) use selection::Selection;
 
 const NAME: &str = "periphon";
 const MAX_BLOCK_FRAMES: i64 = 65_536;
@@ -30,8 +33,10 @@ const RENDER_EXAMPLES: &str = "\
 Examples:
   Fold a surround mix to stereo, without its LFE, as 24-bit FLAC:
     periphon render film.wav stereo.flac --to stereo --lfe-gain off
-  Deliver a Lo/Ro downmix at -23 LUFS:
-    periphon render film.wav stereo.wav --to stereo --rules lo-ro --loudness -23 --true-peak -1
+  Deliver a Lo/Ro downmix to EBU R 128, with a report:
+    periphon render film.wav stereo.wav --to stereo --rules lo-ro --spec ebu-r128 --bits 24 --report stereo.html
+  Upmix a live album, with one gain for all of it:
+    periphon render *.wav --out-dir upmixed --gapless --preset music-upmix --loudness -18
   Sharpen a first-order recording to fifth order:
     periphon render field.wav sharp.wav --from ambix --order 5
   Play a mix on the speakers of a custom layout:
@@ -40,6 +45,11 @@ Examples:
     periphon render field.amb ears.wav --to binaural --automation turns.csv
   Take a film's sound from ffmpeg:
     ffmpeg -v error -i film.mkv -c:a pcm_f32le -f wav - | periphon render - ears.wav --to binaural";
+
+const MEASURE_EXAMPLES: &str = "\
+Examples:
+  periphon measure film.wav --tracks 1-6 --start 30
+  periphon measure *.wav --spec ebu-r128 --report qc.html";
 
 const MATRIX_EXAMPLES: &str = "\
 Examples:
@@ -51,7 +61,19 @@ Examples:
   periphon completions bash > ~/.local/share/bash-completion/completions/periphon
   periphon completions fish > ~/.config/fish/completions/periphon.fish";
 
-pub(crate) fn command() -> Command {
+/// The process's arguments. Wrong usage ends the process.
+pub(crate) fn parse() -> ArgMatches {
+    let matches = command().get_matches();
+    if let Some(("render", arguments)) = matches.subcommand()
+        && !arguments.contains_id("out-dir")
+        && arguments.get_many::<PathBuf>("OUT").is_some_and(|paths| paths.len() > 1)
+    {
+        render().error(ErrorKind::TooManyValues, "give one IN and one OUT, or several inputs and --out-dir").exit();
+    }
+    matches
+}
+
+fn command() -> Command {
     let json = || switch("json", "Print JSON for programs");
     let matrix = Command::new("matrix")
         .about("Print the gains from each input channel to each output channel")
@@ -63,8 +85,13 @@ pub(crate) fn command() -> Command {
         .mut_arg("to", |flag| flag.required_unless_present("preset"));
     let measure = Command::new("measure")
         .about("Measure loudness, its range and true peak")
-        .arg(path("FILE", "An audio file, or - for standard input"))
+        .after_help(MEASURE_EXAMPLES)
+        .arg(path("FILE", "Audio files, or - for standard input").action(ArgAction::Append))
         .arg(json())
+        .arg(switch("force", "Replace any file that has the report's name").short('f'))
+        .args(selection::flags())
+        .arg(delivery::spec("Judge each file by this specification, and exit with 3 if one misses it"))
+        .arg(delivery::report())
         .arg(split_in())
         .arg(adm::programme())
         .args(parameters::flags().filter(|flag| flag.get_id().as_str().starts_with("from")));
@@ -93,10 +120,19 @@ fn render() -> Command {
     let bits = PossibleValuesParser::new(["16", "24", "32", "float"])
         .map(|text| text.parse().map_or(Bits::Float, Bits::Integer));
     Command::new("render")
-        .about("Convert an audio file")
+        .about("Convert an audio file, or a batch of them")
+        .override_usage(
+            "periphon render [OPTIONS] <IN> <OUT>\n       periphon render [OPTIONS] <IN>... --out-dir <DIR>",
+        )
         .after_help(RENDER_EXAMPLES)
         .arg(path("IN", "A WAV, RF64, BW64, Wave64, FLAC, AIFF, CAF or Ogg Vorbis file, or - for standard input"))
-        .arg(path("OUT", "The file to write: WAV, or FLAC or .amb by its extension; - is standard output"))
+        .arg(
+            path("OUT", "The file to write: WAV, or FLAC or .amb by its extension; - is standard output")
+                .required(false)
+                .required_unless_present("out-dir")
+                .action(ArgAction::Append),
+        )
+        .args(batch_flags())
         .arg(
             path("add", "A second input, converted to the same output and mixed in")
                 .required(false)
@@ -110,7 +146,13 @@ fn render() -> Command {
             "head-locked",
             "on adds the two channels after a scene to a stereo or binaural output as they are",
         ))
-        .args(loudness::flags())
+        .args(selection::flags())
+        .arg(selection::rate())
+        .arg(on_or_off("adm", "on describes the output in ADM, as a bed or a scene, and makes 24 bits the default"))
+        .arg(delivery::spec("Set the loudness and the ceiling by this specification, and turn the limiter on"))
+        .args(delivery::flags())
+        .arg(delivery::report())
+        .arg(switch("json", "Print the figures of the file as written, for programs").help_heading(delivery::HEADING))
         .args([adm::programme(), adm::object_distance()])
         .arg(file_flag("hrtf", "FILE.sofa", "The HRTF for --to binaural, in place of the built-in one"))
         .arg(file_flag("headphone-eq", "FILE.txt", "An equalizer for --to binaural, as AutoEq publishes them"))
@@ -138,6 +180,21 @@ fn render() -> Command {
         .arg(switch("quiet", "Print only warnings and errors").short('q'))
         .arg(parameters::preset())
         .args(parameters::flags())
+}
+
+fn batch_flags() -> [Arg; 3] {
+    let folder = file_flag("out-dir", "DIR", "Render every file that is named into this folder, under its own name");
+    let extension = Arg::new("out-format").long("out-format").value_name("NAME").ignore_case(true).requires("out-dir");
+    [
+        folder.value_hint(ValueHint::DirPath),
+        extension
+            .value_parser(["wav", "flac", "amb"])
+            .help("The kind of file to write there [default: the input's, or wav]"),
+        switch("gapless", "Render the files as one stream with one gain, and cut it where they joined")
+            .requires("out-dir")
+            .conflicts_with_all(["start", "end"]),
+    ]
+    .map(|flag| flag.help_heading("Batches"))
 }
 
 /// Audio, which may be `-`.

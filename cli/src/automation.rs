@@ -41,7 +41,7 @@ impl Event {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Automation {
     path: PathBuf,
     /// In order of time. Those at the same time keep the order of their rows.
@@ -60,6 +60,22 @@ impl Automation {
             console::warn(format!("{}: it has no rows under its header", path.display()));
         }
         Ok(Self { path: path.to_owned(), events })
+    }
+
+    /// For audio that starts so far into the file. Earlier rows give its starting state.
+    pub(crate) fn starting_at(self, start_seconds: f64) -> Self {
+        let mut events = Vec::new();
+        for event in self.events {
+            let (seconds, value) = ((event.seconds - start_seconds).max(0.0), event.value_at(start_seconds));
+            let ramp = event.ramp.map(|end| RampEnd { seconds: end.seconds - start_seconds, ..end });
+            if ramp.is_some() && event.seconds < start_seconds {
+                events.push(Event { seconds, value, ramp: None, ..event });
+            }
+            if ramp.is_none_or(|end| end.seconds > 0.0) {
+                events.push(Event { seconds, value, ramp, ..event });
+            }
+        }
+        Self { events: in_order(events), ..self }
     }
 
     /// The events at the very start, and the others before the end of so many frames.

@@ -1,11 +1,66 @@
 //! Results go to standard output. Notes, warnings and progress go to standard error.
 
+mod progress;
+
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
-
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::Refusal;
+pub(crate) use progress::{Progress, Task};
+
+const WARNING: &str = "warning: ";
+
+static IS_QUIET: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    static RECORDING: RefCell<Option<Messages>> = const { RefCell::new(None) };
+}
+
+/// What was said while one file was worked on.
+#[derive(Default)]
+pub(crate) struct Messages {
+    /// Each with its prefix.
+    lines: Vec<(&'static str, String)>,
+    /// They have not been printed yet.
+    is_held: bool,
+}
+
+impl Messages {
+    /// Runs `work` and keeps what it says. Messages that are held do not mingle with those of other threads.
+    pub(crate) fn of<T>(is_held: bool, work: impl FnOnce() -> T) -> (T, Self) {
+        let outer = RECORDING.replace(Some(Self { lines: Vec::new(), is_held }));
+        let result = work();
+        (result, RECORDING.replace(outer).unwrap_or_default())
+    }
+
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        self.lines.iter().filter(|(prefix, _)| *prefix == WARNING).map(|(_, text)| text.clone()).collect()
+    }
+
+    /// Prints those that were held. One that names none of the files gets the first name in front of it.
+    pub(crate) fn release(&self, names: &[String]) {
+        let line = |(prefix, text): &(&str, String)| match names {
+            [name, ..] if !names.iter().any(|name| text.contains(name)) => {
+                format!("{prefix}{}: {text}\n", printable(name))
+            }
+            _ => format!("{prefix}{text}\n"),
+        };
+        if self.is_held {
+            write_out(&self.lines.iter().map(line).collect::<String>());
+        }
+    }
+}
+
+/// Hides notes and progress from now on.
+pub(crate) fn set_quiet(is_quiet: bool) {
+    IS_QUIET.store(is_quiet, Ordering::Relaxed);
+}
+
+fn is_quiet() -> bool {
+    IS_QUIET.load(Ordering::Relaxed)
+}
 
 pub(crate) fn print(text: &str) -> Result<(), Refusal> {
     // Results quote files. JSON leaves the C1 controls as they are, and its own escape suits text as well.
@@ -27,38 +82,38 @@ pub(crate) fn error(message: impl Display) {
 
 /// Something that may make the result other than the user meant. `--quiet` does not hide it.
 pub(crate) fn warn(message: impl Display) {
-    say("warning: ", message);
+    say(WARNING, message);
 }
 
 pub(crate) fn note(message: impl Display) {
-    say("", message);
+    if !is_quiet() {
+        say("", message);
+    }
 }
 
-fn say(prefix: &str, message: impl Display) {
+fn say(prefix: &'static str, message: impl Display) {
     let text = printable(&message.to_string());
+    RECORDING.with_borrow_mut(|recording| {
+        if !recording.as_ref().is_some_and(|messages| messages.is_held) {
+            write_out(&format!("{prefix}{text}\n"));
+        }
+        recording.iter_mut().for_each(|messages| messages.lines.push((prefix, text.clone())));
+    });
+}
+
+fn write_out(text: &str) {
     // A closed standard error is no reason to give up a render.
-    let _ = writeln!(io::stderr(), "{prefix}{text}");
+    progress::hidden_while(|| drop(io::stderr().write_all(text.as_bytes())));
 }
 
 /// Messages quote files, whose text must neither flood nor control the terminal. The end is kept, as it has the remedy.
-fn printable(message: &str) -> String {
+pub(crate) fn printable(message: &str) -> String {
     const MAX_CHARS: usize = 900;
     let mut chars = Vec::from_iter(message.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }));
     if chars.len() > MAX_CHARS {
         chars.splice(MAX_CHARS / 2..chars.len() - MAX_CHARS / 2, ['…']);
     }
     chars.into_iter().collect()
-}
-
-/// Drawn only on a terminal, and gone once it is dropped.
-pub(crate) fn progress(frames: Option<u64>, quiet: bool) -> ProgressBar {
-    let (bar, template) = match frames {
-        _ if quiet => return ProgressBar::hidden(),
-        Some(frames) => (ProgressBar::new(frames), "{wide_bar} {percent:>3} %  {eta} left "),
-        None => (ProgressBar::new_spinner(), "{spinner} {elapsed}"),
-    };
-    let style = ProgressStyle::with_template(template).expect("both templates are valid");
-    bar.with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
 /// Such as `1:02:03.500`.

@@ -12,12 +12,13 @@ use periphon_io::{Error, Reader, split};
 /// Says at once what the header's reader noticed, because that may be why the command goes on to refuse.
 pub(crate) fn open(path: &Path, arguments: &ArgMatches, request: &mut Request) -> Result<Reader, Error> {
     let mut reader = if is_split(arguments, request) { open_set(path, request)? } else { Reader::open(path)? };
-    if let Some(text) = request.yield_to_declaration(&reader.header)
-        && !matches!(arguments.try_get_one("quiet"), Ok(Some(true)))
-    {
+    reader = request.selection.choose_tracks(reader)?;
+    if let Some(text) = request.yield_to_declaration(&reader.header) {
         console::note(reader.about(text));
     }
+    // An ADM master's metadata counts from the start of the file, so it is trimmed once it is rendered.
     reader = request.open_adm(reader)?;
+    reader = request.selection.trim(reader)?;
     reader.header.warnings.iter().for_each(|text| console::warn(reader.about(text)));
     Ok(reader)
 }

@@ -5,6 +5,7 @@ mod interruption;
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use same_file::Handle;
@@ -17,23 +18,27 @@ const EXISTS: &str = "this file exists; use --force to replace it";
 const IS_NO_FILE: &str = "this is a folder, a pipe or a device; name a file to write, or - for standard output";
 const IS_INPUT: &str = "this file is also an input, which is never overwritten; choose another name";
 
-/// The files being written. Dropping one deletes it, and the signal handler must be able to do that too.
-static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
+/// The files being written, each with the number of its set. Dropping one deletes it, and the signal handler must be
+/// able to do that too.
+type Unfinished = Vec<(usize, TempPath)>;
 
-fn unfinished() -> MutexGuard<'static, Vec<TempPath>> {
+static UNFINISHED: Mutex<Unfinished> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Unfinished> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Until the lock is given back, nothing can be committed.
-fn discard() -> MutexGuard<'static, Vec<TempPath>> {
+fn discard() -> MutexGuard<'static, Unfinished> {
     let mut slots = unfinished();
     slots.clear();
     slots
 }
 
-/// They grow under temporary names beside their destinations, and are deleted unless they are committed. A process
-/// has one such set.
+/// A set of files. They grow under temporary names beside their destinations, and are deleted unless they are
+/// committed.
 pub(crate) struct Outputs {
+    number: usize,
     force: bool,
     /// Each destination, with the file that is to take its place.
     files: Vec<(PathBuf, File)>,
@@ -42,7 +47,8 @@ pub(crate) struct Outputs {
 
 impl Outputs {
     pub(crate) fn new(force: bool) -> Self {
-        Self { force, files: Vec::new(), replaces_a_file: false }
+        static SETS: AtomicUsize = AtomicUsize::new(0);
+        Self { number: SETS.fetch_add(1, Ordering::Relaxed), force, files: Vec::new(), replaces_a_file: false }
     }
 
     /// Refuses to replace any of `sources`, and to replace anything else without `force`.
@@ -67,7 +73,7 @@ impl Outputs {
         let (file, temporary) = temporary_beside(&destination)
             .map_err(|error| refusal(format!("cannot write in its folder: {}", error.kind())))?
             .into_parts();
-        slots.push(temporary);
+        slots.push((self.number, temporary));
         if let Some(existing) = &existing {
             // Not every file system has permissions, and the audio matters more.
             let _ = file.set_permissions(existing.permissions());
@@ -101,7 +107,7 @@ impl Outputs {
             destinations.push(destination);
         }
         let mut slots = unfinished();
-        let temporaries = std::mem::take(&mut *slots);
+        let temporaries = Vec::from_iter(slots.extract_if(.., |(set, _)| *set == self.number).map(|(_, path)| path));
         replace_all(temporaries.into_iter().zip(destinations.iter().map(PathBuf::as_path)))
     }
 }
@@ -109,7 +115,7 @@ impl Outputs {
 impl Drop for Outputs {
     fn drop(&mut self) {
         self.files.clear();
-        drop(discard());
+        unfinished().retain(|(set, _)| *set != self.number);
     }
 }
 

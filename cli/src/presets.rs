@@ -11,7 +11,8 @@ pub(crate) fn run(arguments: &ArgMatches) -> String {
         return format!("{}\n", Value::from_iter(presets.map(document)));
     }
     let entry = |preset: BuiltInPreset| {
-        let flags: Vec<String> = preset.preset().flags().collect();
+        let spec = preset.specification().map(|specification| format!("--spec {}", specification.name()));
+        let flags: Vec<String> = preset.preset().flags().chain(spec).collect();
         format!("{}\n  {}\n  {}\n", preset.name(), preset.description(), flags.join(" "))
     };
     presets.map(entry).collect::<Vec<_>>().join("\n")

@@ -1,113 +1,176 @@
-//! `periphon render`: each input through an engine, their sum, one gain for the loudness, and the sink.
+//! `periphon render`: one file, a batch or an album, and what is said of them at the end.
 
+mod album;
 mod inputs;
+mod job;
+mod limiting;
 mod loudness;
+mod paths;
 mod player;
-mod report;
 mod sink;
+mod spool;
 mod sum;
+mod summary;
+mod target;
+mod writing;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::ArgMatches;
-use indicatif::ProgressBar;
-use periphon_dsp::Format;
+use periphon_dsp::Param;
+use periphon_files::{read_headphone_eq, read_hrtf_with_warning};
+use periphon_io::Error;
+use serde_json::{Value, json};
 
-use crate::arguments::required;
+use crate::analysis::rounded;
+use crate::arguments::{Delivery, Request, required};
 use crate::automation::Automation;
-use crate::plan::Plan;
-use crate::{Refusal, console};
-use inputs::Inputs;
-use loudness::Normalizer;
-use periphon_io::stdio::is_standard;
-use periphon_io::{AudioBuffer, Container, Content, Error, ErrorKind, Header, Source, Target, split};
-use sink::Sink;
+use crate::batch::{self, name_of};
+use crate::console::{self, Messages};
+use crate::report::{Entry, Report};
+use crate::{Refusal, Status};
+use job::Rendered;
+use paths::Paths;
 
-pub(crate) fn run(arguments: &ArgMatches) -> Result<(), Refusal> {
-    let (out_path, quiet) = (required::<PathBuf>(arguments, "OUT"), arguments.get_flag("quiet"));
-    let container = Container::for_path(out_path).map_err(|error| error.in_file(out_path))?;
-    let automation =
-        arguments.get_one::<PathBuf>("automation").map_or(Ok(Automation::default()), |path| Automation::read(path))?;
-    let mut normalizer = Normalizer::new(arguments);
-    let (mut inputs, plan) = Inputs::open(arguments, &automation, normalizer.is_some())?;
-    if let Some(normalizer) = &mut normalizer {
-        inputs.first = normalizer.attach(inputs.first, &plan)?;
-    }
-    let target = target(arguments, container, &plan, &inputs.first.header);
-    let mut sink = open_sink(arguments, out_path, &target, &inputs.paths)?;
-    plan.warnings().for_each(console::warn);
-    target.warnings().iter().for_each(|text| console::warn(format!("{}: {text}", sink.name())));
-    plan.notes().chain(report::left_behind(&target)).filter(|_| !quiet).for_each(console::note);
-
-    let claimed_frames = inputs.frames();
-    let progress = || console::progress(claimed_frames, quiet);
-    let (mut mix, mut buffer) = inputs.mix(&plan, arguments.get_one::<u32>("block").map(|&frames| frames as usize));
-    let mut levelled =
-        normalizer.map(|it| it.first_pass(&mut *mix, &mut buffer, &plan, out_path, progress())).transpose()?;
-    let source = levelled.as_mut().map_or(&mut *mix, |(spool, _)| spool);
-    let frames = pour(source, &mut buffer, &mut sink, progress())?;
-
-    let name = sink.name();
-    let Some(levels) = sink.finish()? else { return Ok(()) };
-    mix.late_warnings().iter().for_each(console::warn);
-    automation.beyond(frames, plan.sample_rate).iter().for_each(console::warn);
-    if let Some(text) = report::clipping(levels, target.bits, &plan, levelled.is_some()) {
-        console::warn(format!("{name}: {text}"));
-    }
-    if !quiet {
-        let loudness = levelled.map(|(_, text)| text).unwrap_or_default();
-        console::note(format!("Wrote {name}: {}{loudness}", report::summary(&plan, &target, frames, levels)));
-    }
-    Ok(())
+/// What all of the files are rendered with.
+struct Options<'a> {
+    arguments: &'a ArgMatches,
+    request: Request,
+    automation: Automation,
+    delivery: Delivery,
+    /// The ceiling of a limiter that follows the sum, the change of rate and the gain.
+    late_ceiling_dbtp: Option<f32>,
+    sample_rate: Option<u32>,
 }
 
-fn target(arguments: &ArgMatches, container: Container, plan: &Plan, input: &Header) -> Target {
-    let is_copy = plan.bus.is_none();
-    let mut metadata = if is_copy { input.metadata_of_a_copy() } else { input.metadata.clone() };
-    let are_names_overruled = input.is_named_by_tracks() && input.declared.as_content() != plan.input.as_ref();
-    if !plan.keeps_channels || are_names_overruled {
-        metadata.drop_tracks();
-    }
-    if !is_copy {
-        metadata.drop_loudness();
-    }
-    let content = plan.output.clone().filter(|_| !plan.is_output_assumed);
-    let content = if metadata.is_binaural { Some(Content::new(Format::Binaural, None)) } else { content };
-    let mut target = Target::new(container, plan.output_channels, input.sample_rate);
-    target.bits = arguments.get_one("bits").copied().unwrap_or(target.bits);
-    target.mask = content.as_ref().map_or(0, |content| content.mask);
-    // A copy must not turn a doubtful mask into a certainty.
-    target.content = content.filter(|_| !(is_copy && input.declared.may_hide_a_scene()));
-    target.metadata = metadata;
-    target
-}
-
-fn open_sink(arguments: &ArgMatches, path: &Path, target: &Target, sources: &[PathBuf]) -> Result<Sink, Error> {
-    let force = arguments.get_flag("force");
-    match (is_standard(path), arguments.get_flag("split-out")) {
-        (true, true) => {
-            Err(Error::new(ErrorKind::Mismatch, "--split-out writes several files; name one in place of -"))
+impl<'a> Options<'a> {
+    fn new(arguments: &'a ArgMatches) -> Result<Self, Refusal> {
+        let mut request = Request { is_head_locked: *required(arguments, "head-locked"), ..Request::new(arguments)? };
+        let mut automation = Automation::default();
+        if let Some(path) = arguments.get_one::<PathBuf>("automation") {
+            automation = Automation::read(path)?.starting_at(request.selection.start_seconds);
+            request.paths.push(path.clone());
         }
-        (true, false) => Sink::standard_output(target, sources),
-        (false, false) => Sink::files(&[(path.to_owned(), target.clone())], force, sources),
-        (false, true) => {
-            let targets = split::targets(path, target).map_err(|error| error.in_file(path))?;
-            let sink = Sink::files(&targets, force, sources)?;
-            split::strays(&targets).iter().for_each(console::warn);
-            Ok(sink)
+        if let Some(path) = arguments.get_one::<PathBuf>("hrtf") {
+            let (hrtf, warning) = read_hrtf_with_warning(path)?;
+            warning.iter().for_each(console::warn);
+            request.resources.hrtf = Some(Arc::new(hrtf));
+            request.paths.push(path.clone());
         }
+        if let Some(path) = arguments.get_one::<PathBuf>("headphone-eq") {
+            request.headphone_eq = Some(read_headphone_eq(path)?);
+            request.paths.push(path.clone());
+        }
+        request.has_second = arguments.contains_id("add");
+        let delivery = Delivery::new(arguments, &mut request)?;
+        request.is_measured = delivery.goal.is_some() || delivery.true_peak_dbtp.is_some();
+
+        // Only the engine's own limiter follows automation, and only one after the engine can be the last stage.
+        let (sample_rate, automated) = (arguments.get_one("rate").copied(), automation.params());
+        let must_be_late = delivery.goal.is_some() || request.has_second || sample_rate.is_some();
+        if delivery.is_limited && must_be_late && automated.contains(&Param::Ceiling) {
+            return Err("the ceiling cannot be automated together with --loudness, --spec, --add or --rate".into());
+        }
+        let needs_the_engine =
+            [Param::Ceiling, Param::From, Param::To, Param::ToChannelOrder].iter().any(|it| automated.contains(it));
+        let is_late = delivery.is_limited && (must_be_late || !needs_the_engine);
+        let late_ceiling_dbtp = is_late.then(|| request.settings.ceiling_dbtp());
+        if is_late {
+            Delivery::take_limiter_from(&mut request);
+        }
+        Ok(Self { arguments, request, automation, delivery, late_ceiling_dbtp, sample_rate })
+    }
+
+    fn has_report(&self) -> bool {
+        self.arguments.contains_id("report")
+    }
+
+    /// Whether the output is measured as it is written.
+    fn is_analysed(&self) -> bool {
+        self.request.is_measured || self.has_report() || self.arguments.get_flag("json")
     }
 }
 
-/// Returns how many frames there were.
-fn pour(mix: &mut dyn Source, buffer: &mut AudioBuffer, sink: &mut Sink, progress: ProgressBar) -> Result<u64, Error> {
-    let mut total = 0;
-    while !sink.is_closed()
-        && let frames @ 1.. = mix.read(buffer, buffer.capacity_frames())?
-    {
-        sink.write(buffer, frames)?;
-        total += frames as u64;
-        progress.set_position(total);
+/// What became of one input.
+struct Outcome<'a> {
+    paths: &'a Paths,
+    result: Result<&'a Rendered, &'a str>,
+    warnings: Vec<String>,
+}
+
+pub(crate) fn run(arguments: &ArgMatches) -> Result<Status, Refusal> {
+    console::set_quiet(arguments.get_flag("quiet"));
+    let (options, shared_messages) = Messages::of(false, || Options::new(arguments));
+    let mut options = options?;
+    let files = paths::list(arguments, &options.request)?;
+    options.request.paths.extend(files.iter().map(|paths| paths.input.clone()));
+    if let Some(folder) = arguments.get_one::<PathBuf>("out-dir") {
+        std::fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder))?;
     }
-    Ok(total)
+    let report = Report::create(arguments, &options.request.paths)?;
+
+    let jobs = Vec::from_iter(files.chunks(if arguments.get_flag("gapless") { files.len() } else { 1 }));
+    let finished = batch::run(
+        &jobs,
+        |files| files.iter().flat_map(Paths::both).collect(),
+        |files, task| job::run(files, &options, task),
+    );
+    let mut outcomes = Vec::new();
+    for (files, job) in jobs.iter().zip(&finished) {
+        for (index, paths) in files.iter().enumerate() {
+            let result = job.result.as_ref().map(|all| all.get(index)).map_err(String::as_str);
+            // Nothing is said of a render whose reader has closed the pipe.
+            let Some(result) = result.transpose() else { return Ok(Status::Done) };
+            let is_anothers = |text: &&String| !paths.is_named_in(text) && files.iter().any(|it| it.is_named_in(text));
+            let own = job.warnings.iter().filter(|text| !is_anothers(text)).cloned();
+            outcomes.push(Outcome {
+                paths,
+                result,
+                warnings: shared_messages.warnings().into_iter().chain(own).collect(),
+            });
+        }
+    }
+
+    let is_batch = arguments.contains_id("out-dir");
+    if !is_batch && outcomes[0].result.is_err() {
+        return Ok(Status::Failed);
+    }
+    if arguments.get_flag("json") {
+        let value = if is_batch { outcomes.iter().map(as_json).collect() } else { as_json(&outcomes[0]) };
+        console::print(&format!("{value}\n"))?;
+    }
+    if let Some(report) = report {
+        report.write(&Vec::from_iter(outcomes.iter().filter_map(as_entry)))?;
+    }
+    Ok(batch::status(outcomes.iter().map(|outcome| outcome.result.map(|it| it.measured.as_ref()).map_err(drop))))
+}
+
+fn as_json(Outcome { paths, result, warnings }: &Outcome) -> Value {
+    let mut value = match result {
+        Ok(Rendered { measured: Some(measured), level, album_lufs, .. }) => {
+            let mut value = measured.to_json();
+            value["passed"] = measured.verdict.as_ref().is_none_or(|verdict| verdict.has_passed()).into();
+            (value["sample_rate"], value["frames"]) = (measured.sample_rate.into(), measured.analysis.frames.into());
+            value["gain_db"] = level.gain_db.map(rounded).into();
+            value["limiter_reduction_db"] = level.reduction_db.map(rounded).into();
+            if let Some(lufs) = album_lufs {
+                value["album_loudness_lufs"] = rounded(*lufs).into();
+            }
+            value
+        }
+        _ => json!({"passed": false, "error": result.err()}),
+    };
+    (value["input"], value["file"]) = (name_of(&paths.input).into(), name_of(&paths.output).into());
+    value["warnings"] = warnings.clone().into();
+    value
+}
+
+fn as_entry<'a>(Outcome { paths, result, warnings }: &'a Outcome) -> Option<Entry<'a>> {
+    Some(Entry {
+        name: name_of(if result.is_ok() { &paths.output } else { &paths.input }),
+        measured: result.map(|rendered| rendered.measured.as_ref()).transpose()?,
+        processing: result.ok().map(|it| format!("from {}: {}{}", name_of(&paths.input), it.formats, it.level)),
+        warnings,
+    })
 }

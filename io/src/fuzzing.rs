@@ -4,7 +4,7 @@ use crate::flac::Shape;
 use crate::flac::decode::FrameDecoder;
 use crate::flac::encode::FrameEncoder;
 use crate::ixml::{self, Ixml};
-use crate::{AudioBuffer, Bits, Container, Declared, Reader, Source, Target, comments, riff_lists};
+use crate::{AudioBuffer, Container, Declared, Reader, Source, Target, comments, riff_lists};
 
 pub use crate::adm::fuzzing::xml as adm;
 
@@ -17,16 +17,20 @@ pub fn audio(bytes: &[u8]) {
     for mut reader in Reader::of_bytes(bytes) {
         crate::adm::describe(&mut reader);
         let header = &reader.header;
-        let (channels, sample_rate, content) =
-            (header.channels, header.sample_rate, header.declared.as_content().cloned());
-        assert!(content.iter().all(|content| content.short_names().len() == channels));
-        let (container, bits, metadata) = (Container::Wav, Bits::Float, header.metadata_of_a_copy());
-        let mut target = Target { container, bits, channels, sample_rate, content, mask: 0, metadata };
+        assert!(header.declared.as_content().iter().all(|content| content.short_names().len() == header.channels));
+        let mut target = Target::for_audio(Container::Wav, header);
         let mut warnings = Vec::new();
         Ixml::parse(ixml::compose(&target).as_bytes(), &mut warnings);
         assert!(warnings.is_empty(), "{warnings:?}");
         target.metadata.drop_tracks();
-        drop((comments::compose(&target), riff_lists::compose(&target.metadata), target.left_behind()));
+        drop((
+            comments::compose(&target),
+            riff_lists::compose(&target.metadata),
+            target.left_behind(),
+            target.warnings(),
+        ));
+        target.metadata.trim(100, 1000);
+        target.metadata.resample([target.sample_rate, 44_100]);
 
         if let Declared::Mapped { content, mapping, .. } = header.declared.clone() {
             mapping.remarks(&content, 0).for_each(drop);

@@ -66,6 +66,16 @@ impl Metadata {
         names.iter().any(|name| !name.is_empty()).then_some(names)
     }
 
+    /// Names the channels. There must be one name for each.
+    pub fn set_track_names(&mut self, names: &[&str]) {
+        self.tracks = names.iter().map(|&name| Track::named(name.into())).collect();
+    }
+
+    /// The tags and their values, under the names that Vorbis comments have, such as `TITLE`.
+    pub fn tags(&self) -> &[(String, String)] {
+        &self.tags
+    }
+
     /// Forgets the track names, for an output whose channels are not the input's.
     pub fn drop_tracks(&mut self) {
         self.tracks.clear();

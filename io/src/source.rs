@@ -23,7 +23,7 @@ pub trait Source {
 }
 
 /// What is known about audio before its samples are read.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Header {
     /// The container and the sample format, such as `WAV, 24-bit integer`.
@@ -86,6 +86,14 @@ pub struct Reader {
 }
 
 impl Reader {
+    /// A reader of audio of your own, which declares no format. Messages call it `name`.
+    pub fn new(source: impl Source + 'static, name: &Path, channels: usize, sample_rate: u32) -> Self {
+        let (declared, metadata, warnings) = Default::default();
+        let encoding = "32-bit float".to_owned();
+        let header = Header { encoding, channels, sample_rate, frames: None, declared, metadata, adm: None, warnings };
+        Self::from_source(header, name, Box::new(source))
+    }
+
     pub(crate) fn from_source(header: Header, path: &Path, source: Box<dyn Source>) -> Self {
         Self { header, path: path.to_owned(), files: Vec::new(), file: None, source }
     }

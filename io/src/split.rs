@@ -139,9 +139,19 @@ pub fn targets(path: &Path, whole: &Target) -> Result<Vec<(PathBuf, Target)>, Er
         metadata.drop_tracks();
         metadata.tracks =
             vec![Track::named(names.get(channel).filter(|name| !name.is_empty()).map_or(ending, |&name| name.into()))];
-        (path.with_file_name(name), Target { channels: 1, content: None, mask: 0, metadata, ..*whole })
+        (
+            path.with_file_name(name),
+            Target { channels: 1, content: None, mask: 0, metadata, has_loudness: false, ..*whole },
+        )
     };
     Ok(endings.into_iter().enumerate().map(part).collect())
+}
+
+/// The name of the whole that `path` is one file of: `reel.L.wav` gives `reel.wav`.
+pub fn whole_name(path: &Path) -> Option<PathBuf> {
+    let (stem, _) = members::split_name(path)?;
+    let stem = Some(stem.trim_end_matches(members::SEPARATORS)).filter(|stem| !stem.is_empty())?;
+    Some(path.with_file_name(format!("{stem}.{}", path.extension()?.display())))
 }
 
 /// A warning if files of an older set would be read back as part of this one.

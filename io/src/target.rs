@@ -75,13 +75,15 @@ pub struct Target {
     pub mask: u32,
     /// Timecode, notes, track names, markers and tags.
     pub metadata: Metadata,
+    /// Whether a WAV file leaves room for [`Writer::set_loudness`](crate::Writer::set_loudness).
+    pub has_loudness: bool,
 }
 
 impl Target {
     /// A file in the container's default sample format, which declares no format and carries no metadata.
     pub fn new(container: Container, channels: usize, sample_rate: u32) -> Self {
         let (bits, metadata) = (container.default_bits(), Metadata::default());
-        Self { container, bits, channels, sample_rate, content: None, mask: 0, metadata }
+        Self { container, bits, channels, sample_rate, content: None, mask: 0, metadata, has_loudness: false }
     }
 
     /// A file for the audio that `header` describes, with its format and its metadata.
@@ -94,6 +96,15 @@ impl Target {
             content: content.filter(|_| !header.declared.may_hide_a_scene()),
             metadata: header.metadata_of_a_copy(),
             ..Self::new(container, header.channels, header.sample_rate)
+        }
+    }
+
+    /// The container and the sample format, in the words of [`Header::encoding`].
+    pub fn encoding(&self) -> String {
+        let container = if self.container == Container::Flac { "FLAC" } else { "WAV" };
+        match self.bits {
+            Bits::Integer(bits) => format!("{container}, {bits}-bit integer"),
+            Bits::Float => format!("{container}, 32-bit float"),
         }
     }
 

@@ -7,11 +7,11 @@ use std::sync::Arc;
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command};
-use periphon_dsp::{Format, HeadphoneEq, InputFormat, Param, ParamKind, Resources, Settings};
+use periphon_dsp::{Format, HeadphoneEq, InputFormat, Param, ParamKind, Resources, Settings, Specification};
 use periphon_files::{BuiltInPreset, FileError, Preset, read_layout};
 use periphon_io::{Declared, Header};
 
-use super::AdmOptions;
+use super::{AdmOptions, Selection};
 
 /// What the flags ask of the engine.
 #[derive(Default)]
@@ -23,6 +23,9 @@ pub(crate) struct Request {
     pub(crate) given: Vec<Param>,
     /// Those whose value is a preset's. The user did not ask for them one by one, so they earn no warning.
     pub(crate) preset_params: Vec<Param>,
+    /// The one that a built-in preset stands for.
+    pub(crate) specification: Option<Specification>,
+    pub(crate) selection: Selection,
     /// The files that were read.
     pub(crate) paths: Vec<PathBuf>,
     pub(crate) adm: AdmOptions,
@@ -38,7 +41,8 @@ pub(crate) struct Request {
 
 impl Request {
     pub(crate) fn new(arguments: &ArgMatches) -> Result<Self, FileError> {
-        let mut request = Self { adm: AdmOptions::new(arguments), ..Self::default() };
+        let mut request =
+            Self { adm: AdmOptions::new(arguments), selection: Selection::new(arguments), ..Self::default() };
         if let Ok(Some(name)) = arguments.try_get_one::<PathBuf>("preset") {
             request.take_preset(name)?;
         }
@@ -46,9 +50,25 @@ impl Request {
         Ok(request)
     }
 
+    /// A copy for one input, which will add what only its file knows.
+    pub(crate) fn for_input(&self, arguments: &ArgMatches) -> Self {
+        Self {
+            resources: self.resources.clone(),
+            given: self.given.clone(),
+            preset_params: self.preset_params.clone(),
+            selection: self.selection.clone(),
+            paths: self.paths.clone(),
+            adm: AdmOptions::new(arguments),
+            ..*self
+        }
+    }
+
     fn take_preset(&mut self, name: &Path) -> Result<(), FileError> {
         let preset = match BuiltInPreset::find(&name.to_string_lossy()) {
-            Ok(built_in) => built_in.preset(),
+            Ok(built_in) => {
+                self.specification = built_in.specification();
+                built_in.preset()
+            }
             Err(error) if !names_a_file(name) => {
                 return Err(FileError::new(format!("{error}; see `periphon presets`")));
             }
@@ -194,6 +214,8 @@ pub(super) fn add_from() -> Arg {
 fn unit_name(unit: &str) -> &'static str {
     match unit {
         "dB" => "DB",
+        "dBTP" => "DBTP",
+        "Hz" => "HZ",
         "°" => "DEGREES",
         "m" => "METRES",
         "s" => "SECONDS",

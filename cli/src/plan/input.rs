@@ -204,6 +204,7 @@ fn in_given_order(format: Format, request: &Request) -> Format {
 /// Whether the output is the input, whichever format that is. The other parameters only shape what these turn on.
 fn leaves_audio_alone(request: &Request) -> bool {
     use Param::*;
+    let later = Param::ALL.iter().copied().skip_while(|&param| param != Limiter);
     let switches = [
         To,
         FromOrder,
@@ -220,7 +221,7 @@ fn leaves_audio_alone(request: &Request) -> bool {
         HeightTrim,
         Fill,
     ];
-    switches.into_iter().all(|param| request.is_default(param))
+    switches.into_iter().chain(later).all(|param| request.is_default(param))
         && request.settings.distance_m() == request.settings.distance_reference_m()
 }
 

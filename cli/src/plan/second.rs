@@ -46,7 +46,7 @@ impl Plan {
         if reader.header.sample_rate != self.sample_rate {
             let (own, first) = (reader.header.sample_rate, self.sample_rate);
             return Err(reader
-                .about(format!("its sample rate is {own} Hz, and IN's is {first} Hz; resample it first"))
+                .about(format!("its sample rate is {own} Hz, and IN's is {first} Hz; convert it first, with --rate"))
                 .into());
         }
         let (mut input, reader) = Input::identify(&mut request, reader, false)?;

@@ -1,211 +1,181 @@
-//! `--loudness` and `--true-peak`: one gain for the whole output.
+//! `--loudness` and `--true-peak`: one gain for the whole output, in front of the limiter if that is on.
 //!
 //! The first pass renders into a temporary file and measures. So a pipe is read once, and the engine runs once.
 
 use std::cell::RefCell;
-use std::fs::File;
-use std::io::{Read, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
-use clap::ArgMatches;
-use indicatif::ProgressBar;
 use periphon_dsp::{Loudness, LoudnessMeter, Param};
+use periphon_io::{AudioBuffer, Content, Error, Reader, Source};
 
+use super::Options;
+use super::limiting::limited;
+use super::spool::Spool;
+use crate::Refusal;
+use crate::analysis::why_no_loudness;
 use crate::arguments::LoudnessGoal;
+use crate::console::{self, Task};
 use crate::plan::Plan;
-use crate::{Refusal, console};
-use periphon_io::stdio::is_standard;
-use periphon_io::{AudioBuffer, Content, Error, ErrorKind, Reader, Source};
 
-const ATTACHED: &str = "attaching to the input made sure of it";
-const BLOCK_SECONDS: f64 = 0.4;
 /// Below this, the fixed gate at −70 LUFS lies above the relative one, so a gain changes which blocks count.
 const GATE_MATTERS_LUFS: f64 = -60.0;
 /// Keeps rounding from carrying the peak over its limit.
 const PEAK_MARGIN_DB: f64 = 0.001;
+/// A peak this far below the ceiling leaves the limiter nothing to do.
+const IDLE_LIMITER_DB: f64 = 0.5;
+const SEARCH_TOLERANCE_LU: f64 = 0.04;
+/// With the pass that writes the file, that makes six.
+const MAX_SEARCH_PASSES: usize = 5;
+/// The most gain that is added to make up for the limiter. Beyond it the sound is flattened, and hardly any louder.
+const MAX_MAKE_UP_DB: f64 = 20.0;
 
-pub(super) struct Normalizer {
-    goal: Option<LoudnessGoal>,
-    limit_dbtp: Option<f64>,
+type SharedMeter = Rc<RefCell<LoudnessMeter>>;
+
+pub(super) struct Normalizer<'a> {
+    options: &'a Options<'a>,
+    output: &'a Content,
     /// For `--loudness input`.
-    input_meter: Option<Rc<RefCell<LoudnessMeter>>>,
-    input_path: PathBuf,
+    input_meter: Option<SharedMeter>,
 }
 
-impl Normalizer {
-    pub(super) fn new(arguments: &ArgMatches) -> Option<Self> {
-        let (goal, limit_dbtp) = (arguments.get_one("loudness").copied(), arguments.get_one("true-peak").copied());
-        (goal.is_some() || limit_dbtp.is_some()).then(|| Self {
-            goal,
-            limit_dbtp,
-            input_meter: None,
-            input_path: PathBuf::new(),
-        })
-    }
+/// The audio at its new level, before any limiter.
+pub(super) struct Levelled {
+    pub(super) reader: Reader,
+    pub(super) gain_db: f64,
+    pub(super) wanted_lufs: Option<f64>,
+}
 
-    /// Refuses what cannot be measured, and listens to the input if its loudness is the goal.
-    pub(super) fn attach(&mut self, reader: Reader, plan: &Plan) -> Result<Reader, Refusal> {
-        let (Some(input), Some(_)) = (&plan.input, &plan.output) else {
-            return Err("--loudness and --true-peak need one output format, and the automation changes it".into());
-        };
+impl<'a> Normalizer<'a> {
+    /// Listens to the input if its loudness is the goal.
+    pub(super) fn attach(options: &'a Options, plan: &'a Plan, output: &'a Content, reader: Reader) -> (Self, Reader) {
         let is_automated = plan.events.iter().any(|event| event.param == Param::OutputGain);
-        if self.goal.is_some() && plan.settings.get(Param::OutputGain) != 0.0 && !is_automated {
-            console::warn("--output-gain has no effect: --loudness sets the level");
+        let is_presets = options.request.preset_params.contains(&Param::OutputGain);
+        if options.delivery.goal.is_some() && plan.settings.output_gain_db() != 0.0 && !is_automated && !is_presets {
+            let flag = if options.arguments.contains_id("loudness") { "--loudness" } else { "the specification" };
+            console::warn(format!("--output-gain has no effect: {flag} sets the level"));
         }
-        self.input_path = reader.path.clone();
-        if self.goal != Some(LoudnessGoal::Input) {
-            return Ok(reader);
-        }
-        let meter = self.input_meter.insert(Rc::new(RefCell::new(meter_for(input, plan)))).clone();
-        Ok(reader.wrap(|_, source| Box::new(Metered { source, meter, channels: input.channel_count() })))
+        let Some(input) = plan.input.as_ref().filter(|_| options.delivery.goal == Some(LoudnessGoal::Input)) else {
+            return (Self { options, output, input_meter: None }, reader);
+        };
+        let meter = Rc::new(RefCell::new(meter_for(input, plan.sample_rate)));
+        let normalizer = Self { options, output, input_meter: Some(meter.clone()) };
+        (normalizer, reader.wrap(|_, source| Box::new(Metered { source, meter, channels: input.channel_count() })))
     }
 
-    /// Plays all of `mix`. Returns it at its new level, and what to say of that.
-    pub(super) fn first_pass(
+    /// Plays all of `mix`, and finds its gain.
+    pub(super) fn level(
         &self,
-        mix: &mut dyn Source,
+        mix: &mut Reader,
         buffer: &mut AudioBuffer,
-        plan: &Plan,
         out_path: &Path,
-        progress: ProgressBar,
-    ) -> Result<(Spool, String), Refusal> {
-        let output = plan.output.as_ref().expect(ATTACHED);
-        let mut spool = Spool::beside(out_path, plan.output_channels)?;
-        let mut meter = meter_for(output, plan);
-        while let frames @ 1.. = mix.read(buffer, buffer.capacity_frames())? {
-            measure(&mut meter, buffer, spool.channels, frames);
-            spool.write(buffer, frames)?;
-            progress.inc(frames as u64);
-        }
-        drop(progress);
-        let played = meter.finish();
+        task: &mut Task,
+    ) -> Result<Levelled, Refusal> {
+        let mut spool = Spool::beside(out_path, mix.header.channels, mix.header.sample_rate)?;
+        task.start_pass(mix.header.frames, 0.5);
+        let played = self.measure(mix, buffer, task, |buffer, frames| spool.write(buffer, frames))?;
+        let integrated = |loudness: Loudness, subject: &str| {
+            let cause = format!("{subject} is {}, so there is no loudness to set", why_no_loudness(&loudness));
+            loudness.integrated_lufs.ok_or_else(|| mix.about(cause))
+        };
+        let wanted_lufs = match (self.options.delivery.goal, &self.input_meter) {
+            (Some(LoudnessGoal::Lufs(lufs)), _) => Some(lufs),
+            (_, Some(meter)) => Some(integrated(meter.borrow_mut().finish(), "it")?),
+            _ => None,
+        };
 
-        let (mut gain_db, mut reached_lufs) = (0.0, played.integrated_lufs);
-        if let Some(goal) = self.goal {
-            let wanted_lufs = match goal {
-                LoudnessGoal::Lufs(lufs) => lufs,
-                LoudnessGoal::Input => {
-                    self.integrated(self.input_meter.as_ref().expect(ATTACHED).borrow_mut().finish(), "it")?
-                }
-            };
-            let lufs = self.integrated(played, "its output")?;
+        let (mut gain_db, ceiling_dbtp) = (0.0, self.options.late_ceiling_dbtp);
+        let peak_dbtp = played.true_peak_dbtp.unwrap_or(f64::NEG_INFINITY);
+        if let Some(wanted_lufs) = wanted_lufs {
+            let lufs = integrated(played, "its output")?;
             gain_db = wanted_lufs - lufs;
-            if lufs.min(wanted_lufs) < GATE_MATTERS_LUFS {
-                meter.reset();
-                spool.replay(gain_db)?;
-                while let frames @ 1.. = spool.read(buffer, buffer.capacity_frames())? {
-                    measure(&mut meter, buffer, spool.channels, frames);
+            let is_limited = ceiling_dbtp.is_some_and(|dbtp| peak_dbtp + gain_db > f64::from(dbtp) - IDLE_LIMITER_DB);
+            let mut miss_lu = |gain_db: f64| {
+                let mut reader = spool.replay(gain_db)?;
+                if let Some(dbtp) = ceiling_dbtp {
+                    reader = limited(reader, self.output, dbtp).0;
                 }
-                gain_db += meter.finish().integrated_lufs.map_or(0.0, |lufs| wanted_lufs - lufs);
+                task.start_pass(reader.header.frames, 0.25);
+                let reached = self.measure(&mut reader, buffer, task, |_, _| Ok(()))?;
+                Ok(reached.integrated_lufs.map_or(0.0, |lufs| wanted_lufs - lufs))
+            };
+            if is_limited {
+                gain_db = search(gain_db, miss_lu)?;
+            } else if lufs.min(wanted_lufs) < GATE_MATTERS_LUFS {
+                gain_db += miss_lu(gain_db)?;
             }
-            reached_lufs = Some(wanted_lufs);
         }
-        if let Some((limit_dbtp, peak_dbtp)) = self.limit_dbtp.zip(played.true_peak_dbtp)
+        if let Some(limit_dbtp) = self.options.delivery.true_peak_dbtp.filter(|_| ceiling_dbtp.is_none())
             && peak_dbtp + gain_db > limit_dbtp
         {
             let excess_db = peak_dbtp + gain_db - limit_dbtp + PEAK_MARGIN_DB;
             gain_db -= excess_db;
-            reached_lufs = reached_lufs.map(|lufs| lufs - excess_db);
-            let level = reached_lufs.map_or(String::new(), |lufs| format!(", at {lufs:.1} LUFS"));
+            let level = wanted_lufs.or(played.integrated_lufs).map(|lufs| format!(", at {:.1} LUFS", lufs - excess_db));
             console::warn(format!(
-                "to keep the true peak at {limit_dbtp} dBTP, the output is {excess_db:.2} dB quieter than asked{level}"
+                "to keep the true peak at {limit_dbtp} dBTP, the output is {excess_db:.2} dB quieter than asked{}; \
+                 --limiter on would lower only the peaks",
+                level.unwrap_or_default()
             ));
         }
-        spool.replay(gain_db)?;
-        let loudness = reached_lufs.map_or(String::new(), |lufs| format!(", {lufs:.1} LUFS"));
-        let peak =
-            played.true_peak_dbtp.map_or(String::new(), |dbtp| format!(", true peak {:.1} dBTP", dbtp + gain_db));
-        Ok((spool, format!("{loudness}{peak} after a gain of {gain_db:+.1} dB")))
+        Ok(Levelled { reader: spool.replay(gain_db)?, gain_db, wanted_lufs })
     }
 
-    fn integrated(&self, measured: Loudness, subject: &str) -> Result<f64, Error> {
-        measured.integrated_lufs.ok_or_else(|| {
-            let why = match measured.seconds {
-                seconds if seconds < BLOCK_SECONDS => {
-                    format!("too short to measure ({seconds:.3} s, and it takes {BLOCK_SECONDS} s)")
-                }
-                _ => "silent, or below -70 LUFS throughout".to_owned(),
-            };
-            Error::new(
-                ErrorKind::Mismatch,
-                format!("{subject} is {why}, so there is no loudness for --loudness to set"),
-            )
-            .in_file(&self.input_path)
-        })
+    /// Reads all of it, and hands each chunk to `keep`.
+    fn measure(
+        &self,
+        reader: &mut Reader,
+        buffer: &mut AudioBuffer,
+        task: &mut Task,
+        mut keep: impl FnMut(&AudioBuffer, usize) -> Result<(), Error>,
+    ) -> Result<Loudness, Error> {
+        let mut meter = meter_for(self.output, reader.header.sample_rate);
+        while let frames @ 1.. = reader.read(buffer, buffer.capacity_frames())? {
+            feed(&mut meter, buffer, reader.header.channels, frames);
+            keep(buffer, frames)?;
+            task.advance(frames);
+        }
+        Ok(meter.finish())
     }
 }
 
-fn meter_for(content: &Content, plan: &Plan) -> LoudnessMeter {
-    LoudnessMeter::new(plan.sample_rate as f32, content.format, content.custom_layout.as_deref())
+/// The gain at which nothing is missing, by the secant method. `miss_lu` says how much too quiet a gain comes out.
+fn search(plain_db: f64, mut miss_lu: impl FnMut(f64) -> Result<f64, Error>) -> Result<f64, Error> {
+    let (mut gain_db, mut last) = (plain_db, None);
+    for _ in 0..MAX_SEARCH_PASSES {
+        let missing_lu = miss_lu(gain_db)?;
+        // The limiter never makes the loudness rise faster than the gain, but a gate can.
+        let slope = last.map_or(1.0, |(last_db, last_lu): (f64, f64)| (last_lu - missing_lu) / (gain_db - last_db));
+        let next_db = (gain_db + missing_lu / slope.clamp(0.02, 2.0)).min(plain_db + MAX_MAKE_UP_DB);
+        if missing_lu.abs() <= SEARCH_TOLERANCE_LU || next_db == gain_db {
+            break;
+        }
+        (last, gain_db) = (Some((gain_db, missing_lu)), next_db);
+    }
+    Ok(gain_db)
 }
 
-fn measure(meter: &mut LoudnessMeter, buffer: &AudioBuffer, channels: usize, frames: usize) {
-    meter.process(&(0..channels).map(|channel| buffer.channel(channel)).collect::<Vec<_>>(), 0..frames);
+fn meter_for(content: &Content, sample_rate: u32) -> LoudnessMeter {
+    LoudnessMeter::new(sample_rate as f32, content.format, content.custom_layout.as_deref())
+}
+
+fn feed(meter: &mut LoudnessMeter, buffer: &AudioBuffer, channels: usize, frames: usize) {
+    meter.process(&Vec::from_iter((0..channels).map(|channel| buffer.channel(channel))), 0..frames);
 }
 
 struct Metered {
     source: Box<dyn Source>,
-    meter: Rc<RefCell<LoudnessMeter>>,
+    meter: SharedMeter,
     channels: usize,
 }
 
 impl Source for Metered {
     fn read(&mut self, buffer: &mut AudioBuffer, frames: usize) -> Result<usize, Error> {
         let frames = self.source.read(buffer, frames)?;
-        measure(&mut self.meter.borrow_mut(), buffer, self.channels, frames);
+        feed(&mut self.meter.borrow_mut(), buffer, self.channels, frames);
         Ok(frames)
     }
 
     fn late_warnings(&self) -> Vec<String> {
         self.source.late_warnings()
     }
-}
-
-/// Audio in a file without a name, which vanishes however the process ends. It is read in the chunks that it was
-/// written in.
-pub(super) struct Spool {
-    file: File,
-    folder: PathBuf,
-    channels: usize,
-    frames: u64,
-    frames_left: u64,
-    gain: f32,
-}
-
-impl Spool {
-    /// On the output's disk, as the system's folder for such files is often in memory.
-    fn beside(out_path: &Path, channels: usize) -> Result<Self, Error> {
-        let folder = std::path::absolute(out_path)?.parent().filter(|_| !is_standard(out_path)).map(Path::to_owned);
-        let folder = folder.unwrap_or_else(std::env::temp_dir);
-        let file = tempfile::tempfile_in(&folder).map_err(|error| failure(error, &folder))?;
-        Ok(Self { file, folder, channels, frames: 0, frames_left: 0, gain: 1.0 })
-    }
-
-    fn write(&mut self, buffer: &AudioBuffer, frames: usize) -> Result<(), Error> {
-        self.frames += frames as u64;
-        let mut channels = (0..self.channels).map(|channel| bytemuck::cast_slice(&buffer.channel(channel)[..frames]));
-        channels.try_for_each(|bytes| self.file.write_all(bytes)).map_err(|error| failure(error, &self.folder))
-    }
-
-    fn replay(&mut self, gain_db: f64) -> Result<(), Error> {
-        (self.frames_left, self.gain) = (self.frames, 10f64.powf(gain_db / 20.0) as f32);
-        self.file.rewind().map_err(|error| failure(error, &self.folder))
-    }
-}
-
-impl Source for Spool {
-    fn read(&mut self, buffer: &mut AudioBuffer, frames: usize) -> Result<usize, Error> {
-        let frames = self.frames_left.min(frames as u64) as usize;
-        self.frames_left -= frames as u64;
-        for plane in buffer.slices(0..frames).take(self.channels) {
-            self.file.read_exact(bytemuck::cast_slice_mut(plane)).map_err(|error| failure(error, &self.folder))?;
-            plane.iter_mut().for_each(|sample| *sample *= self.gain);
-        }
-        Ok(frames)
-    }
-}
-
-fn failure(error: std::io::Error, folder: &Path) -> Error {
-    Error::from(error).at("the first pass's temporary file").in_file(folder)
 }

@@ -1,89 +1,116 @@
 //! Where a render goes: a file, a set of mono files or standard output.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::output::Outputs;
-use periphon_io::{AudioBuffer, Error, Levels, Target, Writer};
+use periphon_io::stdio::{self, is_standard};
+use periphon_io::{AudioBuffer, Error, ErrorKind, Levels, Target, Writer, split};
 
-/// Between two nudges to the disk.
-const WRITE_BEHIND_SAMPLES: usize = 1 << 19;
+use crate::analysis::{Analyser, Analysis};
+use crate::console;
+use crate::output::{Outputs, check_redirection};
 
 pub(super) struct Sink {
-    parts: Vec<Part>,
-    /// Empty for standard output.
-    outputs: Outputs,
-    fresh_samples: usize,
+    /// For messages.
+    pub(super) name: String,
+    files: Vec<SinkFile>,
+    /// Hears the samples as the files hold them.
+    analyser: Option<Analyser>,
+    frames: u64,
 }
 
-struct Part {
+struct SinkFile {
     path: PathBuf,
     channels: Range<usize>,
     writer: Writer,
 }
 
+/// What a sink was given.
+pub(super) struct Written {
+    pub(super) name: String,
+    pub(super) frames: u64,
+    /// Before any clipping.
+    pub(super) levels: Levels,
+    pub(super) analysis: Option<Analysis>,
+}
+
 impl Sink {
-    /// Each target takes the next of the channels. None of `sources` is ever replaced.
-    pub(super) fn files(targets: &[(PathBuf, Target)], force: bool, sources: &[PathBuf]) -> Result<Self, Error> {
-        let (mut parts, mut outputs) = (Vec::<Part>::new(), Outputs::new(force));
-        for (path, target) in targets {
-            let mut open = || Writer::to_file(outputs.create(path, sources)?, target);
-            let first = parts.last().map_or(0, |part| part.channels.end);
-            let writer = open().map_err(|error| error.in_file(path))?;
-            parts.push(Part { path: path.clone(), channels: first..first + target.channels, writer });
+    /// Its files join `outputs`. None of `sources` is ever replaced.
+    pub(super) fn open(
+        path: &Path,
+        target: &Target,
+        is_split: bool,
+        outputs: &mut Outputs,
+        sources: &[PathBuf],
+    ) -> Result<Self, Error> {
+        let targets = match (is_standard(path), is_split) {
+            (true, true) => {
+                return Err(Error::new(ErrorKind::Mismatch, "--split-out writes several files; name one in place of -"));
+            }
+            (true, false) => return Self::standard_output(target, sources),
+            (false, true) => split::targets(path, target).map_err(|error| error.in_file(path))?,
+            (false, false) => vec![(path.to_owned(), target.clone())],
+        };
+        let mut files = Vec::<SinkFile>::new();
+        for (path, target) in &targets {
+            let writer = outputs.create(path, sources).and_then(|file| Writer::to_file(file, target));
+            let first = files.last().map_or(0, |file| file.channels.end);
+            let writer = writer.map_err(|error| error.in_file(path))?;
+            files.push(SinkFile { path: path.clone(), channels: first..first + target.channels, writer });
         }
-        Ok(Self { parts, outputs, fresh_samples: 0 })
+        is_split.then(|| split::strays(&targets)).flatten().iter().for_each(console::warn);
+        Ok(Self::of(files))
     }
 
-    pub(super) fn standard_output(target: &Target, sources: &[PathBuf]) -> Result<Self, Error> {
+    fn standard_output(target: &Target, sources: &[PathBuf]) -> Result<Self, Error> {
         let path = PathBuf::from("standard output");
         let open = || {
-            let file = periphon_io::stdio::output()?;
-            crate::output::check_redirection(&file, sources)?;
+            let file = stdio::output()?;
+            check_redirection(&file, sources)?;
             Writer::to_stream(file, target)
         };
         let writer = open().map_err(|error| error.in_file(&path))?;
-        Ok(Self {
-            parts: vec![Part { path, channels: 0..target.channels, writer }],
-            outputs: Outputs::new(false),
-            fresh_samples: 0,
-        })
+        Ok(Self::of(vec![SinkFile { path, channels: 0..target.channels, writer }]))
     }
 
-    /// For messages.
-    pub(super) fn name(&self) -> String {
-        match &self.parts[..] {
-            [first, others @ ..] if !others.is_empty() => format!("{} and {} more", first.path.display(), others.len()),
-            parts => parts.iter().map(|part| part.path.display().to_string()).collect(),
-        }
+    fn of(files: Vec<SinkFile>) -> Self {
+        let name = match (files[0].path.display(), files.len() - 1) {
+            (only, 0) => only.to_string(),
+            (first, others) => format!("{first} and {others} more"),
+        };
+        Self { name, files, analyser: None, frames: 0 }
+    }
+
+    pub(super) fn analysed_by(self, analyser: Option<Analyser>) -> Self {
+        Self { analyser, ..self }
     }
 
     /// Whether whoever read the pipe has gone. That is their choice, and no failure.
     pub(super) fn is_closed(&self) -> bool {
-        self.parts.iter().any(|part| part.writer.is_closed())
+        self.files.iter().any(|file| file.writer.is_closed())
     }
 
-    pub(super) fn write(&mut self, buffer: &AudioBuffer, frames: usize) -> Result<(), Error> {
-        if self.fresh_samples >= WRITE_BEHIND_SAMPLES {
-            self.outputs.write_behind();
-            self.fresh_samples = 0;
+    /// If the sink is analysed, those frames are left as they were written.
+    pub(super) fn write(&mut self, buffer: &mut AudioBuffer, frames: usize) -> Result<(), Error> {
+        for SinkFile { path, channels, writer } in &mut self.files {
+            let written = match self.analyser {
+                Some(_) => writer.write_rounding(buffer, channels.clone(), frames),
+                None => writer.write(buffer, channels.clone(), frames),
+            };
+            written.map_err(|error| error.in_file(path))?;
         }
-        self.fresh_samples += frames * self.parts.last().map_or(0, |part| part.channels.end);
-        self.parts.iter_mut().try_for_each(|Part { path, channels, writer }| {
-            writer.write(buffer, channels.clone(), frames).map_err(|error| error.in_file(path))
-        })
+        self.analyser.iter_mut().for_each(|analyser| analyser.add(buffer, frames));
+        self.frames += frames as u64;
+        Ok(())
     }
 
-    /// `None` if the pipe was closed.
-    pub(super) fn finish(mut self) -> Result<Option<Levels>, Error> {
-        let mut levels = Levels::default();
-        for Part { path, writer, .. } in &mut self.parts {
+    /// Completes and closes the files. `None` if the pipe was closed.
+    pub(super) fn finish(mut self) -> Result<Option<Written>, Error> {
+        let (mut levels, analysis) = (Levels::default(), self.analyser.take().map(Analyser::finish));
+        for SinkFile { path, writer, .. } in &mut self.files {
+            analysis.iter().for_each(|analysis| writer.set_loudness(&analysis.loudness));
             levels.merge(writer.finish().map_err(|error| error.in_file(path))?);
         }
-        let is_closed = self.is_closed();
-        // Windows does not rename a file that is open.
-        self.parts.clear();
-        self.outputs.commit()?;
-        Ok((!is_closed).then_some(levels))
+        Ok((!self.is_closed()).then_some(Written { name: self.name, frames: self.frames, levels, analysis }))
     }
 }

@@ -3,16 +3,18 @@
 use periphon_io::{AudioBuffer, Error, Reader, Source};
 
 pub(super) struct Sum {
-    first: Reader,
+    first: Box<dyn Source>,
     second: Reader,
-    /// A scene of a lower order fills only the first of the output's channels.
-    second_channels: usize,
     second_buffer: AudioBuffer,
 }
 
 impl Sum {
-    pub(super) fn new(first: Reader, second: Reader, second_channels: usize) -> Self {
-        Self { first, second_buffer: AudioBuffer::new(second.header.channels, 0), second, second_channels }
+    /// A second scene of a lower order fills only the first of the channels.
+    pub(super) fn of(first: Reader, second: Reader) -> Reader {
+        first.wrap(|header, first| {
+            header.frames = header.frames.zip(second.header.frames).map(|(first, second)| first.max(second));
+            Box::new(Self { first, second_buffer: AudioBuffer::new(second.header.channels, 0), second })
+        })
     }
 }
 
@@ -22,8 +24,8 @@ impl Source for Sum {
         let first_frames = self.first.read(buffer, frames)?;
         let second_frames = self.second.read(&mut self.second_buffer, frames)?;
         buffer.silence(first_frames..frames);
-        for (channel, plane) in buffer.slices(0..second_frames).take(self.second_channels).enumerate() {
-            add_samples(plane, self.second_buffer.channel(channel));
+        for (channel, plane) in buffer.slices(0..second_frames).take(self.second.header.channels).enumerate() {
+            plane.iter_mut().zip(self.second_buffer.channel(channel)).for_each(|(sum, sample)| *sum += sample);
         }
         Ok(first_frames.max(second_frames))
     }
@@ -31,8 +33,4 @@ impl Source for Sum {
     fn late_warnings(&self) -> Vec<String> {
         [self.first.late_warnings(), self.second.late_warnings()].concat()
     }
-}
-
-pub(super) fn add_samples(sums: &mut [f32], samples: &[f32]) {
-    sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
 }

@@ -4,7 +4,7 @@ use crate::support::Folder;
 use crate::wav::{self, RATE, Wav};
 
 /// 1 kHz in every channel. In two, its loudness in LUFS is its peak in dBFS.
-fn tone(channels: usize, peak_db: f32, seconds: f32) -> Vec<i16> {
+pub fn tone(channels: usize, peak_db: f32, seconds: f32) -> Vec<i16> {
     let peak = 32_768.0 * 10f32.powf(peak_db / 20.0);
     let sample = |at: usize| (peak * ((at / channels % 48) as f32 * std::f32::consts::TAU / 48.0).sin()).round() as i16;
     (0..channels * (seconds * RATE as f32) as usize).map(sample).collect()

@@ -13,7 +13,7 @@ fn quiet(channels: u16, mask: u32) -> Folder {
 
 #[test]
 fn no_built_in_preset_warns_of_its_own_values() {
-    for preset in BuiltInPreset::ALL {
+    for preset in BuiltInPreset::ALL.iter().filter(|preset| preset.specification().is_none()) {
         let inputs = match preset.name() {
             name if name.starts_with("microphone") => vec![quiet(4, 0), quiet(4, 0x107)],
             _ => vec![quiet(2, 0x3), quiet(6, 0x3F)],

@@ -1,6 +1,6 @@
 //! The presets that come with Periphon.
 
-use periphon_dsp::{Param, ParamError};
+use periphon_dsp::{Param, ParamError, Specification};
 
 use super::Preset;
 
@@ -52,6 +52,12 @@ impl BuiltInPreset {
             "A first-order ambiX recording, sharpened for 7.1.4.";
         "microphone-to-third-order" "from ambix from-order 1 to ambix order 3 upmix-ambience 100",
             "A first-order ambiX recording at third order, for another plug-in to decode.";
+        "ebu-r128" "limiter on ceiling -1",
+            "For European broadcast: true peaks held at -1 dBTP. The command also sets the loudness to -23 LUFS.";
+        "atsc-a85" "limiter on ceiling -2",
+            "For North American broadcast: true peaks held at -2 dBTP. The command also sets the loudness to -24 LUFS.";
+        "streaming" "limiter on ceiling -1",
+            "For music streaming: true peaks held at -1 dBTP. The command also sets the loudness to -14 LUFS.";
         "ensemble-to-headphones" "from ambix from-order 1 to binaural order 7 upmix-method tracked",
             "A first-order ambiX scene of three or more players or talkers, each sharpened for headphones.";
         "ensemble-to-speakers" "from ambix from-order 1 to 7.1.4 order 5 upmix-method tracked",
@@ -64,6 +70,7 @@ impl BuiltInPreset {
         found.copied().ok_or_else(|| ParamError::unknown("preset", name, Self::ALL.iter().map(|preset| preset.name)))
     }
 
+    /// The name that `--preset` takes.
     pub fn name(self) -> &'static str {
         self.name
     }
@@ -73,6 +80,12 @@ impl BuiltInPreset {
         self.description
     }
 
+    /// The delivery specification that it stands for, if any. The settings hold only that specification's ceiling.
+    pub fn specification(self) -> Option<Specification> {
+        Specification::from_name(self.name)
+    }
+
+    /// Its settings.
     pub fn preset(self) -> Preset {
         let words: Vec<&str> = self.settings.split(' ').collect();
         let value = |&[id, text]: &[&str; 2]| Param::from_id(id).and_then(|param| Ok((param, param.parse(text)?)));

@@ -30,8 +30,9 @@ impl Metadata {
         self.drop_other_positions()
     }
 
-    /// For a change from the first rate to the second. Returns a warning if anything had to be dropped.
-    pub(crate) fn resample(&mut self, rates: [u32; 2]) -> Option<String> {
+    /// Keeps timecode and markers at their times through a change from the first sample rate to the second. Returns a
+    /// warning if anything had to be dropped.
+    pub fn resample(&mut self, rates: [u32; 2]) -> Option<String> {
         for marker in &mut self.markers {
             let end = rescaled(marker.frame.saturating_add(marker.length_frames), rates);
             marker.frame = rescaled(marker.frame, rates);

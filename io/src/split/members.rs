@@ -7,7 +7,7 @@ use periphon_dsp::{Convention, MAX_CHANNELS};
 
 use crate::roles::{Role, letter_index};
 
-const SEPARATORS: [char; 5] = ['.', '_', '-', ' ', '('];
+pub(super) const SEPARATORS: [char; 5] = ['.', '_', '-', ' ', '('];
 
 pub(super) struct Member {
     pub(super) path: PathBuf,
@@ -25,7 +25,7 @@ fn names_a_channel(ending: &str) -> bool {
 }
 
 /// The name up to its ending, and the ending. The longest counts, as `Left Surround` ends in `Surround`.
-fn split_name(path: &Path) -> Option<(String, String)> {
+pub(super) fn split_name(path: &Path) -> Option<(String, String)> {
     let name = path.file_stem()?.to_string_lossy();
     let name = name.trim_end_matches(')');
     let ends = name.match_indices(SEPARATORS).map(|(at, _)| name.split_at(at + 1)).chain([("", name)]);

@@ -183,13 +183,12 @@ impl Encoder for FlacEncoder {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Bits, Container, Metadata};
+    use crate::{Bits, Container};
 
     #[test]
     fn the_bytes_depend_neither_on_the_threads_nor_on_the_chunks() {
         let samples: Vec<f32> = (0..2 * 150_001).map(|index| (index as f32 * 0.001).powi(2).sin() / 3.0).collect();
-        let (container, bits, metadata) = (Container::Flac, Bits::Integer(16), Metadata::default());
-        let target = Target { container, bits, channels: 2, sample_rate: 48_000, content: None, mask: 3, metadata };
+        let target = Target { bits: Bits::Integer(16), mask: 3, ..Target::new(Container::Flac, 2, 48_000) };
         let files = [(0, 2 * 999), (1, samples.len()), (5, 2 * 4096)].map(|(threads, chunk_samples)| {
             let file = tempfile::NamedTempFile::new().unwrap();
             let mut encoder = FlacEncoder::new(file.reopen().unwrap(), &target, 16, threads).unwrap();

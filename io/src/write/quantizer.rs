@@ -44,6 +44,11 @@ impl Quantizer {
         Self { bits, count: 0, integers: Vec::new() }
     }
 
+    /// One that goes on as another would after so many samples.
+    pub(super) fn after(bits: u32, samples: u64) -> Self {
+        Self { count: samples as u32, ..Self::new(bits) }
+    }
+
     /// Rounds to the nearest step and clips at full scale.
     pub(super) fn quantize(&mut self, samples: &[f32]) -> &[i32] {
         self.integers.resize(samples.len(), 0);

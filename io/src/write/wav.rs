@@ -3,11 +3,13 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 
+use periphon_dsp::Loudness;
+
 use super::quantizer::{Quantizer, pack};
 use super::{Bits, Container, Encoder, Target};
 use crate::metadata::BEXT_TIME_REFERENCE;
 use crate::riff_lists::{self, chunk};
-use crate::{AMB_SUBFORMAT, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, Metadata, PLAIN_SUBFORMAT, ixml};
+use crate::{AMB_SUBFORMAT, EXTENSIBLE_TAG, FLOAT_TAG, INTEGER_TAG, PLAIN_SUBFORMAT, ixml};
 
 /// Large writes at multiples of their own size let the system cache the file in large pages, which is much cheaper.
 const BUFFER_BYTES: usize = 512 << 10;
@@ -21,6 +23,10 @@ const BEXT_FIXED_BYTES: usize = 602;
 const BEXT_VERSION: std::ops::Range<usize> = 346..348;
 /// The source's identifier and loudness, which are not the render's.
 const BEXT_UMID_AND_LOUDNESS: std::ops::Range<usize> = 348..422;
+const BEXT_LOUDNESS: std::ops::Range<usize> = 412..422;
+/// What a loudness field holds where there is no value.
+const NO_LOUDNESS: i16 = 0x7FFF;
+const CHUNK_HEADER_BYTES: usize = 8;
 
 pub(super) struct WavEncoder {
     file: BufWriter<File>,
@@ -79,6 +85,18 @@ impl Encoder for WavEncoder {
         }
         self.file.flush()
     }
+
+    fn set_loudness(&mut self, loudness: &Loudness) {
+        let Some(start) = self.header.bext_start else { return };
+        let Loudness { integrated_lufs, range_lu, true_peak_dbtp, max_momentary_lufs, max_short_term_lufs, .. } =
+            *loudness;
+        let field =
+            |value: Option<f64>| value.map_or(NO_LOUDNESS, |value| (100.0 * value.clamp(-99.99, 99.99)).round() as i16);
+        let fields = [integrated_lufs, range_lu, true_peak_dbtp, max_momentary_lufs, max_short_term_lufs].map(field);
+        let bext = &mut self.header.descriptions[start..];
+        bext[BEXT_VERSION].copy_from_slice(&2u16.to_le_bytes());
+        bext[BEXT_LOUDNESS].copy_from_slice(fields.map(i16::to_le_bytes).as_flattened());
+    }
 }
 
 /// Everything before the samples. It is as long for any amount of audio, so it can be written again at the end.
@@ -87,6 +105,10 @@ struct Header {
     descriptions: Vec<u8>,
     /// Those that follow the samples.
     trailer: Vec<u8>,
+    /// Where the body of `bext` starts among them, if it is to hold the loudness.
+    bext_start: Option<usize>,
+    /// The signature past 4 GiB. ITU-R BS.2088 has its own for ADM files.
+    large_id: &'static [u8; 4],
     frame_bytes: u64,
 }
 
@@ -112,12 +134,15 @@ impl Header {
             if lists.len() > MAX_LEADING_LIST_BYTES && !is_stream { std::mem::take(&mut lists) } else { Vec::new() };
         let descriptions = [
             chunk(b"fmt ", &format.concat()),
-            bext(&target.metadata).map_or(Vec::new(), |body| chunk(b"bext", &body)),
+            bext(target).map_or(Vec::new(), |body| chunk(b"bext", &body)),
             chunk(b"iXML", &padded(ixml::compose(target).into_bytes(), b' ')),
             lists,
             target.metadata.wav_chunks.iter().flat_map(|(id, body)| chunk(id, body)).collect(),
         ];
-        Self { descriptions: descriptions.concat(), trailer, frame_bytes: frame_bytes.into() }
+        let bext_start = target.has_loudness.then(|| descriptions[0].len() + CHUNK_HEADER_BYTES);
+        let has_adm = target.metadata.wav_chunks.iter().any(|(id, _)| id == b"chna");
+        let large_id = if has_adm { b"BW64" } else { b"RF64" };
+        Self { descriptions: descriptions.concat(), bext_start, large_id, trailer, frame_bytes: frame_bytes.into() }
     }
 
     /// With the sizes that stand for "until the pipe closes".
@@ -137,7 +162,7 @@ impl Header {
             let sizes =
                 [&riff_bytes.to_le_bytes()[..], &data_bytes.to_le_bytes(), &frames.to_le_bytes(), &[0; 4]].concat();
             let parts = [
-                &(if is_large { b"RF64" } else { b"RIFF" })[..],
+                &(if is_large { self.large_id } else { b"RIFF" })[..],
                 &short(riff_bytes),
                 b"WAVE",
                 &if is_large { chunk(b"ds64", &sizes) } else { chunk(b"JUNK", &vec![0; sizes.len()]) },
@@ -158,8 +183,8 @@ fn padded(mut body: Vec<u8>, filler: u8) -> Vec<u8> {
     body
 }
 
-fn bext(metadata: &Metadata) -> Option<Vec<u8>> {
-    let time_reference = metadata.time_reference?;
+fn bext(Target { metadata, has_loudness, .. }: &Target) -> Option<Vec<u8>> {
+    let time_reference = metadata.time_reference.or(has_loudness.then_some(0))?;
     let mut body = metadata.bext.clone().unwrap_or_default();
     body.resize(body.len().max(BEXT_FIXED_BYTES), 0);
     body[BEXT_TIME_REFERENCE].copy_from_slice(&time_reference.to_le_bytes());
@@ -179,16 +204,7 @@ mod tests {
     /// The files are sparse, so their size costs neither time nor space.
     #[test]
     fn turns_into_rf64_at_4_gib_and_reads_back() {
-        let metadata = Metadata::default();
-        let target = Target {
-            container: Container::Wav,
-            bits: Bits::Float,
-            channels: 2,
-            sample_rate: 48_000,
-            content: None,
-            mask: 0,
-            metadata,
-        };
+        let target = Target::new(Container::Wav, 2, 48_000);
         let header = Header::new(&target, 4, false);
         let most_frames = (u64::from(u32::MAX) - 1 + 8 - header.bytes(0).len() as u64) / 8;
         for (frames, name) in [(most_frames, "WAV"), (most_frames + 1, "RF64"), (1 << 30, "RF64")] {

@@ -19,7 +19,7 @@ const FLOAT_WAV: &str = "-c:a pcm_f32le peer.wav";
 #[derive(Clone, Copy)]
 pub struct Cost {
     pub cpu_seconds: f64,
-    wall_seconds: f64,
+    pub wall_seconds: f64,
     pub peak_mib: f64,
 }
 
@@ -124,7 +124,7 @@ fn pan(studio: &Studio, from: &str, to: &str) -> Result<String> {
 }
 
 /// As 24-bit WAV.
-fn write_looped(studio: &Studio, name: &str, audio: &Audio, seconds: usize) -> Result<()> {
+pub fn write_looped(studio: &Studio, name: &str, audio: &Audio, seconds: usize) -> Result<()> {
     let (channels, sample_rate) = (audio.channels.len() as u16, RATE_HZ as u32);
     let spec = WavSpec { channels, sample_rate, bits_per_sample: 24, sample_format: SampleFormat::Int };
     let mut writer = WavWriter::create(studio.path(name), spec)?;
@@ -138,7 +138,7 @@ fn write_looped(studio: &Studio, name: &str, audio: &Audio, seconds: usize) -> R
 }
 
 /// Runs the commands in turn, so that a machine whose speed drifts treats them alike.
-fn lowest<const COUNT: usize>(mut commands: [Command; COUNT]) -> Result<[Cost; COUNT]> {
+pub fn lowest<const COUNT: usize>(mut commands: [Command; COUNT]) -> Result<[Cost; COUNT]> {
     let mut costs = [Cost { cpu_seconds: f64::MAX, wall_seconds: f64::MAX, peak_mib: 0.0 }; COUNT];
     for _ in 0..ROUNDS {
         for (command, lowest) in commands.iter_mut().zip(&mut costs) {

@@ -1,0 +1,58 @@
+//! What an output file declares and carries.
+
+use periphon_dsp::{Format, Layout, Rules};
+use periphon_io::stdio::is_standard;
+use periphon_io::{Content, Header, Target};
+
+use super::Options;
+use super::paths::Paths;
+use crate::arguments::required;
+use crate::plan::Plan;
+use crate::{Refusal, console};
+
+/// Also says what of the input's the output cannot keep.
+pub(super) fn of(paths: &Paths, input: &Header, plan: &Plan, options: &Options) -> Result<Target, Refusal> {
+    let (arguments, is_copy) = (options.arguments, plan.bus.is_none());
+    let mut metadata = if is_copy { input.metadata_of_a_copy() } else { input.metadata.clone() };
+    let are_names_overruled = input.is_named_by_tracks() && input.declared.as_content() != plan.input.as_ref();
+    if !plan.keeps_channels || are_names_overruled {
+        metadata.drop_tracks();
+    }
+    if is_lt_rt(plan) {
+        metadata.set_track_names(&["Lt", "Rt"]);
+    }
+    if !is_copy {
+        metadata.drop_loudness();
+    }
+    let sample_rate = options.sample_rate.unwrap_or(input.sample_rate);
+    if sample_rate != input.sample_rate {
+        let warning = metadata.resample([input.sample_rate, sample_rate]);
+        warning.iter().for_each(|text| console::warn(format!("{}: {text}", paths.input.display())));
+    }
+
+    let is_adm = *required::<bool>(arguments, "adm");
+    let content = plan.output.clone().filter(|_| !plan.is_output_assumed || is_adm);
+    let content = if metadata.is_binaural { Some(Content::new(Format::Binaural, None)) } else { content };
+    let mut target = Target::new(paths.container, plan.output_channels, sample_rate);
+    target.bits = arguments.get_one("bits").copied().unwrap_or(target.bits);
+    target.mask = content.as_ref().map_or(0, |content| content.mask);
+    // A copy must not turn a doubtful mask into a certainty.
+    target.content = content.filter(|_| !(is_copy && input.declared.may_hide_a_scene()));
+    target.metadata = metadata;
+    target.has_loudness = options.is_analysed() && !is_standard(&paths.output);
+
+    let name = paths.output.display();
+    target.warnings().iter().for_each(|text| console::warn(format!("{name}: {text}")));
+    Ok(target)
+}
+
+/// Whether the rules fold surround channels into a matrix-encoded pair.
+fn is_lt_rt(plan: &Plan) -> bool {
+    let is_stereo =
+        |content: &Content| matches!(content.format, Format::Speakers(it) if it.layout() == Some(Layout::STEREO));
+    let is_surround =
+        |content: &Content| !matches!(content.format, Format::Ambisonic(..)) && content.channel_count() > 2;
+    matches!(plan.settings.rules(), Rules::LtRt | Rules::LtRt90)
+        && plan.output.as_ref().is_some_and(is_stereo)
+        && plan.input.as_ref().is_some_and(is_surround)
+}
