@@ -38,11 +38,12 @@ pub struct Options {
     plots: Option<PathBuf>,
 }
 
-/// The first two must stay so: a child's peak memory includes this process's, which the others raise.
+/// The first three must stay so: a child's peak memory includes this process's, which the others raise.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Topic {
     AdmMemory,
     Speed,
+    Delivery,
     Conversion,
     Downmix,
     Fill,
@@ -62,6 +63,7 @@ fn main() -> Result<()> {
             Topic::AdmMemory => topics::adm::memory(&studio),
             Topic::Adm => topics::adm::run(&studio),
             Topic::Speed => topics::speed::run(&studio),
+            Topic::Delivery => topics::delivery::run(&studio),
             Topic::Conversion => topics::conversion::run(&studio),
             Topic::Downmix => topics::downmix::run(&studio),
             Topic::Fill => topics::fill::run(&studio),

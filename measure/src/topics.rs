@@ -3,6 +3,7 @@
 pub mod adm;
 pub mod ambisonics;
 pub mod conversion;
+pub mod delivery;
 pub mod distance;
 pub mod downmix;
 pub mod fill;
