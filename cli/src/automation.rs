@@ -63,9 +63,9 @@ impl Automation {
     }
 
     /// For audio that starts so far into the file. Earlier rows give its starting state.
-    pub(crate) fn starting_at(self, start_seconds: f64) -> Self {
+    pub(crate) fn starting_at(&self, start_seconds: f64) -> Self {
         let mut events = Vec::new();
-        for event in self.events {
+        for &event in &self.events {
             let (seconds, value) = ((event.seconds - start_seconds).max(0.0), event.value_at(start_seconds));
             let ramp = event.ramp.map(|end| RampEnd { seconds: end.seconds - start_seconds, ..end });
             if ramp.is_some() && event.seconds < start_seconds {
@@ -75,7 +75,16 @@ impl Automation {
                 events.push(Event { seconds, value, ramp, ..event });
             }
         }
-        Self { events: in_order(events), ..self }
+        Self { events: in_order(events), path: self.path.clone() }
+    }
+
+    /// Every change before the end of so many frames, with its frame. A ramp gives all of its steps.
+    pub(crate) fn changes(&self, frames: u64, sample_rate: u32) -> impl Iterator<Item = (u64, Param, f32)> {
+        let mut timeline = Timeline::new(&self.events, sample_rate);
+        std::iter::from_fn(move || {
+            let frame = Some(timeline.next_frame()).filter(|&frame| frame < frames)?;
+            timeline.pop_due(frame).map(|(param, value)| (frame, param, value))
+        })
     }
 
     /// The events at the very start, and the others before the end of so many frames.

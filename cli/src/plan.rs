@@ -24,6 +24,8 @@ pub(crate) struct Plan {
     pub(crate) bus: Option<Bus>,
     /// Whether a stereo pair follows the bus's channels, to be added as it is.
     pub(crate) is_head_locked: bool,
+    /// Those that have acted on an ADM master already.
+    pub(crate) applied_params: Vec<Param>,
     /// Those after the start.
     pub(crate) events: Vec<Event>,
     /// None for a copy of channels that nothing declares.
@@ -65,7 +67,7 @@ impl Plan {
             request.settings.set(event.param, event.value);
             request.given.push(event.param);
         }
-        let may_copy = events.is_empty() && !request.has_second && !request.is_measured;
+        let may_copy = events.is_empty() && !request.has_second && !request.needs_a_format;
         let (input, reader) = Input::identify(&mut request, reader, may_copy)?;
         request.check_layouts()?;
         for event in events {
@@ -87,6 +89,7 @@ impl Plan {
             sample_rate: reader.header.sample_rate,
             bus: input.bus,
             is_head_locked: request.is_head_locked,
+            applied_params: request.adm.applied_params.clone(),
             events: events.to_vec(),
             inputs_name: (request.adm.rendered_name.clone())
                 .or(input.content.as_ref().map(ToString::to_string))

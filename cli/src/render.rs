@@ -37,6 +37,7 @@ use paths::Paths;
 struct Options<'a> {
     arguments: &'a ArgMatches,
     request: Request,
+    /// With the times of the whole input, also where only a part of that is rendered.
     automation: Automation,
     delivery: Delivery,
     /// The ceiling of a limiter that follows the sum, the change of rate and the gain.
@@ -49,7 +50,7 @@ impl<'a> Options<'a> {
         let mut request = Request { is_head_locked: *required(arguments, "head-locked"), ..Request::new(arguments)? };
         let mut automation = Automation::default();
         if let Some(path) = arguments.get_one::<PathBuf>("automation") {
-            automation = Automation::read(path)?.starting_at(request.selection.start_seconds);
+            automation = Automation::read(path)?;
             request.paths.push(path.clone());
         }
         if let Some(path) = arguments.get_one::<PathBuf>("hrtf") {
@@ -64,7 +65,7 @@ impl<'a> Options<'a> {
         }
         request.has_second = arguments.contains_id("add");
         let delivery = Delivery::new(arguments, &mut request)?;
-        request.is_measured = delivery.goal.is_some() || delivery.true_peak_dbtp.is_some();
+        request.needs_a_format = delivery.has_a_target() || *required(arguments, "adm");
 
         // Only the engine's own limiter follows automation, and only one after the engine can be the last stage.
         let (sample_rate, automated) = (arguments.get_one("rate").copied(), automation.params());
@@ -82,13 +83,18 @@ impl<'a> Options<'a> {
         Ok(Self { arguments, request, automation, delivery, late_ceiling_dbtp, sample_rate })
     }
 
+    /// With the times of the output.
+    fn played_automation(&self) -> Automation {
+        self.automation.starting_at(self.request.selection.start_seconds)
+    }
+
     fn has_report(&self) -> bool {
         self.arguments.contains_id("report")
     }
 
     /// Whether the output is measured as it is written.
     fn is_analysed(&self) -> bool {
-        self.request.is_measured || self.has_report() || self.arguments.get_flag("json")
+        self.delivery.has_a_target() || self.has_report() || self.arguments.get_flag("json")
     }
 }
 

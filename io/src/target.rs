@@ -9,7 +9,7 @@ use periphon_dsp::{Convention, Format};
 use crate::flac::MAX_CHANNELS;
 use crate::phrases::{excerpt, too_many_channels};
 use crate::read::MAX_TRACKS;
-use crate::{Content, Header, Metadata, SAMPLE_RATES, riff_lists, tags};
+use crate::{Content, Header, Metadata, SAMPLE_RATES, adm, riff_lists, tags};
 
 /// How samples are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +97,23 @@ impl Target {
             metadata: header.metadata_of_a_copy(),
             ..Self::new(container, header.channels, header.sample_rate)
         }
+    }
+
+    /// Adds the `chna` and `axml` chunks that describe its format in ADM. Set its sample format first.
+    ///
+    /// # Errors
+    /// The container is not WAV, or the target has no format that ADM can describe.
+    pub fn add_adm(&mut self) -> Result<(), Error> {
+        if self.container != Container::Wav {
+            return Err(Error::unsupported("only a WAV file can hold ADM metadata; write .wav"));
+        }
+        let content =
+            self.content.as_ref().ok_or_else(|| Error::mismatch("ADM needs one format for the whole output"))?;
+        let bits = if let Bits::Integer(bits) = self.bits { bits } else { 32 };
+        let chunks = adm::chunks(content, self.sample_rate, bits)?;
+        self.metadata.wav_chunks.retain(|(id, _)| chunks.iter().all(|(new, _)| new != id));
+        self.metadata.wav_chunks.extend(chunks);
+        Ok(())
     }
 
     /// The container and the sample format, in the words of [`Header::encoding`].

@@ -65,6 +65,10 @@ impl Delivery {
         request.settings.set(Param::Ceiling, Settings::default().ceiling_dbtp());
     }
 
+    pub(crate) fn has_a_target(self) -> bool {
+        self.goal.is_some() || self.true_peak_dbtp.is_some()
+    }
+
     /// Whether one gain has to be found, which takes a pass over all of the audio.
     pub(crate) fn needs_a_gain(self) -> bool {
         self.goal.is_some() || self.true_peak_dbtp.is_some() && !self.is_limited

@@ -33,8 +33,8 @@ pub(crate) struct Request {
     pub(crate) is_head_locked: bool,
     /// Another input is added to this one.
     pub(crate) has_second: bool,
-    /// The output is measured, which takes a format even where the channels stay as they are.
-    pub(crate) is_measured: bool,
+    /// The output is measured or described in ADM, which takes a format even where the channels stay as they are.
+    pub(crate) needs_a_format: bool,
     /// This input is the one that is added.
     pub(crate) is_second: bool,
 }

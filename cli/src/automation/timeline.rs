@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use periphon_dsp::{Param, ParamKind};
+use periphon_dsp::Param;
 
 use super::Event;
 
@@ -26,7 +26,7 @@ impl Event {
         if share >= 1.0 {
             return end.value;
         }
-        if !goes_round(self.param) {
+        if !self.param.is_circular() {
             return self.value + (share * change) as f32;
         }
         // An angle takes the short way round. Only from one end of its range to the other does it make a whole turn.
@@ -35,10 +35,6 @@ impl Event {
         }
         ((f64::from(self.value) + share * change + 180.0).rem_euclid(360.0) - 180.0) as f32
     }
-}
-
-fn goes_round(param: Param) -> bool {
-    param != Param::Pitch && matches!(param.spec().kind, ParamKind::Number { min: -180.0, max: 180.0, .. })
 }
 
 pub(crate) struct Timeline {
@@ -87,7 +83,8 @@ mod tests {
             (Param::Roll, -170.0, 150.0, [-180.0, 170.0, 160.0]),
             (Param::Yaw, 90.0, -90.0, [45.0, 0.0, -45.0]),
             (Param::Yaw, -180.0, 180.0, [-90.0, 0.0, 90.0]),
-            (Param::Pitch, 160.0, -160.0, [80.0, 0.0, -80.0]),
+            (Param::PanAzimuth, 160.0, -160.0, [170.0, -180.0, -170.0]),
+            (Param::PanWidth, 300.0, 0.0, [225.0, 150.0, 75.0]),
         ] {
             let ramp =
                 Event { seconds: 0.0, param, value: from, ramp: Some(RampEnd { seconds: 4.0, value: to }), line: 1 };

@@ -56,7 +56,7 @@ impl Input {
                 input.warnings.push(format!("following {flag}, although {reason}"));
                 (None, None)
             }
-            Declared::Content { content, .. } if locked == 0 => {
+            Declared::Content { content, .. } if content.channel_count() == own_channels => {
                 adopt(content, request);
                 (Some(content), None)
             }

@@ -27,6 +27,9 @@ const NOT_SHARED: &[Param] = &[
     Param::FillCentre,
     Param::FillLfe,
     Param::UpmixAmbience,
+    Param::FillSide,
+    Param::FillRear,
+    Param::FillTop,
 ];
 
 impl Plan {

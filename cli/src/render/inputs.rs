@@ -34,21 +34,26 @@ impl Inputs {
     pub(super) fn open(files: &[Paths], options: &Options) -> Result<(Self, Plan), Refusal> {
         let Options { arguments, automation, .. } = options;
         let (mut readers, mut requests, mut paths) = (Vec::new(), Vec::new(), options.request.paths.clone());
+        let mut earlier_seconds = 0.0;
         for Paths { input: path, .. } in files {
             let mut request = options.request.for_input(arguments);
             request.adm.options.automated = automation.params();
+            request.adm.automation = automation.starting_at(earlier_seconds);
             let reader = input::open(path, arguments, &mut request)?;
             paths.extend(reader.files.iter().cloned());
+            earlier_seconds += reader.header.frames.unwrap_or(0) as f64 / f64::from(reader.header.sample_rate);
             readers.push(reader);
             requests.push(request);
         }
         let headers = readers.iter().map(|reader| reader.header.clone()).collect();
         let (first, joins) = album::join(readers, &requests)?;
-        let (mut plan, first) = Plan::new(requests.swap_remove(0), first, automation)?;
+        let (mut plan, first) = Plan::new(requests.swap_remove(0), first, &options.played_automation())?;
         let mut second = None;
         if let Some(path) = arguments.get_one::<PathBuf>("add") {
             let mut request = plan.request_for_second()?;
             request.selection = Selection { tracks: None, ..options.request.selection };
+            request.adm.options.automated = automation.params();
+            request.adm.automation = automation.starting_at(0.0);
             request.take_flag(arguments, "add-from", Param::From)?;
             let added = input::open(path, arguments, &mut request)?;
             paths.extend(request.paths.iter().chain(&added.files).cloned());

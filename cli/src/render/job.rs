@@ -70,7 +70,7 @@ pub(super) fn run(files: &[Paths], options: &Options, task: &mut Task) -> Result
 
     mix.late_warnings().iter().for_each(console::warn);
     if !options.arguments.contains_id("end") {
-        options.automation.beyond(position, targets[0].sample_rate).iter().for_each(console::warn);
+        options.played_automation().beyond(position, targets[0].sample_rate).iter().for_each(console::warn);
     }
     level.reduction_db = reduction.map(|reduction| reduction.get().into());
     level.warning().iter().for_each(console::warn);

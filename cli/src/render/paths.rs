@@ -95,6 +95,7 @@ fn extension(input: &Path, arguments: &ArgMatches, request: &Request) -> String 
     let is_plain = !*required::<bool>(arguments, "adm");
     let is_kept = match own.to_lowercase().as_str() {
         "wav" | "bwf" | "rf64" => true,
+        "adm" | "bw64" => !is_plain,
         "flac" => is_plain && channels <= MAX_FLAC_CHANNELS && arguments.get_one("bits") != Some(&Bits::Float),
         "amb" => is_plain && matches!(output, OutputFormat::Same | OutputFormat::Ambisonic(Convention::Fuma)),
         _ => false,

@@ -26,13 +26,17 @@ impl Player {
     }
 
     fn new(plan: &Plan, bus: Bus, block_frames: Option<usize>) -> Self {
-        let mut engine = Engine::on_demand(plan.sample_rate as f32, bus, &plan.resources, &plan.settings);
+        let mut settings = plan.settings;
+        plan.applied_params.iter().for_each(|&param| settings.set(param, param.spec().default));
+        let events =
+            Vec::from_iter(plan.events.iter().filter(|event| !plan.applied_params.contains(&event.param)).copied());
+        let mut engine = Engine::on_demand(plan.sample_rate as f32, bus, &plan.resources, &settings);
         engine.set_headphone_eq(plan.headphone_eq);
         Self {
             engine,
             width: bus.width().max(plan.output_channels),
             is_head_locked: plan.is_head_locked,
-            timeline: Timeline::new(&plan.events, plan.sample_rate),
+            timeline: Timeline::new(&events, plan.sample_rate),
             block_frames: block_frames.unwrap_or(usize::MAX),
             position: 0,
         }

@@ -45,7 +45,10 @@ impl Sink {
     ) -> Result<Self, Error> {
         let targets = match (is_standard(path), is_split) {
             (true, true) => {
-                return Err(Error::new(ErrorKind::Mismatch, "--split-out writes several files; name one in place of -"));
+                return Err(Error::new(
+                    ErrorKind::Mismatch,
+                    "--split-out writes several files; name one in place of -",
+                ));
             }
             (true, false) => return Self::standard_output(target, sources),
             (false, true) => split::targets(path, target).map_err(|error| error.in_file(path))?,

@@ -1,6 +1,6 @@
 //! What is said once a render is done.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::fmt;
 
 use periphon_dsp::Param;
@@ -70,7 +70,8 @@ fn clipping(levels: Levels, bits: Bits, plan: &Plan, is_levelled: bool) -> Optio
 }
 
 pub(super) fn left_behind(targets: &[Target]) -> Option<String> {
-    let parts = Vec::from_iter(BTreeSet::from_iter(targets.iter().flat_map(Target::left_behind)));
+    let mut seen = HashSet::new();
+    let parts = Vec::from_iter(targets.iter().flat_map(Target::left_behind).filter(|part| seen.insert(part.clone())));
     (!parts.is_empty()).then(|| format!("The output's format has no place for {}.", parts.join(", ")))
 }
 

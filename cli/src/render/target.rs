@@ -1,8 +1,8 @@
 //! What an output file declares and carries.
 
-use periphon_dsp::{Format, Layout, Rules};
+use periphon_dsp::{Format, Layout, PannerMode, Rules};
 use periphon_io::stdio::is_standard;
-use periphon_io::{Content, Header, Target};
+use periphon_io::{Bits, Content, Header, Target};
 
 use super::Options;
 use super::paths::Paths;
@@ -42,6 +42,25 @@ pub(super) fn of(paths: &Paths, input: &Header, plan: &Plan, options: &Options) 
     target.has_loudness = options.is_analysed() && !is_standard(&paths.output);
 
     let name = paths.output.display();
+    if is_adm {
+        if arguments.get_flag("split-out") {
+            return Err("--adm on writes one file with all of the tracks; leave out --split-out".into());
+        }
+        match arguments.get_one("bits") {
+            None => target.bits = Bits::Integer(24),
+            Some(Bits::Float) => {
+                console::warn(format!("{name}: many programs read ADM only with integer samples; use --bits 24"))
+            }
+            Some(_) => {}
+        }
+        target.add_adm().map_err(|error| error.in_file(&paths.output))?;
+    } else if paths
+        .output
+        .extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("adm") || it.eq_ignore_ascii_case("bw64"))
+    {
+        console::warn(format!("{name}: this is plain WAV, without ADM metadata; add --adm on for that"));
+    }
     target.warnings().iter().for_each(|text| console::warn(format!("{name}: {text}")));
     Ok(target)
 }
@@ -53,6 +72,7 @@ fn is_lt_rt(plan: &Plan) -> bool {
     let is_surround =
         |content: &Content| !matches!(content.format, Format::Ambisonic(..)) && content.channel_count() > 2;
     matches!(plan.settings.rules(), Rules::LtRt | Rules::LtRt90)
+        && plan.settings.panner() == PannerMode::Off
         && plan.output.as_ref().is_some_and(is_stereo)
         && plan.input.as_ref().is_some_and(is_surround)
 }

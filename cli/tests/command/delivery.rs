@@ -100,3 +100,17 @@ fn split_lt_rt_files_are_named_so() {
     assert_eq!(folder.names(), ["in.wav", "mix.Lt.wav", "mix.Rt.wav"]);
     assert_eq!(folder.json("info mix.Rt.wav --split-in")["format"], "stereo");
 }
+
+#[test]
+fn an_output_in_adm_reads_back_as_its_format() {
+    let folder = Folder::with_input(wav::file(6, 0, &tone(6, -30.0, 0.01)));
+    for (flags, format) in [("", "5.1"), ("--to 7.1.4 --rate 96000", "7.1.4"), ("--to n3d --order 2", "n3d")] {
+        folder.render(&format!("--adm on {flags}"));
+        let info = folder.json("info out.wav");
+        assert!(info["format"] == format && info["reason"] == "declared by its ADM metadata", "{info}");
+        assert_eq!(info["encoding"], "WAV, 24-bit integer");
+    }
+    assert!(folder.run("render in.wav plain.bw64 --quiet").stderr.contains("--adm on"));
+    folder.refuses("render in.wav out.flac --adm on", 1, "only a WAV file");
+    folder.refuses("render in.wav set.wav --adm on --split-out", 1, "--split-out");
+}

@@ -53,6 +53,9 @@ fn every_declaration_gives_the_format_that_it_gave_in_0_1_0() {
             Declared::Content { content, .. } => {
                 format!("{}: {}", content.format.name(), content.short_names().join(" "))
             }
+            Declared::Mapped { content, mapping, .. } => {
+                format!("{}: {}", content.format.name(), mapping.names.join(" "))
+            }
             other => format!("{other:?}"),
         };
         differences.extend((found != expected).then(|| format!("{line}, and now {found}")));

@@ -1,5 +1,6 @@
 //! `--start`, `--end`, `--tracks` and `--rate`.
 
+use crate::adm_file::{Adm, cube};
 use crate::support::{Folder, as_floats, joined, noise};
 use crate::wav::{self, bext, chunk, track_list};
 
@@ -75,4 +76,16 @@ fn chosen_tracks_make_the_format_that_their_names_or_their_number_say() {
     assert_eq!(joined(&named.json("info out.wav")["track_names"]), "Lt Rt");
     named.refuses("render in.wav other.wav --tracks 7-9", 1, "no track 9");
     named.refuses("measure in.wav --tracks 0-5", 2, "from 1");
+}
+
+#[test]
+fn a_part_of_an_adm_master_follows_automated_trims_as_its_bed_alone_would() {
+    let bed = Adm::default().common("AO_1001", &[0x1_0001, 0x1_0002, 0x1_0003]);
+    let master = bed.object("AO_1002", &[cube(0.0, 0.0, 0.0)]).file(&[0, 0, 8192, 0].repeat(19_200));
+    let [rendered, expected] = [master, wav::file(3, 0x7, &[0, 0, 8192].repeat(19_200))].map(|file| {
+        let folder = Folder::with_input(file);
+        folder.save("moves.csv", "seconds,parameter,value,curve\n0,centre-trim,-2,\n0.4,centre-trim,-10,linear");
+        folder.render("--to ambix --order 1 --automation moves.csv --start 0.1").0.channel(0)
+    });
+    assert!(rendered.iter().zip(&expected).all(|(a, b)| (a / b - 1.0).abs() < 0.01) && expected[9600] < 0.11);
 }

@@ -3,7 +3,7 @@
 use periphon_dsp::{Bus, Engine, InputFormat, NoticeKind, Origin, OutputFormat, Resources, Routing, Settings};
 
 use crate::phrases::too_many_channels;
-use crate::{Content, Declared, Error, ErrorKind, Reader, SAMPLE_RATES, adm};
+use crate::{Content, Declared, Error, ErrorKind, Processor, Reader, SAMPLE_RATES, adm};
 
 impl Reader {
     /// A reader of this audio in the output format of `settings`, without the engine's latency.
@@ -18,13 +18,14 @@ impl Reader {
     /// [`Header::warnings`]: crate::Header::warnings
     pub fn rendered(self, settings: &Settings, resources: &Resources) -> Result<Self, Error> {
         self.check_sample_rate()?;
-        let (reader, _) = adm::open(self, settings, resources, &adm::Options::default())?;
-        let (mut settings, mut resources) = (*settings, resources.clone());
+        let (reader, master) = adm::open(self, settings, resources, &adm::Options::default())?;
+        let mut settings = master.as_ref().map_or(*settings, |master| master.engine_settings(*settings));
+        let (mut resources, has_pair) = (resources.clone(), master.is_some_and(|master| master.has_head_locked_pair));
         let (mut reader, declared) = reader.as_declared(settings.input())?;
         if let Some(layout) = declared.as_ref().and_then(|content| content.custom_layout.clone()) {
             (settings, resources.input_layout) = (settings.with_input(InputFormat::Custom), Some(layout));
         }
-        let channels = reader.header.channels;
+        let channels = reader.header.channels - if has_pair { 2 } else { 0 };
         if channels > periphon_dsp::MAX_CHANNELS {
             return Err(reader.error(ErrorKind::LimitExceeded, too_many_channels(channels)));
         }
@@ -54,7 +55,10 @@ impl Reader {
             if is_same { &resources.input_layout } else { &resources.output_layout }.as_ref(),
         );
         let engine = Engine::on_demand(reader.header.sample_rate as f32, bus, &resources, &settings);
-        let mut reader = reader.processed(engine, content.channel_count());
+        let mut reader = match has_pair {
+            true => reader.processed(WithHeadLockedPair(engine), content.channel_count()),
+            false => reader.processed(engine, content.channel_count()),
+        };
         reader.header.metadata.drop_tracks();
         reader.header.metadata.drop_loudness();
         reader.header.declared = Declared::Content { content, by: "the settings that it is rendered with" };
@@ -83,6 +87,21 @@ impl Reader {
                 Err(self.error(ErrorKind::UnknownFormat, reason))
             }
             _ => Ok((self, None)),
+        }
+    }
+}
+
+/// An engine whose last two channels are a head-locked pair.
+struct WithHeadLockedPair(Engine);
+
+impl Processor for WithHeadLockedPair {
+    fn latency_frames(&self) -> usize {
+        self.0.latency_frames()
+    }
+
+    fn process(&mut self, channels: &mut [&mut [f32]]) {
+        if let [own @ .., left, right] = channels {
+            self.0.process_with_head_locked(own, [left, right]);
         }
     }
 }

@@ -10,7 +10,8 @@ use crate::table;
 
 const SECONDS: usize = 60;
 const BATCH_FILES: usize = 8;
-const FLAGS: &str = "--force --quiet --from 5.1 --preset stereo-lo-ro --limiter on --loudness -16 --true-peak -1 --bits 24";
+const FLAGS: &str =
+    "--force --quiet --from 5.1 --preset stereo-lo-ro --limiter on --loudness -16 --true-peak -1 --bits 24";
 /// The same downmix and the same target.
 const PEER_FILTERS: &str = "pan=stereo|c0=c0+0.7071*c2+0.7071*c4|c1=c1+0.7071*c2+0.7071*c5,loudnorm=I=-16:TP=-1:LRA=20";
 
