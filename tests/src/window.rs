@@ -3,7 +3,8 @@
 use anyhow::{Context, Result};
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, KEY_PRESS_EVENT, KeyPressEvent, WindowClass};
 use x11rb::rust_connection::RustConnection;
 
 use crate::Instance;
@@ -60,6 +61,28 @@ impl PanelWindow {
 
     pub fn point_at(&self, x: i16, y: i16) -> Result<()> {
         Ok(self.display.warp_pointer(x11rb::NONE, self.id, 0, 0, 0, 0, x, y)?.check()?)
+    }
+
+    /// Presses the key with this X11 symbol in the panel's own window, and returns its code.
+    pub fn press_key(&self, symbol: u32) -> Result<u8> {
+        let (first, last) = (self.display.setup().min_keycode, self.display.setup().max_keycode);
+        let map = self.display.get_keyboard_mapping(first, last - first + 1)?.reply()?;
+        let index = map.keysyms.chunks(map.keysyms_per_keycode.into()).position(|symbols| symbols[0] == symbol);
+        let code = first + index.context("the keyboard lacks the key")? as u8;
+        let panel = *self.display.query_tree(self.id)?.reply()?.children.first().context("there is no panel")?;
+        let press = KeyPressEvent { response_type: KEY_PRESS_EVENT, detail: code, event: panel, ..Default::default() };
+        self.display.send_event(false, panel, EventMask::KEY_PRESS, press)?.check()?;
+        Ok(code)
+    }
+
+    /// The code of the next key that has reached the host's window.
+    pub fn received_key(&self) -> Result<Option<u8>> {
+        while let Some(event) = self.display.poll_for_event()? {
+            if let Event::KeyPress(press) = event {
+                return Ok(Some(press.detail));
+            }
+        }
+        Ok(None)
     }
 
     /// Red, green and blue, row by row.

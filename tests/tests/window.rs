@@ -1,5 +1,5 @@
 //! The built plugin's panel in a real window:
-//! `xvfb-run cargo test -p periphon-tests --test window -- --ignored --nocapture`.
+//! `xvfb-run cargo test -p periphon-tests --test window -- --ignored --nocapture --test-threads 1`.
 #![cfg(all(target_os = "linux", target_env = "gnu"))]
 
 use std::time::{Duration, Instant};
@@ -36,6 +36,44 @@ fn opening_and_closing_the_panel_keeps_its_size_and_frees_its_threads_files_and_
     println!("before {before:?}\nafter  {after:?}");
     assert_eq!((after.threads, after.open_files), (before.threads, before.open_files));
     assert!(after.heap_kib < before.heap_kib + OPENINGS * LEAKED_KIB_EACH);
+}
+
+#[test]
+#[ignore = "needs an X display with OpenGL"]
+fn a_panel_that_is_drawn_smaller_saves_the_size_of_its_window() {
+    let mut instance = Instance::load(&Product::build_for_tests().unwrap().plugin, 12);
+    instance.activate(48_000.0);
+    let mut window = PanelWindow::open(&mut instance, 1.0).unwrap();
+    for size in [[760, 520], [800, 540]] {
+        window.resize(&mut instance, size).unwrap();
+        // A new zoom takes a frame or two.
+        std::thread::sleep(Duration::from_millis(500));
+        play_until_drawn(&mut instance, &mut window);
+    }
+    window.close(&mut instance);
+    let state: serde_json::Value = serde_json::from_slice(&instance.save_state()).unwrap();
+    assert_eq!(state["panel_size"], serde_json::json!([800, 540]));
+}
+
+#[test]
+#[ignore = "needs an X display with OpenGL"]
+fn the_space_bar_reaches_the_host_and_tab_stays_in_the_panel() {
+    const TAB: u32 = 0xFF09;
+    let mut instance = Instance::load(&Product::build_for_tests().unwrap().plugin, 12);
+    instance.activate(48_000.0);
+    let mut window = PanelWindow::open(&mut instance, 1.0).unwrap();
+    play_until_drawn(&mut instance, &mut window);
+    window.press_key(TAB).unwrap();
+    let (space, deadline) = (window.press_key(' '.into()).unwrap(), Instant::now() + Duration::from_secs(30));
+    let first = loop {
+        assert!(Instant::now() < deadline, "no key reached the host");
+        match window.received_key().unwrap() {
+            Some(code) => break code,
+            None => std::thread::sleep(Duration::from_millis(10)),
+        }
+    };
+    assert_eq!(first, space);
+    window.close(&mut instance);
 }
 
 fn play_until_drawn(instance: &mut Instance, window: &mut PanelWindow) {
