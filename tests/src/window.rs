@@ -4,7 +4,10 @@ use anyhow::{Context, Result};
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
-use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, KEY_PRESS_EVENT, KeyPressEvent, WindowClass};
+use x11rb::protocol::xproto::{
+    ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, KEY_PRESS_EVENT, KeyPressEvent,
+    WindowClass,
+};
 use x11rb::rust_connection::RustConnection;
 
 use crate::Instance;

@@ -3,6 +3,7 @@
 use periphon_dsp::{Param, ParamError, Specification};
 
 use super::Preset;
+use super::document::Document;
 
 /// A preset for a common job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +98,7 @@ impl BuiltInPreset {
     pub fn to_json(self) -> String {
         let mut document = self.preset().document();
         (document.name, document.description) = (Some(self.name.into()), Some(self.description.into()));
+        document.format = Document::PARAMETERS_FORMAT;
         document.to_json()
     }
 }

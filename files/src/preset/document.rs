@@ -26,7 +26,7 @@ const FORMAT: u64 = 3;
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Document {
-    format: u64,
+    pub(super) format: u64,
     /// These two are for people.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) name: Option<String>,
@@ -141,6 +141,9 @@ impl Preset {
 }
 
 impl Document {
+    /// Enough for a document that holds nothing but parameters. Version 0.2.0 reads it, unless it names a newer one.
+    pub(super) const PARAMETERS_FORMAT: u64 = 2;
+
     pub(super) fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a document with string keys is valid JSON") + "\n"
     }
