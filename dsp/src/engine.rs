@@ -54,6 +54,8 @@ pub struct Engine {
     is_fresh: bool,
     /// What the settings ask for. The leading chain may still be playing an earlier plan.
     plan: Plan,
+    /// The plan has not been compared with the leading chain's since it was made.
+    is_replanned: bool,
     controls: LateControls,
     resources: ResourceSlots,
     chains: [OnDemand<Chain>; 2],
@@ -254,6 +256,7 @@ impl Engine {
             is_choice_new: false,
             is_fresh: true,
             plan: Plan::default(),
+            is_replanned: false,
             controls: LateControls::new(setup.window_frames()),
             resources: ResourceSlots::new(PreparedResources::on_demand(setup, resources)),
             chains: [(); 2].map(|()| OnDemand::new(setup, Chain::new)),
@@ -331,7 +334,7 @@ impl Engine {
         let is_outdated =
             std::mem::take(&mut self.headphone_eq.1) && is_binaural || has_new_resources && uses_resources;
         let playing = self.chains[self.leading].get().plan();
-        if is_outdated || *playing != self.plan {
+        if is_outdated || std::mem::take(&mut self.is_replanned) && *playing != self.plan {
             let keeps_output = !is_outdated && playing.has_same_output(&self.plan);
             self.crossfade(keeps_output);
             self.may_turn_back = !is_outdated;
@@ -352,6 +355,7 @@ impl Engine {
     }
 
     fn replan(&mut self) {
+        self.is_replanned = true;
         self.plan = Plan::new(&self.settings, self.bus, self.resources.current().resources());
         if self.is_metering {
             self.meters.get().follow(&self.plan, self.resources.current().resources());
@@ -382,7 +386,9 @@ impl Engine {
 
     /// Everything that happens on a count of frames happens between two spans.
     fn steady_frames(&mut self) -> usize {
-        let others = self.controls.steady_frames().min(self.output.steady_frames(self.is_other_playing));
+        let is_panned = |chain: &Chain| chain.plan().flow.as_ref().is_some_and(|flow| flow.is_panned);
+        let is_panner_due = self.playing().any(|slot| is_panned(self.chains[slot].get()));
+        let others = self.controls.steady_frames(is_panner_due).min(self.output.steady_frames(self.is_other_playing));
         self.playing().map(|slot| self.chains[slot].get().steady_frames()).fold(others, usize::min)
     }
 

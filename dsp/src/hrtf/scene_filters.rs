@@ -5,7 +5,7 @@ use super::{Lengths, SIZED_BY_PLAN};
 use crate::geometry::harmonics::{MAX_ORDER, RECURRENCE, acn, order_of};
 use crate::kit::Setup;
 use crate::kit::fir::Tap;
-use crate::kit::partitions::{Bins, PartitionLengths};
+use crate::kit::partitions::{Bins, BlockFilters, PartitionLengths};
 use crate::kit::simd::WIDTH;
 
 /// Up to this many taps over all channels, transforms cost more than they save.
@@ -17,8 +17,8 @@ pub(crate) type Coefficients = [[Bins; 2]; 2];
 
 pub(crate) struct SceneFilters {
     pub(crate) filters: EarFilters,
-    /// The same, one filter length later. They need no direct taps and only one partition, which is much cheaper.
-    pub(crate) late_filters: EarFilters,
+    /// The same filters, for where there is latency to spare.
+    pub(crate) block_filters: BlockFilters,
     pub(crate) order: usize,
     /// The response to a plane wave at the STFT's bins, without the lead: by group of bins, then term.
     terms: Vec<Coefficients>,
@@ -29,9 +29,7 @@ impl SceneFilters {
         let lengths = Lengths::at(setup.rate_hz);
         let mut filters = EarFilters::new(Self::cut(lengths, responses.len()), responses.len());
         filters.set(setup.cpu, responses);
-        let delayed = |response: &Vec<Tap>| [&vec![[0.0; 2]; lengths.taps], &response[..]].concat();
-        let mut late_filters = EarFilters::new(Self::late_cut(lengths), responses.len());
-        late_filters.set(setup.cpu, &responses.iter().map(delayed).collect::<Vec<_>>());
+        let block_filters = BlockFilters::new(setup.cpu, lengths.taps, responses);
 
         let order = order_of(responses.len() - 1);
         let powers = (0..=order).flat_map(|m| (0..=order - m).rev().map(move |power| (m, power)));
@@ -54,7 +52,7 @@ impl SceneFilters {
                 }
             }
         }
-        Self { filters, late_filters, order, terms }
+        Self { filters, block_filters, order, terms }
     }
 
     /// The partitions are short, so that the load is even from one host block to the next.
@@ -64,11 +62,6 @@ impl SceneFilters {
             lengths.taps,
             if channels * lengths.taps > MOST_DIRECT_TAPS { partition_taps } else { lengths.taps },
         )
-    }
-
-    /// The partitions of [`Self::late_filters`].
-    pub(crate) fn late_cut(lengths: Lengths) -> PartitionLengths {
-        PartitionLengths::new(2 * lengths.taps, lengths.taps)
     }
 
     /// Those of the group of bins that holds `bin`.

@@ -4,11 +4,14 @@
 //! as h₀ − j·h₁, the real part of the result is the sum of both convolutions. The input's spectra are kept, so
 //! new filters play at once as if they had always been there.
 
+mod blocks;
+
 use std::sync::Arc;
 
 use num_complex::Complex32;
 use periphon_fft::{Fft, FftDirection};
 
+pub(crate) use self::blocks::{BlockConvolver, BlockFilters};
 use super::fir::{FirHistory, Tap};
 use crate::kit::block::Channel;
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
@@ -59,8 +62,8 @@ struct PairTransform {
 }
 
 impl PairTransform {
-    fn new(cut: PartitionLengths, direction: FftDirection) -> Self {
-        let fft = periphon_fft::complex(2 * cut.early_taps, direction);
+    fn new(partition_frames: usize, direction: FftDirection) -> Self {
+        let fft = periphon_fft::complex(2 * partition_frames, direction);
         let zeros = |count: usize| filled(Complex32::ZERO, count);
         Self { values: zeros(fft.len()), scratch: zeros(fft.get_inplace_scratch_len()), fft }
     }
@@ -90,7 +93,7 @@ pub(crate) struct LateFilters {
 impl LateFilters {
     pub(crate) fn new(cut: PartitionLengths, most_channels: usize) -> Self {
         let spectra = filled(Default::default(), group_count(cut, most_channels));
-        Self { cut, forward: PairTransform::new(cut, FftDirection::Forward), spectra, used_partitions: 0 }
+        Self { cut, forward: PairTransform::new(cut.early_taps, FftDirection::Forward), spectra, used_partitions: 0 }
     }
 
     pub(crate) fn set(&mut self, cpu: Cpu, responses: &[Vec<Tap>]) {
@@ -139,10 +142,10 @@ impl Partitions {
         Self {
             cut,
             channels: 0,
-            forward: PairTransform::new(cut, FftDirection::Forward),
+            forward: PairTransform::new(cut.early_taps, FftDirection::Forward),
             inputs: filled(Bins::default(), group_count(cut, most_channels)),
             newest: 0,
-            outputs: [[(); 2]; 2].map(|set| set.map(|()| PairTransform::new(cut, FftDirection::Inverse))),
+            outputs: [[(); 2]; 2].map(|set| set.map(|()| PairTransform::new(cut.early_taps, FftDirection::Inverse))),
             played_frames: 0,
         }
     }

@@ -3,26 +3,37 @@
 //! A stage behind the delay follows the late ones. So a change acts on the input sample that it came with, wherever
 //! in the chain it is applied. What belongs to the listener and not to the input is never late.
 
-use std::collections::VecDeque;
-
 use nalgebra::UnitQuaternion;
 
 use super::{Controls, Flow};
 use crate::kit::reserved;
+
+/// So many changes that have taken effect are kept before the list is moved up, or an eighth of those that wait.
+const SPENT_CHANGES: usize = 4;
 
 pub(crate) struct LateControls {
     now: Controls,
     late: Controls,
     delay_frames: usize,
     clock_frames: u64,
-    /// Changes with the frame at which each is due. There is at most one a frame, so the queue never grows.
-    waiting: VecDeque<(u64, Controls)>,
+    /// The changes from `first_waiting` on are not due yet. There is at most one a frame, so the list never grows.
+    /// A ring would wander through all its memory, which a hundred automated instances cannot keep in the cache.
+    changes: Vec<Change>,
+    first_waiting: usize,
+    /// When the last change is due that does more than move the panner.
+    last_other_frame: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Change {
+    due_frame: u64,
+    controls: Controls,
 }
 
 impl LateControls {
     pub(crate) fn new(delay_frames: usize) -> Self {
-        let (now, waiting) = (Controls::default(), reserved(delay_frames + 1).into());
-        Self { now, late: now, delay_frames, clock_frames: 0, waiting }
+        let (now, changes) = (Controls::default(), reserved(delay_frames + 1 + SPENT_CHANGES.max(delay_frames / 8)));
+        Self { now, late: now, delay_frames, clock_frames: 0, changes, first_waiting: 0, last_other_frame: 0 }
     }
 
     pub(crate) fn get(&self, is_late: bool) -> &Controls {
@@ -45,26 +56,39 @@ impl LateControls {
     pub(crate) fn jump(&mut self, controls: Controls) {
         let controls = self.with_head(controls);
         (self.now, self.late) = (controls, controls);
-        self.waiting.clear();
+        self.changes.clear();
+        (self.first_waiting, self.last_other_frame) = (0, 0);
     }
 
     /// At most once between two calls of `advance`.
     pub(crate) fn set(&mut self, controls: Controls) {
         let controls = self.with_head(controls);
         if controls != self.now {
+            let due_frame = self.clock_frames + self.delay_frames as u64;
+            self.now.pan = controls.pan;
+            if controls != self.now {
+                self.last_other_frame = due_frame;
+            }
             self.now = controls;
-            self.waiting.push_back((self.clock_frames + self.delay_frames as u64, controls));
+            if self.first_waiting >= SPENT_CHANGES.max((self.changes.len() - self.first_waiting) / 8) {
+                self.changes.drain(..std::mem::take(&mut self.first_waiting));
+            }
+            self.changes.push(Change { due_frame, controls });
         }
     }
 
-    pub(crate) fn steady_frames(&self) -> usize {
-        self.waiting.front().map_or(usize::MAX, |(due, _)| (due - self.clock_frames) as usize)
+    /// Until the next change is due. While no renderer would take it up, a move of the panner need not end a span.
+    pub(crate) fn steady_frames(&self, is_panner_due: bool) -> usize {
+        let next =
+            self.changes.get(self.first_waiting).filter(|_| is_panner_due || self.last_other_frame > self.clock_frames);
+        next.map_or(usize::MAX, |change| (change.due_frame - self.clock_frames) as usize)
     }
 
     pub(crate) fn advance(&mut self, frames: usize) {
         self.clock_frames += frames as u64;
-        if let Some((_, controls)) = self.waiting.pop_front_if(|(due, _)| *due <= self.clock_frames) {
-            self.late = self.with_head(controls);
+        while let Some(change) = self.changes.get(self.first_waiting).filter(|each| each.due_frame <= self.clock_frames)
+        {
+            (self.late, self.first_waiting) = (self.with_head(change.controls), self.first_waiting + 1);
         }
     }
 

@@ -63,12 +63,16 @@ impl Flow {
 impl Speaker {
     /// The trim that scales an input's channel for this speaker.
     pub(crate) fn trim(&self) -> Option<Param> {
-        let direction = self.label.and_then(Label::direction).unwrap_or(self.direction);
         match self.layer {
             Layer::Upper | Layer::Top => Some(Param::HeightTrim),
-            Layer::Middle if direction.azimuth_deg.abs() >= SURROUND_AZIMUTH_DEG => Some(Param::SurroundTrim),
+            Layer::Middle if is_surround(self) => Some(Param::SurroundTrim),
             Layer::Middle if self.nearest_label() == Label::M_000 => Some(Param::CentreTrim),
             Layer::Middle | Layer::Lower | Layer::Lfe => None,
         }
     }
+}
+
+/// Whether a channel lies beside or behind the listener. Its label counts, wherever its speaker really stands.
+pub(super) fn is_surround(speaker: &Speaker) -> bool {
+    speaker.label.and_then(Label::direction).unwrap_or(speaker.direction).azimuth_deg.abs() >= SURROUND_AZIMUTH_DEG
 }

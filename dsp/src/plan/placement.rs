@@ -1,5 +1,6 @@
 //! Where the panner puts each source, and which channels the distance stage works on.
 
+use super::levels::is_surround;
 use super::{Controls, Flow, IdleReason};
 use crate::format::{Label, Layer, Speaker, SpeakerLayout};
 use crate::geometry::{Direction, wrap_deg};
@@ -43,10 +44,6 @@ impl DistanceChannels {
             Self::Heights => speaker.is_height(),
         }
     }
-}
-
-fn is_surround(speaker: &Speaker) -> bool {
-    speaker.label.and_then(Label::direction).unwrap_or(speaker.direction).azimuth_deg.abs() >= 80.0
 }
 
 impl Flow {

@@ -15,8 +15,8 @@ use crate::kit::{Buffer, filled};
 pub(super) const SINC_TAPS: usize = 16;
 
 /// A source with a size is the mean of this many rings of equal area around its direction.
-const RINGS: usize = 4;
-const POINTS_PER_RING: usize = 8;
+const RINGS: usize = 2;
+const POINTS_PER_RING: usize = 6;
 
 /// Where a source is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -71,7 +71,7 @@ impl ResponseBuilder {
     /// Writes the taps that are not zero into `response`.
     #[inline(always)]
     pub(super) fn build<I: Isa>(&mut self, isa: I, table: &Table, position: Position, response: &mut [Tap]) {
-        let (lag_frames, shelves) = self.blend(table, position);
+        let (lag_frames, shelves) = self.blend(isa, table, position);
         for (ear, later_frames) in [-lag_frames / 2.0, lag_frames / 2.0].into_iter().enumerate() {
             if shelves[ear] != Shelf::FLAT {
                 shelves[ear].apply(&mut self.blended[ear][SINC_TAPS..][..table.lengths.taps], table.rate_hz);
@@ -83,19 +83,18 @@ impl ResponseBuilder {
     /// Leaves the mean of the source's minimum-phase filters in `blended`. Returns the mean delay between the ears and
     /// the shelf that each ear still needs. The delays stay out of the mean, which would otherwise be a comb filter.
     #[inline(always)]
-    fn blend(&mut self, table: &Table, position: Position) -> (f32, [Shelf; 2]) {
+    fn blend<I: Isa>(&mut self, isa: I, table: &Table, position: Position) -> (f32, [Shelf; 2]) {
         self.blended.iter_mut().for_each(|taps| taps.fill(0.0));
         let (mut lag_frames, mut leftward, mut energies) = (0.0, 0.0, [0.0; 2]);
         let share = 1.0 / position.points().len() as f32;
         for point in position.points() {
             leftward += share * point.y as f32;
-            for (index, weight) in grid::surrounding(point) {
-                let (entry, weight) = (table.entry(index), share * weight);
-                lag_frames += weight * entry.lag_frames;
-                for (ear, sums) in self.blended.iter_mut().enumerate() {
-                    sums[SINC_TAPS..].iter_mut().zip(&entry.taps[ear]).for_each(|(sum, tap)| *sum += weight * tap);
-                    energies[ear] += weight * entry.energies[ear];
-                }
+            let entries = grid::surrounding(point).map(|(index, weight)| (table.entry(index), share * weight));
+            lag_frames += entries.iter().map(|(entry, weight)| weight * entry.lag_frames).sum::<f32>();
+            for (ear, sums) in self.blended.iter_mut().enumerate() {
+                energies[ear] += entries.iter().map(|(entry, weight)| weight * entry.energies[ear]).sum::<f32>();
+                let filters = entries.map(|(entry, weight)| (&entry.taps[ear][..], weight));
+                add_weighted(isa, filters, &mut sums[SINC_TAPS..][..table.lengths.taps]);
             }
         }
         let mut shelves = near_field::shelves(position.distance_m, leftward, energies);
@@ -120,6 +119,17 @@ impl ResponseBuilder {
             sum.store(delayed);
         }
         response[start..].iter_mut().zip(self.delayed.iter()).for_each(|(tap, &value)| tap[ear] = value);
+    }
+}
+
+#[inline(always)]
+fn add_weighted<I: Isa>(isa: I, filters: [(&[f32], f32); 4], sums: &mut [f32]) {
+    for (index, sums) in sums.chunks_exact_mut(I::LANES).enumerate() {
+        let mut sum = isa.load(sums);
+        for (taps, weight) in filters {
+            sum = isa.load(&taps[index * I::LANES..]).madd(isa.splat(weight), sum);
+        }
+        sum.store(sums);
     }
 }
 

@@ -5,15 +5,14 @@ use crate::geometry::harmonics::{MAX_ORDER, channel_count};
 use crate::hrtf::{HrtfFilters, Lengths, SceneFilters};
 use crate::kit::Setup;
 use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::partitions::BlockConvolver;
 
 /// A fixed filter from each ACN/SN3D channel to each ear. The scene must arrive already rotated.
 pub(crate) struct SceneDecoder {
     order: usize,
     convolver: Convolver,
-    /// It plays one filter length late, with less than half the work.
-    late_convolver: Convolver,
-    late_channels: usize,
-    late_frames: usize,
+    /// It does less than half the work, but is late.
+    block_convolver: BlockConvolver,
     is_late: bool,
 }
 
@@ -24,9 +23,7 @@ impl SceneDecoder {
         Self {
             order: 1,
             convolver: Convolver::new(setup.cpu, MAX_CHANNELS, cut(MAX_ORDER), cut(1).early_taps),
-            late_convolver: Convolver::new(setup.cpu, setup.input_channels, SceneFilters::late_cut(lengths), 0),
-            late_channels: setup.input_channels,
-            late_frames: lengths.taps,
+            block_convolver: BlockConvolver::new(setup.cpu, lengths.taps, setup.input_channels),
             is_late: false,
         }
     }
@@ -38,10 +35,15 @@ impl SceneDecoder {
 
     /// As [`Self::start`], but it may be up to `spare_frames` late. Returns how late it is.
     pub(crate) fn start_within(&mut self, order: usize, spare_frames: usize) -> usize {
+        let (channels, late_frames) = (channel_count(order), self.block_convolver.latency_frames());
         self.order = order;
-        self.is_late = self.late_frames <= spare_frames && channel_count(order) <= self.late_channels;
-        if self.is_late { &mut self.late_convolver } else { &mut self.convolver }.start(channel_count(order));
-        if self.is_late { self.late_frames } else { 0 }
+        self.is_late = late_frames <= spare_frames && channels <= self.block_convolver.most_channels();
+        if self.is_late {
+            self.block_convolver.start(channels);
+            return late_frames;
+        }
+        self.convolver.start(channels);
+        0
     }
 
     pub(crate) fn is_late(&self) -> bool {
@@ -51,10 +53,10 @@ impl SceneDecoder {
     /// Overwrites `ears`.
     pub(crate) fn process(&mut self, hrtf: &HrtfFilters, scene: &[Channel], ears: &mut [Channel; 2], frames: usize) {
         let decoder = hrtf.decoder(self.order);
-        let (convolver, filters) = match self.is_late {
-            true => (&mut self.late_convolver, &decoder.late_filters),
-            false => (&mut self.convolver, &decoder.filters),
-        };
-        convolver.process(&[filters], scene, 0..frames, std::slice::from_mut(ears));
+        if self.is_late {
+            self.block_convolver.process(&decoder.block_filters, scene, ears, frames);
+        } else {
+            self.convolver.process(&[&decoder.filters], scene, 0..frames, std::slice::from_mut(ears));
+        }
     }
 }

@@ -50,13 +50,14 @@ fn error_db(actual: &[Tap], expected: &[Tap]) -> f32 {
 
 #[test]
 fn the_decoder_is_a_plain_convolution_with_its_filters() {
+    const FRAMES: usize = 2000;
     for (rate_hz, orders) in [(48_000.0, &[7, 1, 2, 4][..]), (192_000.0, &[2, 1])] {
         let filters = Hrtf::built_in().filters(rate_hz);
         let targets = Targets::new(&filters.table);
         let mut decoders = [Cpu::detect(), Cpu::Scalar].map(|cpu| SceneDecoder::new(Setup::new(cpu, rate_hz)));
         for &order in orders {
-            let scene = noise(channel_count(order), 1000);
-            let mut expected = vec![[0.0; 2]; 1000];
+            let scene = noise(channel_count(order), FRAMES);
+            let mut expected = vec![[0.0; 2]; FRAMES];
             for (samples, response) in scene.iter().zip(targets.fit(Cpu::detect(), order)) {
                 for (frame, sample) in samples.iter().enumerate() {
                     for (sum, tap) in expected[frame..].iter_mut().zip(&response) {
@@ -64,15 +65,37 @@ fn the_decoder_is_a_plain_convolution_with_its_filters() {
                     }
                 }
             }
-            for decoder in &mut decoders {
+            for (decoder, spare_frames) in [(0, 0), (0, 4000), (1, 0), (1, 4000)] {
+                let (decoder, mut late_frames) = (&mut decoders[decoder], 0);
                 let [whole, cut] = [&[256][..], &AWKWARD_BLOCKS].map(|blocks| {
-                    decoder.start(order);
+                    late_frames = decoder.start_within(order, spare_frames);
                     play(&scene, blocks, |scene, ears, frames| decoder.process(&filters, scene, ears, frames))
                 });
-                assert!(error_db(&whole, &expected) < -110.0, "order {order} at {rate_hz} Hz");
-                assert_eq!(whole, cut, "order {order} at {rate_hz} Hz");
+                let case = format!("order {order} at {rate_hz} Hz, {late_frames} frames late");
+                assert_eq!(late_frames > 0, spare_frames > 0, "{case}");
+                assert!(error_db(&whole[late_frames..], &expected[..FRAMES - late_frames]) < -110.0, "{case}");
+                assert_eq!(whole, cut, "{case}");
             }
         }
+    }
+}
+
+#[test]
+fn the_vector_decoder_treats_nan_infinity_and_denormals_as_the_scalar_one_does() {
+    let filters = Hrtf::built_in().filters(48_000.0);
+    for (odd_sample, spare_frames) in
+        [f32::NAN, f32::INFINITY, 1e-42].into_iter().flat_map(|each| [(each, 0), (each, 960)])
+    {
+        let mut scene = noise(16, 1500);
+        scene[5][300] = odd_sample;
+        let [scalar, baseline, vector] = [Cpu::Scalar, Cpu::baseline(), Cpu::detect()].map(|cpu| {
+            let mut decoder = SceneDecoder::new(Setup::new(cpu, 48_000.0));
+            decoder.start_within(3, spare_frames);
+            play(&scene, &AWKWARD_BLOCKS, |scene, ears, frames| decoder.process(&filters, scene, ears, frames)).concat()
+        });
+        let agrees = |(own, twin): (&f32, &f32)| (own - twin).abs() < 1e-4 || !own.is_finite() && !twin.is_finite();
+        assert!([baseline, vector].iter().all(|own| own.iter().zip(&scalar).all(agrees)), "{odd_sample}");
+        assert!(scalar[2000..].iter().all(|sample| sample.is_finite()), "{odd_sample} sticks");
     }
 }
 

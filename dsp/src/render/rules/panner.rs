@@ -84,6 +84,7 @@ pub(super) struct SpeakerPanner {
     direct: Mixer,
     /// It glides in step with `direct`.
     raised: Mixer,
+    has_heights: bool,
     heights: Box<[Channel]>,
 }
 
@@ -93,6 +94,7 @@ impl SpeakerPanner {
             controls: PanControls::UNMOVED,
             direct: Mixer::new(setup, setup.output_channels, MAX_CHANNELS),
             raised: Mixer::new(setup, HEIGHT_COUNT, MAX_CHANNELS),
+            has_heights: false,
             heights: Channel::many(HEIGHT_COUNT),
         }
     }
@@ -113,22 +115,30 @@ impl SpeakerPanner {
     pub(super) fn aim(&mut self, change: Change, panning: &Panning<'_>) {
         self.controls = panning.controls;
         let (output_count, source_count) = (panning.outputs.channel_count(), panning.sources.channel_count());
-        let height_count = if panning.height_bass.is_some() { HEIGHT_COUNT } else { 0 };
-        self.direct.set(change, output_count, source_count, |direct| {
-            self.raised.set(change, height_count, source_count, |raised| {
-                for source in &panning.sources.speakers {
-                    let (on_outputs, on_heights) = panning.gains(source);
-                    (0..output_count).for_each(|output| direct[(output, source.channel)] = on_outputs[output]);
-                    (0..height_count).for_each(|height| raised[(height, source.channel)] = on_heights[height]);
+        self.has_heights = panning.height_bass.is_some();
+        let mut raised = [[0.0; HEIGHT_COUNT]; MAX_CHANNELS];
+        self.direct.set(change, output_count, source_count, |matrix| {
+            for source in &panning.sources.speakers {
+                let on_outputs;
+                (on_outputs, raised[source.channel]) = panning.gains(source);
+                (0..output_count).for_each(|output| matrix[(output, source.channel)] = on_outputs[output]);
+            }
+        });
+        if self.has_heights {
+            self.raised.set(change, HEIGHT_COUNT, source_count, |matrix| {
+                for (source, gains) in raised[..source_count].iter().enumerate() {
+                    (0..HEIGHT_COUNT).for_each(|height| matrix[(height, source)] = gains[height]);
                 }
             });
-        });
+        }
     }
 
     /// Overwrites the outputs. Returns the added heights, which hold signal only under a height mode.
     pub(super) fn process(&mut self, sources: &[Channel], outputs: &mut [Channel], frames: usize) -> &mut [Channel] {
         self.direct.process(|_, source| &sources[source], outputs, frames, Write::Replace);
-        self.raised.process(|_, source| &sources[source], &mut self.heights, frames, Write::Replace);
+        if self.has_heights {
+            self.raised.process(|_, source| &sources[source], &mut self.heights, frames, Write::Replace);
+        }
         &mut self.heights
     }
 }
