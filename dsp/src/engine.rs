@@ -131,9 +131,9 @@ impl Engine {
 
     /// The delay from input to output. It depends on `latency`, `limiter` and the sample rate, and on nothing else.
     pub fn latency_frames(&self) -> usize {
-        let window_frames = if self.settings.latency() == Latency::Full { self.setup.window_frames() } else { 0 };
+        let stft_frames = if self.settings.latency() == Latency::Full { self.setup.latency_frames() } else { 0 };
         let is_limited = self.settings.limiter() == LimiterMode::On;
-        window_frames + if is_limited { LinkedLimiter::latency_frames(self.setup) } else { 0 }
+        stft_frames + if is_limited { LinkedLimiter::latency_frames(self.setup) } else { 0 }
     }
 
     /// How long the output may go on after the input has ended, under any settings.
@@ -257,7 +257,7 @@ impl Engine {
             is_fresh: true,
             plan: Plan::default(),
             is_replanned: false,
-            controls: LateControls::new(setup.window_frames()),
+            controls: LateControls::new(setup.latency_frames()),
             resources: ResourceSlots::new(PreparedResources::on_demand(setup, resources)),
             chains: [(); 2].map(|()| OnDemand::new(setup, Chain::new)),
             leading: 0,

@@ -63,7 +63,7 @@ impl Chain {
         resources: &PreparedResources,
         hop_position: usize,
     ) {
-        let latency_frames = if plan.is_delayed { self.setup.window_frames() } else { 0 };
+        let latency_frames = if plan.is_delayed { self.setup.latency_frames() } else { 0 };
         (self.plan, self.frames_left, self.ring_out_frames) = (plan.clone(), None, latency_frames);
         (self.input_fade, self.last_fade) =
             (Glide::eased(self.setup.glide_frames()), Glide::eased(self.setup.hop_frames()));
@@ -72,8 +72,7 @@ impl Chain {
             self.pass_through.get().start(plan.passed_through.clone(), latency_frames + limiter_frames);
             self.ring_out_frames += limiter_frames;
         }
-        let delayed_count = plan.flow.as_ref().map_or(0, |flow| flow.sampled_count().max(flow.rendered_count()));
-        self.look_ahead.start(latency_frames, delayed_count, hop_position);
+        self.look_ahead.start(latency_frames, hop_position);
         let Some(flow) = &plan.flow else { return };
 
         self.sources.start(flow, resources.resources(), controls, &mut self.look_ahead);

@@ -16,13 +16,16 @@ pub(super) struct PassThrough {
 
 impl PassThrough {
     pub(super) fn new(setup: Setup) -> Self {
-        let delay =
-            FixedDelay::new(setup, setup.output_channels, setup.window_frames() + LinkedLimiter::latency_frames(setup));
+        let delay = FixedDelay::new(
+            setup,
+            setup.output_channels,
+            setup.latency_frames() + LinkedLimiter::latency_frames(setup),
+        );
         Self { cpu: setup.cpu, bus_channels: 0..0, channels: Channel::many(setup.output_channels), delay }
     }
 
     pub(super) fn start(&mut self, bus_channels: Range<usize>, delay_frames: usize) {
-        self.delay.start(bus_channels.len(), delay_frames);
+        self.delay.start(delay_frames);
         self.bus_channels = bus_channels;
     }
 

@@ -30,6 +30,8 @@ struct Signal {
     /// Its part of the pool: the present hop, and the late ones.
     ring: Range<usize>,
     newest: usize,
+    /// How many hops of the ring have been pushed since the start. The others count as silent.
+    kept_hops: usize,
     held_power: BandValues,
     /// For each group: the copies' delays in hops, and their signs as bits.
     choices: [([u8; MOST_HOPS], u64); MAX_GROUPS],
@@ -54,7 +56,7 @@ impl Decorrelator {
         let bin_count = setup.bin_count();
         let group = |first: usize| first..(first + LEAST_GROUP_BINS.max(first / 4)).min(bin_count);
         let groups = std::iter::successors(Some(group(0)), |last| (last.end < bin_count).then(|| group(last.end)));
-        let signal = Signal { ring: 0..0, newest: 0, held_power: [0.0; _], choices: [([0; _], 0); _] };
+        let signal = Signal { ring: 0..0, newest: 0, kept_hops: 0, held_power: [0.0; _], choices: [([0; _], 0); _] };
         let least_length = most_signals * (LEAST_HOPS + 1);
         let most_length = (most_signals * (MOST_HOPS + 1)).min(MOST_KEPT_HOPS);
         let pool_length = (least_length + most_copies).min(most_length).max(least_length);
@@ -76,7 +78,8 @@ impl Decorrelator {
         let (mut random, mut first) = (Random(1), 0);
         for (signal, count) in self.signals.iter_mut().zip(copy_counts) {
             let hops = (*count).clamp(LEAST_HOPS, most_hops);
-            (signal.ring, signal.newest, signal.held_power) = (first..first + hops + 1, 0, [0.0; _]);
+            (signal.ring, signal.held_power) = (first..first + hops + 1, [0.0; _]);
+            (signal.newest, signal.kept_hops) = (0, 0);
             first = signal.ring.end;
             for (delays, signs) in &mut signal.choices {
                 *delays = std::array::from_fn(|index| index as u8 + 1);
@@ -84,7 +87,6 @@ impl Decorrelator {
                 *signs = random.next();
             }
         }
-        self.pool[..first].iter_mut().for_each(Spectrum::clear);
     }
 
     /// Has two signals with as many copies treated alike in the bass. Its few tones do not average out there, so
@@ -114,6 +116,7 @@ impl Decorrelator {
         bands.spread(isa, &self.passed_shares.map(f32::sqrt), &mut self.by_bin);
 
         signal.newest = (signal.newest + 1) % signal.ring.len();
+        signal.kept_hops = signal.ring.len().min(signal.kept_hops + 1);
         let kept = &mut self.pool[signal.ring.start + signal.newest];
         for bin in (0..spectrum.len()).step_by(I::LANES) {
             let ((re, im), gain) = (spectrum.load(isa, bin), isa.load(&self.by_bin[bin..]));
@@ -130,17 +133,40 @@ impl Decorrelator {
     /// Adds one of a signal's copies, times `gain`, to `sum`.
     #[inline(always)]
     pub(crate) fn add_copy(&self, signal: usize, copy: usize, gain: f32, sum: &mut Spectrum) {
-        let Signal { ring, newest, choices, .. } = &self.signals[signal];
-        for (bins, (delays, signs)) in self.groups.iter().zip(choices) {
-            let (lap, delay_hops) = (copy / (ring.len() - 1), usize::from(delays[copy % (ring.len() - 1)]));
-            let late = &self.pool[ring.start + (newest + ring.len() - delay_hops) % ring.len()];
-            let gain = if signs >> copy & 1 == 1 { -gain } else { gain };
-            let parts =
-                if lap % 2 == 0 { [(&late.re, gain), (&late.im, gain)] } else { [(&late.im, gain), (&late.re, -gain)] };
-            for (sums, (values, gain)) in [&mut sum.re, &mut sum.im].into_iter().zip(parts) {
-                sums[bins.clone()].iter_mut().zip(&values[bins.clone()]).for_each(|(sum, value)| *sum += gain * value);
+        for (bins, parts) in self.copy(signal, copy) {
+            for (sums, (values, sign)) in [&mut sum.re, &mut sum.im].into_iter().zip(parts) {
+                sums[bins.clone()].iter_mut().zip(values).for_each(|(sum, value)| *sum += sign * gain * value);
             }
         }
+    }
+
+    /// Adds one of a signal's copies to the first bins of `sum`, each times its own gain.
+    #[inline(always)]
+    pub(crate) fn add_weighted_copy(&self, signal: usize, copy: usize, gains: &[f32], sum: &mut Spectrum) {
+        for (bins, parts) in self.copy(signal, copy) {
+            let Some(gains) = gains.get(bins.start..) else { break };
+            for (sums, (values, sign)) in [&mut sum.re, &mut sum.im].into_iter().zip(parts) {
+                for ((sum, value), gain) in sums[bins.clone()].iter_mut().zip(values).zip(gains) {
+                    *sum += sign * gain * value;
+                }
+            }
+        }
+    }
+
+    /// Each group's bins, and for a copy's real and imaginary part there, the values and their sign.
+    #[inline(always)]
+    fn copy(&self, signal: usize, copy: usize) -> impl Iterator<Item = (Range<usize>, [(&[f32], f32); 2])> {
+        let Signal { ring, newest, kept_hops, choices, .. } = &self.signals[signal];
+        let (ring, lap, choice) = (&self.pool[ring.clone()], copy / (ring.len() - 1), copy % (ring.len() - 1));
+        let sounding =
+            self.groups.iter().zip(choices).filter(move |(_, (delays, _))| usize::from(delays[choice]) < *kept_hops);
+        sounding.map(move |(bins, (delays, signs))| {
+            let delay_hops = usize::from(delays[choice]);
+            let late = &ring[if *newest < delay_hops { newest + ring.len() } else { *newest } - delay_hops];
+            let (re, im) = (&late.re[bins.clone()], &late.im[bins.clone()]);
+            let sign = if signs >> copy & 1 == 1 { -1.0 } else { 1.0 };
+            (bins.clone(), if lap % 2 == 0 { [(re, sign), (im, sign)] } else { [(im, sign), (re, -sign)] })
+        })
     }
 }
 

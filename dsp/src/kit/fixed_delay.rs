@@ -11,17 +11,24 @@ pub(crate) struct FixedDelay {
     rings: Buffer<f32>,
     delay_frames: usize,
     position: usize,
+    /// The rings still hold what came before the start. Clearing them then would make that block a long one.
+    is_first_lap: bool,
 }
 
 impl FixedDelay {
     pub(crate) fn new(setup: Setup, most_channels: usize, longest_frames: usize) -> Self {
-        Self { cpu: setup.cpu, rings: filled(0.0, most_channels * longest_frames), delay_frames: 0, position: 0 }
+        Self {
+            cpu: setup.cpu,
+            rings: filled(0.0, most_channels * longest_frames),
+            delay_frames: 0,
+            position: 0,
+            is_first_lap: true,
+        }
     }
 
-    /// Starts from silence. After that, only the first `channel_count` channels may be given.
-    pub(crate) fn start(&mut self, channel_count: usize, delay_frames: usize) {
-        self.rings[..channel_count * delay_frames].fill(0.0);
-        (self.delay_frames, self.position) = (delay_frames, 0);
+    /// Starts from silence. Every block must then have the same number of channels.
+    pub(crate) fn start(&mut self, delay_frames: usize) {
+        (self.delay_frames, self.position, self.is_first_lap) = (delay_frames, 0, true);
     }
 
     pub(crate) fn delay_frames(&self) -> usize {
@@ -34,10 +41,15 @@ impl FixedDelay {
             let count = (frames - start).min(self.delay_frames - self.position);
             vectorised!(self.cpu, _isa => {
                 for (ring, channel) in self.rings.chunks_exact_mut(self.delay_frames).zip(&mut *channels) {
-                    exchange(&mut ring[self.position..][..count], &mut channel[start..][..count]);
+                    let (kept, samples) = (&mut ring[self.position..][..count], &mut channel[start..][..count]);
+                    if self.is_first_lap {
+                        kept.fill(0.0);
+                    }
+                    exchange(kept, samples);
                 }
             });
             (start, self.position) = (start + count, (self.position + count) % self.delay_frames);
+            self.is_first_lap &= self.position > 0;
         }
     }
 }
@@ -62,7 +74,8 @@ mod tests {
         {
             let (mut delay, mut channels, mut now) =
                 (FixedDelay::new(Setup { cpu, ..setup() }, 2, 960), Channel::many(2), 0);
-            delay.start(2, delay_frames);
+            delay.rings.fill(1.0);
+            delay.start(delay_frames);
             for frames in [256, 1, 37, 255, 200].into_iter().cycle().take(20) {
                 channels.iter_mut().for_each(|channel| **channel = std::array::from_fn(|frame| sample(now + frame)));
                 delay.process(&mut channels, frames);

@@ -1,11 +1,14 @@
 //! What a chain lends to stages that need to look ahead: its STFT, and the one delay that is its latency.
 //!
-//! Whatever comes out of the STFT is a window late. A stage that adds such a signal first asks for the delay, which
-//! acts once a block: so later stages find the samples late already, and the chain is never more than a window late.
+//! Whatever comes out of the STFT is one latency late. A stage that adds such a signal first asks for the delay, which
+//! acts once a block: so later stages find the samples late already, and the chain is never later than that.
+
+use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
 use super::block::{Channel, MAX_CHANNELS};
+use super::schedule::{Queue, Schedule, Steps};
 use super::stft::{History, Overlap};
 use super::{Bands, Buffer, FixedDelay, OnDemand, Setup, Spectrum, Transform, Write, filled};
 
@@ -25,7 +28,7 @@ impl LookAhead {
             stft: OnDemand::new(setup, Stft::new),
             is_stft_running: false,
             first_position: 0,
-            latency: FixedDelay::new(setup, setup.delayed_channels(), setup.window_frames()),
+            latency: FixedDelay::new(setup, setup.delayed_channels(), setup.latency_frames()),
             is_block_delayed: false,
         }
     }
@@ -34,10 +37,10 @@ impl LookAhead {
         self.stft.get();
     }
 
-    /// Comes before any stage starts. `delay` may then be given up to `channel_count` channels.
-    pub(crate) fn start(&mut self, delay_frames: usize, channel_count: usize, hop_position: usize) {
+    /// Comes before any stage starts.
+    pub(crate) fn start(&mut self, delay_frames: usize, hop_position: usize) {
         (self.first_position, self.is_stft_running) = (hop_position, false);
-        self.latency.start(channel_count.min(self.setup.delayed_channels()), delay_frames);
+        self.latency.start(delay_frames);
     }
 
     /// The latency that the chain must have.
@@ -76,9 +79,10 @@ impl LookAhead {
         if self.is_stft_running { self.stft.get().position } else { 0 }
     }
 
-    /// No block may pass the end of a hop.
-    pub(crate) fn steady_frames(&mut self) -> usize {
-        if self.is_stft_running { self.setup.hop_frames() - self.hop_position() } else { usize::MAX }
+    /// No block may pass one of the STFT's turns, such as the end of a hop.
+    pub(crate) fn steady_frames(&self) -> usize {
+        let stft = self.stft.built().filter(|_| self.is_stft_running);
+        stft.map_or(usize::MAX, |stft| stft.schedule.frames_to_turn(stft.position))
     }
 
     /// How far the window smears a signal's end.
@@ -94,14 +98,15 @@ struct Input {
     spectrum: usize,
 }
 
-/// The spectra of a chain's sources. Stages hand them on to each other, so that all together are one window late.
+/// The spectra of a chain's sources. Stages hand them on to each other, so that all together are one latency late.
 pub(crate) struct Stft {
     pub(crate) transform: Transform,
     pub(crate) bands: Bands,
-    /// Current in a block that ends a hop.
+    /// A step finds in them what the analysis and all earlier steps of its hop have written.
     pub(crate) spectra: Buffer<Spectrum>,
     hop_frames: usize,
     position: usize,
+    schedule: Schedule,
     inputs: ArrayVec<Input, MAX_CHANNELS>,
     histories: Box<[History]>,
     /// The spectra that are analysed, or that a stage writes.
@@ -117,6 +122,7 @@ impl Stft {
             spectra: filled(Spectrum::new(setup), setup.source_channels),
             hop_frames: setup.hop_frames(),
             position: 0,
+            schedule: Schedule::new(setup),
             inputs: ArrayVec::new(),
             histories: (0..setup.speaker_sources).map(|_| History::new(setup)).collect(),
             is_provided: [false; _],
@@ -132,7 +138,8 @@ impl Stft {
     /// Has `channel` analysed into `spectrum`, unless an earlier stage has seen to that one.
     pub(crate) fn request_as(&mut self, spectrum: usize, channel: usize, gain: f32) {
         if !std::mem::replace(&mut self.is_provided[spectrum], true) {
-            self.histories[self.inputs.len()].reset();
+            self.histories[self.inputs.len()].reset(self.hop_frames + self.position);
+            self.schedule.add_analysis();
             self.inputs.push(Input { channel, gain, spectrum });
         }
     }
@@ -142,23 +149,40 @@ impl Stft {
         spectra.into_iter().for_each(|spectrum| self.is_provided[spectrum] = true);
     }
 
-    /// Takes in the block, unless an earlier stage has given it. Returns whether it ends a hop.
-    pub(crate) fn listen(&mut self, sources: &[Channel], frames: usize) -> bool {
-        let ends_hop = self.position + frames == self.hop_frames;
-        if !std::mem::replace(&mut self.is_block_heard, true) {
-            for (history, input) in self.histories.iter_mut().zip(&self.inputs) {
-                history.write(self.position, &sources[input.channel][..frames]);
-                if ends_hop {
-                    self.transform.analyse(history, input.gain, &mut self.spectra[input.spectrum]);
-                }
-            }
+    /// Adds `count` steps to the work of every hop, after those of the stages that have started before.
+    pub(crate) fn plan(&mut self, queue: Queue, count: usize, step_ns: usize) -> Steps {
+        self.schedule.add(queue, count, step_ns)
+    }
+
+    /// Roughly what one channel's transform costs. Other work on whole spectra grows with the sample rate as this does.
+    pub(crate) fn transform_ns(&self) -> usize {
+        self.schedule.transform_ns()
+    }
+
+    /// Takes in the block, unless an earlier stage has given it.
+    pub(crate) fn listen(&mut self, sources: &[Channel], frames: usize) {
+        if std::mem::replace(&mut self.is_block_heard, true) {
+            return;
         }
-        ends_hop
+        for (history, input) in self.histories.iter_mut().zip(&self.inputs) {
+            history.write(&sources[input.channel][..frames]);
+        }
+        self.schedule.end_block_at(self.position + frames);
+        for index in self.schedule.due_analysis() {
+            let Input { gain, spectrum, .. } = self.inputs[index];
+            self.transform.analyse(&mut self.histories[index], gain, &mut self.spectra[spectrum]);
+        }
+    }
+
+    /// Those of a stage's steps that it must take in this block, after [`Self::listen`].
+    pub(crate) fn due(&self, steps: Steps) -> Range<usize> {
+        self.schedule.due(steps)
     }
 
     fn start(&mut self, position: usize) {
         (self.position, self.is_provided) = (position, [false; _]);
         self.inputs.clear();
+        self.schedule.reset();
     }
 
     fn advance(&mut self, frames: usize) {
@@ -166,42 +190,51 @@ impl Stft {
     }
 }
 
-/// A stage's way back from spectra to some channels. In a block, `play` comes before `synthesise`.
+/// A stage's way back from spectra to some channels. In every block, `play` comes before any `synthesise`.
 pub(crate) struct Synthesis {
     channels: ArrayVec<usize, MAX_CHANNELS>,
     overlaps: Box<[Overlap]>,
+    /// Those that have been cleared since the start. Each waits for its first hop, which keeps the start short.
+    is_cleared: [bool; MAX_CHANNELS],
 }
 
 impl Synthesis {
     pub(crate) fn new(setup: Setup, most_channels: usize) -> Self {
-        Self { channels: ArrayVec::new(), overlaps: (0..most_channels).map(|_| Overlap::new(setup)).collect() }
+        Self {
+            channels: ArrayVec::new(),
+            overlaps: (0..most_channels).map(|_| Overlap::new(setup)).collect(),
+            is_cleared: [false; _],
+        }
     }
 
     pub(crate) fn start(&mut self, channels: impl IntoIterator<Item = usize>) {
         self.channels = channels.into_iter().collect();
-        self.overlaps[..self.channels.len()].iter_mut().for_each(Overlap::reset);
+        self.is_cleared = [false; _];
     }
 
-    pub(crate) fn play(&self, stft: &Stft, channels: &mut [Channel], frames: usize, write: Write) {
-        for (overlap, &channel) in self.overlaps.iter().zip(&self.channels) {
-            write.apply(overlap.read(stft.position, frames), &mut channels[channel][..frames]);
+    pub(crate) fn play(&mut self, stft: &Stft, channels: &mut [Channel], frames: usize, write: Write) {
+        for ((overlap, &channel), is_cleared) in self.overlaps.iter_mut().zip(&self.channels).zip(self.is_cleared) {
+            let samples =
+                if is_cleared { overlap.read(stft.position, frames) } else { &Channel::SILENT_BLOCK[..frames] };
+            write.apply(samples, &mut channels[channel][..frames]);
+            if stft.position + frames == stft.hop_frames {
+                overlap.end_hop(stft.hop_frames);
+            }
         }
     }
 
     /// Takes the next hop of the channel at `index` among those given to `start`.
     pub(crate) fn synthesise(&mut self, index: usize, transform: &mut Transform, spectrum: &Spectrum) {
+        if !std::mem::replace(&mut self.is_cleared[index], true) {
+            self.overlaps[index].reset();
+        }
         transform.synthesise(spectrum, &mut self.overlaps[index]);
     }
 
     /// Takes each channel's next hop from the shared spectrum of the same index.
     pub(crate) fn synthesise_shared(&mut self, stft: &mut Stft) {
-        self.synthesise_all(&mut stft.transform, &stft.spectra);
-    }
-
-    /// Takes each channel's next hop from the spectrum of the same index.
-    pub(crate) fn synthesise_all(&mut self, transform: &mut Transform, spectra: &[Spectrum]) {
-        for (overlap, &channel) in self.overlaps.iter_mut().zip(&self.channels) {
-            transform.synthesise(&spectra[channel], overlap);
+        for index in 0..self.channels.len() {
+            self.synthesise(index, &mut stft.transform, &stft.spectra[self.channels[index]]);
         }
     }
 }

@@ -54,7 +54,7 @@ impl Setup {
         self.frames(0.01)
     }
 
-    /// The STFT's window, and so the engine's latency.
+    /// The STFT's window, which is most or all of the engine's latency.
     pub(crate) fn window_frames(self) -> usize {
         2 * self.hop_frames()
     }

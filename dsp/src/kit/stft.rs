@@ -39,39 +39,55 @@ impl Setup {
     }
 }
 
-/// One channel's last two hops, of which the second is being filled.
-pub(crate) struct History(Buffer<f32>);
+/// One channel's input from the start of the next window on. It goes on filling while that window awaits its turn.
+pub(crate) struct History {
+    samples: Buffer<f32>,
+    length: usize,
+}
 
-/// One channel's output: the finished hop that is being played, then the half that awaits the next window.
-pub(crate) struct Overlap(Buffer<f32>);
+/// One channel's output: what is played in the present hop, then the half window that awaits the next one.
+///
+/// The slack delays the finished half window. So a hop starts with the end of the one before, while its own is due.
+pub(crate) struct Overlap {
+    samples: Buffer<f32>,
+    slack_frames: usize,
+}
 
 impl History {
     pub(crate) fn new(setup: Setup) -> Self {
-        Self(filled(0.0, setup.window_frames() + WIDTH))
+        Self { samples: filled(0.0, setup.window_frames() + setup.slack_frames() + WIDTH), length: setup.hop_frames() }
     }
 
-    pub(crate) fn reset(&mut self) {
-        self.0.fill(0.0);
+    /// Starts after `silent_frames` of the first window.
+    pub(crate) fn reset(&mut self, silent_frames: usize) {
+        self.samples[..silent_frames].fill(0.0);
+        self.length = silent_frames;
     }
 
-    /// `position` is how many frames of the present hop have passed.
-    pub(crate) fn write(&mut self, position: usize, block: &[f32]) {
-        let hop_frames = (self.0.len() - WIDTH) / 2;
-        self.0[hop_frames + position..][..block.len()].copy_from_slice(block);
+    pub(crate) fn write(&mut self, block: &[f32]) {
+        self.samples[self.length..][..block.len()].copy_from_slice(block);
+        self.length += block.len();
     }
 }
 
 impl Overlap {
     pub(crate) fn new(setup: Setup) -> Self {
-        Self(filled(0.0, 2 * setup.hop_frames().next_multiple_of(WIDTH)))
+        let slack_frames = setup.slack_frames();
+        Self { samples: filled(0.0, slack_frames + 2 * setup.hop_frames().next_multiple_of(WIDTH)), slack_frames }
     }
 
     pub(crate) fn reset(&mut self) {
-        self.0.fill(0.0);
+        self.samples.fill(0.0);
     }
 
+    /// `position` is how many frames of the present hop have passed.
     pub(crate) fn read(&self, position: usize, frames: usize) -> &[f32] {
-        &self.0[position..][..frames]
+        &self.samples[position..][..frames]
+    }
+
+    /// Moves what has not been played to the start of the next hop.
+    pub(crate) fn end_hop(&mut self, hop_frames: usize) {
+        self.samples.copy_within(hop_frames..hop_frames + self.slack_frames, 0);
     }
 }
 
@@ -92,16 +108,17 @@ impl Transform {
         Self { cpu: setup.cpu, hop_frames: setup.hop_frames(), window, fft: RealFft::new(setup.fft_length()) }
     }
 
-    /// Transforms a full history, times `gain`, and makes room in it for the next hop.
+    /// Transforms a history's full window, times `gain`, and moves on by a hop.
     pub(crate) fn analyse(&mut self, history: &mut History, gain: f32, spectrum: &mut Spectrum) {
         let window_frames = 2 * self.hop_frames;
         vectorised!(self.cpu, isa => {
             let samples = self.fft.samples();
-            weigh(isa, &history.0, &self.window, gain, samples, window_frames);
+            weigh(isa, &history.samples, &self.window, gain, samples, window_frames);
             samples[window_frames..].fill(0.0);
             self.fft.forward(isa, spectrum);
         });
-        history.0.copy_within(self.hop_frames..window_frames, 0);
+        history.samples.copy_within(self.hop_frames..history.length, 0);
+        history.length -= self.hop_frames;
     }
 
     /// Adds one window to the overlap, which finishes a hop.
@@ -115,7 +132,7 @@ impl Transform {
     #[inline(always)]
     fn overlap_add<I: Isa>(&mut self, isa: I, overlap: &mut Overlap) {
         let (hop, samples) = (self.hop_frames, &*self.fft.samples());
-        let (finished, waiting) = overlap.0.split_at_mut(hop.next_multiple_of(WIDTH));
+        let (finished, waiting) = overlap.samples[overlap.slack_frames..].split_at_mut(hop.next_multiple_of(WIDTH));
         let half = |start: usize| vectors::<I>(&samples[start..], hop).zip(vectors::<I>(&self.window[start..], hop));
         let outputs = vectors_mut::<I>(finished, hop).zip(vectors_mut::<I>(waiting, hop));
         for ((finished, waiting), (rising, falling)) in outputs.zip(half(0).zip(half(hop))) {
@@ -139,20 +156,29 @@ mod tests {
     use crate::kit::testing::noise;
 
     #[test]
-    fn an_untouched_spectrum_gives_the_input_two_hops_later() {
-        for (cpu, rate_hz) in [(Cpu::Scalar, 8_000.0), (Cpu::detect(), 44_100.0), (Cpu::detect(), 51_200.0)] {
+    fn an_untouched_spectrum_gives_the_input_one_latency_later() {
+        for (cpu, rate_hz) in
+            [(Cpu::Scalar, 8_000.0), (Cpu::detect(), 44_100.0), (Cpu::detect(), 51_200.0), (Cpu::detect(), 176_400.0)]
+        {
             let setup = Setup::new(cpu, rate_hz);
             let (mut transform, mut spectrum) = (Transform::new(setup), Spectrum::new(setup));
             let (mut history, mut overlap, hop) = (History::new(setup), Overlap::new(setup), setup.hop_frames());
             let input: Vec<f32> = std::iter::repeat_with(noise(2)).take(6 * hop).collect();
             let mut output = Vec::new();
-            for block in input.chunks(hop) {
-                history.write(0, block);
-                output.extend_from_slice(overlap.read(0, hop));
-                transform.analyse(&mut history, 1.0, &mut spectrum);
-                transform.synthesise(&spectrum, &mut overlap);
+            for (index, block) in input.chunks(hop).enumerate() {
+                let (in_slack, rest) = block.split_at(setup.slack_frames());
+                history.write(in_slack);
+                output.extend_from_slice(overlap.read(0, in_slack.len()));
+                if index > 0 {
+                    transform.analyse(&mut history, 1.0, &mut spectrum);
+                    transform.synthesise(&spectrum, &mut overlap);
+                }
+                history.write(rest);
+                output.extend_from_slice(overlap.read(in_slack.len(), rest.len()));
+                overlap.end_hop(hop);
             }
-            assert!(output[2 * hop..].iter().zip(&input).all(|(late, sample)| (late - sample).abs() < 1e-5));
+            let late = &output[setup.latency_frames()..];
+            assert!(late.iter().zip(&input).all(|(late, sample)| (late - sample).abs() < 1e-5));
         }
     }
 }

@@ -4,15 +4,15 @@ use crate::kit::block::Channel;
 use crate::kit::{DelayLines, Setup, sanitised};
 
 pub(super) struct HeadLocked {
-    window_frames: usize,
+    latency_frames: usize,
     pair: Box<[Channel; 2]>,
     lines: DelayLines,
 }
 
 impl HeadLocked {
     pub(super) fn new(setup: Setup) -> Self {
-        let window_frames = setup.window_frames();
-        Self { window_frames, pair: Box::new([Channel::SILENT; 2]), lines: DelayLines::new(2, window_frames) }
+        let latency_frames = setup.latency_frames();
+        Self { latency_frames, pair: Box::new([Channel::SILENT; 2]), lines: DelayLines::new(2, latency_frames) }
     }
 
     pub(super) fn reset(&mut self) {
@@ -24,7 +24,7 @@ impl HeadLocked {
         for (copy, samples) in self.pair.iter_mut().zip(pair) {
             copy.iter_mut().zip(samples).for_each(|(copy, &sample)| *copy = sanitised(sample));
         }
-        self.lines.delay(&mut self.pair[..], pair[0].len(), |_| if is_delayed { self.window_frames } else { 0 });
+        self.lines.delay(&mut self.pair[..], pair[0].len(), |_| if is_delayed { self.latency_frames } else { 0 });
         &self.pair
     }
 }

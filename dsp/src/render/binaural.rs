@@ -65,7 +65,7 @@ impl BinauralRenderer {
             most_speakers: setup.speaker_sources,
             rotator: SceneMixer::new(setup, MAX_CHANNELS),
             decoder: OnDemand::new(setup, SceneDecoder::new),
-            remaining_latency: FixedDelay::new(setup, 2, setup.window_frames()),
+            remaining_latency: FixedDelay::new(setup, 2, setup.latency_frames()),
             sharpener: OnDemand::new(setup, Sharpener::new),
             reverb_send: ReverbSend::new(setup),
             direct_gain: Glide::linear(setup.glide_frames()),
@@ -129,7 +129,7 @@ impl RenderPath for BinauralRenderer {
             let is_latency_taken = job.flow.has_spectral_sources() || job.flow.delays_sources;
             let spare_frames = if is_latency_taken { 0 } else { look_ahead.delay_frames() };
             let taken_frames = self.decoder.get().start_within(scene.own_order, spare_frames);
-            self.remaining_latency.start(2, if taken_frames > 0 { spare_frames - taken_frames } else { 0 });
+            self.remaining_latency.start(if taken_frames > 0 { spare_frames - taken_frames } else { 0 });
             if let Some(method) = job.flow.upmix {
                 self.sharpener.get().start(method, scene, controls.scene, look_ahead.stft());
             }

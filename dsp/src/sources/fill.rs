@@ -16,11 +16,15 @@ use self::weights::Weights;
 use crate::format::SpeakerLayout;
 use crate::kit::block::Channel;
 use crate::kit::simd::{Cpu, Isa, vectorised};
-use crate::kit::{Bands, Buffer, Decorrelator, Mixer, Setup, Spectrum, Stft, Synthesis, Write, filled, per_hop};
+use crate::kit::{
+    Bands, Buffer, Decorrelator, Mixer, Queue, Setup, Spectrum, Steps, Stft, Synthesis, Write, filled, per_hop,
+};
 use crate::plan::{Fill, FillControls, MAX_PAIRS, MAX_SIDES, Outlet, Route};
 
 /// How long the shown share of ambience is averaged.
 const SHARE_SECONDS: f32 = 0.3;
+/// Taking the ambience out of a pair costs roughly as much as this many transforms.
+const PAIR_TRANSFORMS: usize = 12;
 
 pub(crate) struct Filler {
     cpu: Cpu,
@@ -42,6 +46,11 @@ pub(crate) struct Filler {
     lfe_feed: LfeFeed,
     /// Averages of the ambience's power, and of the pairs' whole.
     powers: [f32; 2],
+    /// The same in the hop that is being worked on, and how many copies of each side that hop has used.
+    hop_powers: [f32; 2],
+    used_copies: [usize; MAX_SIDES],
+    /// A hop's work: for each pair, then for each outlet, then for each addition.
+    steps: [Steps; 3],
 }
 
 impl Filler {
@@ -63,6 +72,9 @@ impl Filler {
             synthesis: Synthesis::new(setup, setup.speaker_sources),
             lfe_feed: LfeFeed::new(setup),
             powers: [0.0; 2],
+            hop_powers: [0.0; 2],
+            used_copies: [0; _],
+            steps: Default::default(),
         }
     }
 
@@ -78,21 +90,33 @@ impl Filler {
         fill.outlets.iter().flat_map(|outlet| &outlet.folds).for_each(|&(side, _)| copy_counts[side] += 1);
         self.decorrelator.start(&copy_counts[..fill.side_count]);
         (0..fill.side_count).step_by(2).for_each(|left| self.decorrelator.match_bass(left, left + 1));
-        (self.weighed_controls, self.powers) = (None, [0.0; 2]);
+        (self.weighed_controls, self.powers, self.hop_powers) = (None, [0.0; 2], [0.0; 2]);
+        let transform_ns = stft.transform_ns();
+        self.steps = [
+            stft.plan(Queue::Main, fill.side_count / 2, PAIR_TRANSFORMS * transform_ns),
+            stft.plan(Queue::Main, fill.outlets.len(), transform_ns / 2),
+            stft.plan(Queue::Main, added_to(fill).count(), transform_ns + fill.side_count * transform_ns / 8),
+        ];
     }
 
-    /// Takes the sources once they are a window late.
+    /// Takes the sources once they have waited for the STFT.
     pub(super) fn play(&mut self, fill: &Fill, stft: &Stft, channels: &mut [Channel], frames: usize) {
         fill.new_speakers().for_each(|new| channels[new.channel][..frames].fill(0.0));
         self.synthesis.play(stft, channels, frames, Write::Add);
     }
 
+    /// Takes the steps that are due in this block, and returns whether they end a hop.
+    ///
     /// The controls need no glide: the windows crossfade from hop to hop, and each hop folds back by itself.
-    pub(super) fn hop(&mut self, fill: &Fill, controls: FillControls, stft: &mut Stft) {
-        self.find_additions(fill, controls, &stft.bands, &stft.spectra);
-        for (index, addition) in self.additions.iter().enumerate().take(added_to(fill).count()) {
-            self.synthesis.synthesise(index, &mut stft.transform, addition);
+    pub(super) fn work(&mut self, fill: &Fill, controls: FillControls, stft: &mut Stft) -> bool {
+        let [pairs, outlets, additions] = self.steps.map(|steps| stft.due(steps));
+        pairs.for_each(|pair| self.take_out(fill, pair, controls, &stft.bands, &stft.spectra));
+        outlets.for_each(|outlet| self.spread(fill, outlet));
+        for index in additions.clone() {
+            self.complete(fill, index, &stft.spectra);
+            self.synthesis.synthesise(index, &mut stft.transform, &self.additions[index]);
         }
+        !additions.is_empty() && additions.end == added_to(fill).count()
     }
 
     /// Brings the shared spectra up to date with the last hop, for a stage that reads them later.
@@ -110,81 +134,92 @@ impl Filler {
         (self.powers[0] / (self.powers[1] + 1e-9)).min(1.0)
     }
 
+    /// Works out a whole hop at once, short of its synthesis.
     pub(crate) fn find_additions(&mut self, fill: &Fill, controls: FillControls, bands: &Bands, spectra: &[Spectrum]) {
+        (0..fill.side_count / 2).for_each(|pair| self.take_out(fill, pair, controls, bands, spectra));
+        (0..fill.outlets.len()).for_each(|outlet| self.spread(fill, outlet));
+        (0..added_to(fill).count()).for_each(|index| self.complete(fill, index, spectra));
+    }
+
+    /// The controls then hold for the whole hop.
+    fn start_hop(&mut self, fill: &Fill, controls: FillControls) {
         if self.weighed_controls.replace(controls) != Some(controls) {
             self.weights.update(fill, controls);
         }
+        self.additions.iter_mut().take(added_to(fill).count()).for_each(Spectrum::clear);
+        for (average, power) in self.powers.iter_mut().zip(std::mem::take(&mut self.hop_powers)) {
+            *average += per_hop(SHARE_SECONDS) * (power - *average);
+        }
+        self.used_copies = [0; _];
+    }
+
+    /// Takes the ambience out of a pair, and the centre's share too if it is the front one.
+    fn take_out(&mut self, fill: &Fill, pair: usize, controls: FillControls, bands: &Bands, spectra: &[Spectrum]) {
+        if pair == 0 {
+            self.start_hop(fill, controls);
+        }
+        let (left, centre_share) = (2 * pair, self.weighed_controls.unwrap_or(controls).centre_share);
+        let sides = [left, left + 1].map(|side| &spectra[fill.outlets[side].speaker.channel]);
         vectorised!(self.cpu, isa => {
-            self.additions.iter_mut().take(added_to(fill).count()).for_each(Spectrum::clear);
-            self.take_out(isa, fill, controls.centre_share, bands, spectra);
-            self.spread(isa, fill);
-            self.mend(isa, fill);
-            if fill.lfe.is_some() {
-                self.lfe_feed.add(isa, spectra, &mut self.additions[added_to(fill).count() - 1]);
+            let ambience = &mut self.missing[left..left + 2];
+            let parts = Parts { ambience, material: &mut self.material, centre: &mut self.scratch };
+            self.hop_powers[1] += self.splitter.split(isa, pair, sides, bands, parts);
+            for (side, material) in (left..).zip(&self.material) {
+                self.hop_powers[0] += self.decorrelator.push(isa, side, bands, material);
+                self.onset_gates[side].apply(isa, bands, self.decorrelator.passed_shares(), &mut self.missing[side]);
+                self.additions[side].add_scaled(isa, &self.missing[side], -1.0);
+            }
+            if fill.centre.is_some_and(|(side, _)| side == left) {
+                let (outlets, centre) = self.additions.split_at_mut(fill.outlets.len());
+                take_centre(isa, &self.scratch, centre_share, &mut centre[0]);
+                outlets[left].add_scaled(isa, &centre[0], -FRAC_1_SQRT_2);
+                outlets[left + 1].add_scaled(isa, &centre[0], -FRAC_1_SQRT_2);
             }
         });
     }
 
-    /// Takes the ambience out of each pair, and moves the centre's share out of the front one.
-    #[inline(always)]
-    fn take_out<I: Isa>(&mut self, isa: I, fill: &Fill, centre_share: f32, bands: &Bands, spectra: &[Spectrum]) {
-        let mut powers = [0.0; 2];
-        for left in (0..fill.side_count).step_by(2) {
-            let pair = [left, left + 1].map(|side| &spectra[fill.outlets[side].speaker.channel]);
-            let is_front = fill.centre.is_some_and(|(side, _)| side == left);
-            let ambience = &mut self.missing[left..left + 2];
-            let parts = Parts { ambience, material: &mut self.material, centre: &mut self.scratch };
-            powers[1] += self.splitter.split(isa, left / 2, pair, bands, parts);
-            for (side, material) in (left..).zip(&self.material) {
-                powers[0] += self.decorrelator.push(isa, side, bands, material);
-                self.onset_gates[side].apply(isa, bands, self.decorrelator.passed_shares(), &mut self.missing[side]);
-                self.additions[side].add_scaled(isa, &self.missing[side], -1.0);
-            }
-            if is_front {
-                // With this imaginary part, the centre has its share of the power and the pair the rest.
-                let (along, across) = (centre_share, (centre_share * (1.0 - centre_share)).sqrt());
-                let (outlets, centre) = self.additions.split_at_mut(fill.outlets.len());
-                for bin in (0..self.scratch.len()).step_by(I::LANES) {
-                    let (re, im) = self.scratch.load(isa, bin);
-                    centre[0].store(bin, (re * along - im * across, im * along + re * across));
-                }
-                outlets[left].add_scaled(isa, &centre[0], -FRAC_1_SQRT_2);
-                outlets[left + 1].add_scaled(isa, &centre[0], -FRAC_1_SQRT_2);
-            }
-        }
-        self.powers
-            .iter_mut()
-            .zip(powers)
-            .for_each(|(average, power)| *average += per_hop(SHARE_SECONDS) * (power - *average));
-    }
-
-    #[inline(always)]
-    fn spread<I: Isa>(&mut self, isa: I, fill: &Fill) {
-        let mut next_copies = [0; MAX_SIDES];
-        for ((outlet, addition), weight) in fill.outlets.iter().zip(self.additions.iter_mut()).zip(self.weights.spread)
-        {
+    /// Gives an outlet its decorrelated copies of the ambience.
+    fn spread(&mut self, fill: &Fill, index: usize) {
+        let folds = &fill.outlets[index].folds;
+        let gain = self.weights.spread[index] / (folds.len() as f32).sqrt();
+        vectorised!(self.cpu, isa => {
             self.scratch.clear();
-            for &(side, _) in &outlet.folds {
-                let gain = weight / (outlet.folds.len() as f32).sqrt();
-                self.decorrelator.add_copy(side, next_copies[side], gain, &mut self.scratch);
-                next_copies[side] += 1;
+            for &(side, _) in folds {
+                self.decorrelator.add_copy(side, self.used_copies[side], gain, &mut self.scratch);
+                self.used_copies[side] += 1;
             }
-            addition.add_scaled(isa, &self.scratch, 1.0);
-            for &(side, gain) in &outlet.folds {
+            self.additions[index].add_scaled(isa, &self.scratch, 1.0);
+            for &(side, gain) in folds {
                 self.missing[side].add_scaled(isa, &self.scratch, -gain);
             }
-        }
+        });
     }
 
-    #[inline(always)]
-    fn mend<I: Isa>(&mut self, isa: I, fill: &Fill) {
-        for (addition, gains) in self.additions[..fill.outlets.len()].iter_mut().zip(&self.weights.mend) {
-            for (missing, &gain) in self.missing[..fill.side_count].iter().zip(gains) {
-                if gain.abs() >= Mixer::NEGLIGIBLE_GAIN {
-                    addition.add_scaled(isa, missing, gain);
+    /// Adds to an outlet its part of what the copies fail to fold back to, or to the LFE its feed.
+    fn complete(&mut self, fill: &Fill, index: usize, spectra: &[Spectrum]) {
+        let addition = &mut self.additions[index];
+        vectorised!(self.cpu, isa => {
+            if index < fill.outlets.len() {
+                for (missing, &gain) in self.missing[..fill.side_count].iter().zip(&self.weights.mend[index]) {
+                    if gain.abs() >= Mixer::NEGLIGIBLE_GAIN {
+                        addition.add_scaled(isa, missing, gain);
+                    }
                 }
+            } else if fill.lfe.is_some() && index + 1 == added_to(fill).count() {
+                self.lfe_feed.add(isa, spectra, addition);
             }
-        }
+        });
+    }
+}
+
+/// Writes a share of what is centred. With its imaginary part, the centre has that share of the power and the pair the
+/// rest.
+#[inline(always)]
+fn take_centre<I: Isa>(isa: I, centred: &Spectrum, share: f32, centre: &mut Spectrum) {
+    let (along, across) = (share, (share * (1.0 - share)).sqrt());
+    for bin in (0..centred.len()).step_by(I::LANES) {
+        let (re, im) = centred.load(isa, bin);
+        centre.store(bin, (re * along - im * across, im * along + re * across));
     }
 }
 

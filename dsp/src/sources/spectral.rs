@@ -1,18 +1,21 @@
-//! The sources that are made from spectra. The other channels wait a window for them.
+//! The sources that are made from spectra. The other channels wait for them.
 
 use super::fill::Filler;
 use super::levels::Levels;
 use super::surround::{HeightDelay, Separator};
 use super::upmix::Upmix;
 use crate::kit::block::Channel;
-use crate::kit::{LookAhead, OnDemand, Setup, Stft, Synthesis, Write};
+use crate::kit::{LookAhead, OnDemand, Queue, Setup, Steps, Stft, Synthesis, Write};
 use crate::plan::{FillControls, Flow, MAX_DERIVATIONS, MAX_DERIVED, Resources};
+
+/// A separator costs roughly as much as this many transforms.
+const SEPARATOR_TRANSFORMS: usize = 6;
 
 pub(super) struct SpectralSources {
     /// Its owner plays it, after `process`.
     pub(super) upmix: OnDemand<Upmix>,
     /// One for each spectral derivation.
-    separators: [(Separator, Synthesis); MAX_DERIVATIONS],
+    separators: [(Separator, Synthesis, Steps); MAX_DERIVATIONS],
     height_delay: HeightDelay,
     pub(super) filler: OnDemand<Filler>,
 }
@@ -21,7 +24,9 @@ impl SpectralSources {
     pub(super) fn new(setup: Setup) -> Self {
         Self {
             upmix: OnDemand::new(setup, Upmix::new),
-            separators: std::array::from_fn(|_| (Separator::new(setup), Synthesis::new(setup, MAX_DERIVED))),
+            separators: std::array::from_fn(|_| {
+                (Separator::new(setup), Synthesis::new(setup, MAX_DERIVED), Steps::default())
+            }),
             height_delay: HeightDelay::new(setup),
             filler: OnDemand::new(setup, Filler::new),
         }
@@ -31,11 +36,12 @@ impl SpectralSources {
         if let (Some(method), Some(scene)) = (flow.upmix, flow.scene) {
             self.upmix.get().start(method, scene, stft);
         }
-        for (derivation, (separator, derived)) in flow.spectral_derivations().zip(&mut self.separators) {
+        for (derivation, (separator, derived, step)) in flow.spectral_derivations().zip(&mut self.separators) {
             derivation.pair.into_iter().for_each(|channel| stft.request(channel));
             stft.provide(derivation.channels.iter().copied());
             separator.reset();
             derived.start(derivation.channels.iter().copied());
+            *step = stft.plan(Queue::Main, 1, (SEPARATOR_TRANSFORMS + derivation.channels.len()) * stft.transform_ns());
         }
         self.height_delay.reset();
         if let Some(fill) = &flow.fill {
@@ -52,14 +58,14 @@ impl SpectralSources {
         look_ahead: &mut LookAhead,
         frames: usize,
     ) {
-        let ends_hop = look_ahead.stft().listen(channels, frames);
+        look_ahead.stft().listen(channels, frames);
         look_ahead.delay(&mut channels[..flow.sampled_count()], frames);
         let stft = look_ahead.stft();
-        for (derivation, (separator, derived)) in flow.spectral_derivations().zip(&mut self.separators) {
+        for (derivation, (separator, derived, step)) in flow.spectral_derivations().zip(&mut self.separators) {
             derived.play(stft, channels, frames, Write::Replace);
             self.height_delay.process(derivation, channels, frames);
             levels.apply(derivation.new_channels(), channels, frames);
-            if ends_hop {
+            for _ in stft.due(*step) {
                 separator.process(derivation, &stft.bands, &mut stft.spectra);
                 derived.synthesise_shared(stft);
                 levels.apply_to_spectra(derivation.new_channels(), &mut stft.spectra);
@@ -69,10 +75,7 @@ impl SpectralSources {
             let filler = self.filler.get();
             filler.play(fill, stft, channels, frames);
             fill.lfe.into_iter().for_each(|lfe| levels.apply(lfe..lfe + 1, channels, frames));
-            if ends_hop {
-                filler.hop(fill, fill_controls, stft);
-            }
-            if ends_hop && flow.is_downmix_active {
+            if filler.work(fill, fill_controls, stft) && flow.is_downmix_active {
                 filler.share_spectra(fill, &mut stft.spectra);
             }
         }

@@ -20,7 +20,7 @@ pub(crate) use self::tracked::{SOURCE_COUNT, SeenSource};
 use self::waves::{RUN_BINS, Wave};
 use crate::format::Scene;
 use crate::kit::simd::{Cpu, vectorised};
-use crate::kit::{Setup, Spectrum, Stft};
+use crate::kit::{Queue, Setup, Spectrum, Steps, Stft};
 use crate::param::UpmixMethod;
 
 /// Works through each hop in runs of bins, and holds the waves of one run at a time.
@@ -35,6 +35,8 @@ pub(crate) struct WaveFinder {
     waves: [Wave; WAVE_COUNT],
     /// Under `tracked`, the sources' part of the sound.
     sources: [Wave; SOURCE_COUNT],
+    runs: Steps,
+    end: Steps,
 }
 
 impl WaveFinder {
@@ -49,6 +51,8 @@ impl WaveFinder {
             tracked: Tracked::new(setup),
             waves: Default::default(),
             sources: Default::default(),
+            runs: Steps::default(),
+            end: Steps::default(),
         }
     }
 
@@ -63,10 +67,30 @@ impl WaveFinder {
         self.tracked.reset();
     }
 
-    /// The runs of bins that make up a hop. They leave out the inaudible top.
-    pub(crate) fn runs(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+    /// Puts a hop's runs into a queue. Each of the waves that are found costs the caller `wave_ns` a run.
+    pub(crate) fn plan(&mut self, queue: Queue, wave_ns: usize, stft: &mut Stft) {
+        let (find_ns, end_ns) = match self.method {
+            UpmixMethod::MultiWave => (1_800, 0),
+            UpmixMethod::Classic => (300, 0),
+            UpmixMethod::Tracked => (5_500, 13_000),
+        };
+        self.runs = stft.plan(queue, self.run_count(), find_ns + self.waves().count() * wave_ns);
+        self.end = stft.plan(queue, 1, end_ns);
+    }
+
+    /// The runs of bins that are due in this block. Each is given to [`Self::find`], and then comes [`Self::end_turn`].
+    pub(crate) fn due_runs(&self, stft: &Stft) -> impl Iterator<Item = Range<usize>> + use<> {
+        self.bins_of(stft.due(self.runs))
+    }
+
+    /// A hop's runs leave out the inaudible top.
+    fn run_count(&self) -> usize {
+        self.bin_count.div_ceil(RUN_BINS)
+    }
+
+    fn bins_of(&self, runs: Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
         let bin_count = self.bin_count;
-        (0..bin_count).step_by(RUN_BINS).map(move |first| first..bin_count.min(first + RUN_BINS))
+        runs.map(move |run| run * RUN_BINS..bin_count.min((run + 1) * RUN_BINS))
     }
 
     /// Finds the waves in the hop's next run.
@@ -107,16 +131,20 @@ impl WaveFinder {
         }
     }
 
-    /// Follows the last run of a hop.
-    pub(crate) fn end_hop(&mut self) {
+    /// Ends the hop, if that is due in this block.
+    pub(crate) fn end_turn(&mut self, stft: &Stft) {
+        stft.due(self.end).for_each(|_| self.end_hop());
+    }
+
+    fn end_hop(&mut self) {
         if self.method == UpmixMethod::Tracked {
             vectorised!(self.cpu, isa => self.tracked.locate(isa));
         }
     }
 
-    /// Takes a whole hop, and writes the upmixed channels' spectra.
+    /// Takes a whole hop at once, and writes the upmixed channels' spectra.
     pub(crate) fn upmix(&mut self, scene: Scene, spectra: &mut [Spectrum]) {
-        for bins in self.runs() {
+        for bins in self.bins_of(0..self.run_count()) {
             self.find(bins.clone(), spectra);
             self.encode(bins, scene, spectra);
         }

@@ -12,6 +12,7 @@ mod every_stage;
 mod fill;
 mod formats;
 mod headphone_eq;
+mod high_rates;
 mod limiter;
 mod listening_room;
 mod manual;

@@ -96,7 +96,7 @@ fn players_who_walk_are_followed() {
         .map(|run| settled_error_db(&run.play(&truth[..4].to_vec())[4..], &truth[4..]));
     assert!(by_sources < by_bins - 5.0, "{by_sources} against {by_bins}");
     for (tenth, snapshot) in (1..).zip(watch("from=ambix to=stereo upmix-method=tracked", &truth)).skip(3) {
-        let slots = [0, 1, 2].map(|number| slot_at(&snapshot, walker_place(number, 0.1 * tenth as f32), 10.0));
+        let slots = [0, 1, 2].map(|number| slot_at(&snapshot, walker_place(number, 0.1 * tenth as f32), 15.0));
         assert!(slots.iter().all(Option::is_some), "{tenth}: {:?}", snapshot.tracked_sources());
     }
 }

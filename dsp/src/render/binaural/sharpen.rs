@@ -11,7 +11,7 @@ use crate::hrtf::{HrtfFilters, Lengths, SceneFilters};
 use crate::kit::block::Channel;
 use crate::kit::partitions::Bins;
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
-use crate::kit::{Buffer, DelayLines, Glide, Setup, Spectrum, Stft, Synthesis, Write, filled, ramp};
+use crate::kit::{Buffer, DelayLines, Glide, Queue, Setup, Spectrum, Steps, Stft, Synthesis, Write, filled, ramp};
 use crate::param::UpmixMethod;
 use crate::plan::SceneControls;
 use crate::sources::upmix::{OnsetGuard, WaveFinder};
@@ -25,6 +25,10 @@ const LEAST_MAGNITUDE: f32 = 1e-3;
 /// Where the two phases are opposite, no more than this is made up for.
 const DEEPEST_DIP: f32 = 0.25;
 
+/// Roughly what a run of one wave costs, and what each harmonic of the higher order adds to that.
+const WAVE_NS: usize = 100;
+const HARMONIC_NS: usize = 5;
+
 pub(super) struct Sharpener {
     cpu: Cpu,
     scene: Scene,
@@ -34,6 +38,7 @@ pub(super) struct Sharpener {
     /// For each bin, how far it is from taking the phase too.
     level_only_shares: Buffer<f32>,
     spectra: [Spectrum; 2],
+    ear_steps: Steps,
     synthesis: Synthesis,
     guard: OnsetGuard,
     amount: Glide,
@@ -56,6 +61,7 @@ impl Sharpener {
             turn: Default::default(),
             level_only_shares,
             spectra: [Spectrum::new(setup), Spectrum::new(setup)],
+            ear_steps: Steps::default(),
             synthesis: Synthesis::new(setup, 2),
             guard: OnsetGuard::new(setup),
             amount: Glide::linear(setup.glide_frames()),
@@ -67,6 +73,9 @@ impl Sharpener {
     pub(super) fn start(&mut self, method: UpmixMethod, scene: Scene, controls: SceneControls, stft: &mut Stft) {
         self.scene = scene;
         self.finder.start(method, scene, stft);
+        // The main queue holds the upmixed channels, which are made only while a viewer needs them.
+        self.finder.plan(Queue::Side, WAVE_NS + HARMONIC_NS * scene.channel_count(), stft);
+        self.ear_steps = stft.plan(Queue::Side, 2, stft.transform_ns());
         self.synthesis.start(0..2);
         self.guard.reset();
         self.amount.jump(controls.upmix);
@@ -88,14 +97,17 @@ impl Sharpener {
         self.amount.aim(controls.upmix);
         self.amount.scale(self.cpu, &mut added, frames);
         self.lead.delay(&mut added, frames, |_| self.lead_frames);
-        if stft.listen(sources, frames) {
-            self.turn = controls.rotation.matrix().matrix().transpose().cast().into();
-            for bins in self.finder.runs() {
-                self.finder.find(bins.clone(), &stft.spectra);
-                vectorised!(self.cpu, isa => self.weigh(isa, hrtf, bins));
+        stft.listen(sources, frames);
+        for bins in self.finder.due_runs(stft) {
+            if bins.start == 0 {
+                self.turn = controls.rotation.matrix().matrix().transpose().cast().into();
             }
-            self.finder.end_hop();
-            self.synthesis.synthesise_all(&mut stft.transform, &self.spectra);
+            self.finder.find(bins.clone(), &stft.spectra);
+            vectorised!(self.cpu, isa => self.weigh(isa, hrtf, bins));
+        }
+        self.finder.end_turn(stft);
+        for ear in stft.due(self.ear_steps) {
+            self.synthesis.synthesise(ear, &mut stft.transform, &self.spectra[ear]);
         }
         added
     }

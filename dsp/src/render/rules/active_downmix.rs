@@ -11,7 +11,8 @@ use crate::conversion::{EQUALIZER_COUNT, Feed, equalizer_biquads};
 use crate::kit::block::Channel;
 use crate::kit::simd::{Cpu, Isa, Real, vectorised};
 use crate::kit::{
-    BandValues, Bands, Biquad, Buffer, LookAhead, Setup, Spectrum, Stft, Synthesis, Write, filled, reserved,
+    BandValues, Bands, Biquad, Buffer, LookAhead, Queue, Setup, Spectrum, Steps, Stft, Synthesis, Write, filled,
+    reserved,
 };
 
 /// No conversion between named layouts needs more, on average.
@@ -40,11 +41,18 @@ struct Sum {
     energy: EnergyGain,
     /// The largest phase shift of any contribution.
     shifts_rad: BandValues,
+    step: Steps,
 }
 
 impl Default for Sum {
     fn default() -> Self {
-        Self { output: 0, contributions: 0..0, energy: EnergyGain::default(), shifts_rad: [0.0; _] }
+        Self {
+            output: 0,
+            contributions: 0..0,
+            energy: EnergyGain::default(),
+            shifts_rad: [0.0; _],
+            step: Steps::default(),
+        }
     }
 }
 
@@ -117,7 +125,9 @@ impl ActiveDownmix {
             let contributions = self.contributions.len()..self.contributions.len() + own.clone().count();
             if contributions.len() >= 2 {
                 self.contributions.extend(own);
-                self.sums.push(Sum { output, contributions, ..Sum::default() });
+                // Each contribution costs roughly a transform, and so does restoring the energy.
+                let step = stft.plan(Queue::Main, 1, (contributions.len() + 2) * stft.transform_ns());
+                self.sums.push(Sum { output, contributions, step, ..Sum::default() });
             }
         }
         self.alignments.clear();
@@ -134,13 +144,15 @@ impl ActiveDownmix {
         look_ahead: &mut LookAhead,
         frames: usize,
     ) {
-        let ends_hop = look_ahead.stft().listen(sources, frames);
+        look_ahead.stft().listen(sources, frames);
         look_ahead.delay(outputs, frames);
         let stft = look_ahead.stft();
         self.corrections.play(stft, outputs, frames, Write::Add);
-        for index in (0..self.sums.len()).filter(|_| ends_hop) {
-            self.correct(index, &stft.bands, &stft.spectra);
-            self.corrections.synthesise(index, &mut stft.transform, &self.correction);
+        for index in 0..self.sums.len() {
+            for _ in stft.due(self.sums[index].step) {
+                self.correct(index, &stft.bands, &stft.spectra);
+                self.corrections.synthesise(index, &mut stft.transform, &self.correction);
+            }
         }
     }
 

@@ -4,8 +4,8 @@
 //! of the first-order channels.
 
 use crate::format::Scene;
-use crate::geometry::harmonics::{MAX_ORDER, channel_count};
-use crate::kit::simd::{Cpu, Isa, Real, vectorised};
+use crate::geometry::harmonics::{MAX_ORDER, channel_count, order_of};
+use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{BandValues, Bands, Buffer, Decorrelator, Setup, Spectrum, filled, per_hop};
 
 const AVERAGE_SECONDS: f32 = 0.1;
@@ -41,13 +41,18 @@ impl Ambience {
         (self.input_powers, self.order_powers) = ([[0.0; _]; _], [[0.0; _]; _]);
     }
 
-    /// Adds to the upmixed channels' spectra, which hold this hop's waves.
-    pub(super) fn add(&mut self, amount: f32, scene: Scene, bands: &Bands, spectra: &mut [Spectrum]) {
+    /// Adds to an upmixed channel's spectrum. A hop's channels come in order, once all of them hold its waves.
+    pub(super) fn add(&mut self, amount: f32, scene: Scene, channel: usize, bands: &Bands, spectra: &mut [Spectrum]) {
+        let (index, order) = (channel - scene.upmixed_channels().start, order_of(channel));
         vectorised!(self.cpu, isa => {
-            self.listen(isa, bands, spectra);
-            for order in scene.own_order + 1..=scene.order {
-                self.fill(isa, amount, order, scene.upmixed_channels().start, bands, spectra);
+            if index == 0 {
+                self.listen(isa, bands, spectra);
             }
+            if channel == order * order {
+                self.find_gains(isa, amount, order, bands, spectra);
+            }
+            let gains = &self.by_bin[..self.bin_count];
+            self.decorrelator.add_weighted_copy(index % 4, index / 4, gains, &mut spectra[channel]);
         });
     }
 
@@ -66,23 +71,16 @@ impl Ambience {
                 let power = self.input_powers[channel][band].max(f32::MIN_POSITIVE);
                 (self.input_powers[0][band] / power).min(MOST_POWER_GAIN).sqrt()
             });
-            bands.spread(isa, &gains, &mut self.by_bin);
+            bands.spread(isa, &gains, &mut self.by_bin[..self.bin_count.next_multiple_of(WIDTH)]);
             self.scratch.clear();
             add_weighted(spectrum, &self.by_bin[..self.bin_count], &mut self.scratch);
             self.decorrelator.push(isa, channel, bands, &self.scratch);
         }
     }
 
+    /// Leaves in `by_bin` the gains at which each channel of an order gets its copy.
     #[inline(always)]
-    fn fill<I: Isa>(
-        &mut self,
-        isa: I,
-        amount: f32,
-        order: usize,
-        first_new: usize,
-        bands: &Bands,
-        spectra: &mut [Spectrum],
-    ) {
+    fn find_gains<I: Isa>(&mut self, isa: I, amount: f32, order: usize, bands: &Bands, spectra: &[Spectrum]) {
         let channels = order * order..channel_count(order);
         average(
             isa,
@@ -96,12 +94,7 @@ impl Ambience {
             let lack = 1.0 - self.order_powers[order][band] / self.input_powers[0][band].max(f32::MIN_POSITIVE);
             amount * (lack.max(0.0) / channels.len() as f32).sqrt()
         });
-        bands.spread(isa, &gains, &mut self.by_bin);
-        for channel in channels {
-            self.scratch.clear();
-            self.decorrelator.add_copy((channel - first_new) % 4, (channel - first_new) / 4, 1.0, &mut self.scratch);
-            add_weighted(&self.scratch, &self.by_bin[..self.bin_count], &mut spectra[channel]);
-        }
+        bands.spread(isa, &gains, &mut self.by_bin[..self.bin_count.next_multiple_of(WIDTH)]);
     }
 }
 
