@@ -50,6 +50,7 @@ use self::diffuser::Diffuser;
 use self::lfe::LfeFolder;
 pub use self::options::{NoOutputFormat, Parts, RenderOptions};
 use self::render_target::RenderTarget;
+use self::scene::CoherentBass;
 use self::track_player::{Shared, TrackPlayer};
 use self::trims::{TRIMS, Trims};
 pub use self::zones::Zone;
@@ -72,6 +73,8 @@ pub struct ObjectRenderer {
     buses: Buses,
     /// One for each speaker, with the buses that it plays on.
     diffusers: Vec<(Diffuser, Vec<Term>)>,
+    /// For a scene.
+    coherent_bass: Option<Box<CoherentBass>>,
     /// For a scene, which has no LFE channel.
     lfe: Option<LfeFolder>,
     has_head_locked_pair: bool,
@@ -114,6 +117,7 @@ impl ObjectRenderer {
             settings: *options.settings,
             players: tracks.into_iter().map(|track| TrackPlayer::new(track, &shared, buses.count())).collect(),
             diffusers: (0..target.speaker_count).map(diffuser).collect(),
+            coherent_bass: target.scene_order.map(|_| Box::new(CoherentBass::new(setup))),
             used_params: used_params(parts, &target, options),
             shared,
             buses,
@@ -194,6 +198,7 @@ impl ObjectRenderer {
                 diffuser.process(&mut diffuse[..frames]);
                 self.buses.add(terms, None, &diffuse[..frames], 0);
             }
+            self.coherent_bass.iter_mut().for_each(|bass| bass.process(&mut self.buses, frames));
         }
         self.lfe.iter_mut().for_each(|lfe| lfe.process(&mut self.buses, frames));
         Ok(())

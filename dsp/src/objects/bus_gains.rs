@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::buses::{BusGains, DIFFUSE, EARS, LFE, Term};
+use super::buses::{BASS, BusGains, DIFFUSE, EARS, LFE, Term};
 use super::object_panner::{ObjectPanner, total_powers};
 use super::render_target::{RenderTarget, widest};
 use super::trims::TrimShares;
@@ -65,7 +65,8 @@ impl GainCalculator {
         if self.target.scene_order.is_none() {
             return vec![term((speaker, 1.0))];
         }
-        let gains = self.of_speaker(self.target.labels[speaker]).buses;
+        let mut gains = self.of_speaker(self.target.labels[speaker]).buses;
+        BASS.enumerate().for_each(|(harmonic, bus)| gains[bus] = -gains[harmonic]);
         gains.into_iter().enumerate().filter(|(_, gain)| gain.abs() > 1e-9).map(term).collect()
     }
 
@@ -135,6 +136,8 @@ impl GainCalculator {
             let encoded = scene::encode(placement, &sources, &panner.sphere);
             direct_share *= 1.0 - encoded.wide_share;
             self.write(&encoded.harmonics, direct_share.sqrt(), &mut gains.buses);
+            let bass = scene::first_order_mean(powers).map(|gain| (1.0 - direct_share.sqrt()) * gain);
+            gains.buses[BASS].copy_from_slice(&bass);
         } else {
             gains.buses.iter_mut().zip(powers).for_each(|(gain, power)| *gain = (direct_share * power).sqrt());
         }

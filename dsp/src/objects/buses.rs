@@ -14,8 +14,10 @@ pub(super) const DIFFUSE: usize = MAX_CHANNELS;
 pub(super) const EARS: Range<usize> = 2 * MAX_CHANNELS..2 * MAX_CHANNELS + 2;
 /// The LFEs, where the output is a scene.
 pub(super) const LFE: usize = EARS.end;
+/// What a scene's first four channels get in the bass, beyond what they have. See [`super::scene::CoherentBass`].
+pub(super) const BASS: Range<usize> = LFE + 1..LFE + 5;
 
-pub(super) type BusGains = [f32; LFE + 1];
+pub(super) type BusGains = [f32; BASS.end];
 
 /// A track's gain on one bus at the start of a ramp, and at its end.
 #[derive(Clone, Copy)]
@@ -40,8 +42,9 @@ pub(super) struct Buses {
 
 impl Buses {
     pub(super) fn new(cpu: Cpu, target: &RenderTarget) -> Self {
-        let in_use = (0..target.channel_count()).chain(DIFFUSE..DIFFUSE + target.speaker_count).chain(EARS.start..=LFE);
-        Self { cpu, channels: Channel::many(LFE + 1), in_use: in_use.collect() }
+        let in_use =
+            (0..target.channel_count()).chain(DIFFUSE..DIFFUSE + target.speaker_count).chain(EARS.start..BASS.end);
+        Self { cpu, channels: Channel::many(BASS.end), in_use: in_use.collect() }
     }
 
     /// The most that a track can play on.

@@ -41,6 +41,17 @@ fn in_a_scene_every_order_has_the_power_of_the_object() {
 }
 
 #[test]
+fn a_bass_note_is_as_loud_in_w_wherever_it_is() {
+    for (placement, step) in placements(16).into_iter().zip(0..) {
+        let radians = std::f32::consts::TAU * (40.0 + 5.0 * step as f32) / 48_000.0;
+        let note = Vec::from_iter((0..14_400).map(|frame| (radians * frame as f32).sin()));
+        let (_, scene) = Job::to(Convention::Ambix).play(vec![block(0.0, 1.0, 0.0, placement.clone())], &note);
+        let level_db = 10.0 * (power(&scene[0][4800..]) / power(&note[4800..])).log10();
+        assert!(level_db.abs() < 2.0, "{level_db} dB for {placement:?}");
+    }
+}
+
+#[test]
 fn a_point_on_a_wall_is_a_plane_wave() {
     for point in [cube(-0.5, 1.0, 0.5), cube(1.0, 0.2, 0.0), cube(0.0, -1.0, 0.0), cube(0.0, 0.0, 1.0)] {
         let gains = Job::to(Convention::Ambix).gains(point);

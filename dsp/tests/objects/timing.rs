@@ -90,6 +90,7 @@ fn playing_allocates_nothing() {
             renderer.set(Param::HeightTrim, -3.0);
             renderer.process(&[&[0.5; 4800]], &mut outputs).unwrap();
         });
-        assert!(counted.count_total == 0 && outputs[0][3400] != 0.0, "{to:?}");
+        assert_eq!(counted.count_total, 0, "{to:?}");
+        assert!(outputs.iter().any(|output| output[3400] != 0.0));
     }
 }
