@@ -240,3 +240,109 @@ fn damage_is_refused_with_the_elements_id() {
         Folder::with_input(adm.file(&noise(FRAMES))).refuses("render in.wav out.wav --to 5.1", 1, clue);
     }
 }
+
+#[test]
+fn a_masters_lfe_takes_the_way_of_a_plain_one_on_headphones() {
+    let lfe = noise(FRAMES);
+    let only_lfe =
+        |tracks: usize| Vec::from_iter((0..tracks * FRAMES).map(|at| lfe[at / tracks] * i16::from(at % tracks == 3)));
+    let master = Adm::default().common("AO_1001", &BED).object("AO_1002", &[cube(0.0, 1.0, 0.0)]).file(&only_lfe(7));
+    for flags in [
+        "--to binaural --reverb -6 --lfe-gain -3 --output-gain 2",
+        "--to binaural --lfe-fold low --distance 20 --distance-level 100",
+    ] {
+        assert_same(&render(master.clone(), flags), &render(wav::file(6, 0x3F, &only_lfe(6)), flags));
+    }
+}
+
+#[test]
+fn automated_trims_act_on_a_master_as_on_a_plain_mix() {
+    let samples = noise(2 * FRAMES);
+    let master = Adm::default().common("AO_1001", &BED[..1]).object("AO_1002", &[cube(0.0, 1.0, 0.0)]).file(&samples);
+    for to in ["lcr", "ambix"] {
+        let [found, expected] = [master.clone(), wav::file(2, 0x5, &samples)].map(|file| {
+            let folder = Folder::with_input(file);
+            folder.save("moves.csv", "seconds,parameter,value\n0,centre-trim,-3\n0.005,centre-trim,-20\n");
+            let (output, warnings) = folder.render(&format!("--to {to} --automation moves.csv"));
+            assert!(!warnings.contains("no effect"), "{warnings}");
+            output.samples()
+        });
+        assert_same(&found, &expected);
+    }
+}
+
+#[test]
+fn a_binaural_pack_reaches_headphones_as_it_is() {
+    let ears = noise(2 * FRAMES);
+    let common = Adm::default().common("AO_1001", &[0x5_0001, 0x5_0002]);
+    let own = Adm::default()
+        .own("AO_1001", 5, &[&[String::new()], &[]])
+        .replaced("\"AC_00051001\"", "\"AC_00051001\" audioChannelFormatName=\"LeftEar\"")
+        .replaced("\"AC_00051002\"", "\"AC_00051002\" audioChannelFormatName=\"rightEar\"");
+    for adm in [&common, &own] {
+        let folder = Folder::with_input(adm.file(&ears));
+        let (output, warnings) = folder.render("--to binaural --yaw 90 --reverb -6");
+        assert!(output.samples() == as_floats(&ears) && warnings.is_empty(), "{warnings}");
+        let (output, warnings) = folder.render("--to stereo");
+        assert!(output.samples() == as_floats(&ears) && warnings.contains("made for headphones"), "{warnings}");
+    }
+}
+
+#[test]
+fn the_cubes_common_beds_are_layouts() {
+    for (numbers, layout) in [
+        (&[1, 2, 3, 4, 5, 6][..], "5.1"),
+        (&[1, 2, 3, 4, 5, 6, 0xD, 0xF, 0x10, 0x12], "5.1.4"),
+        (&[1, 2, 3, 4, 0xA, 0xB, 5, 6, 0x13, 0x14], "7.1.2"),
+        (&[1, 2, 3, 4, 0xA, 0xB, 5, 6, 0xD, 0xF, 0x10, 0x12], "7.1.4"),
+    ] {
+        let adm = Adm::default().common("AO_1001", &Vec::from_iter(numbers.iter().map(|number| 0x1_0800 + number)));
+        let info = Folder::with_input(adm.file(&noise(numbers.len()))).json("info in.wav");
+        assert_eq!([&info["format"], &info["programmes"][0]["beds"][0]["format"]], [layout; 2]);
+    }
+}
+
+#[test]
+fn under_the_itu_rules_beds_go_where_bs_2127_puts_them() {
+    // The gains of one of the bed's channels, in the order of BS.2051.
+    let gains = |pack: &str, numbers: &[u32], channel: usize, to: &str| {
+        let adm = Adm::default().common("AO_1001", &Vec::from_iter(numbers.iter().map(|number| 0x1_0000 + number)));
+        let adm = adm.with("AO_1001", &format!("<audioPackFormatIDRef>{pack}</audioPackFormatIDRef>"));
+        let frame = Vec::from_iter((0..numbers.len()).map(|track| 16_384 * i16::from(track == channel)));
+        let output = render(adm.file(&frame), &format!("--to {to} --to-channel-order itu --rules itu"));
+        Vec::from_iter(output.into_iter().map(|sample| (2000.0 * sample).round() as i32))
+    };
+    let system_g = [1, 2, 3, 4, 0xA, 0xB, 0x1C, 0x1D, 0x22, 0x23, 0x1E, 0x1F, 0x24, 0x25];
+    assert_eq!(gains("AP_00010008", &system_g, 13, "5.1"), [0, 999, 36, 0, 0, 0]);
+    assert_eq!(gains("AP_00010008", &system_g, 10, "3+7+0"), [0, 0, 0, 707, 0, 0, 0, 0, 0, 707, 0, 0]);
+    // 6.1 is no system of BS.2051, so its surrounds are panned, where those of 5.1 follow a rule.
+    assert_eq!(gains("AP_00010003", &[1, 2, 3, 4, 5, 6], 4, "7.1"), [0, 0, 0, 0, 0, 0, 1000, 0]);
+    assert_eq!(gains("AP_0001000d", &[1, 2, 3, 4, 5, 6, 9], 4, "7.1"), [0, 0, 0, 0, 777, 0, 629, 0]);
+}
+
+#[test]
+fn blocks_that_can_never_play_get_a_warning() {
+    let still = Adm::default().object("AO_1001", &[cube(0.0, 1.0, 0.0)]);
+    let from = |rtime: &str| still.replaced("_00000001\">", &format!("_00000001\" rtime=\"{rtime}\">"));
+    let after_object = from("0.02").replaced("\"AO_1001\"", "\"AO_1001\" duration=\"0.01\"");
+    for (adm, is_silent) in [(from("01:00:00.00000"), true), (after_object, true), (from("0.02"), false)] {
+        let (_, warnings) = Folder::with_input(adm.file(&noise(FRAMES))).render("--to stereo");
+        assert_eq!(warnings.contains("channel 1 is silent"), is_silent, "{warnings}");
+    }
+}
+
+#[test]
+fn programmes_that_share_their_objects_are_listed_in_proportion_to_the_xml() {
+    let track = "<audioTrackUIDRef>ATU_00000001</audioTrackUIDRef>";
+    let objects: String =
+        (0..2000).map(|n| format!("<audioObject audioObjectID=\"AO_X{n}\">{track}</audioObject>")).collect();
+    let content = "<audioContentIDRef>ACO_1001</audioContentIDRef>";
+    let programmes: String =
+        (0..255).map(|n| format!("<audioProgramme audioProgrammeID=\"APR_{n}\">{content}</audioProgramme>")).collect();
+    let ids = Vec::from_iter((0..2000).map(|n| format!("AO_X{n}")));
+    let adm = moving().programme(1, &Vec::from_iter(ids.iter().map(String::as_str)));
+    let adm = adm.replaced("<audioContent ", &format!("{objects}{programmes}<audioContent "));
+    let listed = &Folder::with_input(adm.file(&noise(10))).json("info in.wav")["programmes"];
+    assert_eq!(listed[1]["objects"].as_array().unwrap().len(), 2000);
+    assert!(listed[255]["contents"][0] == "ACO_1001" && listed.to_string().len() < 8 * adm.xml().len());
+}

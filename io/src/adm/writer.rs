@@ -184,3 +184,41 @@ fn named(tag: &str, id: &str, name: &str, attributes: &str, content: &str) -> St
 fn reference(attribute: &str, id: &str) -> String {
     format!("<{attribute}Ref>{id}</{attribute}Ref>")
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use periphon_dsp::{ChannelOrder, Layout};
+
+    use super::*;
+    use crate::adm::{Document, Programme, Storage};
+
+    fn read_back(format: Format) -> Vec<Role> {
+        let [(_, chna), (_, axml)] = &chunks(&Content::new(format, None), 48_000, 24).unwrap()[..] else { panic!() };
+        let (storage, tracks) =
+            (Storage::new(Box::new(Cursor::new(axml.clone())), 0..axml.len() as u64), chna[0].into());
+        let document = Document::read(chna, Some(storage), tracks).unwrap().unwrap();
+        Programme::new(&document, None).unwrap().roles(tracks, Some(1.0)).unwrap()
+    }
+
+    #[test]
+    fn every_bed_is_read_back() {
+        let layouts = Layout::all().map(|layout| layout.labels(ChannelOrder::Film));
+        for labels in layouts.chain([Label::ALL]) {
+            let roles = Vec::from_iter(labels.iter().copied().map(Role::Speaker));
+            assert_eq!(read_back(Format::from_labels(labels).unwrap()), roles);
+        }
+    }
+
+    #[test]
+    fn every_scene_is_read_back_but_a_circular_one_is_refused() {
+        for (convention, ..) in SCENES {
+            for order in 1..=convention.max_order() {
+                let roles = (0..convention.channel_count(order)).map(|channel| Role::Harmonic(convention, channel));
+                assert_eq!(read_back(Format::Ambisonic(convention, order)), Vec::from_iter(roles));
+            }
+        }
+        assert!(chunks(&Content::new(Format::Ambisonic(Convention::Circular, 2), None), 48_000, 24).is_err());
+    }
+}
