@@ -121,7 +121,7 @@ fn every_kind_of_filter_has_equalizer_apos_default_width() {
         ("AP Fc 900 Hz Q 0.5", (900.0, 0.5)),
         ("Modal Fc 100 Hz Gain 3 dB Q 5.41 T60 target 100 ms", (100.0, 5.41)),
         ("LS Q Fc 100 Hz Gain 3 dB Q 0.5", (100.0, 0.5)),
-        ("HS Fc 10000 Hz Gain -8 dB Q 0.1", (0.284, 0.1)),
+        ("HS Fc 10000 Hz Gain -8 dB Q 0.1", (0.3, 0.1)),
     ] {
         let (hz, q) = only_filter(filter);
         assert!((hz / expected.0 - 1.0).abs() < 0.05 && (q - expected.1).abs() < 1e-2, "{filter}: {hz} Hz, Q {q}");

@@ -17,7 +17,8 @@ pub struct Case {
     pub falls_silent: bool,
     /// The loudness meters run.
     pub is_metered: bool,
-    pub has_headphone_eq: bool,
+    /// How many filters each output's equalizer has.
+    pub eq_filters: usize,
     /// The panel is open.
     pub is_watched: bool,
 }
@@ -30,7 +31,7 @@ const fn case(name: &'static str, bus_width: usize, settings: &'static str) -> C
         automation: &[],
         falls_silent: false,
         is_metered: false,
-        has_headphone_eq: false,
+        eq_filters: 0,
         is_watched: false,
     }
 }
@@ -59,6 +60,9 @@ const BIG_DOWNMIX: &str = "from=22.2 to=stereo downmix=active height-mode=adapti
 pub const CASES: &[Case] = &[
     case("7.1.4, all defaults", 12, ""),
     Case { is_metered: true, ..case("7.1.4, loudness metered in and out", 12, "") },
+    case("7.1.4, limiter at rest", 12, "limiter=on"),
+    case("7.1.4, limiter at work", 12, "limiter=on ceiling=-20"),
+    Case { eq_filters: 10, ..case("7.1.4, bass management and 10 filters each", 12, "bass-management=sub-plus-10") },
     case("5.1→stereo", 6, "to=stereo"),
     case("5.1→stereo, lo-ro", 6, "to=stereo rules=lo-ro"),
     case("7.1.4→stereo", 12, "to=stereo"),
@@ -99,9 +103,9 @@ pub const CASES: &[Case] = &[
         .with(&[YAW, every(29, "upmix-method", &["tracked", "multi-wave"])]),
     case("7.1.4→binaural, yaw moving", 12, "to=binaural").with(&[YAW]),
     case("7.1.4→binaural", 12, "to=binaural"),
-    case("7.1.4→binaural, room", 12, "to=binaural reverb=-8"),
-    case("7.1.4→binaural, room, yaw moving", 12, "to=binaural reverb=-8").with(&[YAW]),
-    Case { has_headphone_eq: true, ..case("7.1.4→binaural, 20 filters", 12, "to=binaural") },
+    case("7.1.4→binaural, reverb", 12, "to=binaural reverb=-8"),
+    case("7.1.4→binaural, reverb, yaw moving", 12, "to=binaural reverb=-8").with(&[YAW]),
+    Case { eq_filters: 20, ..case("7.1.4→binaural, 20 filters", 12, "to=binaural") },
     case("order 1→7→binaural", 4, "from=ambix to=binaural order=7"),
     case("order 1→7→binaural, tracked", 4, TRACKED_BINAURAL),
     Case { is_watched: true, ..case("order 1→7→binaural, tracked, panel open", 4, TRACKED_BINAURAL) },

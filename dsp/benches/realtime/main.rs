@@ -10,7 +10,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use periphon_dsp::bench::{Kernel, engine_with_scalar_kernels, kernels};
-use periphon_dsp::{Bus, Engine, EqFilter, EqShape, HeadphoneEq, Param, Resources, Settings};
+use periphon_dsp::{Bus, Engine, EqFilter, EqShape, Equalizer, Param, Resources, Settings};
 
 use self::cases::{CASES, Case};
 
@@ -69,18 +69,22 @@ fn print_loads<'a>(cases: impl Iterator<Item = &'a Case>) {
 }
 
 fn print_start_up() {
-    let build = || black_box(Engine::new(RATE_HZ, Bus::host(64, None), &Resources::default(), &Settings::default()));
+    let build =
+        |width| black_box(Engine::new(RATE_HZ, Bus::host(width, None), &Resources::default(), &Settings::default()));
     let mut engines = Vec::new();
-    let mut timed_ms = || {
+    let mut timed_ms = |width: usize| {
         let start = Instant::now();
-        engines.push(build());
+        engines.push(build(width));
         1e3 * start.elapsed().as_secs_f64()
     };
-    let (first_ms, further_ms) = (timed_ms(), (0..ROUNDS).map(|_| timed_ms()).fold(f64::MAX, f64::min));
-    let held_mib = allocation_counter::measure(|| drop(build())).bytes_max as f64 / f64::from(1 << 20);
-    println!(
-        "The first instance is ready in {first_ms:.0} ms, a further one in {further_ms:.1} ms and {held_mib:.1} MiB.\n"
-    );
+    println!("The first instance is ready in {:.0} ms.\n", timed_ms(2));
+    println!("| a further instance | starts in | allocates |\n|---|--:|--:|");
+    for width in [2, 6, 12, 24, 64] {
+        let further_ms = (0..ROUNDS).map(|_| timed_ms(width)).fold(f64::MAX, f64::min);
+        let held_mib = allocation_counter::measure(|| drop(build(width))).bytes_max as f64 / f64::from(1 << 20);
+        println!("| {width} channels | {further_ms:.1} ms | {held_mib:.1} MiB |");
+    }
+    println!();
 }
 
 fn print_kernels() {
@@ -113,12 +117,11 @@ fn engine_load(case: &Case, build: Build, rate_hz: f32) -> Load {
 fn player(case: &Case, build: Build, rate_hz: f32) -> impl FnMut(usize, &mut [&mut [f32]]) + use<> {
     let pairs = case.settings.split_whitespace().filter_map(|pair| pair.split_once('='));
     let settings = pairs.fold(Settings::default(), |settings, (id, value)| settings.with(id, value).expect(case.name));
-    let mut engine = build(rate_hz, Bus::host(case.bus_width, None), &Resources::default(), &settings);
+    let mut engine = build(rate_hz, Bus::host(case.bus_width, None), &equalizers(case.eq_filters), &settings);
     if case.is_metered {
         engine.restart_loudness();
     }
     engine.set_watching(case.is_watched);
-    engine.set_headphone_eq(case.has_headphone_eq.then(fullest_headphone_eq));
     let lanes: Vec<(Param, Vec<f32>, usize)> = (case.automation.iter())
         .map(|lane| {
             let param = Param::from_id(lane.id).expect(case.name);
@@ -133,11 +136,15 @@ fn player(case: &Case, build: Build, rate_hz: f32) -> impl FnMut(usize, &mut [&m
     }
 }
 
-fn fullest_headphone_eq() -> HeadphoneEq {
-    let mut eq = HeadphoneEq::named("");
-    let peak = EqFilter::new(EqShape::Peak, 1000.0, 0.1, 1.0).expect("plain values");
-    while eq.add_filter(peak).is_ok() {}
-    eq
+/// So many filters for each speaker and each ear.
+fn equalizers(filter_count: usize) -> Resources {
+    if filter_count == 0 {
+        return Resources::default();
+    }
+    let mut equalizer = Equalizer::named("");
+    let peak = EqFilter::new(EqShape::Peak, 1000.0, 0.1, 1.0).expect("these are plain values");
+    (0..filter_count).for_each(|_| equalizer.add_filter(peak).expect("there is room for them"));
+    Resources::default().with_headphone_eq(equalizer.clone()).with_speaker_eq(equalizer)
 }
 
 fn copy_load(case: &Case) -> Load {

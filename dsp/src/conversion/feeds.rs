@@ -123,7 +123,7 @@ fn of_lfe(source: &Speaker, inputs: &SpeakerLayout<'_>, outputs: &SpeakerLayout<
     feeds.iter().flat_map(|&feed| among_subwoofers(feed, source, inputs, outputs)).collect()
 }
 
-/// A room's subwoofers of one label share what goes to the first. Their bass adds in amplitude. Where the input has as
+/// A custom layout's subwoofers of one label share what goes to the first. Their bass adds in amplitude. Where the input has as
 /// many, each has its own.
 fn among_subwoofers(feed: Feed, source: &Speaker, inputs: &SpeakerLayout<'_>, outputs: &SpeakerLayout<'_>) -> Feeds {
     let labelled = |speaker_layout: &SpeakerLayout<'_>, label: Option<Label>| -> ArrayVec<usize, MAX_CHANNELS> {

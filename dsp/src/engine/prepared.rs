@@ -46,7 +46,8 @@ impl PreparedResources {
         if may_be_binaural {
             self.hrtf.filters().prepare_decoders(1..=MAX_ORDER);
         }
-        if let Some(custom_layout) = &self.resources.output_layout {
+        // Under `to same`, the input's layout is the output's too.
+        for custom_layout in [&self.resources.input_layout, &self.resources.output_layout].into_iter().flatten() {
             custom_layout.triangulation().prepare();
         }
     }

@@ -1,4 +1,4 @@
-//! One view of any set of loudspeakers, named or from a room, that the audio thread can build.
+//! One view of any set of loudspeakers, named or custom, that the audio thread can build.
 
 use arrayvec::ArrayVec;
 
@@ -14,7 +14,7 @@ const OVERHEAD_DEG: f32 = 80.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Speaker {
     pub(crate) channel: usize,
-    /// Only where the whole rig has labels, or for an LFE.
+    /// Only where the whole layout has labels, or for an LFE.
     pub(crate) label: Option<Label>,
     /// Where it really stands. An LFE counts as in front.
     pub(crate) direction: Direction,
@@ -118,7 +118,7 @@ impl<'a> SpeakerLayout<'a> {
             .or_else(nameless)
     }
 
-    /// The main speakers, each with its index among the surface's gains.
+    /// The main speakers, each with its index among the triangulation's gains.
     pub(crate) fn triangulated_mains(&self) -> impl Iterator<Item = (usize, &Speaker)> + Clone {
         let mains = self.speakers.iter().enumerate().filter(|(_, speaker)| !speaker.is_lfe());
         mains

@@ -8,7 +8,7 @@ use crate::plan::{Flow, Formats, Resources};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Port {
-    /// As files and JSON spell it: `M_L030`, `ACN4`, or a room's channel number.
+    /// As files and JSON spell it: `M_L030`, `ACN4`, or a custom layout's channel number.
     pub name: String,
     /// For narrow places: `L`, `4`.
     pub short: String,

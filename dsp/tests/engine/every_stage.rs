@@ -22,7 +22,7 @@ const SITUATIONS: [(usize, &str); 9] = [
     (64, "from=ambix from-order=1 order=7"),
     (4, "from=ambix to=stereo"),
     (12, "from=stereo to=7.1.4 panner=on"),
-    (12, "from=7.1 to=stereo"),
+    (12, "from=7.1 to=stereo rules=lo-ro"),
 ];
 
 /// Plays loud noise from a fresh start, with `change` applied after the first block. Nothing may allocate or free.

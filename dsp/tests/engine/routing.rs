@@ -59,7 +59,7 @@ fn a_control_is_called_idle_exactly_when_moving_it_changes_nothing() {
         (1, "to=binaural panner=on distance=0.5 distance-channels=heights"),
         (12, "to=5.1 height-mode=virtual height-amount=50"),
     ] {
-        let (before, input) = (run(text), noise(1, width, 0.05));
+        let (before, input) = (run(&format!("pan-azimuth=20 {text}")), noise(1, width, 0.05));
         let (routing, sound) = (before.routing(width), before.play(&input));
         for &param in Param::ALL.iter().filter(|param| {
             ![Param::Latency, Param::Limiter, Param::Tracker, Param::Bypass, Param::FromOrder].contains(param)

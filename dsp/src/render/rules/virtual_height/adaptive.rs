@@ -12,7 +12,7 @@ use crate::kit::{Biquad, Buffer, Cascade, Lanes, Setup, filled};
 const UPPER_CROSSOVER_HZ: f64 = 2_800.0;
 const WEIGHT_SECONDS: f32 = 0.05;
 
-/// The state of up to `WIDTH` voices.
+/// The state of up to `WIDTH` height channels.
 #[derive(Clone, Copy)]
 struct ChannelBank {
     /// Steep, for listening.

@@ -58,7 +58,7 @@ impl ApplauseDetector {
         self.pairs = pairs.map(|(heights, is_mutual)| Pair { heights, is_mutual, products: [0.0; _] }).collect();
     }
 
-    /// Takes one tick's `mean_product(voice, voice, band)`, and yields for each voice the share of each band to fold.
+    /// Takes one tick's `mean_product(height, height, band)`, and yields the share of each height's bands to fold.
     pub(super) fn update(
         &mut self,
         mean_product: impl Fn(usize, usize, usize) -> f32,
