@@ -28,6 +28,7 @@ pub struct Cards {
     wanted: Vec<usize>,
     /// What they were chosen for. Until that changes, no card leaves from under the pointer.
     formats: Option<[Format; 2]>,
+    was_panning: bool,
 }
 
 impl Cards {
@@ -71,13 +72,21 @@ impl Cards {
 
     fn follow(&mut self, view: &View) {
         let formats = Some(Side::ALL.map(|side| view.wiring.format(side)));
-        if std::mem::replace(&mut self.formats, formats) != formats {
+        let has_new_formats = std::mem::replace(&mut self.formats, formats) != formats;
+        if has_new_formats {
             self.wanted.clear();
         }
         let is_new = |index: &usize| !self.wanted.contains(index) && CARDS[*index].applies(view);
         let mut new: Vec<usize> = (0..CARDS.len()).filter(is_new).collect();
         new.sort_by_key(|&index| (!CARDS[index].is_changed(view), CARDS[index].rank));
         self.wanted.append(&mut new);
+
+        // The controls that the pucks move come first.
+        let is_panning = !view.wiring.placed_sources.is_empty();
+        if is_panning && (has_new_formats || !self.was_panning) {
+            self.reveal(&[Param::Panner, Param::Distance]);
+        }
+        self.was_panning = is_panning;
     }
 
     fn show_tabs(&mut self, ui: &Ui, mut rect: Rect, shown: &[(usize, f32)], view: &View) {

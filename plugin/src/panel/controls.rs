@@ -1,4 +1,4 @@
-//! A parameter's knob, menu or field, under the name that hosts know it by.
+//! A parameter's knob, menu or field. Its tooltip has the name that hosts know it by.
 
 use egui::{Align2, Rect, Response, RichText, Ui};
 use periphon_dsp::{Param, ParamKind};
@@ -15,8 +15,14 @@ pub fn caption_width(ui: &Ui, caption: &str) -> f32 {
     widgets::text_width(ui, caption, theme::font(11.0)) + 8.0
 }
 
+/// A control's name without the first word that its card's title already gives: Fill Rear is Rear on the Fill card.
+pub fn caption(param: Param) -> &'static str {
+    let name = param.spec().name;
+    ["Distance ", "Fill ", "Pan "].into_iter().find_map(|title| name.strip_prefix(title)).unwrap_or(name)
+}
+
 pub fn knob_width(ui: &Ui, param: Param) -> f32 {
-    (caption_width(ui, param.spec().name) + 4.0).max(LEAST_KNOB_WIDTH)
+    (caption_width(ui, caption(param)) + 4.0).max(LEAST_KNOB_WIDTH)
 }
 
 /// Writes `caption` into the first `width` of `row`, and returns the rest.
@@ -56,6 +62,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, param: Param, view: &View, gestures: &mut G
     let value = view.settings.get(param);
     let knob = Knob {
         name: param.spec().name,
+        caption: caption(param),
         scale,
         is_azimuth: matches!(param, Param::Yaw | Param::PanAzimuth),
         value,
@@ -73,7 +80,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, param: Param, view: &View, gestures: &mut G
 /// A caption of `caption_width`, and then a menu for a choice or a field for a number.
 pub fn row(ui: &mut Ui, rect: Rect, caption_width: f32, param: Param, view: &View, gestures: &mut Gestures) {
     let mut ui = dimmed_if_idle(ui, rect, param, view);
-    let rect = captioned(&ui, rect, param.spec().name, caption_width);
+    let rect = captioned(&ui, rect, caption(param), caption_width);
     if scale(param).is_none() {
         return menu(&mut ui, rect, param, view, gestures);
     }

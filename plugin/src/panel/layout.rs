@@ -18,7 +18,7 @@ pub const LEAST_SIZE: Vec2 = vec2(980.0, 660.0);
 /// Under the layout editor, the matrix stays in sight where it gets this much.
 const LEAST_MATRIX_HEIGHT: f32 = 170.0;
 /// What the panner's wider room view leaves to the matrix.
-const LEAST_MATRIX_WIDTH: f32 = 350.0;
+const LEAST_MATRIX_WIDTH: f32 = 310.0;
 const LEAST_EDITOR_WIDTH: f32 = 530.0;
 
 #[derive(Default)]
@@ -58,7 +58,7 @@ impl Parts {
         let strip = rect.cut_bottom(cards::HEIGHT, 6.0);
         let usual_width = (rect.height() * 0.76).max(290.0).min(rect.width() * 0.4);
         let output = rect.cut_right(output::width(view.wiring.outputs().len(), rect.width() > 1100.0), GAP);
-        let panner_width = (rect.height() * 1.3).min(rect.width() - LEAST_MATRIX_WIDTH).max(usual_width);
+        let panner_width = (rect.height() * 1.4).min(rect.width() - LEAST_MATRIX_WIDTH).max(usual_width);
         let room_width = if view.wiring.placed_sources.is_empty() { usual_width } else { panner_width };
         room::show(ui, rect.cut_left(room_width, GAP), view, None, intents);
         match &view.readings.scene {

@@ -28,7 +28,7 @@ use super::{solo, theme};
 /// The side view's share of the card's height.
 const SIDE_SHARE: f32 = 0.33;
 /// Its share of the card's width while the panner is on, when it shows the whole sphere beside the other view.
-const PANNER_SIDE_SHARE: f32 = 0.36;
+const PANNER_SIDE_SHARE: f32 = 0.39;
 
 /// One of the two views, laid out.
 struct Drawing<'a> {
@@ -60,6 +60,9 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>,
         None if view.readings.rotation.is_tilted() => -90.0,
         None => elevations.fold(0.0, f32::min),
     };
+    let has_overlays =
+        compass::has_axes(view) || !view.wiring.fill_levels.is_empty() || !view.wiring.placed_sources.is_empty();
+    let has_space = draft.is_none() && markers.len() <= 18 && !has_overlays;
     let (mut above, divider) = (card.body, Stroke::new(1.0, theme::BACKDROP));
     let views = if draft.is_none() && !view.wiring.placed_sources.is_empty() {
         let side = above.cut_right(above.width() * PANNER_SIDE_SHARE, 12.0);
@@ -86,12 +89,7 @@ pub fn show(ui: &mut Ui, rect: Rect, view: &View, mut draft: Option<&mut Draft>,
             theme::font(10.0),
             theme::TEXT_FAINT,
         );
-        backdrop::paint(
-            ui.painter(),
-            &drawing.projection,
-            lowest_deg,
-            draft.is_none() && markers.len() <= 18 && !compass::has_axes(view),
-        );
+        backdrop::paint(ui.painter(), &drawing.projection, lowest_deg, has_space);
         if let (Viewpoint::Above, Some(scene)) = (viewpoint, &view.readings.scene) {
             let glow = |brightness: f32| theme::INPUT.gamma_multiply(0.55 * brightness.powi(2));
             ui.painter().add(scene.mesh(0.0, |direction| drawing.projection.point(direction), glow));

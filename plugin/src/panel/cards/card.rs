@@ -18,7 +18,7 @@ const MOST_MENU_GROWTH: f32 = 40.0;
 impl Row {
     fn caption(self) -> &'static str {
         match self {
-            Self::Param(param) => param.spec().name,
+            Self::Param(param) => controls::caption(param),
             Self::Hrtf => "HRTF",
             Self::Equalizer => "Equalizer",
             Self::Pose => "",

@@ -37,7 +37,7 @@ pub fn paint(painter: &Painter, projection: &Projection, lowest_deg: f32, has_sp
         Viewpoint::Side => {
             let steps = if lowest_deg <= -90.0 { 120 } else { 60 };
             painter.line((0..=steps).map(|step| at(0.0, step as f32 * 3.0)).collect(), faint);
-            let top = at(0.0, 50.0).y;
+            let top = at(0.0, if lowest_deg <= -90.0 { -90.0 } else { 50.0 }).y;
             caption(pos2(at(180.0, 0.0).x - 6.0, top), Align2::LEFT_CENTER, "behind");
             caption(pos2(at(0.0, 0.0).x + 6.0, top), Align2::RIGHT_CENTER, "ahead");
         }

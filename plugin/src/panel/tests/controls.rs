@@ -7,7 +7,11 @@ use crate::panel::cards::CARDS;
 #[test]
 fn every_parameter_has_a_control_under_its_own_name_at_most_one_click_away() {
     let mut desk = Desk::new(12, &[]);
-    for &param in Param::ALL.iter().filter(|param| ![Param::From, Param::To].contains(param)) {
+    // The format menus and the tracker's options have tests of their own.
+    let is_tracker_option = |param: Param| param.spec().id.starts_with("tracker-") && param != Param::TrackerPort;
+    for &param in
+        Param::ALL.iter().filter(|&&param| ![Param::From, Param::To].contains(&param) && !is_tracker_option(param))
+    {
         let spec = param.spec();
         desk.automate(&[("from", if param == Param::FromOrder { "ambix" } else { "auto" })]);
         let is_number = matches!(spec.kind, ParamKind::Number { .. });

@@ -59,3 +59,10 @@ fn shift_keeps_the_distance_and_a_double_click_resets_the_position() {
     desk.click_times("C puck from above", 2);
     assert_eq!(["pan-azimuth", "pan-elevation", "distance"].map(|id| desk.setting(id)), ["0.0°", "0.0°", "10.00 m"]);
 }
+
+#[test]
+fn the_panner_brings_its_own_card_and_that_of_distance() {
+    let mut desk = Desk::new(2, &[("to", "binaural")]);
+    desk.automate(&[("panner", "on")]);
+    assert!(desk.has("Pan Azimuth") && desk.has("Distance value"), "{:?}", desk.cards());
+}

@@ -94,6 +94,7 @@ pub enum Turn {
 
 pub struct Knob<'a> {
     pub name: &'a str,
+    pub caption: &'a str,
     pub scale: Scale,
     /// The knob points where the sound goes: a whole circle, on which positive values lie to the left.
     pub is_azimuth: bool,
@@ -122,7 +123,7 @@ impl Knob<'_> {
         let turn = self.drag(ui, &response).or_else(|| self.step(ui, &response).map(Turn::Held));
 
         let caption = rect.cut_top(14.0, 1.0).expand2(vec2(4.0, 0.0));
-        fitted_text(ui.painter(), caption, Align2::CENTER_CENTER, self.name, theme::font(11.0), theme::TEXT_SOFT);
+        fitted_text(ui.painter(), caption, Align2::CENTER_CENTER, self.caption, theme::font(11.0), theme::TEXT_SOFT);
         self.paint(ui, rect, &response);
         let name = format!("{} value", self.name);
         let field = Field {
