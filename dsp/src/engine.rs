@@ -15,6 +15,7 @@ pub use self::audition::{Audition, Burst};
 pub use self::builder::{BuildError, EngineBuilder};
 use self::chain::Chain;
 use self::meters::Meters;
+pub use self::meters::SuspendedLoudness;
 pub use self::prepared::PreparedResources;
 use self::prepared::ResourceSlots;
 pub use self::snapshot::{Snapshot, TrackedSource};
@@ -179,16 +180,34 @@ impl Engine {
         self.meters.get().follow(&self.plan, self.resources.current().resources());
     }
 
+    /// Ends the loudness measurement, if one runs, so that another engine can go on with it. Not for the audio thread.
+    pub fn suspend_loudness(&mut self) -> Option<SuspendedLoudness> {
+        let is_metering = std::mem::take(&mut self.is_metering);
+        is_metering.then(|| SuspendedLoudness(Box::new(std::mem::replace(self.meters.get(), Meters::new(self.setup)))))
+    }
+
+    /// Goes on with another engine's measurement. At another sample rate, bus width or format it starts afresh. Not
+    /// for the audio thread.
+    pub fn resume_loudness(&mut self, suspended: SuspendedLoudness) {
+        self.restart_loudness();
+        if suspended.0.fits(self.setup) {
+            *self.meters.get() = *suspended.0;
+        }
+    }
+
     /// Reports the present state, and the peaks since the last call.
     pub fn observe(&mut self, snapshot: &mut Snapshot) {
         self.seen.settings = self.settings;
-        self.seen.limiter_reduction_db = self.output.take_limiter_reduction_db();
+        if self.is_metering {
+            self.seen.loudness_history = *self.meters.get().history();
+        }
         self.seen.loudness = self.is_metering.then(|| self.meters.get().readings());
         if !self.is_fresh {
             self.chains[self.leading].get().report(&mut self.seen);
         }
         *snapshot = *self.seen;
         self.seen.clear_peaks();
+        self.seen.limiter_reduction_db = 0.0;
     }
 
     /// Processes in place, for as many frames as the shortest channel holds. The samples do not depend on the sizes of
@@ -424,7 +443,9 @@ impl Engine {
         let other = self.is_other_playing.then(|| other.get().rendered());
         self.output.set_mono_share(self.audition.mono_share());
         self.output.process(leading.get().rendered(), other, self.resources.both(), head_locked, span);
-        meters.iter_mut().for_each(|meters| meters.measure_output(span, leading.get().plan()));
+        let reduction_db = self.output.take_limiter_reduction_db();
+        self.seen.limiter_reduction_db = self.seen.limiter_reduction_db.max(reduction_db);
+        meters.iter_mut().for_each(|meters| meters.measure_output(span, leading.get().plan(), reduction_db));
         self.playing().for_each(|slot| self.chains[slot].get().finish(span));
         span.silence_unwritten();
     }

@@ -58,7 +58,9 @@ pub use conversion::equalizer_gain_db;
 pub use custom_matrix::{CustomMatrix, MatrixError};
 #[allow(deprecated)]
 pub use deprecated::{Files, Head, HeadError, PreparedFiles, Room, RoomError, RoomSpeaker};
-pub use engine::{Audition, BuildError, Burst, Engine, EngineBuilder, PreparedResources, Snapshot, TrackedSource};
+pub use engine::{
+    Audition, BuildError, Burst, Engine, EngineBuilder, PreparedResources, Snapshot, SuspendedLoudness, TrackedSource,
+};
 pub use equalizer::{EqError, EqFilter, EqGroup, EqShape, Equalizer, HeadphoneEq};
 pub use format::{
     ChannelOrder, Convention, CustomLayout, CustomLayoutError, CustomSpeaker, Format, Label, Layer, Layout,
@@ -68,7 +70,7 @@ pub use geometry::Direction;
 pub use geometry::harmonics::MAX_ORDER;
 pub use hrtf::{Hrtf, HrtfError, Measurement};
 pub use kit::block::MAX_CHANNELS;
-pub use loudness::{ChannelLevel, Loudness, LoudnessMeter, Specification};
+pub use loudness::{ChannelLevel, Loudness, LoudnessHistory, LoudnessMeter, LoudnessPoint, Specification};
 pub use output::Limiter;
 pub use param::*;
 pub use plan::{Bus, Origin, Resources, Route};

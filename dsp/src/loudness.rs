@@ -1,6 +1,7 @@
 //! Loudness by ITU-R BS.1770, its range by EBU Tech 3342, and true peak. Measuring never allocates.
 
 mod gates;
+mod history;
 mod peak;
 mod specification;
 mod weighting;
@@ -8,6 +9,7 @@ mod weighting;
 use std::ops::Range;
 
 use self::gates::Gates;
+pub use self::history::{LoudnessHistory, LoudnessPoint};
 pub use self::peak::ChannelLevel;
 use self::peak::PeakMeter;
 pub use self::specification::Specification;

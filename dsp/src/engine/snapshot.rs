@@ -5,7 +5,7 @@ use crate::format::Scene;
 use crate::geometry::harmonics::{self, order_of};
 use crate::geometry::{Direction, Rotation};
 use crate::kit::block::{Channel, MAX_CHANNELS};
-use crate::loudness::Loudness;
+use crate::loudness::{Loudness, LoudnessHistory};
 use crate::param::{Decoder, Settings};
 use crate::plan::{Controls, Flow};
 use crate::render::rules::active_downmix::DownmixBands;
@@ -45,6 +45,8 @@ pub struct Snapshot {
     /// Of the input and of the output, since [`Engine::restart_loudness`](crate::Engine::restart_loudness). Only the
     /// output has a true peak. Both pause under bypass.
     pub loudness: Option<[Loudness; 2]>,
+    /// The output's loudness over the same time. It pauses after three seconds of silence on input and output.
+    pub loudness_history: LoudnessHistory,
     /// Under `fill`: the share of the input pairs' power that has been ambience of late, from 0 to 1.
     pub ambience_share: Option<f32>,
     /// The most that the limiter has reduced the gain since the previous snapshot, as a positive number.
@@ -68,6 +70,7 @@ impl Default for Snapshot {
             height_weights: [None; _],
             downmix: [None; _],
             loudness: None,
+            loudness_history: LoudnessHistory::default(),
             ambience_share: None,
             limiter_reduction_db: 0.0,
             scene: None,
