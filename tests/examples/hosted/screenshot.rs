@@ -1,5 +1,7 @@
 //! Redraws the pictures of the panel in `assets/`: the built plugin plays, with its panel open on a virtual display.
 
+mod pictures;
+
 use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter};
 use std::path::Path;
@@ -9,51 +11,15 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use periphon_tests::{Audio, Instance, PanelWindow, Product};
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ButtonPressEvent, ConnectionExt, EventMask};
 
-const SCALE: f64 = 2.0;
-const BUS_WIDTH: usize = 12;
+use self::pictures::{BUS_WIDTH, PICTURES, Picture, RATE_HZ};
 
-struct Picture {
-    file: &'static str,
-    settings: &'static [(&'static str, &'static str)],
-    /// The peak level of each input channel that plays.
-    levels_db: &'static [f32],
-    /// Where the pointer rests, in points.
-    pointer: [f64; 2],
-}
-
-const PICTURES: [Picture; 2] = [
-    Picture {
-        file: "panel.png",
-        settings: &[
-            ("from", "7.1.4"),
-            ("to", "5.1"),
-            ("downmix", "active"),
-            ("centre-trim", "3"),
-            ("output-gain", "-3"),
-        ],
-        levels_db: &[-9.0, -10.0, -6.0, -16.0, -20.0, -24.0, -17.0, -15.0, -13.0, -19.0, -28.0, -25.0],
-        // On a cell of the matrix.
-        pointer: [815.0, 205.0],
-    },
-    Picture {
-        file: "panner.png",
-        settings: &[
-            ("from", "stereo"),
-            ("to", "7.1.4"),
-            ("panner", "on"),
-            ("pan-azimuth", "62"),
-            ("pan-elevation", "14"),
-            ("pan-width", "160"),
-            ("distance", "3"),
-        ],
-        levels_db: &[-8.0, -10.0],
-        pointer: [700.0, 20.0],
-    },
-];
-const RATE_HZ: usize = 48_000;
-const STEP: Duration = Duration::from_millis(20);
-const STEPS: usize = 500;
+const STEPS_PER_SECOND: usize = 50;
+const STEP_FRAMES: usize = RATE_HZ / STEPS_PER_SECOND;
+/// How long the panel is given after each thing that is done to it.
+const SETTLING_SECONDS: usize = 2;
 
 pub fn run(on_this_display: bool) -> Result<()> {
     if on_this_display {
@@ -80,20 +46,39 @@ pub fn run(on_this_display: bool) -> Result<()> {
 
 fn capture(product: &Product, picture: &Picture) -> Result<()> {
     let mut instance = Instance::load(&product.plugin, BUS_WIDTH);
+    if let Some(layout) = picture.custom_layout {
+        let state = format!(r#"{{"format": 2, "parameters": {{}}, "to_room": {layout}}}"#);
+        ensure!(instance.load_state(state.as_bytes()), "the custom layout was refused");
+    }
     for (id, text) in picture.settings {
         instance.set(id, text);
     }
     instance.activate(RATE_HZ as f64);
-    let mut window = PanelWindow::open(&mut instance, SCALE)?;
-    let mut random = fastrand::Rng::with_seed(1);
-    for step in 0..STEPS {
-        instance.play(&noise(picture.levels_db, &mut random), &[]);
-        window.idle(&mut instance)?;
-        if step == STEPS / 2 {
-            window.point_at((picture.pointer[0] * SCALE) as i16, (picture.pointer[1] * SCALE) as i16)?;
+    let mut window = PanelWindow::open(&mut instance, picture.scale)?;
+    let mut starts = (0..).step_by(STEP_FRAMES);
+    let mut play = |window: &mut PanelWindow, seconds: usize, is_real_time: bool| {
+        starts.by_ref().take(seconds * STEPS_PER_SECOND).try_for_each(|start| {
+            let channel =
+                |channel| (start..start + STEP_FRAMES).map(|frame| (picture.signal)(channel, frame)).collect();
+            instance.play(&(0..BUS_WIDTH).map(channel).collect::<Audio>(), &[]);
+            if is_real_time {
+                sleep(Duration::from_secs(1) / STEPS_PER_SECOND as u32);
+            }
+            window.idle(&mut instance)
+        })
+    };
+    play(&mut window, SETTLING_SECONDS, true)?;
+    for (index, place) in picture.clicks.iter().chain([&picture.pointer]).enumerate() {
+        let [x, y] = place.map(|points| (points * picture.scale) as i16);
+        window.point_at(x, y)?;
+        play(&mut window, 1, true)?;
+        if index < picture.clicks.len() {
+            click()?;
+            play(&mut window, SETTLING_SECONDS, true)?;
         }
-        sleep(STEP);
     }
+    play(&mut window, picture.rushed_seconds, false)?;
+    play(&mut window, SETTLING_SECONDS, true)?;
     let (pixels, size) = (window.pixels(), window.size);
     window.close(&mut instance);
 
@@ -105,15 +90,23 @@ fn capture(product: &Product, picture: &Picture) -> Result<()> {
     Ok(())
 }
 
-/// One step of noise that the channels partly share, so that the active downmix has something to correct.
-fn noise(levels_db: &[f32], random: &mut fastrand::Rng) -> Audio {
-    let frames = RATE_HZ * STEP.as_millis() as usize / 1000;
-    let shared: Vec<f32> = (0..frames + BUS_WIDTH).map(|_| random.f32() - 0.5).collect();
-    let channel = |(index, level_db): (usize, &f32)| {
-        let gain = 10f32.powf(level_db / 20.0);
-        shared[index..][..frames].iter().map(|shared| gain * (1.5 * shared + 0.5 * (random.f32() - 0.5))).collect()
+/// Clicks the innermost window under the pointer.
+fn click() -> Result<()> {
+    let (display, screen) = x11rb::connect(None)?;
+    let mut window = display.setup().roots[screen].root;
+    let pointer = loop {
+        match display.query_pointer(window)?.reply()? {
+            pointer if pointer.child == x11rb::NONE => break pointer,
+            pointer => window = pointer.child,
+        }
     };
-    levels_db.iter().chain(&[f32::NEG_INFINITY; BUS_WIDTH]).take(BUS_WIDTH).enumerate().map(channel).collect()
+    let place =
+        ButtonPressEvent { event: window, event_x: pointer.win_x, event_y: pointer.win_y, ..Default::default() };
+    for response_type in [BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT] {
+        let event = ButtonPressEvent { response_type, detail: 1, ..place };
+        display.send_event(false, window, EventMask::BUTTON_PRESS | EventMask::BUTTON_RELEASE, event)?.check()?;
+    }
+    Ok(())
 }
 
 fn write_png(path: &Path, [width, height]: [u32; 2], pixels: &[u8]) -> Result<()> {
