@@ -3,6 +3,7 @@
 mod adm;
 mod delivery;
 mod parameters;
+mod resources;
 mod selection;
 
 use std::path::PathBuf;
@@ -17,6 +18,7 @@ pub(crate) use delivery::{Delivery, LoudnessGoal};
 pub(crate) use parameters::Request;
 use periphon_io::Bits;
 use periphon_io::stdio::is_standard;
+pub(crate) use resources::ResourceFlag;
 pub(crate) use selection::Selection;
 
 const NAME: &str = "periphon";
@@ -54,7 +56,8 @@ Examples:
 const MATRIX_EXAMPLES: &str = "\
 Examples:
   periphon matrix --from 7.1.4 --to 5.1
-  periphon matrix --from ambix --from-order 3 --to studio.json --json";
+  periphon matrix --from ambix --from-order 3 --to studio.json --json
+  periphon matrix --from 5.1 --to stereo --rules lo-ro --csv > house.csv";
 
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:
@@ -79,6 +82,8 @@ fn command() -> Command {
         .about("Print the gains from each input channel to each output channel")
         .after_help(MATRIX_EXAMPLES)
         .arg(json())
+        .arg(switch("csv", "Print a table for a spreadsheet, which --matrix reads back").conflicts_with("json"))
+        .arg(ResourceFlag::Matrix.arg())
         .arg(parameters::preset())
         .args(parameters::flags())
         .mut_arg("from", |flag| flag.required_unless_present("preset"))
@@ -154,8 +159,7 @@ fn render() -> Command {
         .arg(delivery::report())
         .arg(switch("json", "Print the figures of the file as written, for programs").help_heading(delivery::HEADING))
         .args([adm::programme(), adm::object_distance()])
-        .arg(file_flag("hrtf", "FILE.sofa", "The HRTF for --to binaural, in place of the built-in one"))
-        .arg(file_flag("headphone-eq", "FILE.txt", "An equalizer for --to binaural, as AutoEq publishes them"))
+        .args(ResourceFlag::ALL.map(ResourceFlag::arg))
         .arg(file_flag(
             "automation",
             "FILE.csv",

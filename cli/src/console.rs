@@ -10,7 +10,23 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::Refusal;
 pub(crate) use progress::{Progress, Task};
 
-const WARNING: &str = "warning: ";
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Error,
+    Warning,
+    SummaryWarning,
+    Note,
+}
+
+impl Kind {
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Error => "error: ",
+            Self::Warning | Self::SummaryWarning => "warning: ",
+            Self::Note => "",
+        }
+    }
+}
 
 static IS_QUIET: AtomicBool = AtomicBool::new(false);
 
@@ -21,8 +37,7 @@ thread_local! {
 /// What was said while one file was worked on.
 #[derive(Default)]
 pub(crate) struct Messages {
-    /// Each with its prefix.
-    lines: Vec<(&'static str, String)>,
+    lines: Vec<(Kind, String)>,
     /// They have not been printed yet.
     is_held: bool,
 }
@@ -36,16 +51,16 @@ impl Messages {
     }
 
     pub(crate) fn warnings(&self) -> Vec<String> {
-        self.lines.iter().filter(|(prefix, _)| *prefix == WARNING).map(|(_, text)| text.clone()).collect()
+        self.lines.iter().filter(|(kind, _)| *kind == Kind::Warning).map(|(_, text)| text.clone()).collect()
     }
 
     /// Prints those that were held. One that names none of the files gets the first name in front of it.
     pub(crate) fn release(&self, names: &[String]) {
-        let line = |(prefix, text): &(&str, String)| match names {
+        let line = |(kind, text): &(Kind, String)| match names {
             [name, ..] if !names.iter().any(|name| text.contains(name)) => {
-                format!("{prefix}{}: {text}\n", printable(name))
+                format!("{}{}: {text}\n", kind.prefix(), printable(name))
             }
-            _ => format!("{prefix}{text}\n"),
+            _ => format!("{}{text}\n", kind.prefix()),
         };
         if self.is_held {
             write_out(&self.lines.iter().map(line).collect::<String>());
@@ -77,27 +92,32 @@ pub(crate) fn print(text: &str) -> Result<(), Refusal> {
 }
 
 pub(crate) fn error(message: impl Display) {
-    say("error: ", message);
+    say(Kind::Error, message);
 }
 
 /// Something that may make the result other than the user meant. `--quiet` does not hide it.
 pub(crate) fn warn(message: impl Display) {
-    say(WARNING, message);
+    say(Kind::Warning, message);
+}
+
+/// A warning on a figure of the summary. JSON has the figure itself, and so does not list this among its warnings.
+pub(crate) fn warn_in_summary(message: impl Display) {
+    say(Kind::SummaryWarning, message);
 }
 
 pub(crate) fn note(message: impl Display) {
     if !is_quiet() {
-        say("", message);
+        say(Kind::Note, message);
     }
 }
 
-fn say(prefix: &'static str, message: impl Display) {
+fn say(kind: Kind, message: impl Display) {
     let text = printable(&message.to_string());
     RECORDING.with_borrow_mut(|recording| {
         if !recording.as_ref().is_some_and(|messages| messages.is_held) {
-            write_out(&format!("{prefix}{text}\n"));
+            write_out(&format!("{}{text}\n", kind.prefix()));
         }
-        recording.iter_mut().for_each(|messages| messages.lines.push((prefix, text.clone())));
+        recording.iter_mut().for_each(|messages| messages.lines.push((kind, text.clone())));
     });
 }
 

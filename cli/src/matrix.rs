@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use clap::ArgMatches;
 use periphon_dsp::{Bus, Format, InputFormat, Port, Route, Routing, equalizer_gain_db};
+use periphon_files::matrix_to_csv;
 use serde_json::{Value, json};
 
 use crate::arguments::Request;
@@ -30,6 +31,9 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<String, Refusal> {
     advice.warnings().for_each(console::warn);
     advice.notes().for_each(console::note);
 
+    if arguments.get_flag("csv") {
+        return as_csv(&request, &routing);
+    }
     let output_gain = 10f32.powf(request.settings.output_gain_db() / 20.0);
     let mut rows = vec![vec![Cell::default(); routing.inputs().len()]; routing.outputs().len()];
     for route in routing.passive_routes() {
@@ -48,6 +52,17 @@ fn input_width(request: &Request) -> Result<usize, Refusal> {
         (_, Some(layout)) => Ok(layout.channel_count()),
         _ => Err("--from auto needs a file; name the format, which `periphon info FILE` tells".into()),
     }
+}
+
+fn as_csv(request: &Request, routing: &Routing) -> Result<String, Refusal> {
+    let matrix =
+        routing.to_custom_matrix().ok_or("binaural output is made by filters, which a table of gains cannot hold")?;
+    let mut left_out = routing.beyond_gains();
+    left_out.extend((request.settings.output_gain_db() != 0.0).then_some("the output gain"));
+    if !left_out.is_empty() {
+        console::warn(format!("the table holds only the gains of the conversion, without {}", left_out.join(", ")));
+    }
+    Ok(matrix_to_csv(&matrix))
 }
 
 fn as_json(routing: &Routing, rows: &[Vec<Cell>]) -> String {

@@ -52,7 +52,7 @@ pub(crate) fn run(arguments: &ArgMatches) -> Result<Status, Refusal> {
             name: name_of(path),
             measured: result.as_ref().map_err(String::as_str),
             processing: None,
-            warnings,
+            warnings: warnings.clone(),
         })))?;
     }
     Ok(batch::status(outcomes.iter().map(|outcome| outcome.result.as_ref().map(Some).map_err(drop))))

@@ -3,11 +3,14 @@
 mod advice;
 mod input;
 mod second;
+mod speaker_trims;
 
-use periphon_dsp::{Bus, Format, HeadphoneEq, OutputFormat, Param, ParamKind, Resources, Routing, Settings};
+use std::sync::Arc;
+
+use periphon_dsp::{Bus, CustomLayout, Format, Layout, OutputFormat, Param, ParamKind, Resources, Routing, Settings};
 
 use crate::Refusal;
-use crate::arguments::Request;
+use crate::arguments::{Request, ResourceFlag};
 use crate::automation::{Automation, Event};
 pub(crate) use advice::Advice;
 use input::Input;
@@ -18,7 +21,6 @@ pub(crate) struct Plan {
     /// At the start.
     pub(crate) settings: Settings,
     pub(crate) resources: Resources,
-    pub(crate) headphone_eq: Option<HeadphoneEq>,
     pub(crate) sample_rate: u32,
     /// None where the channels are only copied.
     pub(crate) bus: Option<Bus>,
@@ -26,6 +28,8 @@ pub(crate) struct Plan {
     pub(crate) is_head_locked: bool,
     /// Those that have acted on an ADM master already.
     pub(crate) applied_params: Vec<Param>,
+    /// The layout whose delays and gains the input holds, if they pass to the output as they are.
+    pub(crate) kept_trims: Option<Arc<CustomLayout>>,
     /// Those after the start.
     pub(crate) events: Vec<Event>,
     /// None for a copy of channels that nothing declares.
@@ -68,12 +72,14 @@ impl Plan {
             request.given.push(event.param);
         }
         let may_copy = events.is_empty() && !request.has_second && !request.needs_a_format;
+        let (reader, kept_trims) = speaker_trims::settle(&mut request, reader, events);
         let (input, reader) = Input::identify(&mut request, reader, may_copy)?;
+        input.bus.into_iter().for_each(|bus| aim_at_the_matrix(&mut request, bus));
         request.check_layouts()?;
         for event in events {
             request.check_layout(event.param, event.value).map_err(|cause| automation.about(event, cause))?;
         }
-        let plan = Self::of_input(&request, input, &reader, events);
+        let plan = Self { kept_trims, ..Self::of_input(&request, input, &reader, events) };
         let is_stereo = |output: &Content| matches!(output.format.name(), "binaural" | "stereo");
         if plan.is_head_locked && !plan.output.as_ref().is_some_and(is_stereo) {
             return Err("--head-locked on needs --to binaural or --to stereo".into());
@@ -85,11 +91,11 @@ impl Plan {
         let mut plan = Self {
             settings: request.settings,
             resources: request.resources.clone(),
-            headphone_eq: request.headphone_eq,
             sample_rate: reader.header.sample_rate,
             bus: input.bus,
             is_head_locked: request.is_head_locked,
             applied_params: request.adm.applied_params.clone(),
+            kept_trims: None,
             events: events.to_vec(),
             inputs_name: (request.adm.rendered_name.clone())
                 .or(input.content.as_ref().map(ToString::to_string))
@@ -160,6 +166,17 @@ impl Plan {
             self.notes.push("The output format changes on the way, so the file declares none.".into());
         }
     }
+}
+
+/// Without `--to`, the rows of `--matrix` say what the output is.
+fn aim_at_the_matrix(request: &mut Request, bus: Bus) {
+    if request.given.contains(&Param::To) || !request.resource_flags.contains(&ResourceFlag::Matrix) {
+        return;
+    }
+    let outputs = [OutputFormat::Same].into_iter().chain(Layout::all().map(OutputFormat::from));
+    let fits = |settings: &Settings| Routing::of(settings, bus, &request.resources).plays_custom_matrix();
+    request.settings =
+        outputs.map(|output| request.settings.with_output(output)).find(fits).unwrap_or(request.settings);
 }
 
 /// All that decides which stages run. Gains and angles do not, so a dense sweep of them costs nothing here.

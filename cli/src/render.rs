@@ -15,11 +15,9 @@ mod target;
 mod writing;
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::ArgMatches;
 use periphon_dsp::Param;
-use periphon_files::{read_headphone_eq, read_hrtf_with_warning};
 use periphon_io::Error;
 use serde_json::{Value, json};
 
@@ -51,16 +49,6 @@ impl<'a> Options<'a> {
         let mut automation = Automation::default();
         if let Some(path) = arguments.get_one::<PathBuf>("automation") {
             automation = Automation::read(path)?;
-            request.paths.push(path.clone());
-        }
-        if let Some(path) = arguments.get_one::<PathBuf>("hrtf") {
-            let (hrtf, warning) = read_hrtf_with_warning(path)?;
-            warning.iter().for_each(console::warn);
-            request.resources.hrtf = Some(Arc::new(hrtf));
-            request.paths.push(path.clone());
-        }
-        if let Some(path) = arguments.get_one::<PathBuf>("headphone-eq") {
-            request.headphone_eq = Some(read_headphone_eq(path)?);
             request.paths.push(path.clone());
         }
         request.has_second = arguments.contains_id("add");
@@ -173,10 +161,11 @@ fn as_json(Outcome { paths, result, warnings }: &Outcome) -> Value {
 }
 
 fn as_entry<'a>(Outcome { paths, result, warnings }: &'a Outcome) -> Option<Entry<'a>> {
+    let limiting = result.ok().and_then(|rendered| rendered.level.warning());
     Some(Entry {
         name: name_of(if result.is_ok() { &paths.output } else { &paths.input }),
         measured: result.map(|rendered| rendered.measured.as_ref()).transpose()?,
         processing: result.ok().map(|it| format!("from {}: {}{}", name_of(&paths.input), it.formats, it.level)),
-        warnings,
+        warnings: warnings.iter().cloned().chain(limiting).collect(),
     })
 }

@@ -29,7 +29,7 @@ pub(crate) struct Entry<'a> {
     pub(crate) measured: Result<&'a Measured, &'a str>,
     /// What was done to the audio, if it was rendered.
     pub(crate) processing: Option<String>,
-    pub(crate) warnings: &'a [String],
+    pub(crate) warnings: Vec<String>,
 }
 
 /// The report's file. It is made before any work, so that a wrong name costs no time.

@@ -107,6 +107,10 @@ pub fn open(
         let cause = format!("its ADM metadata says what each track is; leave out --{}", param.spec().id);
         return Err(reader.error(ErrorKind::Mismatch, cause));
     }
+    if resources.matrix.is_some() {
+        let cause = "a custom matrix takes channels, and this is an ADM master; render it to a layout first";
+        return Err(reader.error(ErrorKind::Mismatch, cause));
+    }
     let mut render_options = RenderOptions::new(settings, resources);
     (render_options.automated, render_options.has_object_distance) = (&options.automated, options.has_object_distance);
     let tracks = programme.tracks(document.storage.as_ref());

@@ -8,7 +8,7 @@ use crate::phrases::{channel_counts, excerpt};
 use crate::roles::{Role, scene_among, settled, shortened};
 use crate::{ChannelMap, Content, channel_numbers};
 
-const OWN_TAG: &str = "Periphon's own tag";
+pub(crate) const OWN_TAG: &str = "Periphon's own tag";
 const MASK: &str = "its channel mask";
 pub(crate) const TRACK_FUNCTIONS: &str = "its track functions";
 pub(crate) const TRACK_NAMES: &str = "its track names";

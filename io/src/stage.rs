@@ -6,5 +6,6 @@ mod rendered;
 mod resampled;
 mod tracks;
 mod trimmed;
+mod untrimmed_speakers;
 
 pub use processed::Processor;

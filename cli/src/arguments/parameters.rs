@@ -7,18 +7,20 @@ use std::sync::Arc;
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command};
-use periphon_dsp::{Format, HeadphoneEq, InputFormat, Param, ParamKind, Resources, Settings, Specification};
+use periphon_dsp::{Format, InputFormat, Param, ParamKind, Resources, Settings, Specification};
 use periphon_files::{BuiltInPreset, FileError, Preset, read_layout};
 use periphon_io::{Declared, Header};
 
-use super::{AdmOptions, Selection};
+use super::{AdmOptions, ResourceFlag, Selection};
+use crate::console;
 
 /// What the flags ask of the engine.
 #[derive(Default)]
 pub(crate) struct Request {
     pub(crate) settings: Settings,
     pub(crate) resources: Resources,
-    pub(crate) headphone_eq: Option<HeadphoneEq>,
+    /// The flags that named some of those.
+    pub(crate) resource_flags: Vec<ResourceFlag>,
     /// The parameters that were named, also if at their defaults.
     pub(crate) given: Vec<Param>,
     /// Those whose value is a preset's. The user did not ask for them one by one, so they earn no warning.
@@ -47,6 +49,7 @@ impl Request {
             request.take_preset(name)?;
         }
         params().try_for_each(|param| request.take_flag(arguments, param.spec().id, param))?;
+        request.read_resources(arguments)?;
         Ok(request)
     }
 
@@ -54,6 +57,7 @@ impl Request {
     pub(crate) fn for_input(&self, arguments: &ArgMatches) -> Self {
         Self {
             resources: self.resources.clone(),
+            resource_flags: self.resource_flags.clone(),
             given: self.given.clone(),
             preset_params: self.preset_params.clone(),
             selection: self.selection.clone(),
@@ -80,7 +84,12 @@ impl Request {
         self.settings = preset.settings_over(&self.settings);
         // A saved state also holds files that it does not use.
         self.resources = Preset::capture(&self.settings, &preset.resources()).resources();
-        self.headphone_eq = preset.headphone_eq;
+        if preset.headphone_eq.is_some() && preset.resources().headphone_eq.is_none() {
+            console::warn(format!(
+                "{}: its headphone equalizer is left out, as its gain would overflow",
+                name.display()
+            ));
+        }
         self.given = params().filter(|&param| !self.is_default(param)).collect();
         self.preset_params = self.given.clone();
         Ok(())

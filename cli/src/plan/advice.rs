@@ -1,15 +1,15 @@
 //! Warnings about settings that will not do what they say.
 
-use periphon_dsp::{Format, NoticeKind, Param, Routing};
+use periphon_dsp::{NoticeKind, Param, Routing};
 
-use crate::arguments::Request;
+use crate::arguments::{Request, ResourceFlag};
 use crate::automation::Event;
 
 pub(crate) struct Advice {
     /// Parameters that were moved and have had no effect so far, each with the reason.
     idle: Vec<(Param, &'static str)>,
-    /// The flags for headphones that were given, until the output has been binaural.
-    unused_flags: Vec<&'static str>,
+    /// The same for the flags that name files.
+    unused_flags: Vec<(ResourceFlag, &'static str)>,
     notices: Vec<(NoticeKind, String)>,
     has_preset: bool,
 }
@@ -26,10 +26,9 @@ impl Advice {
             .filter(|param| !request.adm.used_params.contains(param))
             .map(|&param| (param, ""))
             .collect();
-        let flags = [request.resources.hrtf.as_ref().map(|_| "hrtf"), request.headphone_eq.map(|_| "headphone-eq")];
         Self {
             idle,
-            unused_flags: flags.into_iter().flatten().collect(),
+            unused_flags: request.resource_flags.iter().map(|&flag| (flag, "")).collect(),
             notices: Vec::new(),
             has_preset: !request.preset_params.is_empty(),
         }
@@ -38,7 +37,8 @@ impl Advice {
     /// Takes in one of the states that the engine will be in.
     pub(crate) fn consider(&mut self, routing: &Routing) {
         self.idle = self.idle.iter().filter_map(|&(param, _)| Some((param, routing.idle(param)?))).collect();
-        self.unused_flags.retain(|_| routing.to() != Format::Binaural);
+        self.unused_flags =
+            self.unused_flags.iter().filter_map(|&(flag, _)| Some((flag, flag.idle(routing)?))).collect();
         for notice in routing.notices() {
             let text = match notice.kind {
                 // The command says these in its own terms.
@@ -58,7 +58,13 @@ impl Advice {
         self.idle.retain(|&(param, _)| !is_shared(param) || second.idle.iter().any(|&(idle, _)| idle == param));
         // Each input may feed the speakers that the other leaves silent.
         let is_silence = |(kind, _): &&(NoticeKind, String)| *kind == NoticeKind::SilentOutputs;
-        let others = second.notices.iter().filter(|notice| !is_silence(notice) && !self.notices.contains(notice));
+        // A matrix is meant for one of the two.
+        let is_matrix = |(kind, _): &(NoticeKind, String)| *kind == NoticeKind::MatrixUnused;
+        self.notices.retain(|notice| !is_matrix(notice) || second.notices.iter().any(is_matrix));
+        let others = second
+            .notices
+            .iter()
+            .filter(|notice| !is_silence(notice) && !is_matrix(notice) && !self.notices.contains(notice));
         let others: Vec<_> = others.map(|(kind, text)| (*kind, format!("--add: {text}"))).collect();
         self.notices.retain(|notice| !is_silence(&notice) || second.notices.contains(notice));
         self.notices.extend(others);
@@ -66,7 +72,7 @@ impl Advice {
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         let idle = self.idle.iter().map(|&(param, reason)| (param.spec().id, reason));
-        let unused = self.unused_flags.iter().map(|&flag| (flag, "the output is not binaural"));
+        let unused = self.unused_flags.iter().map(|&(flag, reason)| (flag.name(), reason));
         idle.chain(unused)
             .map(|(flag, reason)| format!("--{flag} has no effect: {reason}"))
             .chain(self.notices.iter().filter(|(kind, _)| !self.is_expected(*kind)).map(|(_, text)| text.clone()))
@@ -79,7 +85,8 @@ impl Advice {
 
     /// Whether a notice only tells what the rules or a preset are documented to do.
     fn is_expected(&self, kind: NoticeKind) -> bool {
-        kind == NoticeKind::DroppedLfe || kind == NoticeKind::SilentOutputs && self.has_preset
+        matches!(kind, NoticeKind::DroppedLfe | NoticeKind::MatrixDropsInputs)
+            || kind == NoticeKind::SilentOutputs && self.has_preset
     }
 }
 

@@ -42,8 +42,7 @@ impl Input {
     fn of_header(request: &mut Request, header: &Header, may_copy: bool) -> Result<Self, String> {
         let (mut input, flag) = (Self::default(), request.flag_for_from());
         let is_auto = request.is_default(Param::From);
-        let may_copy =
-            may_copy && !request.is_head_locked && request.resources.hrtf.is_none() && request.headphone_eq.is_none();
+        let may_copy = may_copy && !request.is_head_locked && !request.has_resources();
         let locked = if request.is_head_locked { HEAD_LOCKED_CHANNELS } else { 0 };
         let own_channels = header.channels.saturating_sub(locked);
         let (declared, mapping) = match &header.declared {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use periphon_dsp::{ChannelOrder, CustomLayout, CustomSpeaker, Format, Param, Settings, Speakers};
 
-use super::Plan;
 use super::input::Input;
+use super::{Plan, speaker_trims};
 use crate::Refusal;
 use crate::arguments::Request;
 use periphon_io::{Content, Reader};
@@ -36,10 +36,11 @@ impl Plan {
     /// All but its `from`.
     pub(crate) fn request_for_second(&self) -> Result<Request, Refusal> {
         let output = self.output.as_ref().ok_or("--add needs one output format, and the automation changes it")?;
-        let mut request = Request { is_second: true, headphone_eq: self.headphone_eq, ..Request::default() };
+        let mut request = Request { is_second: true, ..Request::default() };
         let shared = Param::ALL.iter().filter(|param| !NOT_SHARED.contains(param));
         shared.for_each(|&param| request.settings.set(param, self.settings.get(param)));
-        request.resources.hrtf = self.resources.hrtf.clone();
+        request.resources = self.resources.clone();
+        request.resources.input_layout = None;
         aim_at(output, self.settings.get(Param::Order), &mut request)?;
         Ok(request)
     }
@@ -52,6 +53,7 @@ impl Plan {
                 .about(format!("its sample rate is {own} Hz, and IN's is {first} Hz; convert it first, with --rate"))
                 .into());
         }
+        let (reader, _) = speaker_trims::settle(&mut request, reader, &[]);
         let (mut input, reader) = Input::identify(&mut request, reader, false)?;
         request.check_layouts()?;
         if let Some(Content { format: Format::Ambisonic(_, own_order), .. }) = input.content {

@@ -73,7 +73,7 @@ pub(super) fn run(files: &[Paths], options: &Options, task: &mut Task) -> Result
         options.played_automation().beyond(position, targets[0].sample_rate).iter().for_each(console::warn);
     }
     level.reduction_db = reduction.map(|reduction| reduction.get().into());
-    level.warning().iter().for_each(console::warn);
+    level.warning().iter().for_each(console::warn_in_summary);
     let true_peak_dbtp = delivery.true_peak_dbtp.filter(|_| !options.automation.params().contains(&Param::Ceiling));
     let requirement = Requirement { specification: delivery.specification, loudness_lufs: wanted_lufs, true_peak_dbtp };
     let album = album.map(|analyser| analyser.finish().loudness);

@@ -30,8 +30,7 @@ impl Player {
         plan.applied_params.iter().for_each(|&param| settings.set(param, param.spec().default));
         let events =
             Vec::from_iter(plan.events.iter().filter(|event| !plan.applied_params.contains(&event.param)).copied());
-        let mut engine = Engine::on_demand(plan.sample_rate as f32, bus, &plan.resources, &settings);
-        engine.set_headphone_eq(plan.headphone_eq);
+        let engine = Engine::on_demand(plan.sample_rate as f32, bus, &plan.resources, &settings);
         Self {
             engine,
             width: bus.width().max(plan.output_channels),

@@ -1,6 +1,6 @@
 //! What an output file declares and carries.
 
-use periphon_dsp::{Format, Layout, PannerMode, Rules};
+use periphon_dsp::{Format, Layout, OutputFormat, PannerMode, Rules};
 use periphon_io::stdio::is_standard;
 use periphon_io::{Bits, Content, Header, Target};
 
@@ -33,6 +33,7 @@ pub(super) fn of(paths: &Paths, input: &Header, plan: &Plan, options: &Options) 
     let is_adm = *required::<bool>(arguments, "adm");
     let content = plan.output.clone().filter(|_| !plan.is_output_assumed || is_adm);
     let content = if metadata.is_binaural { Some(Content::new(Format::Binaural, None)) } else { content };
+    let content = content.map(|content| as_trimmed(content, plan));
     let mut target = Target::new(paths.container, plan.output_channels, sample_rate);
     target.bits = arguments.get_one("bits").copied().unwrap_or(target.bits);
     target.mask = content.as_ref().map_or(0, |content| content.mask);
@@ -65,6 +66,17 @@ pub(super) fn of(paths: &Paths, input: &Header, plan: &Plan, options: &Options) 
     Ok(target)
 }
 
+/// A declared custom layout says that the file holds its trims. The engine applies none where the layout stays the same.
+fn as_trimmed(content: Content, plan: &Plan) -> Content {
+    match &content.custom_layout {
+        Some(layout) if plan.settings.output() == OutputFormat::Same => {
+            let held = plan.kept_trims.clone().unwrap_or_else(|| layout.without_trims().into());
+            Content::new(Format::Custom, Some(&held))
+        }
+        _ => content,
+    }
+}
+
 /// Whether the rules fold surround channels into a matrix-encoded pair.
 fn is_lt_rt(plan: &Plan) -> bool {
     let is_stereo =
@@ -72,6 +84,7 @@ fn is_lt_rt(plan: &Plan) -> bool {
     let is_surround =
         |content: &Content| !matches!(content.format, Format::Ambisonic(..)) && content.channel_count() > 2;
     matches!(plan.settings.rules(), Rules::LtRt | Rules::LtRt90)
+        && plan.resources.matrix.is_none()
         && plan.settings.panner() == PannerMode::Off
         && plan.output.as_ref().is_some_and(is_stereo)
         && plan.input.as_ref().is_some_and(is_surround)

@@ -37,10 +37,11 @@ fn each_specification_is_met_by_its_flag_and_by_its_preset() {
 #[test]
 fn flags_win_over_a_specification_and_a_miss_exits_with_3() {
     let folder = Folder::with_input(peaky());
-    let said = folder.json("render in.wav out.wav --spec ebu-r128 --loudness -20 --ceiling -4");
+    let outcome = folder.run("render in.wav out.wav --spec ebu-r128 --loudness -20 --ceiling -4 --json --quiet");
+    let said: Value = serde_json::from_str(&outcome.stdout).unwrap();
     assert_near(&said["loudness_lufs"], -20.0, 0.05);
     assert_near(&said["true_peak_dbtp"], -4.15, 0.15);
-    assert!(said["warnings"][0].as_str().unwrap().contains("may be audible"), "{said}");
+    assert!(outcome.stderr.contains("may be audible") && said["limiter_reduction_db"].as_f64() > Some(6.0), "{said}");
     assert_eq!(folder.attempt("measure out.wav --spec ebu-r128").code, Some(3));
 
     let outcome = folder.attempt("render in.wav plain.wav --quiet --spec streaming --limiter off");

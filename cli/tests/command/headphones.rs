@@ -20,6 +20,6 @@ fn the_equalizer_acts_on_all_that_reaches_the_ears_and_says_where_it_cannot() {
     assert!(warnings.contains("--headphone-eq has no effect: the output is not binaural"), "{warnings}");
 
     folder.refuses("render in.wav new.wav --to binaural --headphone-eq none.txt", 1, "none.txt");
-    folder.save("bad.txt", "Preamp: -6 dB\nChannel: L\n");
+    folder.save("bad.txt", "Preamp: -6 dB\nInclude: more.txt\n");
     folder.refuses("render in.wav new.wav --to binaural --headphone-eq bad.txt", 1, "bad.txt, line 2");
 }

@@ -16,6 +16,7 @@ mod loudness;
 mod measure;
 mod metadata;
 mod mixing;
+mod monitoring;
 mod output;
 mod pipes;
 mod presets;

@@ -18,9 +18,16 @@ impl Reader {
     /// [`Header::warnings`]: crate::Header::warnings
     pub fn rendered(self, settings: &Settings, resources: &Resources) -> Result<Self, Error> {
         self.check_sample_rate()?;
-        let (reader, master) = adm::open(self, settings, resources, &adm::Options::default())?;
+        let (mut reader, master) = adm::open(self, settings, resources, &adm::Options::default())?;
         let mut settings = master.as_ref().map_or(*settings, |master| master.engine_settings(*settings));
         let (mut resources, has_pair) = (resources.clone(), master.is_some_and(|master| master.has_head_locked_pair));
+        let is_same = settings.output() == OutputFormat::Same;
+        let trimmed_layout = reader.header.trimmed_layout().filter(|_| settings.input() == InputFormat::Auto).cloned();
+        match trimmed_layout {
+            Some(_) if is_same => reader.header.forget_speaker_trims(),
+            Some(_) => reader = reader.without_speaker_trims(),
+            None => {}
+        }
         let (mut reader, declared) = reader.as_declared(settings.input())?;
         if let Some(layout) = declared.as_ref().and_then(|content| content.custom_layout.clone()) {
             (settings, resources.input_layout) = (settings.with_input(InputFormat::Custom), Some(layout));
@@ -49,11 +56,9 @@ impl Reader {
             }
         }
 
-        let is_same = settings.output() == OutputFormat::Same;
-        let content = Content::new(
-            routing.to(),
-            if is_same { &resources.input_layout } else { &resources.output_layout }.as_ref(),
-        );
+        // Where the layout stays the same, the output holds its trims only if the input did.
+        let kept = trimmed_layout.or_else(|| Some(resources.input_layout.as_ref()?.without_trims().into()));
+        let content = Content::new(routing.to(), if is_same { &kept } else { &resources.output_layout }.as_ref());
         let engine = Engine::on_demand(reader.header.sample_rate as f32, bus, &resources, &settings);
         let mut reader = match has_pair {
             true => reader.processed(WithHeadLockedPair(engine), content.channel_count()),
