@@ -8,7 +8,7 @@ mod automation;
 mod block;
 mod controller_values;
 mod messenger;
-mod passing_choices;
+mod passing_values;
 mod timer;
 mod view;
 

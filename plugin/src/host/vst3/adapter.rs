@@ -15,7 +15,7 @@ use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::block::Active;
 use super::messenger::Messenger;
-use super::passing_choices::{PassingChoices, last_position};
+use super::passing_values::{PassingValues, last_position};
 use super::timer::Timer;
 use super::view::View;
 use super::{answer, block, delegate};
@@ -166,7 +166,7 @@ impl IComponentTrait for Adapter {
         let outcome = unsafe { self.wrapper.setActive(active) };
         if active != 0 && outcome == kResultOk {
             let buffers = Buffers::new(self.link.bus(), self.max_frames.load(Ordering::Relaxed));
-            let passing = self.is_ardour().then(|| PassingChoices::new(self.rate_hz.load(Ordering::Relaxed)));
+            let passing = self.is_ardour().then(|| PassingValues::new(self.rate_hz.load(Ordering::Relaxed)));
             *self.active.lock() = Some(Active { buffers, passing });
             self.messenger.activated();
         }

@@ -6,7 +6,7 @@ use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int32, kResultOk};
 
-use super::passing_choices::PassingChoices;
+use super::passing_values::{PassingValues, leaps_from_behind};
 
 /// A line is followed in steps of this many frames, which the engine's glide joins up.
 const STEP_FRAMES: usize = 128;
@@ -28,8 +28,8 @@ struct Lane<'a> {
 
 pub(super) struct Automation<'a> {
     lanes: [Option<Lane<'a>>; Param::ALL.len()],
-    /// For a host that ramps between choices.
-    passing: Option<&'a mut PassingChoices>,
+    /// For a host that ramps between recorded points of any kind.
+    passing: Option<&'a mut PassingValues>,
     frames: usize,
 }
 
@@ -39,17 +39,11 @@ impl<'a> Automation<'a> {
         changes: *mut IParameterChanges,
         frames: usize,
         params: &[(ParamID, ParamPtr)],
-        mut passing: Option<&'a mut PassingChoices>,
+        passing: Option<&'a mut PassingValues>,
     ) -> Self {
         let mut lanes = [const { None }; _];
         // SAFETY: the host's changes are null or valid for this block, and the parameters for the plugin's life.
         unsafe {
-            if let Some(passing) = &mut passing {
-                let set = |param: Param, position| {
-                    _ = params[param as usize].1._internal_set_normalized_value(position as f32)
-                };
-                passing.advance(frames, set);
-            }
             if let Some(changes) = ComRef::from_raw(changes) {
                 let queues = (0..changes.getParameterCount()).map(|index| changes.getParameterData(index));
                 for queue in queues.filter_map(|queue| ComRef::from_raw(queue)) {
@@ -71,6 +65,20 @@ impl<'a> Automation<'a> {
         // SAFETY: the lanes are still valid.
         lanes.iter_mut().flatten().filter_map(|lane| unsafe { lane.move_to(frame, *frames, passing) }).min()
     }
+
+    /// Sets the values that the next block starts from.
+    pub(super) unsafe fn finish(mut self, params: &[(ParamID, ParamPtr)]) {
+        // SAFETY: the lanes are still valid, and the parameters are for the plugin's life.
+        unsafe {
+            self.move_to(isize::MAX);
+            if let Some(passing) = self.passing {
+                let set = |param: Param, position| {
+                    _ = params[param as usize].1._internal_set_normalized_value(position as f32)
+                };
+                passing.advance(self.frames, set);
+            }
+        }
+    }
 }
 
 impl Lane<'_> {
@@ -78,18 +86,24 @@ impl Lane<'_> {
         &mut self,
         frame: isize,
         frames: usize,
-        passing: &mut Option<&mut PassingChoices>,
+        passing: &mut Option<&mut PassingValues>,
     ) -> Option<usize> {
         // SAFETY: the queue is valid for this block, and the parameter for the plugin's life.
         unsafe {
             while let Some(next) = self.next_point() {
                 if next.frame > frame {
-                    return Some(self.approach(next, frame, frames));
+                    let will_wait =
+                        passing.is_some() && leaps_from_behind(self.param, self.last.position, next.position);
+                    return Some(if will_wait { next.frame as usize } else { self.approach(next, frame, frames) });
                 }
-                if passing.as_mut().is_none_or(|passing| passing.admit(self.param, next.position)) {
+                let playing = self.pointer.unmodulated_normalized_value().into();
+                let is_admitted =
+                    passing.as_mut().is_none_or(|passing| passing.admit(self.param, playing, next.position));
+                if is_admitted {
                     self.pointer._internal_set_normalized_value(next.position as f32);
                 }
-                (self.last, self.next_index) = (next, self.next_index + 1);
+                self.last = Point { position: if is_admitted { next.position } else { playing }, ..next };
+                self.next_index += 1;
             }
         }
         None

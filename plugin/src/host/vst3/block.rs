@@ -7,14 +7,14 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int32, kResultFalse, kResultOk, tresult};
 
 use super::automation::Automation;
-use super::passing_choices::PassingChoices;
+use super::passing_values::PassingValues;
 use crate::host::buffers::{Buffers, HostChannels};
 
 /// What the audio thread keeps from block to block while the plugin is active.
 pub(super) struct Active {
     pub(super) buffers: Buffers,
-    /// For a host that ramps between choices.
-    pub(super) passing: Option<PassingChoices>,
+    /// For a host that ramps between recorded points of any kind.
+    pub(super) passing: Option<PassingValues>,
 }
 
 /// While the plugin is not `active`, a block may still carry parameter changes, but no audio.
@@ -42,7 +42,7 @@ pub(super) unsafe fn play(
                 start = end;
             }
         }
-        automation.move_to(isize::MAX);
+        automation.finish(params);
         outcome
     }
 }

@@ -91,7 +91,24 @@ fn in_ardour_a_long_ramp_between_two_choices_plays_as_a_jump_and_a_slow_one_arri
         choices.iter().map(|choice| plugin.play_automated(&input, vec![lane(choice)])).collect::<Vec<_>>()
     };
     assert!(play(&[2.0, 2.0, 13.4, 35.9, 47.0, 47.0, 47.0]) == play(&[2.0, 2.0, 2.0, 2.0, 47.0, 47.0, 47.0]));
-    assert_eq!(sounding(&play(&[2.2; 12])[11]), [0, 1]);
+    assert_eq!(sounding(&play(&[&[0.0], &[2.2; 11][..]].concat())[11]), [0, 1]);
+}
+
+#[test]
+fn in_ardour_a_source_that_passes_behind_never_sweeps_through_the_front_and_a_leap_arrives() {
+    let fronts = |angles_deg: &[f64]| {
+        let plugin = Vst3::initialized(HostKind::Ardour7);
+        assert!(plugin.load_state(&inactive(2, &[("latency", "live"), ("yaw", "170")]).save_state()));
+        assert!(plugin.set_arrangements([SpeakerArr::kAmbi1stOrderACN; 2]) && plugin.set_up_processing(SAMPLE_32));
+        let (plugin, input) = (plugin.activated(), [1.0, 0.0, 0.0, 1.0].map(|level| vec![level; 1024]).into());
+        let lane = |&angle: &f64| Lane(plugin.info(Param::Yaw).id, vec![(1023, plugin.position_of(Param::Yaw, angle))]);
+        angles_deg
+            .iter()
+            .flat_map(|angle| plugin.play_automated(&input, vec![lane(angle)]).remove(3))
+            .collect::<Vec<_>>()
+    };
+    assert!(fronts(&[170.0, 179.0, 95.0, -60.0, -170.0, -165.0, -160.0]).iter().all(|&front| front < -0.9));
+    assert!(*fronts(&[&[170.0], &[0.0; 8][..]].concat()).last().unwrap() > 0.99);
 }
 
 #[test]
