@@ -8,10 +8,7 @@ mod snapshots;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use periphon_dsp::{
-    Bus, CustomLayout, Engine, HeadphoneEq, Hrtf, Param, PreparedResources, Resources, Settings, Snapshot,
-    Specification,
-};
+use periphon_dsp::{Bus, CustomLayout, Engine, Param, PreparedResources, Resources, Settings, Snapshot, Specification};
 use periphon_files::Comparison;
 
 use self::exchange::Exchange;
@@ -159,23 +156,6 @@ impl Link {
         });
     }
 
-    /// Blocks while the HRTF is prepared for the engine. `None` is the built-in one.
-    pub(crate) fn set_hrtf(&self, hrtf: Option<Arc<Hrtf>>) {
-        self.change_resources(|resources| resources.hrtf = hrtf);
-    }
-
-    pub(crate) fn headphone_eq(&self) -> Option<HeadphoneEq> {
-        self.shown.lock().project.headphone_eq
-    }
-
-    pub(crate) fn set_headphone_eq(&self, eq: Option<HeadphoneEq>) {
-        let mut shown = self.shown.lock();
-        shown.project.headphone_eq = eq;
-        self.exchange.send_headphone_eq(eq);
-        drop(shown);
-        self.mark_changed();
-    }
-
     pub(crate) fn tracker(&self) -> &Tracker {
         &self.tracker
     }
@@ -196,7 +176,8 @@ impl Link {
         self.tracker.face_front();
     }
 
-    fn change_resources(&self, change: impl FnOnce(&mut Resources)) {
+    /// Blocks while the resources are prepared for the engine.
+    pub(crate) fn change_resources(&self, change: impl FnOnce(&mut Resources)) {
         let running_rate_hz = self.running_rate_hz.lock();
         let resources = {
             let mut shown = self.shown.lock();
@@ -237,7 +218,7 @@ impl Link {
     pub(crate) fn save_state(&self) -> Vec<u8> {
         let values = Param::ALL.iter().map(|&param| (param, self.params.stored(param))).collect();
         let project = self.shown.lock().project.clone();
-        State { values, project }.to_bytes()
+        State { values, project, remark: None }.to_bytes()
     }
 
     /// Loads all of a state or, returning `false`, none of it. The next block that starts after this call glides to it.
@@ -256,18 +237,17 @@ impl Link {
             for &(param, value) in &state.values {
                 self.params.store(param, value);
             }
-            self.exchange.send_headphone_eq(state.project.headphone_eq);
         });
         self.update_tracker();
         let mut shown = self.shown.lock();
         shown.project = state.project;
         shown.resources_revision += 1;
         shown.state_loads += 1;
-        shown.state_error = None;
+        shown.state_error = state.remark;
         true
     }
 
-    /// Why the last state that the host offered was refused.
+    /// Why the last state that the host offered was refused, or what was left out of it.
     pub(crate) fn state_error(&self) -> Option<String> {
         self.shown.lock().state_error.clone()
     }

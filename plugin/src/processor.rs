@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{Burst, Engine, HeadphoneEq, PreparedResources};
+use periphon_dsp::{Burst, Engine, PreparedResources};
 use triple_buffer::Output;
 
 use crate::link::{Link, Monitoring, SnapshotSender};
@@ -19,7 +19,6 @@ pub(crate) struct Processor {
     bursts: Output<Option<Burst>>,
     /// Resources that have arrived but not yet reached the engine.
     waiting_resources: Option<Box<PreparedResources>>,
-    headphone_eq: Option<HeadphoneEq>,
     loudness_restarts: u32,
     monitoring_frames: usize,
     monitoring_frames_left: usize,
@@ -31,7 +30,6 @@ impl Processor {
         let engine = link.start_engine(rate_hz);
         link.update_tracker();
         Self {
-            headphone_eq: link.headphone_eq(),
             snapshots: link.connect_snapshots(rate_hz),
             monitoring: link.exchange().connect_monitoring(),
             bursts: link.exchange().connect_bursts(),
@@ -93,13 +91,11 @@ impl Processor {
         let exchange = self.link.exchange();
         let read = || {
             exchange.receive_resources(&mut self.waiting_resources);
-            exchange.receive_headphone_eq(&mut self.headphone_eq);
             self.link.settings()
         };
         // In the middle of a state load, play on as before.
         let Some(settings) = exchange.between_loads(read) else { return };
         self.engine.set_settings(&settings);
-        self.engine.set_headphone_eq(self.headphone_eq);
         let orientation = if exchange.is_bouncing() { FACING_FRONT } else { self.link.tracker().orientation() };
         self.engine.set_head_orientation(orientation);
         self.waiting_resources = self.waiting_resources.take().and_then(|resources| self.engine.offer(resources).err());

@@ -3,9 +3,8 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering, fence};
 
 use crossbeam::atomic::AtomicCell;
-use crossbeam::queue::ArrayQueue;
 use parking_lot::Mutex;
-use periphon_dsp::{Burst, Bus, Engine, HeadphoneEq, Latency, LimiterMode, PreparedResources, Resources, Settings};
+use periphon_dsp::{Burst, Bus, Engine, Latency, LimiterMode, PreparedResources, Resources, Settings};
 use triple_buffer::{Input, Output, triple_buffer};
 
 /// More than the audio thread can hold at once, and each sender frees them all first.
@@ -27,7 +26,6 @@ pub(crate) struct Monitoring {
 pub(crate) struct Exchange {
     incoming: Slot,
     retired: [Slot; RETIRED_CAPACITY],
-    headphone_eq: ArrayQueue<Option<HeadphoneEq>>,
     /// Counts the starts and ends of state loads, so it is odd during one.
     load_edges: AtomicU32,
     watching: AtomicBool,
@@ -47,7 +45,6 @@ impl Exchange {
         Self {
             incoming: Slot::default(),
             retired: Default::default(),
-            headphone_eq: ArrayQueue::new(1),
             load_edges: AtomicU32::new(0),
             watching: AtomicBool::new(false),
             loudness_restarts: AtomicU32::new(0),
@@ -63,10 +60,6 @@ impl Exchange {
     pub(crate) fn send_resources(&self, resources: Box<PreparedResources>) {
         self.free_retired();
         self.incoming.store(Some(resources));
-    }
-
-    pub(crate) fn send_headphone_eq(&self, eq: Option<HeadphoneEq>) {
-        self.headphone_eq.force_push(eq);
     }
 
     /// Makes `resources` and whatever `store_params` writes one change for the audio thread. One caller at a time.
@@ -167,11 +160,6 @@ impl Exchange {
         if let Some(older) = self.incoming.take().and_then(|newer| waiting.replace(newer)) {
             self.retire(older);
         }
-    }
-
-    /// Puts a newer equalizer into `eq`.
-    pub(crate) fn receive_headphone_eq(&self, eq: &mut Option<HeadphoneEq>) {
-        *eq = self.headphone_eq.pop().unwrap_or(*eq);
     }
 
     /// Hands back resources that no longer play, to be freed elsewhere.

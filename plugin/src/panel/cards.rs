@@ -1,6 +1,7 @@
 //! The strip of controls. It shows the cards that apply to the present formats, under a tab for every card.
 
 mod card;
+mod file_menu;
 mod headphones;
 mod table;
 

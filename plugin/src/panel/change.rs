@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use periphon_dsp::{
-    CustomLayout, CustomLayoutError, CustomSpeaker, HeadphoneEq, Hrtf, OutputFormat, Param, Resources, Settings,
+    CustomLayout, CustomLayoutError, CustomMatrix, CustomSpeaker, Equalizer, Hrtf, Param, Resources, Settings,
 };
 use periphon_files::Preset;
 
@@ -15,7 +15,29 @@ pub enum Change {
     Layout(Side, Option<UncheckedLayout>),
     /// `None` is the built-in one.
     Hrtf(Option<Arc<Hrtf>>),
-    Equalizer(Option<Arc<HeadphoneEq>>),
+    Equalizer(Corrected, Option<Arc<Equalizer>>),
+    /// `None` leaves the conversion to the rules.
+    Matrix(Option<Arc<CustomMatrix>>),
+}
+
+/// What an equalizer corrects.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Corrected {
+    Headphones,
+    Speakers,
+}
+
+impl Corrected {
+    pub const ALL: [Self; 2] = [Self::Headphones, Self::Speakers];
+
+    pub fn equalizer(self, resources: &Resources) -> Option<&Arc<Equalizer>> {
+        if self == Self::Headphones { resources.headphone_eq.as_ref() } else { resources.speaker_eq.as_ref() }
+    }
+
+    /// The name of its menu, and of a step that changes it.
+    pub fn equalizer_name(self) -> &'static str {
+        if self == Self::Headphones { "Headphone EQ" } else { "Speaker EQ" }
+    }
 }
 
 /// All that decides the sound: the parameters and the user's files.
@@ -23,28 +45,20 @@ pub enum Change {
 pub struct Sound {
     pub settings: Settings,
     pub resources: Resources,
-    pub equalizer: Option<HeadphoneEq>,
 }
 
 impl Sound {
     pub fn of(link: &Link) -> Self {
-        Self { settings: link.settings(), resources: link.resources(), equalizer: link.headphone_eq() }
+        Self { settings: link.settings(), resources: link.resources() }
     }
 
     /// This sound once `preset` is loaded over it.
     pub fn with(&self, preset: &Preset) -> Self {
-        Self {
-            settings: preset.settings_over(&self.settings),
-            resources: preset.resources_over(&self.resources),
-            equalizer: preset.headphone_eq.or(self.equalizer),
-        }
+        Self { settings: preset.settings_over(&self.settings), resources: preset.resources_over(&self.resources) }
     }
 
     pub fn to_preset(&self) -> Preset {
-        let mut preset = Preset::capture(&self.settings, &self.resources);
-        let is_binaural = self.settings.output() == OutputFormat::Binaural;
-        preset.headphone_eq = self.equalizer.filter(|_| is_binaural);
-        preset
+        Preset::capture(&self.settings, &self.resources)
     }
 
     /// All of it, with the files that it does not use just now.
@@ -53,9 +67,7 @@ impl Sound {
             .iter()
             .filter(|param| !param.spec().is_plugin_only)
             .map(|&param| (param, self.settings.get(param)));
-        let mut preset = values.collect::<Preset>().with_resources(&self.resources);
-        preset.headphone_eq = self.equalizer;
-        preset
+        values.collect::<Preset>().with_resources(&self.resources)
     }
 
     /// Everything but the bypass and the head tracker, which are not part of a setting.
@@ -65,7 +77,9 @@ impl Sound {
             Change::Layout(Side::From, None),
             Change::Layout(Side::To, None),
             Change::Hrtf(None),
-            Change::Equalizer(None),
+            Change::Equalizer(Corrected::Headphones, None),
+            Change::Equalizer(Corrected::Speakers, None),
+            Change::Matrix(None),
         ];
         params.map(|&param| Change::Param(param, 0.0)).chain(files).map(|thing| self.own(&thing)).collect()
     }
@@ -78,7 +92,10 @@ impl Sound {
                 Change::Layout(side, side.custom_layout(&self.resources).map(|layout| layout.as_ref().into()))
             }
             Change::Hrtf(_) => Change::Hrtf(self.resources.hrtf.clone()),
-            Change::Equalizer(_) => Change::Equalizer(self.equalizer.map(Arc::new)),
+            Change::Equalizer(corrected, _) => {
+                Change::Equalizer(corrected, corrected.equalizer(&self.resources).cloned())
+            }
+            Change::Matrix(_) => Change::Matrix(self.resources.matrix.clone()),
         }
     }
 }
@@ -89,11 +106,23 @@ pub struct UncheckedLayout {
     pub name: String,
     /// Never empty.
     pub speakers: Vec<CustomSpeaker>,
+    /// Each speaker's own delay.
+    pub delays_ms: Vec<f32>,
+}
+
+impl UncheckedLayout {
+    pub fn checked(&self) -> Result<CustomLayout, CustomLayoutError> {
+        CustomLayout::new(&self.name, self.speakers.clone())?.with_delays_ms(self.delays_ms.clone())
+    }
 }
 
 impl From<&CustomLayout> for UncheckedLayout {
     fn from(layout: &CustomLayout) -> Self {
-        Self { name: layout.name().to_owned(), speakers: layout.speakers().to_vec() }
+        Self {
+            name: layout.name().to_owned(),
+            speakers: layout.speakers().to_vec(),
+            delays_ms: layout.delays_ms().to_vec(),
+        }
     }
 }
 
@@ -118,14 +147,17 @@ impl Change {
         match self {
             Self::Param(..) => {}
             Self::Layout(side, layout) => {
-                let layout = layout
-                    .map(|layout| CustomLayout::new(layout.name, layout.speakers))
-                    .transpose()
-                    .map_err(|error| (side, error))?;
+                let layout = layout.map(|layout| layout.checked()).transpose().map_err(|error| (side, error))?;
                 link.set_custom_layout(side, layout.map(Arc::new));
             }
-            Self::Hrtf(hrtf) => link.set_hrtf(hrtf),
-            Self::Equalizer(equalizer) => link.set_headphone_eq(equalizer.as_deref().copied()),
+            Self::Hrtf(hrtf) => link.change_resources(|resources| resources.hrtf = hrtf),
+            Self::Equalizer(Corrected::Headphones, equalizer) => {
+                link.change_resources(|resources| resources.headphone_eq = equalizer)
+            }
+            Self::Equalizer(Corrected::Speakers, equalizer) => {
+                link.change_resources(|resources| resources.speaker_eq = equalizer)
+            }
+            Self::Matrix(matrix) => link.change_resources(|resources| resources.matrix = matrix),
         }
         Ok(())
     }
@@ -140,7 +172,10 @@ impl PartialEq for Change {
         match (self, other) {
             (Self::Layout(side, layout), Self::Layout(other_side, other)) => (side, layout) == (other_side, other),
             (Self::Hrtf(hrtf), Self::Hrtf(other)) => hrtf.as_ref().map(Arc::as_ptr) == other.as_ref().map(Arc::as_ptr),
-            (Self::Equalizer(equalizer), Self::Equalizer(other)) => equalizer == other,
+            (Self::Equalizer(corrected, equalizer), Self::Equalizer(other_corrected, other)) => {
+                (corrected, equalizer) == (other_corrected, other)
+            }
+            (Self::Matrix(matrix), Self::Matrix(other)) => matrix == other,
             _ => self.param().is_some() && self.param() == other.param(),
         }
     }

@@ -51,12 +51,14 @@ impl Draft {
     fn push(&mut self, direction: Direction, channel: Option<usize>) {
         let radius_m = self.layout.speakers[self.selected].radius_m;
         self.layout.speakers.push(CustomSpeaker { direction, radius_m, gain: 1.0, channel, label: None });
+        self.layout.delays_ms.push(0.0);
         self.selected = self.layout.speakers.len() - 1;
     }
 
     pub fn remove(&mut self, index: usize) {
         if self.layout.speakers.len() > 1 {
             self.layout.speakers.remove(index);
+            self.layout.delays_ms.remove(index);
             self.selected = self.selected.min(self.layout.speakers.len() - 1);
         }
     }

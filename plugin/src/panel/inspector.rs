@@ -4,6 +4,7 @@ use egui::{Align2, Rect, Ui};
 use periphon_dsp::{Port, Route};
 
 use super::focus::Focus;
+use super::matrix::typing;
 use super::numbers::{FAINTEST_ROUTE_DB, decibels, signed};
 use super::view::View;
 use super::widgets::{self, Plot, RectLayout};
@@ -61,7 +62,8 @@ fn summary(view: &View) -> (String, String) {
         true => "The signal passes untouched".to_owned(),
         false => format!("{} → {}", view.wiring.playing(Side::From), view.wiring.playing(Side::To)),
     };
-    (title, format!("Point at a speaker or a cell to see where its sound goes, and why. {}", solo::HINT))
+    let typing_hint = if typing::is_possible([0, 0], view) { typing::HINT } else { "" };
+    (title, format!("Point at a speaker or a cell to see where its sound goes, and why. {} {typing_hint}", solo::HINT))
 }
 
 fn cell(view: &View, source: usize, output: usize) -> (String, String) {

@@ -1,8 +1,11 @@
 //! What the user asks for in one frame. The views only draw and ask; the session and the monitor act.
 
+use std::sync::Arc;
+
+use periphon_dsp::CustomMatrix;
 use periphon_files::BuiltInPreset;
 
-use super::change::{Change, UncheckedLayout};
+use super::change::{Change, Corrected, UncheckedLayout};
 use super::focus::Focus;
 use super::gestures::Gestures;
 use super::listening::Mark;
@@ -22,6 +25,7 @@ pub enum Edit {
     /// One step to undo, with its name.
     Apply(String, Vec<Change>),
     LoadPreset(BuiltInPreset),
+    SetGain(TypedGain),
     Undo,
     Redo,
     /// From A to B, or back.
@@ -39,12 +43,25 @@ pub enum Edit {
     DismissError,
 }
 
+/// A gain that was typed into a cell of the matrix.
+#[derive(Clone)]
+pub struct TypedGain {
+    /// The gains that were shown, which become the custom matrix unless one already plays.
+    pub shown: Arc<CustomMatrix>,
+    /// What the conversion does that gains cannot hold.
+    pub lost: Vec<&'static str>,
+    pub output: usize,
+    pub input: usize,
+    pub gain: f32,
+}
+
 #[derive(Clone)]
 pub enum FileAction {
     LoadLayout,
     SaveLayout(UncheckedLayout),
     LoadHrtf,
-    LoadEqualizer,
+    LoadEqualizer(Corrected),
+    LoadMatrix,
     LoadPreset,
     SavePreset,
 }

@@ -8,13 +8,14 @@ use periphon_dsp::{CustomLayout, Label, Layout};
 use super::controls;
 use super::draft::Draft;
 use super::intents::{Edit, FileAction, Intents};
+use super::numbers::{decibels, signed};
 use super::theme::{self, GAP, ROW_HEIGHT};
 use super::view::View;
 use super::widgets::{self, RectLayout};
 use crate::link::Side;
 
 /// Of all but the table's rows.
-const FRAME_HEIGHT: f32 = 122.0;
+const FRAME_HEIGHT: f32 = 140.0;
 
 /// The height that shows every speaker.
 pub fn height(draft: &Draft) -> f32 {
@@ -27,11 +28,29 @@ pub fn show(ui: &mut Ui, rect: Rect, draft: &mut Draft, view: &View, intents: &m
     let widgets::Card { tools, mut body } = widgets::card(&ui, rect, title);
     body.cut_top(2.0, 0.0);
     let (file_row, tool_row) = (body.cut_top(ROW_HEIGHT, 6.0), body.cut_top(ROW_HEIGHT, GAP));
+    show_trim(&ui, body.cut_bottom(16.0, 2.0), draft, view);
     // The table is first, so that a button acts on the value that its click has just entered.
     table::show(&mut ui, body, draft, view, intents);
     show_tools(&ui, tool_row, draft);
     show_file(&mut ui, file_row, draft, view, intents);
     show_state(&ui, tools, draft, view, intents);
+}
+
+/// What the selected speaker's distance, delay, gain and polarity come to.
+fn show_trim(ui: &Ui, rect: Rect, draft: &Draft, view: &View) {
+    let stored = view.wiring.custom_layout(draft.side).filter(|_| draft.fault.is_none());
+    let Some(trim) = draft.layout.speakers[draft.selected].channel.and_then(|channel| stored?.trim(channel)) else {
+        return;
+    };
+    let level = if trim.gain == 0.0 { "off".into() } else { format!("{} dB", signed(decibels(trim.gain), 1)) };
+    let text = format!(
+        "With its distance, speaker {} has a trim of {:.2} ms and {level}{}{}.",
+        draft.selected + 1,
+        1000.0 * trim.delay_s,
+        if trim.gain < 0.0 { ", inverted" } else { "" },
+        if draft.side == Side::From { ", which is taken out of the input" } else { "" },
+    );
+    widgets::label(ui, rect, Align2::LEFT_CENTER, &text, theme::font(10.5), theme::TEXT_SOFT);
 }
 
 /// Whether the custom layout plays, and the ways out of the editor.

@@ -1,8 +1,9 @@
-//! The row under the matrix: the route in words, and a card for each stage that follows the signal.
+//! The row under the matrix: the route in words, and a card for each stage that follows the signal and for the equalizer.
 
 mod adaptive;
 mod ambience;
 mod downmix;
+pub mod equalizer;
 pub mod scene;
 pub mod tracked_sources;
 
@@ -27,7 +28,8 @@ pub fn show(ui: &Ui, mut rect: Rect, is_scene_large: &mut bool, view: &View) {
     let (settings, applies) = (view.settings, |param| view.wiring.idle(param).is_none());
     let corrects_downmix = settings.downmix() == Downmix::Active && settings.latency() == Latency::Full;
     let stages = [
-        (settings.fill() == FillMode::On && applies(Param::Fill), ambience::show as fn(&Ui, Rect, &View)),
+        (!view.wiring.equalizer_curves.is_empty(), equalizer::show as fn(&Ui, Rect, &View)),
+        (settings.fill() == FillMode::On && applies(Param::Fill), ambience::show),
         (settings.height_mode() == HeightMode::Adaptive && applies(Param::HeightMode), adaptive::show),
         (corrects_downmix && applies(Param::Downmix), downmix::show),
     ];

@@ -4,12 +4,15 @@ mod cell;
 mod csv;
 mod ears;
 mod grid;
+pub mod typing;
 
 use egui::{Align2, Rect, ScrollArea, Ui, vec2};
 use periphon_dsp::Format;
 
 use self::grid::Grid;
-use super::intents::Intents;
+use self::typing::Typing;
+use super::change::Change;
+use super::intents::{Edit, FileAction, Intents};
 use super::theme;
 use super::view::View;
 use super::widgets::{self, RectLayout};
@@ -19,6 +22,7 @@ use crate::link::Side;
 pub struct Matrix {
     /// Whether a matrix too large for its numbers scrolls instead of shrinking.
     zoomed: bool,
+    typing: Typing,
     /// For headphones: the column that was pointed at last, whose responses are drawn.
     plotted_column: usize,
 }
@@ -27,8 +31,7 @@ impl Matrix {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents) {
         let widgets::Card { mut tools, mut body } = widgets::card(ui, rect, "Matrix");
         let shape = vec2(view.wiring.columns().len() as f32, view.wiring.outputs().len() as f32);
-        widgets::copy_button(ui, tools.cut_right(78.0, 6.0), "Copy CSV", || csv::table(view.wiring))
-            .on_hover_text("Copy the linear gains, a row for each output, to paste into a spreadsheet.");
+        show_tools(ui, &mut tools, view, intents);
         if view.wiring.format(Side::To) == Format::Binaural {
             let columns = view.wiring.columns().len();
             let pointed_at = view.focus.source().filter(|&source| source < columns);
@@ -43,19 +46,42 @@ impl Matrix {
             self.zoomed ^=
                 button.on_hover_text("Scroll through cells that are large enough for their gains.").clicked();
         }
-        let size = format!("{} in × {} out", shape.x, shape.y);
+        let custom = if view.wiring.routing.plays_custom_matrix() { "custom, " } else { "" };
+        let size = format!("{custom}{} in × {} out", shape.x, shape.y);
         tools.min.x =
             widgets::label(ui, tools, Align2::LEFT_CENTER, &size, theme::font(10.5), theme::TEXT_FAINT).right();
         cell::legend(ui.painter(), tools.shrink2(vec2(8.0, 0.0)), view.wiring);
 
         if fitted.shows_numbers() || !self.zoomed {
-            return fitted.show(ui, view, intents);
+            return fitted.show(ui, &mut self.typing, view, intents);
         }
         let mut ui = widgets::region(ui, body, "zoomed matrix");
         ui.shrink_clip_rect(body);
         ScrollArea::both().auto_shrink(false).show(&mut ui, |ui| {
             let (_, whole) = ui.allocate_space(Grid::zoomed_size(shape));
-            Grid::zoomed(body, whole.min).show(ui, view, intents)
+            Grid::zoomed(body, whole.min).show(ui, &mut self.typing, view, intents)
         });
+    }
+}
+
+/// Takes the buttons' places from the right end of `tools`.
+fn show_tools(ui: &Ui, tools: &mut Rect, view: &View, intents: &mut Intents) {
+    widgets::copy_button(ui, tools.cut_right(72.0, 4.0), "Copy CSV", || csv::table(view.wiring)).on_hover_text(
+        "Copy the linear gains, a row for each output, for a spreadsheet or for the command's --matrix.",
+    );
+    if let Some(matrix) = &view.sound.resources.matrix {
+        let button = widgets::lit_button(ui, tools.cut_right(72.0, 4.0), "Use rules", Some(theme::ACCENT));
+        if button
+            .on_hover_text(format!("Drop the custom matrix “{}”, and convert by the rules again.", matrix.name()))
+            .clicked()
+        {
+            intents.edits.push(Edit::Apply("Matrix".into(), vec![Change::Matrix(None)]));
+        }
+    }
+    if view.wiring.format(Side::To) != Format::Binaural {
+        let button = widgets::button(ui, tools.cut_right(50.0, 4.0), "Load…").accessible_name("Load a matrix…");
+        if button.on_hover_text(format!("Load a matrix of your own from a CSV file. {}", typing::HINT)).clicked() {
+            intents.edits.push(Edit::Browse(FileAction::LoadMatrix));
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use periphon_dsp::{HeadphoneEq, Hrtf, Settings};
+use periphon_dsp::{Equalizer, Hrtf, Settings};
 
 use super::change::{Change, Sound, UncheckedLayout};
 
@@ -25,7 +25,8 @@ pub struct Memory {
     /// How many of the host's state loads the two above have followed.
     pub state_loads: u64,
     pub hrtfs: Vec<Arc<Hrtf>>,
-    pub equalizers: Vec<HeadphoneEq>,
+    /// For the headphones, and for the speakers.
+    pub equalizers: [Vec<Arc<Equalizer>>; 2],
     /// Custom layouts that were loaded or saved. Replacing one of them loses nothing.
     pub filed_layouts: Vec<UncheckedLayout>,
     pub folder: Option<PathBuf>,

@@ -10,16 +10,16 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use egui::Context;
-use periphon_dsp::{CustomLayoutError, Param};
+use periphon_dsp::{CustomLayoutError, CustomMatrix, Param};
 use periphon_files::Preset;
 
 use self::browser::{Browser, Outcome};
 use self::editing::Editing;
 use self::file_actions::FileOutcome;
-use super::change::{Change, Sound, UncheckedLayout};
+use super::change::{Change, Corrected, Sound, UncheckedLayout};
 use super::draft::Draft;
 use super::gestures::{Finished, Gestures};
-use super::intents::{Edit, FileAction, Intents};
+use super::intents::{Edit, FileAction, Intents, TypedGain};
 use super::memory::{self, Memory};
 use super::warning::{Severity, Warning};
 use super::worker::Worker;
@@ -105,11 +105,14 @@ impl Session {
         {
             self.perform(edit, gestures, memory);
         }
-        if let Some(hrtf) = self.link.resources().hrtf {
-            memory::remember(&mut memory.hrtfs, hrtf, Arc::ptr_eq);
+        let resources = self.link.resources();
+        for corrected in Corrected::ALL {
+            if let Some(equalizer) = corrected.equalizer(&resources) {
+                memory::remember(&mut memory.equalizers[corrected as usize], equalizer.clone(), PartialEq::eq);
+            }
         }
-        if let Some(equalizer) = self.link.headphone_eq() {
-            memory::remember(&mut memory.equalizers, equalizer, PartialEq::eq);
+        if let Some(hrtf) = resources.hrtf {
+            memory::remember(&mut memory.hrtfs, hrtf, Arc::ptr_eq);
         }
         self.changed.take()
     }
@@ -118,6 +121,7 @@ impl Session {
         match edit {
             Edit::Apply(name, changes) => self.apply(&name, changes, gestures, memory),
             Edit::LoadPreset(preset) => self.load_preset(preset.name(), &preset.preset(), gestures, memory),
+            Edit::SetGain(typed) => self.set_gain(typed, gestures, memory),
             Edit::Undo => self.retrace(memory.history.undo(), gestures),
             Edit::Redo => self.retrace(memory.history.redo(), gestures),
             Edit::Compare => {
@@ -153,6 +157,26 @@ impl Session {
         let sound = self.expected(gestures).with(preset);
         self.apply(name, sound.to_changes(), gestures, memory);
         memory.preset = Some((name.to_owned(), sound.settings));
+        self.report = crate::state::remark(preset).map(Warning::new).or(self.report.take());
+    }
+
+    fn set_gain(&mut self, typed: TypedGain, gestures: &mut Gestures, memory: &mut Memory) {
+        // What was shown may not have the last typed gain yet.
+        let has_same_channels = |stored: &Arc<CustomMatrix>| {
+            stored.inputs().eq(typed.shown.inputs()) && stored.outputs().eq(typed.shown.outputs())
+        };
+        let mut matrix =
+            Arc::unwrap_or_clone(self.link.resources().matrix.filter(has_same_channels).unwrap_or(typed.shown));
+        if matrix.set_gain(typed.output, typed.input, typed.gain).is_ok() {
+            self.apply("Matrix", vec![Change::Matrix(Some(Arc::new(matrix)))], gestures, memory);
+            if !typed.lost.is_empty() {
+                let text = format!(
+                    "A custom matrix holds only gains, so it plays without {}.",
+                    typed.lost.join(", and without ")
+                );
+                self.report = Some(Warning::new(text));
+            }
+        }
     }
 
     /// Makes `changes` as one step to undo.
@@ -175,6 +199,10 @@ impl Session {
     fn send(&mut self, mut changes: Vec<Change>, gestures: &mut Gestures) {
         let present = self.expected(gestures);
         changes.retain(|change| *change != present.own(change));
+        // What was said of a custom matrix does not outlast it.
+        if changes.contains(&Change::Matrix(None)) {
+            self.report = None;
+        }
         let params: Vec<_> = changes.iter().filter_map(Change::param).collect();
         if params.len() == changes.len() {
             return self.send_params(params, gestures);

@@ -10,6 +10,7 @@ mod headphones;
 mod history;
 mod host;
 mod loudness;
+mod monitoring;
 mod panner;
 mod signal;
 mod sizes;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use egui::Context;
 use parking_lot::{Condvar, Mutex, MutexGuard};
-use periphon_dsp::{Bus, HeadphoneEq, Loudness, Settings, Snapshot};
+use periphon_dsp::{Bus, Loudness, Settings, Snapshot};
 
 use super::monitor::FLOOR_DB;
 use super::numbers::decibels;
@@ -21,7 +21,6 @@ pub struct PluginState {
     settings: Settings,
     bus: Bus,
     resources_revision: u64,
-    headphone_eq: Option<HeadphoneEq>,
     state_error: Option<String>,
     tracker: Option<TrackerStatus>,
 }
@@ -32,7 +31,6 @@ impl PluginState {
             settings: link.settings(),
             bus: link.bus(),
             resources_revision: link.resources_revision(),
-            headphone_eq: link.headphone_eq(),
             state_error: link.state_error(),
             tracker: link.tracker_status(),
         }

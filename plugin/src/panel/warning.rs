@@ -40,7 +40,10 @@ impl Warning {
 
 impl From<&Notice> for Warning {
     fn from(notice: &Notice) -> Self {
-        let is_note = matches!(notice.kind, NoticeKind::SilentOutputs | NoticeKind::DroppedLfe | NoticeKind::Placed);
+        let is_note = matches!(
+            notice.kind,
+            NoticeKind::SilentOutputs | NoticeKind::DroppedLfe | NoticeKind::Placed | NoticeKind::MatrixDropsInputs
+        );
         let warning = Self::new(format!("{} {}", notice.text, notice.remedy).trim_end()).fixed_by(&notice.fix);
         Self { severity: if is_note { Severity::Note } else { Severity::Warning }, ..warning }
     }

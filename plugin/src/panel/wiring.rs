@@ -28,6 +28,8 @@ pub struct Wiring {
     pub placed_sources: Vec<PlacedSource>,
     /// The ambience in each speaker that Fill feeds.
     pub fill_levels: Vec<FillLevel>,
+    /// By output, while an equalizer plays.
+    pub equalizer_curves: Vec<Vec<f32>>,
     pub notices: Vec<periphon_dsp::Notice>,
     bus: Bus,
     pub is_untouched: bool,
@@ -59,6 +61,7 @@ impl Wiring {
             derivations,
             placed_sources: routing.placed_sources(),
             fill_levels: routing.fill_levels(),
+            equalizer_curves: super::live::equalizer::curves(&routing),
             virtual_speakers: routing.virtual_sources(),
             idle: Param::ALL.iter().map(|&param| routing.idle(param)).collect(),
             bus,

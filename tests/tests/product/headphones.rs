@@ -54,3 +54,25 @@ fn a_host_can_switch_the_tracker_on_while_playing_and_closing_frees_its_port() {
     drop(instance);
     UdpSocket::bind(address).unwrap();
 }
+
+#[test]
+fn a_room_with_its_equalizer_and_matrix_travels_in_the_state_and_changes_without_the_heap() {
+    let state = |gain_db: i32| {
+        let document = serde_json::json!({
+            "format": 3,
+            "parameters": {"from": "stereo", "to": "2.1", "bass-management": "sub-at-0"},
+            "speaker_eq": {"name": "Room", "text": format!("Channel: LFE\nPreamp: {gain_db} dB")},
+            "matrix": {"name": "Left only", "text": "gain,L,R\nL,0.5,0\nR,0,0\nLFE,0,0"},
+        });
+        document.to_string().into_bytes()
+    };
+    let mut first = active(3, &[]);
+    for (gain_db, subwoofer) in [(0, 0.5), (-20, 0.05)] {
+        assert!(first.load_state(&state(gain_db)));
+        settled(&mut first, &[1.0, 1.0, 0.0]);
+        assert_eq!(settled(&mut first, &[1.0, 1.0, 0.0]), [0.0, 0.0, subwoofer]);
+    }
+    let mut second = active(3, &[]);
+    assert!(second.load_state(&first.save_state()) && second.save_state() == first.save_state());
+    assert_eq!(settled(&mut second, &[1.0, 1.0, 0.0]), [0.0, 0.0, 0.05]);
+}

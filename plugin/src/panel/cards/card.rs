@@ -3,8 +3,8 @@
 use egui::{Rect, Ui};
 use periphon_dsp::Param;
 
-use super::headphones;
 use super::table::{Card, Row};
+use super::{file_menu, headphones};
 use crate::panel::controls::{self, KNOB_HEIGHT};
 use crate::panel::intents::Intents;
 use crate::panel::theme::{GAP, ROW_HEIGHT};
@@ -20,7 +20,7 @@ impl Row {
         match self {
             Self::Param(param) => controls::caption(param),
             Self::Hrtf => "HRTF",
-            Self::Equalizer => "Equalizer",
+            Self::Equalizer(corrected) => corrected.equalizer_name(),
             Self::Pose => "",
         }
     }
@@ -34,13 +34,15 @@ impl Card {
 
     /// Height Level also acts under Fill, which is no reason to show the Decode card.
     pub fn applies(&self, view: &View) -> bool {
-        self.params().any(|param| param != Param::HeightLevel && view.wiring.idle(param).is_none())
+        let equalizes = |row: &Row| matches!(*row, Row::Equalizer(corrected) if file_menu::equalizer_idle(corrected, view).is_none());
+        self.rows.iter().any(equalizes)
+            || self.params().any(|param| param != Param::HeightLevel && view.wiring.idle(param).is_none())
     }
 
     pub fn is_changed(&self, view: &View) -> bool {
         let has_file = self.rows.iter().any(|row| match row {
             Row::Hrtf => view.sound.resources.hrtf.is_some(),
-            Row::Equalizer => view.sound.equalizer.is_some(),
+            Row::Equalizer(corrected) => corrected.equalizer(&view.sound.resources).is_some(),
             _ => false,
         });
         has_file || self.params().any(|param| view.settings.get(param) != param.spec().default)
@@ -65,7 +67,9 @@ impl Card {
                 let place = column.cut_row();
                 match row {
                     Row::Param(param) => controls::row(ui, place, caption_width, param, view, &mut intents.gestures),
-                    Row::Equalizer => headphones::equalizer(ui, place, caption_width, view, intents),
+                    Row::Equalizer(corrected) => {
+                        file_menu::equalizer(ui, place, caption_width, corrected, view, intents)
+                    }
                     Row::Pose => headphones::pose(ui, place, tools, view, intents),
                     Row::Hrtf => headphones::hrtf(ui, place, caption_width, view, intents),
                 }

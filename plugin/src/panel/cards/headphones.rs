@@ -2,29 +2,18 @@
 
 mod tracker_options;
 
-use std::sync::Arc;
-
 use egui::{Align2, Rect, Ui};
 use periphon_dsp::{Format, Param, TrackerMode};
 
+use super::file_menu::FileMenu;
 use crate::link::Side;
 use crate::panel::change::Change;
-use crate::panel::intents::{Edit, FileAction, Intents, MonitorAction};
+use crate::panel::intents::{FileAction, Intents, MonitorAction};
 use crate::panel::numbers::signed;
 use crate::panel::view::View;
 use crate::panel::warning::Warning;
 use crate::panel::widgets::RectLayout;
-use crate::panel::{controls, theme, widgets};
-
-/// A menu of the built-in choice, the files that were loaded lately, and a way to load another.
-struct FileMenu<'a> {
-    name: &'static str,
-    help: &'static str,
-    playing: Option<&'a str>,
-    /// The built-in choice comes first.
-    choices: Vec<(&'a str, Change)>,
-    load: (&'static str, FileAction),
-}
+use crate::panel::{theme, widgets};
 
 pub fn hrtf(ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intents: &mut Intents) {
     let recent = view.memory.hrtfs.iter().map(|hrtf| (hrtf.name(), Change::Hrtf(Some(hrtf.clone()))));
@@ -34,20 +23,9 @@ pub fn hrtf(ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intents: &m
         playing: view.sound.resources.hrtf.as_ref().map(|hrtf| hrtf.name()),
         choices: [("KEMAR", Change::Hrtf(None))].into_iter().chain(recent).collect(),
         load: ("Load SOFA…", FileAction::LoadHrtf),
+        idle: (view.wiring.format(Side::To) != Format::Binaural).then_some("the output is not binaural"),
     };
-    menu.show(ui, row, caption_width, view, intents);
-}
-
-pub fn equalizer(ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intents: &mut Intents) {
-    let recent = view.memory.equalizers.iter().map(|each| (each.name(), Change::Equalizer(Some(Arc::new(*each)))));
-    let menu = FileMenu {
-        name: "Equalizer",
-        help: "The correction for your headphones, as AutoEq publishes it for Equalizer APO.",
-        playing: view.sound.equalizer.as_ref().map(|equalizer| equalizer.name()),
-        choices: [("none", Change::Equalizer(None))].into_iter().chain(recent).collect(),
-        load: ("Load equalizer…", FileAction::LoadEqualizer),
-    };
-    menu.show(ui, row, caption_width, view, intents);
+    menu.show(ui, row, caption_width, intents, |_| {});
 }
 
 /// The tracker's pose in `row`. Its options and the rate of its messages are among the card's `tools`.
@@ -78,26 +56,4 @@ pub fn tracker_warnings(view: &View) -> impl Iterator<Item = Warning> {
         Warning::new(text).fixed_by(&[(Param::Tracker, TrackerMode::Local.name().into())])
     });
     problem.into_iter().chain(open)
-}
-
-impl FileMenu<'_> {
-    fn show(self, ui: &mut Ui, row: Rect, caption_width: f32, view: &View, intents: &mut Intents) {
-        let mut ui = widgets::region(ui, row, self.name);
-        let idle = (view.wiring.format(Side::To) != Format::Binaural).then_some("the output is not binaural");
-        if idle.is_some() {
-            ui.multiply_opacity(theme::IDLE_OPACITY);
-        }
-        let shown = self.playing.unwrap_or(self.choices[0].0);
-        let names: Vec<&str> = self.choices.iter().map(|&(name, _)| name).chain([self.load.0]).collect();
-        let place = controls::captioned(&ui, row, self.name, caption_width);
-        let (menu, picked) = widgets::dropdown(&ui, place, self.name, shown, &names);
-        menu.on_hover_ui(|ui| {
-            ui.label(format!("{} It is stored with the project. Now: {shown}.", self.help));
-            controls::explain_idle(ui, idle);
-        });
-        intents.edits.extend(picked.map(|index| match self.choices.get(index) {
-            Some((_, change)) => Edit::Apply(self.name.into(), vec![change.clone()]),
-            None => Edit::Browse(self.load.1),
-        }));
-    }
 }

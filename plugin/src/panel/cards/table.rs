@@ -2,6 +2,8 @@
 
 use periphon_dsp::Param;
 
+use crate::panel::change::Corrected;
+
 pub struct Card {
     pub title: &'static str,
     pub help: &'static str,
@@ -19,7 +21,7 @@ pub struct Card {
 pub enum Row {
     Param(Param),
     Hrtf,
-    Equalizer,
+    Equalizer(Corrected),
     /// What the tracker reports.
     Pose,
 }
@@ -118,7 +120,7 @@ pub const CARDS: &[Card] = &[
         title: "Headphones",
         help: "The HRTF, the headphones' equalizer and the reverb.",
         rank: 0,
-        rows: &[Row::Hrtf, Row::Equalizer],
+        rows: &[Row::Hrtf, Row::Equalizer(Corrected::Headphones)],
         menu_width: 108.0,
         knobs: &[Param::Reverb, Param::ReverbTime],
         has_knobs_first: false,
@@ -134,9 +136,9 @@ pub const CARDS: &[Card] = &[
     },
     Card {
         title: "Speakers",
-        help: "Bass management for your speakers.",
+        help: "Bass management and an equalizer for your speakers.",
         rank: 12,
-        rows: &[Row::Param(Param::BassManagement)],
+        rows: &[Row::Param(Param::BassManagement), Row::Equalizer(Corrected::Speakers)],
         menu_width: 98.0,
         knobs: &[Param::Crossover],
         has_knobs_first: false,

@@ -3,9 +3,10 @@
 use std::ops::RangeInclusive;
 
 use egui::{Align2, Id, Rect, ScrollArea, Ui, vec2};
-use periphon_dsp::{CustomSpeaker, Label, MAX_CHANNELS};
+use periphon_dsp::{CustomLayout, CustomSpeaker, Label, MAX_CHANNELS};
 
 use crate::link::Side;
+use crate::panel::change::UncheckedLayout;
 use crate::panel::draft::Draft;
 use crate::panel::intents::{Intents, MonitorAction};
 use crate::panel::numbers::{decibels, gain_of, signed};
@@ -15,7 +16,7 @@ use crate::panel::view::View;
 use crate::panel::widgets::{self, Field, Icon, RectLayout};
 
 pub const PITCH: f32 = ROW_HEIGHT + 3.0;
-const TITLES: [&str; 7] = ["Label", "Channel", "Azimuth", "Elevation", "Distance", "Gain", "Noise"];
+const TITLES: [&str; 9] = ["Label", "Channel", "Azimuth", "Elevation", "Distance", "Delay", "Gain", "Ø", "Noise"];
 const IMAGINARY: &str = "imaginary";
 
 /// One of a speaker's numbers.
@@ -25,23 +26,23 @@ struct Quantity {
     range: RangeInclusive<f32>,
     decimals: usize,
     applies: fn(&CustomSpeaker) -> bool,
-    get: fn(&CustomSpeaker) -> f32,
-    set: fn(&mut CustomSpeaker, f32),
+    get: fn(&UncheckedLayout, usize) -> f32,
+    set: fn(&mut UncheckedLayout, usize, f32),
 }
 
 fn has_place(speaker: &CustomSpeaker) -> bool {
     speaker.label.is_none_or(|label| label.direction().is_some())
 }
 
-const QUANTITIES: [Quantity; 4] = [
+const QUANTITIES: [Quantity; 5] = [
     Quantity {
         name: "azimuth",
         unit: "°",
         range: -360.0..=360.0,
         decimals: 1,
         applies: has_place,
-        get: |speaker| speaker.direction.azimuth_deg,
-        set: |speaker, angle_deg| speaker.direction.azimuth_deg = units::wrapped_deg(angle_deg),
+        get: |layout, index| layout.speakers[index].direction.azimuth_deg,
+        set: |layout, index, angle_deg| layout.speakers[index].direction.azimuth_deg = units::wrapped_deg(angle_deg),
     },
     Quantity {
         name: "elevation",
@@ -49,8 +50,8 @@ const QUANTITIES: [Quantity; 4] = [
         range: -90.0..=90.0,
         decimals: 1,
         applies: has_place,
-        get: |speaker| speaker.direction.elevation_deg,
-        set: |speaker, angle_deg| speaker.direction.elevation_deg = angle_deg,
+        get: |layout, index| layout.speakers[index].direction.elevation_deg,
+        set: |layout, index, angle_deg| layout.speakers[index].direction.elevation_deg = angle_deg,
     },
     Quantity {
         name: "distance",
@@ -58,8 +59,17 @@ const QUANTITIES: [Quantity; 4] = [
         range: 0.4..=200.0,
         decimals: 2,
         applies: |speaker| speaker.channel.is_some(),
-        get: |speaker| speaker.radius_m,
-        set: |speaker, radius_m| speaker.radius_m = radius_m,
+        get: |layout, index| layout.speakers[index].radius_m,
+        set: |layout, index, radius_m| layout.speakers[index].radius_m = radius_m,
+    },
+    Quantity {
+        name: "delay",
+        unit: " ms",
+        range: CustomLayout::DELAYS_MS,
+        decimals: 2,
+        applies: |speaker| speaker.channel.is_some(),
+        get: |layout, index| layout.delays_ms[index],
+        set: |layout, index, delay_ms| layout.delays_ms[index] = delay_ms,
     },
     Quantity {
         name: "gain",
@@ -67,17 +77,27 @@ const QUANTITIES: [Quantity; 4] = [
         range: f32::NEG_INFINITY..=24.0,
         decimals: 1,
         applies: |_| true,
-        get: |speaker| if speaker.gain == 0.0 { f32::NEG_INFINITY } else { decibels(speaker.gain) },
-        set: |speaker, gain_db| speaker.gain = gain_of(gain_db).copysign(speaker.gain),
+        get: |layout, index| {
+            Some(layout.speakers[index].gain).filter(|&gain| gain != 0.0).map_or(f32::NEG_INFINITY, decibels)
+        },
+        set: |layout, index, gain_db| {
+            layout.speakers[index].gain = gain_of(gain_db).copysign(layout.speakers[index].gain)
+        },
     },
 ];
 
 /// The places of a row's number, of its cells in the order of [`TITLES`], and of its remove button.
-fn columns(mut row: Rect) -> (Rect, [Rect; 7], Rect) {
+fn columns(mut row: Rect) -> (Rect, [Rect; 9], Rect) {
     row.cut_right(6.0, 0.0);
-    let (number, remove, noise) = (row.cut_left(22.0, 4.0), row.cut_right(22.0, 0.0), row.cut_right(36.0, 0.0));
-    let width = row.width() / 6.0 - 3.0;
-    (number, std::array::from_fn(|column| if column < 6 { row.cut_left(width, 3.0) } else { noise }), remove)
+    let (number, remove) = (row.cut_left(18.0, 2.0), row.cut_right(18.0, 0.0));
+    let (noise, polarity) = (row.cut_right(30.0, 0.0), row.cut_right(22.0, 0.0));
+    let width = row.width() / 7.0 - 2.0;
+    let cell = |column| match column {
+        7 => polarity,
+        8 => noise,
+        _ => row.cut_left(width, 2.0),
+    };
+    (number, std::array::from_fn(cell), remove)
 }
 
 pub fn show(ui: &mut Ui, mut rect: Rect, draft: &mut Draft, view: &View, intents: &mut Intents) {
@@ -127,7 +147,7 @@ impl Row<'_> {
                 theme::mix(theme::CARD, color, if is_at_fault { 0.3 } else { 0.14 }),
             );
         }
-        let (number, [label, channel, numbers @ .., noise], remove) = columns(rect.shrink2(vec2(0.0, 1.5)));
+        let (number, [label, channel, numbers @ .., polarity, noise], remove) = columns(rect.shrink2(vec2(0.0, 1.5)));
         let ink = if is_lit { color } else { theme::TEXT_FAINT };
         self.ui.painter().text(number.center(), Align2::CENTER_CENTER, self.index + 1, theme::bold(10.5), ink);
 
@@ -136,6 +156,7 @@ impl Row<'_> {
         for (quantity, cell) in QUANTITIES.iter().zip(numbers) {
             self.quantity(quantity, cell);
         }
+        self.polarity(polarity);
         self.noise(noise, view, intents);
         self.draft.layout.speakers.len() > 1
             && widgets::icon_button(&self.ui, remove, Icon::Cross, &self.name("removal"), theme::TEXT_FAINT)
@@ -178,7 +199,7 @@ impl Row<'_> {
             self.ui.painter().text(rect.center(), Align2::CENTER_CENTER, "–", theme::font(11.5), theme::TEXT_FAINT);
             return;
         }
-        let (value, Quantity { name, unit, range, .. }) = ((quantity.get)(self.speaker()), quantity);
+        let (value, Quantity { name, unit, range, .. }) = ((quantity.get)(&self.draft.layout, self.index), quantity);
         let text =
             if value.is_finite() { signed(value, quantity.decimals).replace('+', "") + unit } else { "off".into() };
         let parse = |text: &str| {
@@ -186,7 +207,7 @@ impl Row<'_> {
             units::parse(text, unit).filter(|number| range.contains(number)).ok_or_else(refusal)
         };
         if let Some(value) = self.field(rect, name, &text, &parse) {
-            (quantity.set)(self.speaker(), value);
+            (quantity.set)(&mut self.draft.layout, self.index, value);
         }
     }
 
@@ -202,6 +223,17 @@ impl Row<'_> {
             self.draft.selected = self.index;
         }
         typed
+    }
+
+    fn polarity(&mut self, rect: Rect) {
+        if self.speaker().channel.is_none() {
+            return;
+        }
+        let light = self.speaker().gain.is_sign_negative().then_some(theme::INVERTED);
+        let button = widgets::lit_button(&self.ui, rect, "Ø", light).accessible_name(self.name("polarity"));
+        if button.on_hover_text("Invert this speaker's polarity.").clicked() {
+            (self.speaker().gain, self.draft.selected) = (-self.speaker().gain, self.index);
+        }
     }
 
     fn noise(&mut self, rect: Rect, view: &View, intents: &mut Intents) {

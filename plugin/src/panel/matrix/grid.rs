@@ -2,12 +2,14 @@
 
 use egui::emath::GuiRounding;
 use egui::{
-    Align, Align2, Color32, Painter, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, pos2, vec2,
+    Align, Align2, Color32, CursorIcon, Painter, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo,
+    pos2, vec2,
 };
 
 use periphon_dsp::Port;
 
 use super::cell;
+use super::typing::{self, Typing};
 use crate::link::Side;
 use crate::panel::focus::Focus;
 use crate::panel::intents::Intents;
@@ -50,7 +52,7 @@ impl Grid {
         self.cell.x >= cell::SIZE_FOR_NUMBERS.x && self.cell.y >= cell::SIZE_FOR_NUMBERS.y
     }
 
-    pub fn show(&self, ui: &Ui, view: &View, intents: &mut Intents) {
+    pub fn show(&self, ui: &mut Ui, typing: &mut Typing, view: &View, intents: &mut Intents) {
         let cells = Rect::from_min_max(self.frame.min + EDGES, self.frame.max);
         self.paint_cells(&ui.painter_at(cells.expand(1.0)), view);
         self.paint_source_names(
@@ -63,10 +65,17 @@ impl Grid {
         let response = ui.interact(cells, ui.scope_id().with("cells"), Sense::CLICK);
         response.widget_info(|| WidgetInfo::labeled(Role::Grid, true, "Gains"));
         let (sources, outputs) = (view.wiring.columns(), view.wiring.outputs());
-        if let Some(place) = response.hover_pos().map(|pointer| (pointer - self.origin) / self.cell) {
-            let source = (place.x as usize).min(sources.len() - 1);
-            intents.hovered = Focus::Cell { source, output: place.y as usize }.within(view.wiring);
+        let cell_at = |pointer: Pos2| {
+            let place = (pointer - self.origin) / self.cell;
+            [(place.x as usize).min(sources.len() - 1), place.y as usize]
+        };
+        if let Some(cell @ [source, output]) = response.hover_pos().map(cell_at) {
+            intents.hovered = Focus::Cell { source, output }.within(view.wiring);
+            if typing::is_possible(cell, view) {
+                ui.ctx().set_cursor_icon(CursorIcon::Text);
+            }
         }
+        let clicked = response.interact_pointer_pos().filter(|_| response.clicked()).map(cell_at);
 
         let (top, left) = (
             cells.with_min_y(self.frame.top()).with_max_y(cells.top()),
@@ -87,6 +96,7 @@ impl Grid {
             edge.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("{} {kind}", name(port))));
             solo::operate(ui, &edge, focus, view, intents);
         }
+        typing.show(ui, cells, |[source, output]| self.rect(source, output), clicked, view, intents);
     }
 
     fn rect(&self, source: usize, output: usize) -> Rect {

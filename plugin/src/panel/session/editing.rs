@@ -106,6 +106,7 @@ impl Editing {
         let is_named = |named| {
             ChannelOrder::ALL.iter().any(|&order| CustomLayout::from_layout(named, order).speakers() == layout.speakers)
         };
-        !memory.filed_layouts.contains(layout) && !Layout::from_name(&layout.name).is_some_and(is_named)
+        let has_delays = layout.delays_ms.iter().any(|&delay_ms| delay_ms != 0.0);
+        !memory.filed_layouts.contains(layout) && (has_delays || !Layout::from_name(&layout.name).is_some_and(is_named))
     }
 }

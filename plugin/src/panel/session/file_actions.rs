@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use periphon_dsp::{CustomLayout, Hrtf, Settings};
+use periphon_dsp::{Hrtf, Settings};
 use periphon_files::Preset;
 
 use super::browser::{self, Browser};
 use crate::link::Link;
-use crate::panel::change::{Change, Sound, UncheckedLayout};
+use crate::panel::change::{Change, Corrected, Sound, UncheckedLayout};
 use crate::panel::intents::FileAction;
 use crate::panel::memory::Memory;
 
@@ -28,7 +28,13 @@ pub fn browser(action: &FileAction, memory: &Memory) -> Browser {
     match action {
         FileAction::LoadLayout => Browser::to_open("Load a layout file", "json", folder),
         FileAction::LoadHrtf => Browser::to_open("Load a SOFA file", "sofa", folder),
-        FileAction::LoadEqualizer => Browser::to_open("Load the headphones' equalizer", "txt", folder),
+        FileAction::LoadEqualizer(Corrected::Headphones) => {
+            Browser::to_open("Load the headphones' equalizer", "txt", folder)
+        }
+        FileAction::LoadEqualizer(Corrected::Speakers) => {
+            Browser::to_open("Load the speakers' equalizer", "txt", folder)
+        }
+        FileAction::LoadMatrix => Browser::to_open("Load a matrix", "csv", folder),
         FileAction::LoadPreset => Browser::to_open("Load a preset", "json", folder),
         FileAction::SaveLayout(layout) => Browser::to_save("Save the custom layout", "json", folder, &layout.name),
         FileAction::SavePreset => {
@@ -52,17 +58,22 @@ pub fn run(action: FileAction, path: &Path, link: &Link) -> Result<FileOutcome, 
                 periphon_files::read_hrtf_with_warning(path).map_err(|cause| unchanged("HRTF was", cause))?;
             Ok(FileOutcome::Hrtf(Arc::new(hrtf), remark.map(|remark| remark.to_string())))
         }
-        FileAction::LoadEqualizer => {
-            let equalizer =
-                periphon_files::read_headphone_eq(path).map_err(|cause| unchanged("equalizer was", cause))?;
-            Ok(FileOutcome::Change("Equalizer".into(), Change::Equalizer(Some(Arc::new(equalizer)))))
+        FileAction::LoadEqualizer(corrected) => {
+            let equalizer = periphon_files::read_equalizer(path).map_err(|cause| unchanged("equalizer was", cause))?;
+            Ok(FileOutcome::Change(
+                corrected.equalizer_name().into(),
+                Change::Equalizer(corrected, Some(Arc::new(equalizer))),
+            ))
+        }
+        FileAction::LoadMatrix => {
+            let matrix = periphon_files::read_matrix(path).map_err(|cause| unchanged("matrix was", cause))?;
+            Ok(FileOutcome::Change("Matrix".into(), Change::Matrix(Some(Arc::new(matrix)))))
         }
         FileAction::LoadPreset => {
             Ok(FileOutcome::Preset(name, Preset::read(path).map_err(|cause| unchanged("settings were", cause))?.into()))
         }
         FileAction::SaveLayout(layout) => {
-            let checked = CustomLayout::new(&layout.name, layout.speakers.clone())
-                .map_err(|cause| format!("The layout was not saved: {cause}."))?;
+            let checked = layout.checked().map_err(|cause| format!("The layout was not saved: {cause}."))?;
             save(&periphon_files::layout_to_json(&checked), path)?;
             Ok(FileOutcome::SavedLayout(layout))
         }

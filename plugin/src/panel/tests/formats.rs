@@ -13,8 +13,8 @@ fn picking_a_layout_changes_the_matrix_and_is_one_gesture() {
 
     let csv = desk.csv();
     let rows: Vec<Vec<&str>> = csv.lines().map(|line| line.split(',').collect()).collect();
-    assert_eq!(rows[0], ["gain", "M_L030", "M_R030", "M_000", "LFE1", "M_L110", "M_R110"]);
-    assert_eq!(rows[1][..3], ["M_L030", "1", "0"]);
+    assert_eq!(rows[0], ["gain", "L", "R", "C", "LFE", "Ls", "Rs"]);
+    assert_eq!(rows[1][..3], ["L", "1", "0"]);
     assert!((rows[1][3].parse::<f32>().unwrap() - 0.5f32.sqrt()).abs() < 1e-5, "{csv}");
 }
 
@@ -55,7 +55,7 @@ fn a_cell_says_which_rule_made_it_and_draws_its_equalizer() {
     assert!(desk.shows("Ltf → L   −1.4") && desk.shows("sends it to L") && desk.shows("Equalizer curve"));
     desk.point_at_cell([0, 0], [12, 6]);
     assert!(desk.shows("L → L   0.0") && !desk.shows("Equalizer curve"));
-    assert!(desk.csv().contains("\n\nequalizer,M_L030"));
+    assert!(periphon_files::parse_matrix("copied", desk.csv()).is_ok());
 }
 
 #[test]

@@ -13,7 +13,7 @@ fn the_hrtf_menu_remembers_a_loaded_hrtf_and_its_choice_is_undone() {
     // The first letter of its name.
     bytes[9] = b'X';
     let hrtf = Arc::new(Hrtf::from_bytes(&bytes).unwrap());
-    desk.link.set_hrtf(Some(hrtf.clone()));
+    desk.link.change_resources(|resources| resources.hrtf = Some(hrtf.clone()));
     desk.settle();
     desk.pick("HRTF", "KEMAR");
     assert!(desk.link.resources().hrtf.is_none());
@@ -33,15 +33,15 @@ fn an_equalizer_is_loaded_and_undone_and_a_bad_one_leaves_it_playing() {
     std::fs::write(&bad, "Preamp: -3 dB\nCopy: L=R\n").unwrap();
     let mut desk = Desk::new(2, &[("to", "binaural")]);
     for path in [&good, &bad] {
-        desk.click("Equalizer");
+        desk.click("Headphone EQ");
         desk.choose_file("Load equalizer…", path);
     }
-    assert!(desk.shows("The equalizer was not changed") && desk.value("Equalizer") == "Studio cans");
+    assert!(desk.shows("The equalizer was not changed") && desk.value("Headphone EQ") == "Studio cans");
     assert!(desk.copied_by("Copy as command").contains("--headphone-eq"));
     desk.undo();
-    assert!(desk.link.headphone_eq().is_none());
-    desk.pick("Equalizer", "Studio cans");
-    assert!(desk.link.headphone_eq().is_some());
+    assert!(desk.link.resources().headphone_eq.is_none());
+    desk.pick("Headphone EQ", "Studio cans");
+    assert!(desk.link.resources().headphone_eq.is_some());
 }
 
 #[test]
