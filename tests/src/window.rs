@@ -5,8 +5,8 @@ use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Wi
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
-    ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, KEY_PRESS_EVENT, KeyPressEvent,
-    WindowClass,
+    BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ButtonPressEvent, ConfigureWindowAux, ConnectionExt, CreateWindowAux,
+    EventMask, ImageFormat, KEY_PRESS_EVENT, KeyPressEvent, WindowClass,
 };
 use x11rb::rust_connection::RustConnection;
 
@@ -66,13 +66,23 @@ impl PanelWindow {
         Ok(self.display.warp_pointer(x11rb::NONE, self.id, 0, 0, 0, 0, x, y)?.check()?)
     }
 
+    /// Clicks the panel where [`Self::point_at`] has put the pointer.
+    pub fn click_at(&self, x: i16, y: i16) -> Result<()> {
+        let place = ButtonPressEvent { event: self.panel()?, event_x: x, event_y: y, detail: 1, ..Default::default() };
+        for response_type in [BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT] {
+            let event = ButtonPressEvent { response_type, ..place };
+            self.display.send_event(false, place.event, EventMask::BUTTON_PRESS, event)?.check()?;
+        }
+        Ok(())
+    }
+
     /// Presses the key with this X11 symbol in the panel's own window, and returns its code.
     pub fn press_key(&self, symbol: u32) -> Result<u8> {
         let (first, last) = (self.display.setup().min_keycode, self.display.setup().max_keycode);
         let map = self.display.get_keyboard_mapping(first, last - first + 1)?.reply()?;
         let index = map.keysyms.chunks(map.keysyms_per_keycode.into()).position(|symbols| symbols[0] == symbol);
         let code = first + index.context("the keyboard lacks the key")? as u8;
-        let panel = *self.display.query_tree(self.id)?.reply()?.children.first().context("there is no panel")?;
+        let panel = self.panel()?;
         let press = KeyPressEvent { response_type: KEY_PRESS_EVENT, detail: code, event: panel, ..Default::default() };
         self.display.send_event(false, panel, EventMask::KEY_PRESS, press)?.check()?;
         Ok(code)
@@ -97,6 +107,11 @@ impl PanelWindow {
 
     pub fn close(self, instance: &mut Instance) {
         instance.extension::<PluginGui>().destroy(&instance.plugin().plugin_handle());
+    }
+
+    /// The plugin's own window, inside this one.
+    fn panel(&self) -> Result<u32> {
+        self.display.query_tree(self.id)?.reply()?.children.first().copied().context("there is no panel")
     }
 
     fn fit(&mut self, GuiSize { width, height }: GuiSize) -> Result<()> {

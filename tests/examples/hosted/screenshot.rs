@@ -11,8 +11,6 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use periphon_tests::{Audio, Instance, PanelWindow, Product};
-use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ButtonPressEvent, ConnectionExt, EventMask};
 
 use self::pictures::{BUS_WIDTH, PICTURES, Picture, RATE_HZ};
 
@@ -73,7 +71,7 @@ fn capture(product: &Product, picture: &Picture) -> Result<()> {
         window.point_at(x, y)?;
         play(&mut window, 1, true)?;
         if index < picture.clicks.len() {
-            click()?;
+            window.click_at(x, y)?;
             play(&mut window, SETTLING_SECONDS, true)?;
         }
     }
@@ -87,25 +85,6 @@ fn capture(product: &Product, picture: &Picture) -> Result<()> {
     let path = product.workspace_dir.join("assets").join(picture.file);
     write_png(&path, size, &pixels).with_context(|| format!("could not write {}", path.display()))?;
     println!("Wrote {}", path.display());
-    Ok(())
-}
-
-/// Clicks the innermost window under the pointer.
-fn click() -> Result<()> {
-    let (display, screen) = x11rb::connect(None)?;
-    let mut window = display.setup().roots[screen].root;
-    let pointer = loop {
-        match display.query_pointer(window)?.reply()? {
-            pointer if pointer.child == x11rb::NONE => break pointer,
-            pointer => window = pointer.child,
-        }
-    };
-    let place =
-        ButtonPressEvent { event: window, event_x: pointer.win_x, event_y: pointer.win_y, ..Default::default() };
-    for response_type in [BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT] {
-        let event = ButtonPressEvent { response_type, detail: 1, ..place };
-        display.send_event(false, window, EventMask::BUTTON_PRESS | EventMask::BUTTON_RELEASE, event)?.check()?;
-    }
     Ok(())
 }
 
