@@ -5,7 +5,7 @@ use periphon_dsp::{Port, Route};
 
 use super::focus::Focus;
 use super::matrix::typing;
-use super::numbers::{FAINTEST_ROUTE_DB, decibels, signed};
+use super::numbers::{self, FAINTEST_ROUTE_DB, decibels, signed};
 use super::view::View;
 use super::widgets::{self, Plot, RectLayout};
 use super::wiring::{Feed, FeedKind};
@@ -102,6 +102,9 @@ fn channels(view: &View, source: Option<usize>, output: Option<usize>) -> (Strin
             Some(upmixed) => upmixed.route.reason.clone(),
             None => format!("Plays {}.", list(arriving.map(|feed| &feed.route), |route| &sources[route.input])),
         });
+    }
+    if let Some([delay, gain]) = output.and_then(|output| view.wiring.trim(output)).map(numbers::trim) {
+        sentences.insert(0, format!("Its delay is {delay}, and its gain {gain}."));
     }
     let title = output.map(|output| &outputs[output]).or(source.map(|source| &sources[source])).map(|port| match port
         .direction

@@ -4,6 +4,7 @@ mod cell;
 mod csv;
 mod ears;
 mod grid;
+mod trims;
 pub mod typing;
 
 use egui::{Align2, Rect, ScrollArea, Ui, vec2};
@@ -39,6 +40,9 @@ impl Matrix {
             let grid_height = (body.height() * 0.4).clamp(76.0, 110.0);
             ears::show(ui, body.cut_bottom(body.height() - grid_height - 8.0, 8.0), self.plotted_column, view);
         }
+        if trims::apply(view) {
+            body.cut_right(trims::WIDTH, 0.0);
+        }
         let fitted = Grid::fit(body, shape);
         if !fitted.shows_numbers() {
             let button =
@@ -53,14 +57,18 @@ impl Matrix {
         cell::legend(ui.painter(), tools.shrink2(vec2(8.0, 0.0)), view.wiring);
 
         if fitted.shows_numbers() || !self.zoomed {
+            fitted.show_trims(ui, view);
             return fitted.show(ui, &mut self.typing, view, intents);
         }
-        let mut ui = widgets::region(ui, body, "zoomed matrix");
-        ui.shrink_clip_rect(body);
-        ScrollArea::both().auto_shrink(false).show(&mut ui, |ui| {
+        let mut clipped = widgets::region(ui, body, "zoomed matrix");
+        clipped.shrink_clip_rect(body);
+        let scrolled = ScrollArea::both().auto_shrink(false).show(&mut clipped, |ui| {
             let (_, whole) = ui.allocate_space(Grid::zoomed_size(shape));
-            Grid::zoomed(body, whole.min).show(ui, &mut self.typing, view, intents)
+            let grid = Grid::zoomed(body, whole.min);
+            grid.show(ui, &mut self.typing, view, intents);
+            grid
         });
+        scrolled.inner.show_trims(ui, view);
     }
 }
 

@@ -8,7 +8,7 @@ use std::time::Instant;
 use egui::Color32;
 use periphon_dsp::{
     Bus, CustomLayout, Direction, FillLevel, Format, Layout, MAX_CHANNELS, NoticeKind, Origin, Param, PlacedSource,
-    Port, Resources, Route, Routing, Settings,
+    Port, Resources, Route, Routing, Settings, SpeakerTrim,
 };
 
 pub use self::feeds::{Feed, FeedKind, Feeds};
@@ -127,6 +127,11 @@ impl Wiring {
     /// The side's stored custom layout, whether or not it plays.
     pub fn custom_layout(&self, side: Side) -> Option<&CustomLayout> {
         side.custom_layout(&self.resources).map(Arc::as_ref)
+    }
+
+    /// The delay and gain that a custom layout gives this output. `None` if no custom layout plays.
+    pub fn trim(&self, output: usize) -> Option<SpeakerTrim> {
+        self.custom_layout(Side::To).filter(|_| self.format(Side::To) == Format::Custom)?.trim(output)
     }
 
     /// What a side without a custom layout starts from: the layout that plays, or else a usual one.

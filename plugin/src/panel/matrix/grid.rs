@@ -8,8 +8,8 @@ use egui::{
 
 use periphon_dsp::Port;
 
-use super::cell;
 use super::typing::{self, Typing};
+use super::{cell, trims};
 use crate::link::Side;
 use crate::panel::focus::Focus;
 use crate::panel::intents::Intents;
@@ -97,6 +97,14 @@ impl Grid {
             solo::operate(ui, &edge, focus, view, intents);
         }
         typing.show(ui, cells, |[source, output]| self.rect(source, output), clicked, view, intents);
+    }
+
+    /// To the right of the frame.
+    pub fn show_trims(&self, ui: &Ui, view: &View) {
+        if trims::apply(view) {
+            let rows = self.frame.with_min_y(self.frame.top() + EDGES.y);
+            trims::show(ui, self.frame.right(), rows, |output| self.rect(0, output), view);
+        }
     }
 
     fn rect(&self, source: usize, output: usize) -> Rect {

@@ -219,3 +219,15 @@ fn a_state_that_the_host_loads_replaces_the_draft() {
     desk.settle();
     assert!(desk.shows("The saved settings were not loaded"));
 }
+
+#[test]
+fn the_delay_and_gain_of_a_nearer_speaker_are_shown() {
+    let mut desk = editing("stereo");
+    desk.enter("Speaker 1 distance", "100 cm");
+    desk.click("Done");
+    assert!(desk.shows("L trim: 2.9 ms, −3.0 dB") && desk.shows("R trim: 0.0 ms, 0.0 dB"));
+    desk.point_at(desk.place("L meter"));
+    assert!(desk.shows("Its delay is 2.9 ms, and its gain −3.0 dB."));
+    desk.automate(&[("to", "stereo")]);
+    assert!(!desk.shows("L trim"));
+}
