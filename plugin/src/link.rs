@@ -8,7 +8,10 @@ mod snapshots;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use periphon_dsp::{Bus, CustomLayout, Engine, Param, PreparedResources, Resources, Settings, Snapshot, Specification};
+use periphon_dsp::{
+    Bus, CustomLayout, Engine, Param, PreparedResources, Resources, Settings, Snapshot, Specification,
+    SuspendedLoudness,
+};
 use periphon_files::Comparison;
 
 use self::exchange::Exchange;
@@ -41,6 +44,8 @@ pub(crate) struct Link {
     /// The sample rate of the running engine, if there is one. Held while resources are prepared for that engine, so that
     /// changes reach it in order.
     running_rate_hz: Mutex<Option<f32>>,
+    /// While no engine runs: the last one's measurement, and how many restarts of it that engine had seen.
+    suspended_loudness: Mutex<Option<(SuspendedLoudness, u32)>>,
 }
 
 struct Shown {
@@ -69,6 +74,7 @@ impl Link {
             tracker: Tracker::default(),
             shown: Mutex::new(shown),
             running_rate_hz: Mutex::new(None),
+            suspended_loudness: Mutex::new(None),
         }
     }
 
@@ -268,6 +274,12 @@ impl Link {
         *running_rate_hz = Some(rate_hz);
         self.set_rate(rate_hz);
         Engine::new(rate_hz, self.bus(), &self.resources(), &self.settings())
+    }
+
+    /// Keeps a loudness measurement for the next engine, and returns the one that was kept. Hosts restart the plugin
+    /// whenever its latency changes.
+    pub(crate) fn swap_loudness(&self, kept: Option<(SuspendedLoudness, u32)>) -> Option<(SuspendedLoudness, u32)> {
+        std::mem::replace(&mut self.suspended_loudness.lock(), kept)
     }
 
     pub(crate) fn engine_stopped(&self) {

@@ -17,6 +17,7 @@ mod layout;
 mod layout_editor;
 mod listening;
 mod live;
+mod loudness;
 mod matrix;
 mod memory;
 mod monitor;
@@ -124,7 +125,16 @@ impl Panel {
             let mut memory = self.memory.lock();
             let focus = std::mem::replace(&mut intents.hovered, Focus::Nothing);
             let Monitor { readings, listening, .. } = &*monitor;
-            let view = View { sound: &sound, settings: &settings, wiring, readings, listening, memory: &memory, focus };
+            let view = View {
+                sound: &sound,
+                settings: &settings,
+                wiring,
+                readings,
+                listening,
+                memory: &memory,
+                specification: self.link.specification(),
+                focus,
+            };
             let warnings = warnings(&self.link, session, &view);
             parts.show(ui, &view, session.draft(), &warnings, intents);
             if intents.hovered != focus || !intents.edits.is_empty() || !intents.monitor_actions.is_empty() {

@@ -27,7 +27,11 @@ pub(crate) struct Processor {
 impl Processor {
     /// Allocates. A link runs one processor at a time.
     pub(crate) fn start(link: Arc<Link>, rate_hz: f32) -> Self {
-        let engine = link.start_engine(rate_hz);
+        let mut engine = link.start_engine(rate_hz);
+        let loudness_restarts = link.swap_loudness(None).map_or(0, |(measurement, restarts)| {
+            engine.resume_loudness(measurement);
+            restarts
+        });
         link.update_tracker();
         Self {
             snapshots: link.connect_snapshots(rate_hz),
@@ -36,7 +40,7 @@ impl Processor {
             link,
             engine,
             waiting_resources: None,
-            loudness_restarts: 0,
+            loudness_restarts,
             monitoring_frames: (MONITORING_SECONDS * rate_hz) as usize,
             monitoring_frames_left: 0,
         }
@@ -104,6 +108,8 @@ impl Processor {
 
 impl Drop for Processor {
     fn drop(&mut self) {
+        self.link
+            .swap_loudness(self.engine.suspend_loudness().map(|measurement| (measurement, self.loudness_restarts)));
         self.link.engine_stopped();
     }
 }

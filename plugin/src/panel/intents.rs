@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use periphon_dsp::CustomMatrix;
+use periphon_dsp::Specification;
 use periphon_files::BuiltInPreset;
 
 use super::change::{Change, Corrected, UncheckedLayout};
@@ -41,6 +42,8 @@ pub enum Edit {
     DropLabels,
     CloseLayoutEditor,
     DismissError,
+    /// Chooses what the loudness is compared with.
+    Specify(Option<Specification>),
 }
 
 /// A gain that was typed into a cell of the matrix.

@@ -12,7 +12,7 @@ use super::theme::GAP;
 use super::view::View;
 use super::warning::Warning;
 use super::widgets::RectLayout;
-use super::{layout_editor, live, output, room, top_bar};
+use super::{layout_editor, live, loudness, output, room, top_bar};
 
 pub const LEAST_SIZE: Vec2 = vec2(980.0, 660.0);
 /// Under the layout editor, the matrix stays in sight where it gets this much.
@@ -28,6 +28,7 @@ pub struct Parts {
     matrix: Matrix,
     status: StatusLine,
     is_scene_large: bool,
+    is_loudness_open: bool,
 }
 
 impl Parts {
@@ -62,6 +63,7 @@ impl Parts {
         let room_width = if view.wiring.placed_sources.is_empty() { usual_width } else { panner_width };
         room::show(ui, rect.cut_left(room_width, GAP), view, None, intents);
         match &view.readings.scene {
+            _ if self.is_loudness_open => loudness::show(ui, rect, view, intents),
             Some(scene) if self.is_scene_large => live::scene::show(ui, rect, scene, &mut self.is_scene_large, view),
             _ => {
                 let below = rect.cut_bottom(live::height(view, rect.height()), GAP);
@@ -69,7 +71,7 @@ impl Parts {
                 live::show(ui, below, &mut self.is_scene_large, view);
             }
         }
-        output::show(ui, output, view, intents);
+        output::show(ui, output, &mut self.is_loudness_open, view, intents);
         self.cards.show(ui, strip, view, intents);
     }
 

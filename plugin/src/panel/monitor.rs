@@ -2,14 +2,16 @@
 
 mod input_watch;
 mod levels;
+mod loudness_match;
 mod scene;
 
 use std::sync::Arc;
 
-use periphon_dsp::{Burst, Format, Loudness, Settings, Snapshot};
+use periphon_dsp::{Burst, Format, Loudness, LoudnessHistory, Settings, Snapshot};
 
 pub use self::input_watch::InputWatch;
 pub use self::levels::{FLOOR_DB, Level, Levels};
+use self::loudness_match::LoudnessMatch;
 pub use self::scene::{RANGE_DB, Scene};
 use super::intents::MonitorAction;
 use super::listening::Listening;
@@ -36,6 +38,8 @@ pub struct Readings {
     pub tracker: Option<TrackerStatus>,
     /// Of the input and the output. It stands while no audio plays.
     pub loudness: Option<[Loudness; 2]>,
+    pub history: Box<LoudnessHistory>,
+    pub loudness_match: LoudnessMatch,
 }
 
 impl Readings {
@@ -45,9 +49,8 @@ impl Readings {
     }
 
     fn forget_loudness(&mut self) {
-        for reading in self.loudness.iter_mut().flatten() {
-            (reading.integrated_lufs, reading.true_peak_dbtp) = (None, None);
-        }
+        self.loudness = self.loudness.map(|_| Default::default());
+        (*self.history, self.loudness_match) = Default::default();
     }
 }
 
@@ -60,7 +63,7 @@ pub struct Monitor {
     /// Times are in seconds on the panel's clock.
     now_s: f64,
     heard_s: f64,
-    /// When an edit will have been played for long enough that the loudness can start afresh.
+    /// When an edit will have been played for long enough that the highest peak can start afresh.
     restart_s: Option<f64>,
 }
 
@@ -75,6 +78,8 @@ impl Monitor {
             rotation: Rotation::default(),
             tracker: None,
             loudness: None,
+            history: Box::default(),
+            loudness_match: LoudnessMatch::default(),
         };
         Self {
             link,
@@ -92,24 +97,21 @@ impl Monitor {
         let seconds = (now_s - std::mem::replace(&mut self.now_s, now_s)) as f32;
         let readings = &mut self.readings;
         readings.rotation = Rotation::new(settings, wiring, self.link.tracker().orientation());
+        if self.restart_s.take_if(|restart_s| now_s >= *restart_s).is_some() {
+            readings.levels.forget_peak();
+        }
         readings.levels.advance(snapshot.as_ref(), wiring, seconds);
         readings.tracker = self.link.tracker_status();
         readings.inputs.advance(snapshot.as_ref(), wiring, settings, seconds);
         if let Some(snapshot) = snapshot {
             (*readings.snapshot, self.heard_s) = (snapshot, now_s);
-            readings.loudness = snapshot.loudness;
+            (readings.loudness, *readings.history) = (snapshot.loudness, snapshot.loudness_history);
+            readings.loudness_match.advance(&snapshot);
             if snapshot.loudness.is_none() {
                 self.link.restart_loudness();
-            } else if self.restart_s.take_if(|restart_s| now_s >= *restart_s).is_some() {
-                self.link.restart_loudness();
-                readings.forget_loudness();
-                readings.levels.forget_peak();
             }
         } else if now_s - self.heard_s > STOPPED_SECONDS {
             *readings.snapshot = Snapshot::default();
-        }
-        if self.restart_s.is_some() {
-            readings.forget_loudness();
         }
         if wiring.routing.scene_order().is_some() {
             let playing = Some(&*readings.snapshot).filter(|_| readings.levels.are_moving());
@@ -158,12 +160,17 @@ impl Monitor {
             }
             MonitorAction::FaceFront => self.link.face_front(),
             MonitorAction::ClearOvers => self.readings.levels.clear_overs(),
-            MonitorAction::RestartLoudness => self.restart_s = Some(self.now_s),
+            MonitorAction::RestartLoudness => {
+                self.link.restart_loudness();
+                self.readings.forget_loudness();
+                self.readings.levels.forget_peak();
+            }
         }
     }
 
-    /// A loudness that is integrated over two settings is true of neither.
+    /// The highest peak and Match belong to one setting. The integrated loudness goes on.
     pub fn sound_was_edited(&mut self) {
+        self.readings.loudness_match = LoudnessMatch::default();
         self.restart_s = Some(self.now_s + EDIT_SECONDS);
     }
 
@@ -177,9 +184,6 @@ impl Monitor {
 impl Drop for Monitor {
     fn drop(&mut self) {
         self.link.exchange().set_monitoring(Monitoring::default());
-        if self.listening.lamp().is_some() || self.restart_s.is_some() {
-            self.link.restart_loudness();
-        }
         self.link.set_watching(false);
     }
 }

@@ -16,15 +16,16 @@ pub fn width(outputs: usize, is_roomy: bool) -> f32 {
     (outputs as f32 * 10.0 + 42.0).clamp(if is_roomy { 196.0 } else { 180.0 }, if is_roomy { 260.0 } else { 200.0 })
 }
 
-pub fn show(ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents) {
+/// `is_loudness_open` is whether the loudness view shows.
+pub fn show(ui: &mut Ui, rect: Rect, is_loudness_open: &mut bool, view: &View, intents: &mut Intents) {
     let widgets::Card { tools, mut body } = widgets::card(ui, rect, "Output");
     let mut foot = body.cut_bottom(KNOB_HEIGHT, 6.0);
-    let readings = body.cut_bottom(loudness::HEIGHT, 4.0);
+    let readings = body.cut_bottom(loudness::height(view), 4.0);
     meters::show_peak(ui, tools, view, intents);
     meters::show(ui, body, view, intents);
     loudness::show(ui, readings, view);
     controls::knob(ui, foot.cut_left(76.0, 6.0), Param::OutputGain, view, &mut intents.gestures);
-    loudness::show_buttons(ui, foot, view, intents);
+    loudness::show_buttons(ui, foot, is_loudness_open, view, intents);
 }
 
 /// The meters alone, beside the layout editor.

@@ -132,6 +132,7 @@ impl Session {
             Edit::Browse(action) => self.browser = Some((file_actions::browser(&action, memory), action)),
             Edit::OpenLayoutEditor(side, first) => self.editing = Some(Editing::new(side, first, &self.link)),
             Edit::CloseLayoutEditor => self.editing = None,
+            Edit::Specify(specification) => self.link.set_specification(specification),
             Edit::DismissError => self.report = None,
             Edit::UseCustomLayout => {
                 let Some(Draft { side, layout, .. }) = self.draft().cloned() else { return };

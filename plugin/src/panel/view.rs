@@ -1,6 +1,6 @@
 //! What every part of the panel draws from in one frame.
 
-use periphon_dsp::{Route, Settings};
+use periphon_dsp::{Route, Settings, Specification};
 
 use super::change::Sound;
 use super::focus::Focus;
@@ -17,6 +17,8 @@ pub struct View<'a> {
     pub readings: &'a Readings,
     pub listening: &'a Listening,
     pub memory: &'a Memory,
+    /// What the output's loudness is compared with.
+    pub specification: Option<Specification>,
     pub focus: Focus,
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use egui::Context;
 use parking_lot::{Condvar, Mutex, MutexGuard};
-use periphon_dsp::{Bus, Loudness, Settings, Snapshot};
+use periphon_dsp::{Bus, Loudness, Settings, Snapshot, Specification};
 
 use super::monitor::FLOOR_DB;
 use super::numbers::decibels;
@@ -21,6 +21,7 @@ pub struct PluginState {
     settings: Settings,
     bus: Bus,
     resources_revision: u64,
+    specification: Option<Specification>,
     state_error: Option<String>,
     tracker: Option<TrackerStatus>,
 }
@@ -31,6 +32,7 @@ impl PluginState {
             settings: link.settings(),
             bus: link.bus(),
             resources_revision: link.resources_revision(),
+            specification: link.specification(),
             state_error: link.state_error(),
             tracker: link.tracker_status(),
         }
@@ -47,10 +49,15 @@ pub struct LastFrame {
 impl LastFrame {
     fn is_outdated_by(&self, snapshot: &Snapshot) -> bool {
         let peaks = snapshot.input_peaks.iter().chain(&snapshot.output_peaks);
-        let whole_seconds = |loudness: Option<[Loudness; 2]>| loudness.map(|[_, output]| output.seconds as u64);
+        let is_audible = |reading: &Loudness| reading.momentary_lufs.or(reading.short_term_lufs).is_some();
+        let integrated = |loudness: Option<[Loudness; 2]>| loudness.map(|[_, output]| output.integrated_lufs);
+        // Under Bypass the meter stands still, with its last values.
+        let is_measuring = !snapshot.settings.is_bypassed()
+            && snapshot.loudness.iter().chain(&self.loudness).flatten().any(is_audible);
         decibels(peaks.copied().fold(0.0, f32::max)) > FLOOR_DB
+            || is_measuring
             || snapshot.loudness.is_none()
-            || whole_seconds(snapshot.loudness) != whole_seconds(self.loudness)
+            || integrated(snapshot.loudness) != integrated(self.loudness)
     }
 }
 

@@ -7,6 +7,7 @@ use crate::panel::wiring::Wiring;
 
 pub const FLOOR_DB: f32 = -60.0;
 const FALL_DB_PER_SECOND: f32 = 26.0;
+const REDUCTION_FALL_DB_PER_SECOND: f32 = 8.0;
 const HOLD_SECONDS: f32 = 1.5;
 
 #[derive(Clone, Copy)]
@@ -43,15 +44,19 @@ pub struct Levels {
     pub outputs: [Level; MAX_CHANNELS],
     /// The highest output sample since the overs were cleared.
     pub highest_db: f32,
+    /// The limiter's reduction, as a positive number.
+    pub reduction_db: f32,
 }
 
 impl Levels {
     pub fn new() -> Self {
-        Self { sources: [Level::SILENT; _], outputs: [Level::SILENT; _], highest_db: FLOOR_DB }
+        Self { sources: [Level::SILENT; _], outputs: [Level::SILENT; _], highest_db: FLOOR_DB, reduction_db: 0.0 }
     }
 
     /// `snapshot` is `None` if no audio has played in the last `seconds`.
     pub fn advance(&mut self, snapshot: Option<&Snapshot>, wiring: &Wiring, seconds: f32) {
+        let reduction_db = snapshot.map_or(0.0, |snapshot| snapshot.limiter_reduction_db.min(-FLOOR_DB));
+        self.reduction_db = (self.reduction_db - REDUCTION_FALL_DB_PER_SECOND * seconds).max(reduction_db);
         let input_count = wiring.routing.inputs().len();
         for channel in 0..MAX_CHANNELS {
             let (source, output) = snapshot.map_or((0.0, 0.0), |snapshot| {
@@ -77,6 +82,6 @@ impl Levels {
     }
 
     pub fn are_moving(&self) -> bool {
-        self.sources.iter().chain(&self.outputs).any(|level| level.held_db > FLOOR_DB)
+        self.reduction_db > 0.0 || self.sources.iter().chain(&self.outputs).any(|level| level.held_db > FLOOR_DB)
     }
 }

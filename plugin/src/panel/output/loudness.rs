@@ -1,18 +1,25 @@
-//! The loudness of input and output side by side, and the button that makes them agree.
+//! The loudness of input and output side by side, and the buttons that go with it.
 
-use egui::{Align2, Rect, Stroke, Ui, vec2};
-use periphon_dsp::{Format, Param, ParamKind};
+use egui::{Align2, Color32, Rect, Stroke, Ui};
+use periphon_dsp::{Format, LimiterMode, Param};
 
 use crate::link::Side;
 use crate::panel::intents::{Intents, MonitorAction};
-use crate::panel::numbers::signed;
+use crate::panel::loudness::compliance::Compliance;
+use crate::panel::numbers::{reading, signed};
 use crate::panel::view::View;
 use crate::panel::widgets::{self, RectLayout};
 use crate::panel::{controls, theme};
 
-pub const HEIGHT: f32 = 4.0 * LINE_HEIGHT + 5.0;
 const LINE_HEIGHT: f32 = 15.0;
 const COLUMN_WIDTH: f32 = 44.0;
+/// The reduction that fills the limiter's bar.
+const FULL_REDUCTION_DB: f32 = 12.0;
+
+pub fn height(view: &View) -> f32 {
+    let lines = 5 + usize::from(view.settings.limiter() == LimiterMode::On) + usize::from(view.specification.is_some());
+    lines as f32 * LINE_HEIGHT + 5.0
+}
 
 pub fn show(ui: &Ui, mut rect: Rect, view: &View) {
     ui.painter().hline(rect.x_range(), rect.cut_top(1.0, 4.0).top(), Stroke::new(1.0, theme::LINE));
@@ -29,15 +36,15 @@ pub fn show(ui: &Ui, mut rect: Rect, view: &View) {
         let written =
             ui.painter().text(cell.right_center(), Align2::RIGHT_CENTER, &title, theme::bold(10.5), side.color());
         if is_scene {
-            widgets::announce(ui, written, &title).on_hover_text("A scene is measured on its W channel.");
+            widgets::announce(ui, written, &title).on_hover_text("Ambisonics is measured on its W channel.");
         }
     }
-    let write = |cell: Rect, name: &str, value: Option<f64>, color| {
-        let text = value.map_or("–".into(), |value| signed(value as f32, 1));
-        ui.painter().text(cell.right_center(), Align2::RIGHT_CENTER, &text, theme::font(11.5), color);
-        widgets::announce(ui, cell, &format!("{name} {text}"));
+    let write = |cell: Rect, name: &str, value: Option<f64>, color: Color32| {
+        ui.painter().text(cell.right_center(), Align2::RIGHT_CENTER, reading(value), theme::font(11.5), color);
+        widgets::announce(ui, cell, &format!("{name} {}", reading(value)));
     };
     let pairs = [
+        ("Momentary", [input.momentary_lufs, output.momentary_lufs]),
         ("Short-term", [input.short_term_lufs, output.short_term_lufs]),
         ("Integrated", [input.integrated_lufs, output.integrated_lufs]),
     ];
@@ -46,17 +53,44 @@ pub fn show(ui: &Ui, mut rect: Rect, view: &View) {
             write(cell, &format!("{caption} {}", side.suffix()), value, theme::TEXT);
         }
     }
-    let color = if output.true_peak_dbtp > Some(0.0) { theme::ALARM } else { theme::TEXT };
+
+    let compliance = view.specification.and_then(|specification| Compliance::of(&output, specification));
+    if let Some(specification) = view.specification {
+        let is_met = compliance.as_ref().map(Compliance::is_loudness_met);
+        let color = is_met.map_or(theme::TEXT, |is_met| if is_met { theme::DERIVED } else { theme::WARNING });
+        let cell = line(&format!("{}, LU", specification.title()), theme::TEXT_SOFT)[1];
+        write(cell, "Off target", compliance.as_ref().map(|compliance| compliance.offset_lu), color);
+    }
+    let color = match compliance {
+        _ if output.true_peak_dbtp > Some(0.0) => theme::ALARM,
+        Some(compliance) if !compliance.is_peak_met() => theme::WARNING,
+        _ => theme::TEXT,
+    };
     write(line("True peak, dBTP", theme::TEXT_SOFT)[1], "True peak", output.true_peak_dbtp, color);
+
+    if view.settings.limiter() == LimiterMode::On {
+        let ([bar, figure], reduction_db) = (line("Limiter, dB", theme::TEXT_SOFT), view.readings.levels.reduction_db);
+        let bar = bar.expand2(egui::vec2(8.0, -4.5));
+        let left = bar.right() - bar.width() * (reduction_db / FULL_REDUCTION_DB).min(1.0);
+        ui.painter().rect_filled(bar, 2.0, theme::WELL);
+        ui.painter().rect_filled(bar.with_min_x(left), 2.0, theme::ALARM);
+        write(figure, "Limiter reduction", Some((-reduction_db).into()), theme::TEXT);
+    }
 }
 
-pub fn show_buttons(ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents) {
-    let mut rect = rect.shrink2(vec2(0.0, 9.0));
-    let (place, gain_db) = (rect.cut_top(24.0, 4.0), matching_gain_db(view));
+/// `is_open` is whether the loudness view shows.
+pub fn show_buttons(ui: &mut Ui, mut rect: Rect, is_open: &mut bool, view: &View, intents: &mut Intents) {
+    let button = widgets::lit_button(ui, rect.cut_top(21.0, 3.0), "Loudness", is_open.then_some(theme::ACCENT));
+    let help = "Shows the loudness history, the range and the distance from a specification in the matrix's place.";
+    *is_open ^= button.on_hover_text(help).clicked();
+
+    let (place, gain_db) = (rect.cut_top(21.0, 3.0), matching_gain_db(view));
     let mut dimmed = widgets::region(ui, place, "match");
     dimmed.multiply_opacity(if gain_db.is_ok() { 1.0 } else { theme::IDLE_OPACITY });
     let button = widgets::button(&dimmed, place, "Match").on_hover_ui(|ui| {
-        ui.label("Sets Output Gain so that the output's integrated loudness is the input's.");
+        ui.label(
+            "Sets Output Gain so that the output is as loud as the input, over what has played since your last change.",
+        );
         match gain_db {
             Ok(gain_db) => _ = ui.weak(format!("That is {} dB now.", signed(gain_db, 1))),
             Err(reason) => controls::explain_idle(ui, Some(reason)),
@@ -65,8 +99,8 @@ pub fn show_buttons(ui: &mut Ui, rect: Rect, view: &View, intents: &mut Intents)
     if let (true, Ok(gain_db)) = (button.clicked(), gain_db) {
         intents.gestures.set(Param::OutputGain, gain_db);
     }
-    let help = "Starts the reading afresh, as every change in the panel does. It goes on while the panel is closed.";
-    if widgets::button(ui, rect, "Reset").on_hover_text(help).clicked() {
+    let help = "Starts the measurement afresh, as a change of format does. It goes on while the panel is closed.";
+    if widgets::button(ui, rect.cut_top(21.0, 0.0), "Reset").on_hover_text(help).clicked() {
         intents.monitor_actions.push(MonitorAction::RestartLoudness);
     }
 }
@@ -79,13 +113,7 @@ fn matching_gain_db(view: &View) -> Result<f32, &'static str> {
     if view.settings.is_bypassed() {
         return Err("Bypass is on");
     }
-    let integrated = view.readings.loudness.unwrap_or_default().map(|reading| reading.integrated_lufs);
-    let [Some(input_lufs), Some(output_lufs)] = integrated else {
-        return Err("nothing has been measured; play some of the mix");
-    };
-    let gain_db = ((view.settings.output_gain_db() + (input_lufs - output_lufs) as f32) * 10.0).round() / 10.0;
-    match Param::OutputGain.spec().kind {
-        ParamKind::Number { min, max, .. } if (min..=max).contains(&gain_db) => Ok(gain_db),
-        _ => Err("the difference is beyond the range of Output Gain"),
-    }
+    let gain_db = view.readings.loudness_match.gain_db().ok_or("nothing has played since the last change")?;
+    let matched = view.settings.with_output_gain_db((gain_db * 10.0).round() / 10.0);
+    matched.map(|settings| settings.output_gain_db()).map_err(|_| "the difference is beyond the range of Output Gain")
 }
