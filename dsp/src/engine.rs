@@ -405,8 +405,7 @@ impl Engine {
 
     /// Everything that happens on a count of frames happens between two spans.
     fn steady_frames(&mut self) -> usize {
-        let is_panned = |chain: &Chain| chain.plan().flow.as_ref().is_some_and(|flow| flow.is_panned);
-        let is_panner_due = self.playing().any(|slot| is_panned(self.chains[slot].get()));
+        let is_panner_due = self.playing().any(|slot| self.chains[slot].get().is_ready_to_pan());
         let others = self.controls.steady_frames(is_panner_due).min(self.output.steady_frames(self.is_other_playing));
         self.playing().map(|slot| self.chains[slot].get().steady_frames()).fold(others, usize::min)
     }

@@ -1,6 +1,6 @@
-//! A listener's head, and the filters that are made from it.
+//! Head-related transfer functions (HRTFs), and the filters that are made from them.
 //!
-//! A [`Hrtf`] holds what matters of a set of measurements, at no particular sample rate. [`HrtfFilters`] turns it
+//! An [`Hrtf`] holds what matters of a set of measurements, at no particular sample rate. [`HrtfFilters`] turns it
 //! into filters for one rate.
 
 mod analysis;

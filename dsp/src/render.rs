@@ -35,6 +35,11 @@ pub(crate) trait RenderPath {
     /// How many frames may be processed before `follow` is due again.
     fn steady_frames(&self) -> usize;
 
+    /// Whether it would take up a move of the panner before those frames have passed.
+    fn is_ready_to_pan(&self) -> bool {
+        true
+    }
+
     /// Overwrites the first `flow.rendered_count()` outputs. It may use the others, and the sources, as scratch.
     fn process(
         &mut self,

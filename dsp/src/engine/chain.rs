@@ -177,6 +177,11 @@ impl Chain {
         until_end.min(self.look_ahead.steady_frames()).min(self.renderer.path(flow).steady_frames())
     }
 
+    /// Whether its renderer would take up a move of the panner before [`Self::steady_frames`] have passed.
+    pub(super) fn is_ready_to_pan(&mut self) -> bool {
+        self.plan.flow.as_ref().is_some_and(|flow| flow.is_panned && self.renderer.path(flow).is_ready_to_pan())
+    }
+
     /// Fills in what the stages that follow the signal are doing.
     pub(super) fn report(&mut self, snapshot: &mut Snapshot) {
         snapshot.clear_stages(self.plan.flow.as_ref());

@@ -1,4 +1,4 @@
-//! The stored form of a head. Every later release must read version 1.
+//! The stored form of an HRTF. Every later release must read version 1.
 //!
 //! All numbers are little-endian. After [`MAGIC`] and a version byte come the name's length (u32) and the name
 //! (UTF-8), `top_hz` and `side_lag_s` (f32), and the number of points (u32). Each point is a direction (3 × i16),
@@ -17,7 +17,7 @@ const MAGIC: [u8; 4] = *b"PHED";
 const VERSION: u8 = 1;
 
 impl Hrtf {
-    /// The head in 330 bytes a direction, and never more than 0.9 MB.
+    /// The HRTF as bytes for storing. They take 330 bytes a direction, and never more than 0.9 MB.
     pub fn to_bytes(&self) -> Vec<u8> {
         let Shape { top_hz, side_lag_s, points } = &*self.shape;
         let mut bytes = Vec::from(MAGIC);

@@ -1,10 +1,10 @@
-//! Why measurements or stored bytes make no head.
+//! Why measurements or stored bytes are not a usable HRTF.
 
 use std::fmt;
 
 use super::analysis::{LEAST_DIRECTIONS, MOST_MEASUREMENTS, RATES_HZ};
 
-/// Why there is no head. Measurements count from 0 here, and from 1 in the messages.
+/// Why an HRTF could not be made. Measurements count from 0 here, and from 1 in the messages.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum HrtfError {
@@ -44,12 +44,12 @@ impl fmt::Display for HrtfError {
             }
             Self::Silent(index) => write!(formatter, "measurement {} has a silent response", index + 1),
             Self::TooFewDirections(count) => {
-                write!(formatter, "a head needs {LEAST_DIRECTIONS} directions at one distance, and it has {count}")
+                write!(formatter, "an HRTF needs {LEAST_DIRECTIONS} directions at one distance, and it has {count}")
             }
             Self::OneSided => write!(formatter, "it needs directions at least 18° to the left and to the right"),
-            Self::Damaged => write!(formatter, "the stored head is damaged"),
+            Self::Damaged => write!(formatter, "the stored HRTF is damaged"),
             Self::Newer(version) => {
-                write!(formatter, "the stored head has format version {version}, which needs a newer Periphon")
+                write!(formatter, "the stored HRTF has format version {version}, which needs a newer Periphon")
             }
         }
     }

@@ -1,4 +1,4 @@
-//! A head's filters at one sample rate, shared by all who play through that head.
+//! An HRTF's filters at one sample rate, shared by all engines that use it.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -20,7 +20,7 @@ pub(crate) struct HrtfFilters {
 }
 
 impl Hrtf {
-    /// Equal heads share their filters, so only the first plugin instance of a project waits for them.
+    /// Equal HRTFs share their filters, so only the first plugin instance of a project waits for them.
     pub(crate) fn filters(&self, rate_hz: f32) -> Arc<HrtfFilters> {
         static CACHE: Mutex<Vec<Arc<HrtfFilters>>> = Mutex::new(Vec::new());
 

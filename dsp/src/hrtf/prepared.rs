@@ -1,11 +1,11 @@
-//! The chosen head at one sample rate.
+//! The chosen HRTF at one sample rate.
 
 use std::sync::{Arc, OnceLock};
 
 use super::{Hrtf, HrtfFilters};
 
 pub(crate) struct PreparedHrtf {
-    /// `None` is the built-in head.
+    /// `None` is the built-in HRTF.
     hrtf: Option<Arc<Hrtf>>,
     rate_hz: f32,
     filters: OnceLock<Arc<HrtfFilters>>,

@@ -1,4 +1,4 @@
-//! A listener's head, reduced to what the renderers need.
+//! An HRTF, reduced to what the renderers need.
 
 use std::fmt;
 use std::sync::{Arc, LazyLock};
@@ -6,7 +6,9 @@ use std::sync::{Arc, LazyLock};
 use super::cues::{BANDS, CueField, Cues};
 use crate::geometry::Vector;
 
-/// How a head, its ears and its shoulders shape sound from every direction. It plays at any sample rate.
+/// A head-related transfer function: how a head, its ears and its shoulders shape sound from every direction.
+///
+/// It can be used at any sample rate.
 #[derive(Clone, PartialEq)]
 pub struct Hrtf {
     pub(super) name: String,
@@ -22,7 +24,7 @@ impl Hrtf {
         KEMAR.clone()
     }
 
-    /// What to call the head in front of a user.
+    /// The name to show to a user.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -30,11 +32,11 @@ impl Hrtf {
 
 impl fmt::Debug for Hrtf {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("Head").field("name", &self.name).finish_non_exhaustive()
+        formatter.debug_struct("Hrtf").field("name", &self.name).finish_non_exhaustive()
     }
 }
 
-/// The equalised cues of a head. They are rounded as they are stored, so a restored head gives the same samples.
+/// The equalised cues of an HRTF. They are rounded as they are stored, so a restored HRTF gives the same samples.
 #[derive(PartialEq)]
 pub(super) struct Shape {
     /// The highest frequency that was measured well.

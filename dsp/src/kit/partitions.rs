@@ -86,7 +86,7 @@ pub(crate) struct LateFilters {
     forward: PairTransform,
     /// By group of bins, then partition, then pair of channels, then ear: the order in which they are read.
     spectra: Buffer<[Bins; 2]>,
-    /// The partitions after these are all zeros, as few heads delay an ear as far as there is room for.
+    /// The partitions after these are all zeros, as few HRTFs delay an ear as far as there is room for.
     used_partitions: usize,
 }
 

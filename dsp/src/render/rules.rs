@@ -142,6 +142,10 @@ impl RenderPath for RuleMixer {
         heights.into_iter().chain(panner).min().unwrap_or(usize::MAX)
     }
 
+    fn is_ready_to_pan(&self) -> bool {
+        self.panner.built().is_some_and(SpeakerPanner::is_ready)
+    }
+
     fn process(
         &mut self,
         Job { flow, .. }: Job<'_>,

@@ -55,6 +55,10 @@ impl RenderPath for SceneMixer {
         self.mixer.steady_frames()
     }
 
+    fn is_ready_to_pan(&self) -> bool {
+        self.mixer.is_ready()
+    }
+
     fn process(
         &mut self,
         _: Job<'_>,

@@ -34,7 +34,7 @@ pub(super) struct Sharpener {
     scene: Scene,
     finder: WaveFinder,
     /// The rotation's matrix, row by row.
-    turn: [[f32; 3]; 3],
+    rotation: [[f32; 3]; 3],
     /// For each bin, how far it is from taking the phase too.
     level_only_shares: Buffer<f32>,
     spectra: [Spectrum; 2],
@@ -42,7 +42,7 @@ pub(super) struct Sharpener {
     synthesis: Synthesis,
     guard: OnsetGuard,
     amount: Glide,
-    /// The head's lead is added as samples, since it would take the spectra's sound out of their window.
+    /// The HRTF's lead is added as samples, since it would take the spectra's sound out of their window.
     lead: DelayLines,
     lead_frames: usize,
 }
@@ -58,7 +58,7 @@ impl Sharpener {
             cpu: setup.cpu,
             scene: Scene::FIRST_ORDER,
             finder: WaveFinder::new(setup),
-            turn: Default::default(),
+            rotation: Default::default(),
             level_only_shares,
             spectra: [Spectrum::new(setup), Spectrum::new(setup)],
             ear_steps: Steps::default(),
@@ -100,7 +100,7 @@ impl Sharpener {
         stft.listen(sources, frames);
         for bins in self.finder.due_runs(stft) {
             if bins.start == 0 {
-                self.turn = controls.rotation.matrix().matrix().transpose().cast().into();
+                self.rotation = controls.rotation.matrix().matrix().transpose().cast().into();
             }
             self.finder.find(bins.clone(), &stft.spectra);
             vectorised!(self.cpu, isa => self.weigh(isa, hrtf, bins));
@@ -125,7 +125,7 @@ impl Sharpener {
                 let focus_squared = x.madd(x, y.madd(y, z * z));
                 let per_focus = isa.splat(1.0) / (focus_squared + f32::MIN_POSITIVE).root();
                 let mut direction = [zero; 3];
-                for (part, row) in direction.iter_mut().zip(self.turn) {
+                for (part, row) in direction.iter_mut().zip(self.rotation) {
                     *part = (x * row[0] + y * row[1] + z * row[2]) * per_focus;
                 }
                 let (re, im) = wave.signal(isa, offset);

@@ -127,8 +127,8 @@ fn rotating_speakers(setup: Setup, blocks: &[usize], yaws_deg: &[(usize, f32)]) 
 }
 
 #[test]
-fn turning_speakers_depend_on_neither_the_blocks_nor_the_instruction_set() {
-    // The second turn comes while the first is fading in, and has to wait for the middle of a block.
+fn rotating_speakers_depend_on_neither_the_blocks_nor_the_instruction_set() {
+    // The second rotation comes while the first is fading in, and has to wait for the middle of a block.
     let yaws_deg = [(0, 0.0), (300, 70.0), (500, -33.0)];
     for rate_hz in [48_000.0, 96_000.0, 192_000.0] {
         let [vector, scalar] = [Cpu::detect(), Cpu::Scalar].map(|cpu| Setup::new(cpu, rate_hz));
@@ -139,7 +139,7 @@ fn turning_speakers_depend_on_neither_the_blocks_nor_the_instruction_set() {
 }
 
 #[test]
-fn a_turn_is_a_crossfade_between_speakers_that_have_always_been_there() {
+fn a_rotation_is_a_crossfade_between_speakers_that_have_always_been_there() {
     for rate_hz in [48_000.0, 96_000.0, 384_000.0] {
         let setup = Setup::new(Cpu::detect(), rate_hz);
         let [before, after] = [0.0, 70.0].map(|yaw_deg| rotating_speakers(setup, &[256], &[(0, yaw_deg)]));
@@ -154,7 +154,7 @@ fn a_turn_is_a_crossfade_between_speakers_that_have_always_been_there() {
 }
 
 #[test]
-fn equal_heads_share_their_filters() {
+fn equal_hrtfs_share_their_filters() {
     let filters = Hrtf::built_in().filters(32_000.0);
     let restored = Hrtf::from_bytes(&Hrtf::built_in().to_bytes()).unwrap();
     assert!(std::sync::Arc::ptr_eq(&filters, &restored.filters(32_000.0)));

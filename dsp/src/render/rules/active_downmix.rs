@@ -29,6 +29,7 @@ pub struct DownmixBands {
 }
 
 impl DownmixBands {
+    /// The frequencies at which the gains and phase shifts are reported.
     pub const CENTRES_HZ: [f32; 16] =
         [90.0, 140.0, 190.0, 280.0, 380.0, 500.0, 700.0, 1e3, 1.4e3, 2e3, 2.8e3, 4e3, 5.6e3, 8e3, 11e3, 16e3];
 }
