@@ -12,12 +12,12 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
+use periphon_io::Bits;
+use periphon_io::stdio::is_standard;
 
 use adm::AdmOptions;
 pub(crate) use delivery::{Delivery, LoudnessGoal};
 pub(crate) use parameters::Request;
-use periphon_io::Bits;
-use periphon_io::stdio::is_standard;
 pub(crate) use resources::ResourceFlag;
 pub(crate) use selection::Selection;
 
@@ -42,7 +42,7 @@ Examples:
   Sharpen a first-order recording to fifth order:
     periphon render field.wav sharp.wav --from ambix --order 5
   Play a mix on the speakers of a custom layout:
-    periphon render film.wav room.wav --to studio.json
+    periphon render film.wav studio.wav --to studio.json
   Turn a scene on headphones, as a spreadsheet says:
     periphon render field.amb ears.wav --to binaural --automation turns.csv
   Take a film's sound from ffmpeg:

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use clap::ArgMatches;
 use periphon_dsp::Format;
+use periphon_io::phrases::excerpt;
+use periphon_io::{AudioBuffer, Content, Declared, Header, Reader, Source, adm};
 use serde_json::{Value, json};
 
 use crate::arguments::required;
 use crate::{Refusal, console, input, plan};
-use periphon_io::phrases::excerpt;
-use periphon_io::{AudioBuffer, Content, Declared, Header, Reader, Source, adm};
 
 const CHUNK_FRAMES: usize = 4096;
 const START_FRAMES: u64 = 65_536;

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use clap::ArgMatches;
 use periphon_dsp::{InputFormat, Param};
+use periphon_io::{Error, Reader, split};
 
 use crate::arguments::Request;
 use crate::console;
-use periphon_io::{Error, Reader, split};
 
 /// Says at once what the header's reader noticed, because that may be why the command goes on to refuse.
 pub(crate) fn open(path: &Path, arguments: &ArgMatches, request: &mut Request) -> Result<Reader, Error> {

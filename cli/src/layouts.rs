@@ -4,9 +4,8 @@ use std::fmt::Write;
 
 use clap::ArgMatches;
 use periphon_dsp::{ChannelOrder, Convention, Label, Layout};
-use serde_json::{Map, Value, json};
-
 use periphon_io::phrases::channel_counts;
+use serde_json::{Map, Value, json};
 
 pub(crate) fn run(arguments: &ArgMatches) -> String {
     if arguments.get_flag("json") { format!("{}\n", Value::from_iter(Layout::all().map(as_json))) } else { table() }

@@ -5,12 +5,12 @@ use std::fmt::Write;
 use clap::ArgMatches;
 use periphon_dsp::{Bus, Format, InputFormat, Port, Route, Routing, equalizer_gain_db};
 use periphon_files::matrix_to_csv;
+use periphon_io::Content;
 use serde_json::{Value, json};
 
 use crate::arguments::Request;
 use crate::plan::{Advice, output_of};
 use crate::{Refusal, console};
-use periphon_io::Content;
 
 /// Where the legend shows each equalizer's gain.
 const LEGEND_HZ: [f32; 5] = [100.0, 1000.0, 4000.0, 8000.0, 12_000.0];

@@ -8,11 +8,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
-use same_file::Handle;
-use tempfile::{NamedTempFile, TempPath};
-
 use periphon_io::Error;
 use periphon_io::stdio::is_standard;
+use same_file::Handle;
+use tempfile::{NamedTempFile, TempPath};
 
 const EXISTS: &str = "this file exists; use --force to replace it";
 const IS_NO_FILE: &str = "this is a folder, a pipe or a device; name a file to write, or - for standard output";

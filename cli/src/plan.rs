@@ -8,6 +8,7 @@ mod speaker_trims;
 use std::sync::Arc;
 
 use periphon_dsp::{Bus, CustomLayout, Format, Layout, OutputFormat, Param, ParamKind, Resources, Routing, Settings};
+use periphon_io::{Content, Reader};
 
 use crate::Refusal;
 use crate::arguments::{Request, ResourceFlag};
@@ -15,7 +16,6 @@ use crate::automation::{Automation, Event};
 pub(crate) use advice::Advice;
 use input::Input;
 pub(crate) use input::candidates;
-use periphon_io::{Content, Reader};
 
 pub(crate) struct Plan {
     /// At the start.

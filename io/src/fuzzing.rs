@@ -1,12 +1,11 @@
 //! What the targets in `fuzz/` ask of audio files.
 
+pub use crate::adm::fuzzing::xml as adm;
 use crate::flac::Shape;
 use crate::flac::decode::FrameDecoder;
 use crate::flac::encode::FrameEncoder;
 use crate::ixml::{self, Ixml};
 use crate::{AudioBuffer, Container, Declared, Reader, Source, Target, comments, riff_lists};
-
-pub use crate::adm::fuzzing::xml as adm;
 
 /// A few bytes of FLAC or Vorbis can stand for hours, so the reading stops after this many chunks.
 const MAX_CHUNKS: usize = 64;

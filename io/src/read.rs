@@ -20,11 +20,9 @@ use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::Error;
-
 use crate::phrases::too_many_channels;
 use crate::stdio::{self, is_standard};
-use crate::{AudioBuffer, Declared, Header, Reader, Source};
+use crate::{AudioBuffer, Declared, Error, Header, Reader, Source};
 use bitstream::Watch;
 use chunks::Dialect;
 use foreign::{OpenError, unsupported};

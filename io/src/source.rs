@@ -5,10 +5,8 @@ use std::mem::discriminant;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, ErrorKind};
-
 use crate::metadata::Track;
-use crate::{AudioBuffer, Declared, Metadata, ixml};
+use crate::{AudioBuffer, Declared, Error, ErrorKind, Metadata, ixml};
 
 /// Audio that is read block by block.
 pub trait Source {

@@ -5,13 +5,12 @@ mod order;
 
 use std::path::{Path, PathBuf};
 
-use crate::stdio::is_standard;
-use crate::{Error, ErrorKind};
 use periphon_dsp::{Convention, Format, Resources, Settings};
 
 use crate::metadata::Track;
 use crate::roles::{Role, shortened};
-use crate::{AudioBuffer, Container, Content, Declared, Header, Reader, Source, Target};
+use crate::stdio::is_standard;
+use crate::{AudioBuffer, Container, Content, Declared, Error, ErrorKind, Header, Reader, Source, Target};
 use members::Member;
 
 const BY: &str = "the endings of its files";

@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::Error;
 use periphon_dsp::{Convention, Format};
 
 use crate::flac::MAX_CHANNELS;
 use crate::phrases::{excerpt, too_many_channels};
 use crate::read::MAX_TRACKS;
-use crate::{Content, Header, Metadata, SAMPLE_RATES, adm, riff_lists, tags};
+use crate::{Content, Error, Header, Metadata, SAMPLE_RATES, adm, riff_lists, tags};
 
 /// How samples are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

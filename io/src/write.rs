@@ -10,12 +10,10 @@ use std::ops::Range;
 
 use periphon_dsp::Loudness;
 
-use crate::Error;
-
 use crate::buffer::LANES;
 use crate::flac::workers::thread_count;
 use crate::interleave::interleave;
-use crate::{AudioBuffer, Bits, Container, Target};
+use crate::{AudioBuffer, Bits, Container, Error, Target};
 use flac::FlacEncoder;
 pub use quantizer::Levels;
 use quantizer::Quantizer;

@@ -1,12 +1,12 @@
 //! Settles what a file's channels are, between what it declares and what the flags say.
 
 use periphon_dsp::{Bus, ChannelOrder, Convention, Format, InputFormat, Layout, MAX_CHANNELS, Origin, Param, Routing};
-
-use crate::arguments::Request;
 use periphon_io::phrases::channel_numbers;
 use periphon_io::phrases::too_many_channels;
 use periphon_io::phrases::{channel_counts, excerpt};
 use periphon_io::{ChannelMap, Content, Declared, Error, ErrorKind, Header, Reader};
+
+use crate::arguments::Request;
 
 const HEAD_LOCKED_CHANNELS: usize = 2;
 

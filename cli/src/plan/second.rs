@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use periphon_dsp::{ChannelOrder, CustomLayout, CustomSpeaker, Format, Param, Settings, Speakers};
+use periphon_io::{Content, Reader};
 
 use super::input::Input;
 use super::{Plan, speaker_trims};
 use crate::Refusal;
 use crate::arguments::Request;
-use periphon_io::{Content, Reader};
 
 /// What describes the first input or derives channels from it, and the output's format, which is already settled.
 const NOT_SHARED: &[Param] = &[

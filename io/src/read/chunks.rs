@@ -3,9 +3,8 @@
 use std::io::SeekFrom;
 use std::ops::Range;
 
-use crate::Error;
-
 use super::{Bytes, read_up_to};
+use crate::Error;
 use crate::fields::Fields;
 
 /// No description of audio is larger. Only the samples may be.

@@ -6,8 +6,6 @@ mod integrity;
 use std::io::{Read, SeekFrom};
 use std::ops::Range;
 
-use crate::{Error, ErrorKind};
-
 use super::{Bytes, Decoder, Opened, check_shape};
 use crate::comments::Comments;
 use crate::declared::FIXED_ORDER;
@@ -16,7 +14,7 @@ use crate::flac::decode::FrameDecoder;
 use crate::flac::frame::{FrameHeader, MAX_HEADER_BYTES};
 use crate::flac::workers::{Batch, Workers, thread_count};
 use crate::flac::{self, Shape, crc16};
-use crate::{AudioBuffer, Content, Declared, Header, ixml};
+use crate::{AudioBuffer, Content, Declared, Error, ErrorKind, Header, ixml};
 use frames::{Cut, Frames};
 use integrity::Integrity;
 

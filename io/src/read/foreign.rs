@@ -3,12 +3,11 @@
 use std::io::SeekFrom;
 use std::path::Path;
 
-use crate::Error;
 use periphon_dsp::Convention;
 
 use super::{Bytes, read_up_to};
 use crate::fields::Fields;
-use crate::stdio;
+use crate::{Error, stdio};
 
 pub(super) enum OpenError {
     /// What the file is, and the flags that its channels need.

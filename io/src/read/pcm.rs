@@ -3,12 +3,10 @@
 use std::io::{self, ErrorKind, Read, SeekFrom};
 use std::ops::Range;
 
-use crate::Error;
-
 use super::chunks::{Chunk, Chunks};
 use super::{Bytes, Decoder, Opened, check_shape, read_up_to};
 use crate::interleave::{Encoding, SampleKind, deinterleave, padded_bytes};
-use crate::{AdmChunks, AudioBuffer, Declared, Header, Metadata};
+use crate::{AdmChunks, AudioBuffer, Declared, Error, Header, Metadata};
 
 /// More than any disk holds.
 const ABSURD_BYTES: u64 = 1 << 50;

@@ -4,13 +4,11 @@ use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, Write};
 use std::ops::Range;
 
-use crate::Error;
-
 use super::chunks::Dialect;
 use super::pcm::{self, Shape, Unpacker};
 use super::{Decoder, OpenError, Opened, SIGNATURE_BYTES, recognise, wav};
-use crate::AudioBuffer;
 use crate::fields::Fields;
+use crate::{AudioBuffer, Error};
 
 /// No header is longer, unless it holds an ADM programme.
 const MAX_HEAD_BYTES: u64 = 16 << 20;

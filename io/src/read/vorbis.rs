@@ -5,7 +5,6 @@ mod codebooks;
 use std::io::{BufReader, ErrorKind, SeekFrom};
 use std::ops::Range;
 
-use crate::Error;
 use lewton::audio::{PreviousWindowRight, read_audio_packet_generic};
 use lewton::header::{IdentHeader, SetupHeader, read_header_ident, read_header_setup};
 use ogg::{OggReadError, Packet, PacketReader};
@@ -15,7 +14,7 @@ use super::{Bytes, Decoder, OpenError, Opened, check_shape, read_up_to, unsuppor
 use crate::comments::Comments;
 use crate::declared::FIXED_ORDER;
 use crate::fields::Fields;
-use crate::{AudioBuffer, Declared, Header};
+use crate::{AudioBuffer, Declared, Error, Header};
 
 /// The speakers that Vorbis prescribes for 1 to 8 channels (Vorbis I, section 4.3.9).
 const FIXED_ORDERS: [&str; 8] = [

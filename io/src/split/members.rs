@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::Error;
 use periphon_dsp::{Convention, MAX_CHANNELS};
 
+use crate::Error;
 use crate::roles::{Role, letter_index};
 
 pub(super) const SEPARATORS: [char; 5] = ['.', '_', '-', ' ', '('];

@@ -1,8 +1,6 @@
 //! A source behind a [`ChannelMap`].
 
-use crate::Error;
-
-use crate::{AudioBuffer, ChannelMap, Reader, Source};
+use crate::{AudioBuffer, ChannelMap, Error, Reader, Source};
 
 impl Reader {
     /// A reader of the channels that `map` makes.

@@ -28,7 +28,7 @@ impl Reader {
             Some(_) => reader = reader.without_speaker_trims(),
             None => {}
         }
-        let (mut reader, declared) = reader.as_declared(settings.input())?;
+        let (mut reader, declared) = reader.into_declared(settings.input())?;
         if let Some(layout) = declared.as_ref().and_then(|content| content.custom_layout.clone()) {
             (settings, resources.input_layout) = (settings.with_input(InputFormat::Custom), Some(layout));
         }
@@ -78,7 +78,7 @@ impl Reader {
     }
 
     /// A reader of just the declared format's channels, and that format, unless `named` is another.
-    fn as_declared(mut self, named: InputFormat) -> Result<(Self, Option<Content>), Error> {
+    fn into_declared(mut self, named: InputFormat) -> Result<(Self, Option<Content>), Error> {
         let is_followed = |content: &Content| {
             named == InputFormat::Auto || named != InputFormat::Custom && named.name() == content.format.name()
         };
