@@ -34,17 +34,17 @@ impl BuiltInPreset {
         "5.1-lo-ro" "to 5.1 rules lo-ro",
             "5.1 that keeps the sides out of the fronts, for streaming and discs.";
         "louder-dialogue" "to stereo rules lo-ro centre-trim 3 surround-trim -6 height-trim -6 output-gain -3",
-            "Stereo with the centre 3 dB up against the fronts, and 9 dB against all that surrounds it.";
-        "music-upmix" "to 7.1.4 fill on fill-amount 70 fill-centre 25",
+            "Stereo with the centre 3 dB up against the fronts, and 9 dB against the surrounds and heights.";
+        "music-upmix" "to 7.1.4 fill on fill-amount 70 fill-centre 25 fill-top -3",
             "Music to 7.1.4: the ambience all around, and the voice mostly where the mix put it.";
-        "film-upmix" "to 7.1.4 fill on fill-amount 60 fill-centre 100 fill-lfe 0",
+        "film-upmix" "to 7.1.4 fill on fill-amount 60 fill-centre 100 fill-lfe 0 fill-rear -2 fill-top -4",
             "A soundtrack to 7.1.4: dialogue in the centre speaker, and a feed for the LFE.";
         "headphone-monitoring" "to binaural lfe-fold low lfe-gain 10 reverb -12 output-gain -6",
             "A mix on headphones, in a small room, with the LFE low-passed and 10 dB up as in a calibrated one.";
         "height-on-5.1" "to 5.1 height-mode adaptive",
-            "A mix with height on 5.1, which still seems to have it.";
+            "A mix with height on 5.1, through virtual height.";
         "height-on-7.1" "to 7.1 height-mode adaptive",
-            "A mix with height on 7.1, which still seems to have it.";
+            "A mix with height on 7.1, through virtual height.";
         "microphone-to-headphones" "from ambix from-order 1 to binaural order 7",
             "A first-order ambiX recording, sharpened for headphones.";
         "microphone-to-stereo" "from ambix from-order 1 to stereo order 3 decoder wide",
