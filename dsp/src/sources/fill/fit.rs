@@ -21,7 +21,8 @@ pub(super) struct Filters<V> {
 }
 
 /// The powers of the sources and the ambience that explain a band.
-struct Model<V> {
+#[derive(Clone, Copy)]
+pub(super) struct Model<V> {
     sources: [V; POSITION_COUNT],
     /// Of the two channels together.
     ambience: V,
@@ -31,9 +32,13 @@ struct Model<V> {
 
 /// `products` are the band's |a|², |b|² and Re(a·b*).
 #[inline(always)]
-pub(super) fn filters<I: Isa>(isa: I, positions: &Positions, votes: &Votes, products: [I::F64; 3]) -> Filters<I::F64> {
-    let (band, zero) = (Symmetric::of_band(isa, products), isa.splat_f64(0.0));
-    let mut model = Model::voted(isa, positions, votes);
+pub(super) fn filters<I: Isa>(
+    isa: I,
+    positions: &Positions,
+    voted: &Model<I::F64>,
+    products: [I::F64; 3],
+) -> Filters<I::F64> {
+    let (band, zero, mut model) = (Symmetric::of_band(isa, products), isa.splat_f64(0.0), *voted);
     for _ in 0..UPDATES {
         model.update(isa, positions, band);
     }
@@ -46,8 +51,8 @@ pub(super) fn filters<I: Isa>(isa: I, positions: &Positions, votes: &Votes, prod
     }
     let ambience = [inverse.times(spread.rows()[0]), inverse.times(spread.rows()[1])];
     let mut centred = [zero; 2];
-    for (&power, [left, right]) in sources.iter().zip(positions.centred_axes) {
-        centred = [centred[0] + power * left, centred[1] + power * right];
+    for (power, &[left, right]) in sources.iter().zip(&positions.centred_axes) {
+        centred = [power.madd(isa.splat_f64(left), centred[0]), power.madd(isa.splat_f64(right), centred[1])];
     }
     Filters { ambience, centre: inverse.times(centred), borrowed_gain: borrowed_gain(isa, band.through(ambience)) }
 }
@@ -55,7 +60,7 @@ pub(super) fn filters<I: Isa>(isa: I, positions: &Positions, votes: &Votes, prod
 /// A voice hides the ambience along its own axis, which leaves what is `found` lopsided. The copies borrow that much.
 #[inline(always)]
 fn borrowed_gain<I: Isa>(isa: I, found: Symmetric<I::F64>) -> I::F64 {
-    let (difference, cross) = (found.first - found.second, found.cross + found.cross);
+    let [_, difference, cross] = harmonics(found);
     let hidden = difference.madd(difference, cross * cross).root() * BORROWED_POWER;
     // No more can be hidden than there is direct sound. Otherwise sound in anti-phase would be doubled.
     let direct = (isa.splat_f64(1.0) - found.trace()).at_least(isa.splat_f64(0.0));
@@ -63,8 +68,9 @@ fn borrowed_gain<I: Isa>(isa: I, found: Symmetric<I::F64>) -> I::F64 {
 }
 
 impl<V: Real<Element = f64>> Model<V> {
+    /// Where the fit of every band starts.
     #[inline(always)]
-    fn voted<I: Isa<F64 = V>>(isa: I, positions: &Positions, votes: &Votes) -> Self {
+    pub(super) fn voted<I: Isa<F64 = V>>(isa: I, positions: &Positions, votes: &Votes) -> Self {
         let ambience = isa.splat_f64(votes.ambience.into());
         let mut covariance = Symmetric::diagonal(isa, isa.splat_f64(0.0));
         let mut sources = [ambience; POSITION_COUNT];
@@ -80,14 +86,17 @@ impl<V: Real<Element = f64>> Model<V> {
     /// Moves the powers towards those that explain the band best. Their common scale does not matter.
     #[inline(always)]
     fn update<I: Isa<F64 = V>>(&mut self, isa: I, positions: &Positions, band: Symmetric<V>) {
-        let (inverse, heard) = (self.inverse, band.through(self.inverse.rows()));
-        let mut covariance = Symmetric::diagonal(isa, isa.splat_f64(0.0));
-        for (source, &axis) in self.sources.iter_mut().zip(&positions.axes) {
-            *source = *source * heard.along(axis) / inverse.along(axis);
-            covariance = covariance.with_source(*source, axis);
+        let (predicted, heard) = (harmonics(self.inverse), harmonics(band.through(self.inverse.rows())));
+        let [mut sum, mut cosine_sum, mut sine_sum] = [isa.splat_f64(0.0); 3];
+        for (source, &[cosine, sine]) in self.sources.iter_mut().zip(&positions.double_angles) {
+            let (cosine, sine) = (isa.splat_f64(cosine), isa.splat_f64(sine));
+            *source = *source * heard[2].madd(sine, heard[1].madd(cosine, heard[0]))
+                / predicted[2].madd(sine, predicted[1].madd(cosine, predicted[0]));
+            (sum, cosine_sum, sine_sum) = (sum + *source, source.madd(cosine, cosine_sum), source.madd(sine, sine_sum));
         }
-        self.ambience = self.ambience * heard.trace() / inverse.trace();
-        self.invert(isa, covariance);
+        self.ambience = self.ambience * heard[0] / predicted[0];
+        let (first, second) = ((sum + cosine_sum) * 0.5, (sum - cosine_sum) * 0.5);
+        self.invert(isa, Symmetric { first, second, cross: sine_sum * 0.5 });
     }
 
     /// Takes the covariance of the sources alone.
@@ -98,4 +107,10 @@ impl<V: Real<Element = f64>> Model<V> {
         let half = self.ambience * 0.5;
         self.inverse = Symmetric { first: sources.first + half, second: sources.second + half, ..sources }.inverse(isa);
     }
+}
+
+/// Twice a matrix's quadratic form at the pan angle θ is these three, times 1, cos 2θ and sin 2θ.
+#[inline(always)]
+fn harmonics<V: Real<Element = f64>>(matrix: Symmetric<V>) -> [V; 3] {
+    [matrix.trace(), matrix.first - matrix.second, matrix.cross + matrix.cross]
 }

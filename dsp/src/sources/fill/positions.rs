@@ -32,6 +32,8 @@ const RESTING_SHARE: f32 = 1.0 / 220.0;
 pub(super) struct Positions {
     /// The gains on left and right.
     pub(super) axes: [[f64; 2]; POSITION_COUNT],
+    /// The cosine and sine of twice the pan angle.
+    pub(super) double_angles: [[f64; 2]; POSITION_COUNT],
     /// The axis, times how much of a source there counts as centred.
     pub(super) centred_axes: [[f64; 2]; POSITION_COUNT],
 }
@@ -48,7 +50,8 @@ impl Positions {
             [left, right]
         });
         let centred = |axis: [f64; 2]| axis.map(|gain| gain * SQRT_2 * axis[0].min(axis[1]).max(0.0));
-        Self { axes, centred_axes: axes.map(centred) }
+        let double_angles = axes.map(|[left, right]| [left * left - right * right, 2.0 * left * right]);
+        Self { axes, double_angles, centred_axes: axes.map(centred) }
     }
 }
 

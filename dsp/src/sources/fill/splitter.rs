@@ -1,6 +1,6 @@
 //! Splits each pair into its ambience and its centred sound, wherever its direct sound is panned.
 
-use super::fit::{self, Filters};
+use super::fit::{self, Filters, Model};
 use super::positions::{Ballot, Positions, VoteHistory};
 use crate::kit::simd::{Isa, Real};
 use crate::kit::{BandValues, Bands, Setup, Spectrum};
@@ -46,12 +46,12 @@ impl Splitter {
     ) -> f32 {
         let (analysis, votes) = &mut self.pairs[index];
         analysis.update(isa, pair, bands);
-        let votes = votes.update(&self.ballot.count(isa, analysis));
+        let voted = Model::voted(isa, &self.positions, &votes.update(&self.ballot.count(isa, analysis)));
 
         let (mut gains, mut borrowed_gains): ([[BandValues; 2]; 3], [BandValues; 1]) = ([[[0.0; _]; _]; _], [[0.0; _]]);
         for band in (0..bands.count()).step_by(I::F64::LANES) {
             let Filters { ambience: [left, right], centre, borrowed_gain } =
-                fit::filters(isa, &self.positions, &votes, analysis.band_products(isa, band));
+                fit::filters(isa, &self.positions, &voted, analysis.band_products(isa, band));
             for (values, &gain) in gains.as_flattened_mut().iter_mut().zip([left, right, centre].as_flattened()) {
                 isa.store_narrowed(gain, &mut values[band..]);
             }
