@@ -63,6 +63,14 @@ impl BuiltInPreset {
             "A first-order ambiX scene of three or more players or talkers, each sharpened for headphones.";
         "ensemble-to-speakers" "from ambix from-order 1 to 7.1.4 order 5 upmix-method tracked",
             "A first-order ambiX scene of three or more players or talkers, each sharpened for 7.1.4.";
+        "panner-7.1.4" "to 7.1.4 panner on distance 2 distance-reference 2 distance-level 50",
+            "A track as a source that you place in 7.1.4. It starts 2 m in front, and gets louder as it comes closer.";
+        "panner-5.1" "to 5.1 panner on height-mode virtual distance 2 distance-reference 2 distance-level 50",
+            "A track as a source that you place in 5.1, with virtual height when you raise it.";
+        "panner-ambisonics" "to ambix order 3 panner on distance 2 distance-reference 2 distance-level 50",
+            "A track as a source that you place in third-order ambiX.";
+        "panner-headphones" "to binaural panner on distance 2 distance-reference 2 distance-level 50 reverb -12",
+            "A track as a source that you place on headphones, in a small room.";
     };
 
     /// Finds one by its name, in any letter case. The error lists the nearest.
