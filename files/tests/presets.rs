@@ -77,7 +77,7 @@ fn the_first_releases_state_opens_and_is_saved_as_the_present_format() {
     assert_eq!((old.get(Param::Yaw), old.get(Param::Rules)), (Some(-30.0), None));
     assert!(old.resources().hrtf.is_some() && old.resources().input_layout.is_some() && old.panel_size.is_some());
     let saved = old.to_json();
-    assert!(saved.contains("\"format\": 2"));
+    assert!(saved.contains("\"format\": 3"));
     assert_eq!(Preset::parse(saved.as_bytes()).unwrap().to_json(), saved);
 }
 
@@ -112,7 +112,7 @@ fn the_render_line_has_what_differs_from_the_defaults() {
 
 #[test]
 fn the_manual_lists_every_built_in_preset() {
-    let manual = include_str!("../../docs/presets.md");
+    let manual = include_str!("../../docs/manual/reference.md");
     for preset in BuiltInPreset::ALL {
         assert!(manual.contains(&format!("| `{}` | {} |", preset.name(), preset.description())), "{}", preset.name());
     }

@@ -21,6 +21,6 @@ fn row(param: Param) -> String {
 #[test]
 fn the_manual_lists_every_parameter_as_it_is() {
     let table: String = Param::ALL.iter().copied().map(row).collect();
-    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/parameters.md")).unwrap();
-    assert!(page.replace('\r', "").contains(&table), "docs/parameters.md should hold these rows:\n{table}");
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/manual/reference.md")).unwrap();
+    assert!(page.replace('\r', "").contains(&table), "docs/manual/reference.md should hold these rows:\n{table}");
 }
