@@ -1,14 +1,15 @@
-//! The engine: follows the settings, and crossfades between two chains when the plan changes.
+//! The engine: its state, how it is built, and how a caller controls it.
 
 mod audition;
 mod builder;
 mod chain;
+mod following;
 mod meters;
 mod pass_through;
 mod prepared;
+mod processing;
 mod snapshot;
 
-use arrayvec::ArrayVec;
 use nalgebra::{Quaternion, UnitQuaternion};
 
 pub use self::audition::{Audition, Burst};
@@ -22,12 +23,12 @@ pub use self::snapshot::{Snapshot, TrackedSource};
 use crate::equalizer::HeadphoneEq;
 use crate::format::Layout;
 use crate::geometry::HarmonicRotation;
-use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
-use crate::kit::simd::{Cpu, FlushDenormals};
-use crate::kit::{OnDemand, Setup, Span};
+use crate::kit::block::Channel;
+use crate::kit::simd::Cpu;
+use crate::kit::{OnDemand, Setup};
 use crate::output::{LinkedLimiter, OutputStage};
 use crate::param::{Latency, LimiterMode, Param, ParamKind, Settings};
-use crate::plan::{Bus, Controls, Formats, LateControls, Plan, Resources};
+use crate::plan::{Bus, Formats, LateControls, Plan, Resources};
 
 /// Takes any spatial format to any other.
 ///
@@ -66,8 +67,9 @@ pub struct Engine {
     /// Only a choice began the present crossfade, and it has not been turned back.
     may_turn_back: bool,
     output: OutputStage,
-    /// From [`Self::set_headphone_eq`], and whether the output stage has yet to take it.
-    headphone_eq: (Option<HeadphoneEq>, bool),
+    /// From [`Self::set_headphone_eq`].
+    headphone_eq: Option<HeadphoneEq>,
+    is_headphone_eq_new: bool,
     meters: OnDemand<Meters>,
     is_metering: bool,
     audition: Audition,
@@ -104,7 +106,7 @@ impl Engine {
 
     /// Fades to another equalizer on binaural output, or to none. [`Resources::headphone_eq`] takes precedence.
     pub fn set_headphone_eq(&mut self, eq: Option<HeadphoneEq>) {
-        self.headphone_eq = (eq, self.headphone_eq.1 || eq != self.headphone_eq.0);
+        self.is_headphone_eq_new |= std::mem::replace(&mut self.headphone_eq, eq) != eq;
     }
 
     /// Rotates the scene against the listener's head, after `yaw`, for binaural and Ambisonic output. Loudspeaker feeds
@@ -210,61 +212,6 @@ impl Engine {
         self.seen.limiter_reduction_db = 0.0;
     }
 
-    /// Processes in place, for as many frames as the shortest channel holds. The samples do not depend on the sizes of
-    /// the blocks.
-    ///
-    /// The inputs come first. The output may need more channels than those, and any past the output fall silent.
-    pub fn process(&mut self, channels: &mut [&mut [f32]]) {
-        self.process_spans(channels, None);
-    }
-
-    /// As [`Self::process`], from one set of channels to another. Missing inputs are silent, and outputs that do not
-    /// fit are dropped: [`Self::output_channel_count`] tells how many there are.
-    pub fn process_into(&mut self, inputs: &[impl AsRef<[f32]>], outputs: &mut [impl AsMut<[f32]>]) {
-        let input_frames = inputs.iter().map(|input| input.as_ref().len());
-        let total_frames =
-            input_frames.chain(outputs.iter_mut().map(|output| output.as_mut().len())).min().unwrap_or(0);
-        let mut scratch = std::mem::take(&mut self.scratch);
-        for start in (0..total_frames).step_by(BLOCK_FRAMES) {
-            let frames = BLOCK_FRAMES.min(total_frames - start);
-            let mut channels: ArrayVec<_, MAX_CHANNELS> = scratch.iter_mut().map(|each| &mut each[..frames]).collect();
-            for (index, channel) in channels.iter_mut().enumerate() {
-                match inputs.get(index) {
-                    Some(input) => channel.copy_from_slice(&input.as_ref()[start..][..frames]),
-                    None => channel.fill(0.0),
-                }
-            }
-            self.process(&mut channels);
-            for (index, output) in outputs.iter_mut().enumerate() {
-                let block = channels.get(index).map_or(&Channel::SILENT_BLOCK[..frames], |channel| channel);
-                output.as_mut()[start..][..frames].copy_from_slice(block);
-            }
-        }
-        self.scratch = scratch;
-    }
-
-    /// As [`Self::process`], with a stereo pair that joins a binaural or other two-channel output as it is.
-    ///
-    /// The pair is not rotated and gets no reverb. It passes through the equalizer, the output gain and the limiter.
-    pub fn process_with_head_locked(&mut self, channels: &mut [&mut [f32]], head_locked: [&[f32]; 2]) {
-        self.process_spans(channels, Some(head_locked));
-    }
-
-    fn process_spans(&mut self, channels: &mut [&mut [f32]], head_locked: Option<[&[f32]; 2]>) {
-        let _flush = FlushDenormals::new();
-        let lengths = channels.iter().map(|channel| channel.len());
-        let total_frames = lengths.chain(head_locked.into_iter().flatten().map(<[f32]>::len)).min().unwrap_or(0);
-        let mut start = 0;
-        while start < total_frames {
-            self.follow_settings();
-            let frames = self.steady_frames().min(total_frames - start).min(BLOCK_FRAMES);
-            let head_locked = head_locked.map(|pair| pair.map(|channel| &channel[start..][..frames]));
-            self.play(&mut Span::new(self.setup.cpu, channels, self.bus.width(), start, frames), head_locked);
-            self.controls.advance(frames);
-            start += frames;
-        }
-    }
-
     fn unprepared(setup: Setup, bus: Bus, resources: &Resources, settings: &Settings) -> Self {
         let setup = bus.size(setup);
         Self {
@@ -283,7 +230,8 @@ impl Engine {
             is_other_playing: false,
             may_turn_back: false,
             output: OutputStage::new(setup),
-            headphone_eq: (None, false),
+            headphone_eq: None,
+            is_headphone_eq_new: false,
             meters: OnDemand::new(setup, Meters::new),
             is_metering: false,
             audition: Audition::new(setup),
@@ -307,145 +255,8 @@ impl Engine {
         engine
     }
 
-    fn follow_settings(&mut self) {
-        if std::mem::take(&mut self.is_fresh) {
-            self.start_afresh();
-        }
-        if std::mem::take(&mut self.are_settings_new) {
-            self.controls.set(Controls::new(&self.settings));
-        }
-        if std::mem::take(&mut self.is_choice_new) {
-            self.replan();
-            self.turn_back_from_passing_choice();
-        }
-        if !self.is_other_playing {
-            self.begin_due_crossfade();
-        }
-        let mut is_binaural = false;
-        for slot in self.playing() {
-            let chain = self.chains[slot].get();
-            chain.follow(&self.controls, self.resources.of_chain(slot == self.leading));
-            is_binaural |= chain.plan().is_binaural();
-        }
-        self.output.follow(
-            self.chains[self.leading].get().plan(),
-            is_binaural,
-            &self.controls,
-            self.resources.current(),
-        );
-    }
-
-    fn start_afresh(&mut self) {
-        (self.are_settings_new, self.is_choice_new, self.headphone_eq.1, self.leading) = (false, false, false, 0);
-        self.controls.jump(Controls::new(&self.settings));
-        self.replan();
-        self.chains[0].get().start(&self.plan, &self.controls, self.resources.current(), 0);
-        self.output.start(&self.plan, &self.controls, self.resources.current(), self.headphone_eq.0.as_ref());
-    }
-
-    fn begin_due_crossfade(&mut self) {
-        let playing = self.chains[self.leading].get().plan();
-        let (uses_resources, is_binaural) = (playing.uses_resources(), playing.is_binaural());
-        let has_new_resources = self.resources.swap_in(uses_resources);
-        if has_new_resources {
-            self.replan();
-        }
-        let is_outdated =
-            std::mem::take(&mut self.headphone_eq.1) && is_binaural || has_new_resources && uses_resources;
-        let playing = self.chains[self.leading].get().plan();
-        if is_outdated || std::mem::take(&mut self.is_replanned) && *playing != self.plan {
-            let keeps_output = !is_outdated && playing.has_same_output(&self.plan);
-            self.crossfade(keeps_output);
-            self.may_turn_back = !is_outdated;
-        }
-    }
-
-    /// A host may join two recorded choices by a short ramp through all those between. A crossfade to one of those is
-    /// turned back while it has hardly begun, or the choice that is meant would wait for the whole of it.
-    fn turn_back_from_passing_choice(&mut self) {
-        let passing = self.chains[self.leading].get();
-        if self.is_other_playing && self.may_turn_back && passing.has_just_begun() && *passing.plan() != self.plan {
-            passing.abandon();
-            (self.leading, self.may_turn_back) = (1 - self.leading, false);
-            let resumed = self.chains[self.leading].get();
-            resumed.resume();
-            self.output.turn_back(resumed.plan(), self.resources.current());
-        }
-    }
-
-    fn replan(&mut self) {
-        self.is_replanned = true;
-        self.plan = Plan::new(&self.settings, self.bus, self.resources.current().resources());
-        if self.is_metering {
-            self.meters.get().follow(&self.plan, self.resources.current().resources());
-        }
-    }
-
-    fn crossfade(&mut self, keeps_output: bool) {
-        let old = self.chains[self.leading].get();
-        if keeps_output {
-            self.output.keep_output();
-            old.fade_out(0);
-        } else {
-            let (resources, headphone_eq) = (self.resources.current(), self.headphone_eq.0.as_ref());
-            old.fade_out(self.output.change_output(&self.plan, &self.controls, resources, headphone_eq));
-        }
-        // Half a hop apart, the two chains' transforms do not fall into the same block.
-        let hop_position = (old.hop_position() + self.setup.hop_frames() / 2) % self.setup.hop_frames();
-        (self.leading, self.is_other_playing) = (1 - self.leading, true);
-        let new = self.chains[self.leading].get();
-        new.start(&self.plan, &self.controls, self.resources.current(), hop_position);
-        new.fade_in();
-    }
-
     /// The leading chain first.
     fn playing(&self) -> impl Iterator<Item = usize> + use<> {
         [self.leading, 1 - self.leading].into_iter().take(1 + usize::from(self.is_other_playing))
-    }
-
-    /// Everything that happens on a count of frames happens between two spans.
-    fn steady_frames(&mut self) -> usize {
-        let is_panner_due = self.playing().any(|slot| self.chains[slot].get().is_ready_to_pan());
-        let others = self.controls.steady_frames(is_panner_due).min(self.output.steady_frames(self.is_other_playing));
-        self.playing().map(|slot| self.chains[slot].get().steady_frames()).fold(others, usize::min)
-    }
-
-    fn play(&mut self, span: &mut Span<'_, '_>, head_locked: Option<[&[f32]; 2]>) {
-        let patch = self.chains[self.leading].get().plan().patch;
-        if self.is_watched {
-            span.raise_peaks(&mut self.seen.input_peaks, &patch.inputs);
-        }
-        self.audition.before(span);
-        for slot in self.playing() {
-            let is_leading = slot == self.leading;
-            let seen = (self.is_watched && is_leading).then_some(&mut *self.seen);
-            self.chains[slot].get().process(span, self.resources.of_chain(is_leading), seen);
-        }
-        span.read_by(patch.inputs);
-        self.emit(span, head_locked);
-        self.audition.after(span);
-        if self.is_other_playing && self.chains[1 - self.leading].get().has_ended() {
-            self.is_other_playing = false;
-            self.resources.release_outgoing();
-        }
-        if self.is_watched {
-            span.raise_peaks(&mut self.seen.output_peaks, &patch.outputs);
-        }
-    }
-
-    /// Writes the chains through the output stage and the meters, and then adds what is only passed through.
-    fn emit(&mut self, span: &mut Span<'_, '_>, head_locked: Option<[&[f32]; 2]>) {
-        let mut meters = self.is_metering.then(|| self.meters.get());
-        meters.iter_mut().for_each(|meters| meters.measure_input(span));
-        let [first, second] = &mut self.chains;
-        let (leading, other) = if self.leading == 0 { (first, second) } else { (second, first) };
-        let other = self.is_other_playing.then(|| other.get().rendered());
-        self.output.set_mono_share(self.audition.mono_share());
-        self.output.process(leading.get().rendered(), other, self.resources.both(), head_locked, span);
-        let reduction_db = self.output.take_limiter_reduction_db();
-        self.seen.limiter_reduction_db = self.seen.limiter_reduction_db.max(reduction_db);
-        meters.iter_mut().for_each(|meters| meters.measure_output(span, leading.get().plan(), reduction_db));
-        self.playing().for_each(|slot| self.chains[slot].get().finish(span));
-        span.silence_unwritten();
     }
 }
