@@ -113,7 +113,7 @@ fn engine_load(case: &Case, build: Build, rate_hz: f32) -> Load {
     load(case, rate_hz, player(case, build, rate_hz))
 }
 
-/// A new engine that plays a case, given each block's number and channels.
+/// A new engine that plays a case, given each block's number and channels. Block 0 starts afresh.
 fn player(case: &Case, build: Build, rate_hz: f32) -> impl FnMut(usize, &mut [&mut [f32]]) + use<> {
     let pairs = case.settings.split_whitespace().filter_map(|pair| pair.split_once('='));
     let settings = pairs.fold(Settings::default(), |settings, (id, value)| settings.with(id, value).expect(case.name));
@@ -129,6 +129,9 @@ fn player(case: &Case, build: Build, rate_hz: f32) -> impl FnMut(usize, &mut [&m
         })
         .collect();
     move |block, channels| {
+        if block == 0 {
+            engine.reset();
+        }
         for (param, values, period_blocks) in &lanes {
             engine.set(*param, values[block / period_blocks % values.len()]);
         }

@@ -5,12 +5,14 @@ use std::time::{Duration, Instant};
 use periphon_dsp::Engine;
 
 use crate::cases::Case;
-use crate::{ROUNDS, player};
+use crate::player;
 
 const BLOCK_FRAMES: usize = 64;
 const RATES_HZ: [f32; 3] = [48_000.0, 96_000.0, 192_000.0];
 /// Long enough for several changes of format, each with its crossfade.
-const SECONDS: f32 = 0.6;
+const SECONDS: f32 = 0.35;
+/// One interruption of the same block in every round would be taken for its own time.
+const ROUNDS: usize = 7;
 
 pub fn print<'a>(cases: impl Iterator<Item = &'a Case>) {
     println!(
@@ -27,8 +29,9 @@ pub fn print<'a>(cases: impl Iterator<Item = &'a Case>) {
 fn worst_share(case: &Case, rate_hz: f32) -> f32 {
     let mut times = vec![Duration::MAX; (SECONDS * rate_hz) as usize / BLOCK_FRAMES];
     let mut samples = vec![0.0; case.bus_width * BLOCK_FRAMES];
+    let mut play = player(case, Engine::new, rate_hz);
     for _ in 0..ROUNDS {
-        let (mut play, mut random) = (player(case, Engine::new, rate_hz), fastrand::Rng::with_seed(1));
+        let mut random = fastrand::Rng::with_seed(1);
         for (block, time) in times.iter_mut().enumerate() {
             samples.fill_with(|| 0.4 * (random.f32() - 0.5));
             let mut channels: Vec<&mut [f32]> = samples.chunks_mut(BLOCK_FRAMES).collect();
