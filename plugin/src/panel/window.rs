@@ -227,7 +227,9 @@ impl NiceEguiApp for Window {
             if window.is_hidden() {
                 return self.panel.rest(ui.ctx());
             }
-            window.forward_keys(PanelKeys::of_last_frame(ui.ctx()));
+            if let Some(panel_keys) = PanelKeys::of_last_frame(ui.ctx()) {
+                window.forward_keys(panel_keys);
+            }
         }
         self.panel.show(ui);
         if let Some(size) = resize_corner(ui) {

@@ -3,6 +3,8 @@
 use egui::{Context, Event, Key, Plugin, Popup, RawInput, Ui};
 use nice_plug_egui::KeyCapture;
 
+/// A field that is clicked in one frame takes text from the end of the next.
+const FRAMES_TO_FOCUS: u8 = 2;
 /// Undo and redo, with Ctrl or Cmd.
 const SHORTCUTS: [Key; 2] = [Key::Z, Key::Y];
 const NAVIGATION: [Key; 6] = [Key::Enter, Key::Escape, Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp, Key::ArrowDown];
@@ -33,9 +35,11 @@ impl PanelKeys {
     }
 
     /// As they were when this frame's keys were pressed. The Escape that leaves a field has already taken its focus.
+    ///
+    /// `None` just after a click, which may yet open a field for the keys that came with it.
     #[cfg(target_os = "linux")]
-    pub(super) fn of_last_frame(context: &Context) -> Self {
-        context.with_plugin(|filter: &mut KeyFilter| filter.0).unwrap_or_default()
+    pub(super) fn of_last_frame(context: &Context) -> Option<Self> {
+        context.with_plugin(|filter: &mut KeyFilter| (filter.frames_to_settle == 0).then_some(filter.keys)).flatten()
     }
 
     /// `key` is `None` for one that has no name here.
@@ -70,7 +74,10 @@ impl PanelKeys {
 
 /// Keeps the space bar from also pressing the button that has the focus, while it is the host's.
 #[derive(Default)]
-pub(super) struct KeyFilter(PanelKeys);
+pub(super) struct KeyFilter {
+    keys: PanelKeys,
+    frames_to_settle: u8,
+}
 
 impl Plugin for KeyFilter {
     fn debug_name(&self) -> &'static str {
@@ -78,13 +85,20 @@ impl Plugin for KeyFilter {
     }
 
     fn input_hook(&mut self, _: &Context, input: &mut RawInput) {
-        if self.0 != PanelKeys::All {
+        if input.events.iter().any(|event| matches!(event, Event::PointerButton { .. })) {
+            self.frames_to_settle = FRAMES_TO_FOCUS;
+        }
+        if self.keys != PanelKeys::All {
             input.events.retain(|event| !matches!(event, Event::Key { key: Key::Space, .. }));
         }
     }
 
     fn on_end_pass(&mut self, ui: &mut Ui) {
-        self.0 = PanelKeys::of(ui.ctx());
+        self.keys = PanelKeys::of(ui.ctx());
+        if self.frames_to_settle > 0 {
+            self.frames_to_settle -= 1;
+            ui.ctx().request_repaint();
+        }
     }
 }
 
