@@ -97,9 +97,13 @@ fn parse(text: &str) -> Result<f32, String> {
     let inverted = INVERTED.iter().find_map(|word| text.strip_suffix(word).or(text.strip_prefix(word)));
     let negative_factor = text.strip_prefix('-').filter(|rest| rest.ends_with(['x', '×', '%']));
     let (level, sign) = inverted.or(negative_factor).map_or((text.as_str(), 1.0), |rest| (rest, -1.0));
-    let gain = if text.is_empty() { Some(0.0) } else { units::parse(level, "dB").map(gain_of) };
+    // By way of decibels a factor would not stay exact.
+    let factor = level.trim().strip_suffix(['x', '×']).and_then(|factor| factor.trim().parse().ok());
+    let gain = if text.is_empty() { Some(0.0) } else { factor.or_else(|| units::parse(level, "dB").map(gain_of)) };
     // Adding zero turns −0 into 0.
-    gain.filter(|&gain| gain <= CustomMatrix::MAX_GAIN).map(|gain| sign * gain + 0.0).ok_or_else(|| REFUSAL.into())
+    gain.filter(|gain| (0.0..=CustomMatrix::MAX_GAIN).contains(gain))
+        .map(|gain| sign * gain + 0.0)
+        .ok_or_else(|| REFUSAL.into())
 }
 
 #[cfg(test)]

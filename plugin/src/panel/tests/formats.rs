@@ -80,9 +80,10 @@ fn a_speaker_lists_its_routes_and_a_derived_one_its_origin() {
 fn the_matrix_says_which_inputs_feed_each_output_of_an_upmix() {
     let mut desk = Desk::new(16, &[("from", "stereo"), ("to", "7.1.4"), ("fill", "on"), ("fill-lfe", "0")]);
     assert!(desk.shows("2 in × 12 out"));
-    for row in desk.csv().lines().skip(1) {
-        let [name, left, right] = row.split(',').collect::<Vec<_>>()[..] else { panic!("{row}") };
-        assert_eq!([left != "0", right != "0"], [!name.contains("_R"), !name.contains("_L")], "{row}");
+    let wiring = desk.harness.state().as_ref().unwrap().wiring.as_ref().unwrap();
+    for (output, port) in wiring.outputs().iter().enumerate() {
+        let is_fed = [0, 1].map(|input| wiring.feeds.get(input, output).is_some());
+        assert_eq!(is_fed, [!port.name.contains("_R"), !port.name.contains("_L")], "{}", port.name);
     }
     desk.point_at_cell([0, 8], [2, 12]);
     assert!(desk.shows("L → Ltf   −") && desk.shows("ambience"));
