@@ -94,11 +94,8 @@ pub fn open(
     if options.programme.is_some() && document.is_none() && !matches!(reader.header.declared, Declared::Unplayable(_)) {
         return Err(reader.error(ErrorKind::Mismatch, "--programme is for ADM files, and this has no programmes"));
     }
-    let pans_other_beds =
-        settings.rules() == Rules::Itu && matches!(settings.output(), OutputFormat::Layout(_) | OutputFormat::Custom);
-    let programme = document
-        .as_ref()
-        .and_then(|document| declare(document, options.programme, pans_other_beds, &mut reader.header));
+    let programme =
+        document.as_ref().and_then(|document| declare(document, options.programme, settings, &mut reader.header));
     let programme = programme.filter(|_| settings.input() == InputFormat::Auto);
     let (Some(document), Some(programme)) = (&document, programme) else { return Ok((reader, None)) };
 
@@ -137,7 +134,7 @@ pub fn open(
 /// Lists what an ADM file holds, and corrects the reader's header to what its first programme declares.
 pub fn describe(reader: &mut Reader) -> Option<Listing> {
     let document = read(reader)?;
-    declare(&document, None, false, &mut reader.header);
+    declare(&document, None, &Settings::default(), &mut reader.header);
     Some(Listing::new(&document))
 }
 
@@ -157,7 +154,7 @@ fn read(reader: &mut Reader) -> Option<Document> {
 fn declare<'a>(
     document: &'a Document,
     number: Option<usize>,
-    pans_other_beds: bool,
+    settings: &Settings,
     header: &mut Header,
 ) -> Option<Programme<'a>> {
     let seconds = header.frames.map(|frames| frames as f64 / f64::from(header.sample_rate));
@@ -174,13 +171,18 @@ fn declare<'a>(
         }
     };
     programme.fit_to(seconds);
-    if pans_other_beds {
+    if settings.rules() == Rules::Itu && matches!(settings.output(), OutputFormat::Layout(_) | OutputFormat::Custom) {
         programme.pan_other_beds();
     }
     header.warnings.append(&mut programme.warnings);
-    let declared = programme.roles(header.channels, seconds).map(|roles| Declared::roles(&roles, BY));
+    // A binaural recording is a stereo file only as long as nothing is made of it.
+    let is_binaural = programme.has(Type::Binaural);
+    let is_plain = !is_binaural || header.channels == 2 && settings.output() == OutputFormat::Same;
+    let roles = programme.roles(header.channels, seconds).filter(|_| is_plain);
+    let declared = roles.map(|roles| Declared::roles(&roles, BY));
     if let Some(declared) = declared.filter(|declared| !matches!(declared, Declared::Nothing)) {
         header.declared = declared;
+        header.metadata.is_binaural |= is_binaural;
         return None;
     }
     header.warnings.extend(document.unused_tracks(header.channels));

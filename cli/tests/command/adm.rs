@@ -285,6 +285,7 @@ fn a_binaural_pack_reaches_headphones_as_it_is() {
         assert!(output.samples() == as_floats(&ears) && warnings.is_empty(), "{warnings}");
         let (output, warnings) = folder.render("--to stereo");
         assert!(output.samples() == as_floats(&ears) && warnings.contains("made for headphones"), "{warnings}");
+        assert_eq!(folder.json("info in.wav")["format"], "stereo");
     }
 }
 

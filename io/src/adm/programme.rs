@@ -199,6 +199,8 @@ impl<'a> Programme<'a> {
                 Place::Speaker(label) => Role::Speaker(label),
                 Place::Harmonic { convention, channel, .. } => Role::Harmonic(convention, channel),
                 Place::Panned(Placement { position: Position::Polar { direction, .. }, .. }) => Role::Placed(direction),
+                Place::LeftEar => Role::Speaker(Label::M_L030),
+                Place::RightEar => Role::Speaker(Label::M_R030),
                 _ => return None,
             };
             if !is_fixed || roles[each.track].replace(role).is_some() {
