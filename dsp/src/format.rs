@@ -22,7 +22,6 @@ pub use custom_layout::{CustomLayout, CustomSpeaker};
 pub use custom_limits::CustomLayoutError;
 pub use label::{Label, Layer};
 pub use layout::{ChannelOrder, Layout};
-#[allow(unused_imports)]
 pub(crate) use panning::ADDED_HEIGHTS;
 pub(crate) use scene::Scene;
 pub(crate) use speaker_layout::{Speaker, SpeakerLayout};

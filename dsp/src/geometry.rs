@@ -8,7 +8,6 @@ mod vbap;
 
 pub(crate) use harmonic_rotation::HarmonicRotation;
 pub(crate) use panner::{Extent, Gains, PanGains, Panner, Rear};
-#[allow(unused_imports)]
 pub(crate) use panner::{harmonic_gains, order_weights};
 pub(crate) use triangulation::{Loudspeaker, Triangulation};
 pub(crate) use vbap::nearest;

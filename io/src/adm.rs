@@ -21,7 +21,7 @@ use self::common::Type;
 use self::document::Document;
 pub use self::listing::Listing;
 use self::programme::Programme;
-pub use self::writer::chunks;
+pub(crate) use self::writer::chunks;
 use self::xml::Storage;
 use crate::{Content, Declared, Error, ErrorKind, Header, Reader};
 

@@ -5,10 +5,8 @@ use crate::geometry::{Direction, Extent, PanGains};
 use crate::kit::simd::Cpu;
 
 /// The height speakers that [`SpeakerLayout::pan_with_heights`] adds, in the order of their gains.
-#[cfg_attr(not(test), allow(dead_code))]
 pub(crate) const ADDED_HEIGHTS: [Label; 4] = [Label::U_L045, Label::U_R045, Label::U_L135, Label::U_R135];
 
-#[cfg_attr(not(test), allow(dead_code))]
 impl SpeakerLayout<'_> {
     /// The gain of a source on each channel. Together they have unit power, unless the layout has only LFEs.
     pub(crate) fn pan(&self, cpu: Cpu, direction: Direction, extent: Extent) -> PanGains {

@@ -61,7 +61,6 @@ impl Triangulation {
     }
 
     /// Computes every table now, so that no other method allocates.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn prepare(&self) {
         self.decoder();
         self.panner();

@@ -14,6 +14,9 @@ const FIRST_OWN_NUMBER: usize = 0x1001;
 /// The common packs of scenes end here, although the channels go on.
 const MAX_PACKED_ORDER: usize = 6;
 
+/// An id and a body.
+type Chunk = ([u8; 4], Vec<u8>);
+
 /// What the file's tracks are.
 struct Pack {
     kind: Type,
@@ -30,12 +33,12 @@ struct PackChannel {
     speaker: Option<CustomSpeaker>,
 }
 
-/// The ids and bodies of the chunks that declare `content` in a WAV file. They do not depend on its length.
+/// The chunks that declare `content` in a WAV file. They do not depend on its length.
 ///
 /// # Errors
 ///
 /// If the ADM has no way to declare the format, which is so for circular harmonics.
-pub fn chunks(content: &Content, sample_rate: u32, bits_per_sample: u32) -> Result<Vec<([u8; 4], Vec<u8>)>, Error> {
+pub(crate) fn chunks(content: &Content, sample_rate: u32, bits_per_sample: u32) -> Result<[Chunk; 2], Error> {
     let pack = match (content.format, &content.custom_layout) {
         (Format::Speakers(speakers), _) => Pack::bed(speakers.labels()),
         (_, Some(layout)) => Pack::custom_bed(layout.speakers()),
@@ -51,7 +54,7 @@ pub fn chunks(content: &Content, sample_rate: u32, bits_per_sample: u32) -> Resu
     };
     let entries = Vec::from_iter(pack.channels.iter().map(entry));
     let xml = document(&pack, content.format.name(), &entries, sample_rate, bits_per_sample);
-    Ok(vec![(*b"chna", track_list::body(&entries)), (*b"axml", xml.into_bytes())])
+    Ok([(*b"chna", track_list::body(&entries)), (*b"axml", xml.into_bytes())])
 }
 
 impl Pack {
@@ -195,7 +198,7 @@ mod tests {
     use crate::adm::{Document, Programme, Storage};
 
     fn read_back(format: Format) -> Vec<Role> {
-        let [(_, chna), (_, axml)] = &chunks(&Content::new(format, None), 48_000, 24).unwrap()[..] else { panic!() };
+        let [(_, chna), (_, axml)] = &chunks(&Content::new(format, None), 48_000, 24).unwrap();
         let (storage, tracks) =
             (Storage::new(Box::new(Cursor::new(axml.clone())), 0..axml.len() as u64), chna[0].into());
         let document = Document::read(chna, Some(storage), tracks).unwrap().unwrap();

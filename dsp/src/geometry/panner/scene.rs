@@ -5,7 +5,6 @@ use crate::geometry::Direction;
 use crate::geometry::harmonics::{MAX_ORDER, order_of, plane_wave};
 
 /// The mean of the harmonics over a round source that is `size_deg` across. W is 1 at every size.
-#[cfg_attr(not(test), allow(dead_code))]
 pub(crate) fn harmonic_gains(direction: Direction, size_deg: f32) -> PanGains {
     let (wave, weights) = (plane_wave(direction.finite_vector()), order_weights(size_deg));
     std::array::from_fn(|harmonic| wave[harmonic] as f32 * weights[order_of(harmonic)])
