@@ -3,7 +3,6 @@
 use arrayvec::ArrayVec;
 
 use super::Engine;
-use super::chain::Chain;
 use crate::kit::Span;
 use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
 use crate::kit::simd::FlushDenormals;
