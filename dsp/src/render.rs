@@ -10,10 +10,12 @@ use self::matrix::MatrixMixer;
 use self::rules::RuleMixer;
 use self::scene::SceneMixer;
 use crate::hrtf::PreparedHrtf;
-use crate::kit::block::{Channel, MAX_CHANNELS};
+use crate::kit::block::Channel;
 use crate::kit::{LookAhead, OnDemand, Setup};
 use crate::plan::{Controls, Flow, Path, Resources, Route};
 
+/// Room past the outputs, for the reverb's send and for the parts of Lt/Rt.
+const SCRATCH_CHANNELS: usize = 8;
 /// The rate at which gains that depend on one are shown.
 const SHOWN_RATE_HZ: f32 = 48_000.0;
 
@@ -66,7 +68,7 @@ impl Renderer {
             scene: OnDemand::new(setup, |setup| SceneMixer::new(setup, setup.output_channels)),
             binaural: OnDemand::new(setup, BinauralRenderer::new),
             matrix: OnDemand::new(setup, MatrixMixer::new),
-            outputs: Channel::many(MAX_CHANNELS),
+            outputs: Channel::many(setup.output_channels + SCRATCH_CHANNELS),
         }
     }
 

@@ -27,9 +27,9 @@ pub(super) struct Meters {
 impl Meters {
     pub(super) fn new(setup: Setup) -> Self {
         Self {
-            input: LoudnessMeter::unweighted(setup, setup.input_channels, 0),
+            input: LoudnessMeter::unweighted(setup, setup.sounding_inputs, 0),
             output: LoudnessMeter::unweighted(setup, setup.output_channels, setup.output_channels),
-            scratch: Channel::many(setup.input_channels.max(setup.output_channels)),
+            scratch: Channel::many(setup.sounding_inputs.max(setup.output_channels)),
             setup,
             input_count: None,
             formats: None,
@@ -46,7 +46,7 @@ impl Meters {
     }
 
     pub(super) fn fits(&self, setup: Setup) -> bool {
-        let shape = |setup: Setup| (setup.rate_hz, setup.input_channels, setup.output_channels);
+        let shape = |setup: Setup| (setup.rate_hz, setup.sounding_inputs, setup.output_channels);
         shape(self.setup) == shape(setup)
     }
 

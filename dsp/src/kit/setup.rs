@@ -9,8 +9,10 @@ use super::simd::Cpu;
 pub(crate) struct Setup {
     pub(crate) cpu: Cpu,
     pub(crate) rate_hz: f32,
-    /// The most input channels that the stages which analyse or delay them have room for.
+    /// The most input channels that the stages which analyse them have room for.
     pub(crate) input_channels: usize,
+    /// An input format's channels from this one on are silent, since the bus lacks them.
+    pub(crate) sounding_inputs: usize,
     /// The most channels that are rendered: the inputs, and those derived or upmixed from them.
     pub(crate) source_channels: usize,
     /// The most sources that are loudspeakers' channels.
@@ -30,6 +32,7 @@ impl Setup {
             cpu,
             rate_hz: if rate_hz.is_nan() { 48_000.0 } else { rate_hz.clamp(lowest_hz, highest_hz) },
             input_channels: MAX_CHANNELS,
+            sounding_inputs: MAX_CHANNELS,
             source_channels: MAX_CHANNELS,
             speaker_sources: MAX_CHANNELS,
             output_channels: MAX_CHANNELS,
@@ -37,9 +40,9 @@ impl Setup {
         }
     }
 
-    /// The most channels that wait for the STFT: the inputs with five passively derived ones, or the outputs.
+    /// The most channels that wait for the STFT: the inputs with two passively derived heights, or the outputs.
     pub(crate) fn delayed_channels(self) -> usize {
-        (self.input_channels + 5).max(self.output_channels).min(MAX_CHANNELS)
+        (self.sounding_inputs + 2).max(self.output_channels).min(MAX_CHANNELS)
     }
 
     pub(crate) fn may_be_binaural(self) -> bool {

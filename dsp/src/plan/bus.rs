@@ -1,5 +1,6 @@
 //! The channels that the engine is given.
 
+use super::by_label;
 use crate::format::{ChannelOrder, Format, Label, Layout, SpeakerLayout};
 use crate::kit::Setup;
 use crate::kit::block::MAX_CHANNELS;
@@ -65,7 +66,16 @@ impl Bus {
     /// The widest input format that the stages which analyse the input have room for. `from` may be wider than the
     /// bus, as when a 7.1.4 preset is loaded on a 5.1 track.
     pub(crate) fn input_capacity(self) -> usize {
-        (2 * self.width()).clamp(8, MAX_CHANNELS)
+        self.width().max(Layout::SURROUND_5_1.channel_count())
+    }
+
+    /// How far into a format's channels the bus's signal can reach. A host's labels spread it over a wider layout.
+    fn sounding_inputs(self) -> usize {
+        let last_position = |layout: Layout| {
+            let map = by_label(layout.labels(ChannelOrder::Wav), self.input.labels())?;
+            (0..layout.channel_count()).rfind(|&position| map.channel(position) < self.width())
+        };
+        Layout::all().filter_map(last_position).fold(self.width(), |count, position| count.max(position + 1))
     }
 
     /// Whether the input is wide enough for any Ambisonic format. The narrowest is first-order `circular`.
@@ -75,12 +85,13 @@ impl Bus {
 
     /// `setup`, with room for no more channels than can occur on this bus.
     pub(crate) fn size(self, setup: Setup) -> Setup {
-        const DECODED_AND_EXTRACTED: usize = 5;
         // For Ambisonics and headphones, fill makes 7.1.4.
         let filled = self.output_width().max(Layout::SURROUND_7_1_4.channel_count());
-        let speaker_sources = (self.input_capacity() + DECODED_AND_EXTRACTED + filled).min(MAX_CHANNELS);
+        let sounding_inputs = self.sounding_inputs().max(self.input_capacity());
+        let speaker_sources = (self.input_capacity() + filled).clamp(sounding_inputs, MAX_CHANNELS);
         Setup {
             input_channels: self.input_capacity(),
+            sounding_inputs,
             source_channels: if self.holds_ambisonics() { MAX_CHANNELS } else { speaker_sources },
             speaker_sources,
             output_channels: self.output_width(),

@@ -54,7 +54,7 @@ impl Distance {
             mains: ArrayVec::new(),
             lfes: ArrayVec::new(),
             scene_weights: None,
-            banks: filled(bank, MAX_CHANNELS / WIDTH),
+            banks: filled(bank, setup.sounding_inputs.div_ceil(WIDTH)),
             shared_shaper: shaper,
             gains: [Lanes::SILENT; 2],
         }
@@ -109,6 +109,8 @@ impl Distance {
     }
 
     fn start(&mut self, controls: DistanceControls) {
+        // Any further channels are inputs that the bus lacks, and so are silent.
+        self.mains.retain(|channel| *channel < self.banks.len() * WIDTH);
         self.reset();
         self.controls = Some(controls);
         self.motion.jump(controls);

@@ -1,7 +1,10 @@
 //! No stage allocates when it is switched on or moved. The changes come from the parameter table, so a new parameter
 //! fails here until some situation lets it be heard.
 
-use periphon_dsp::{Bus, Engine, Param, ParamKind, PreparedResources, Resources, Routing, Settings, Snapshot};
+use periphon_dsp::{
+    Bus, ChannelOrder, Engine, Label, Layout, Param, ParamKind, PreparedResources, Resources, Routing, Settings,
+    Snapshot,
+};
 
 use crate::monitoring::{correction, house_matrix};
 use crate::rooms::dome;
@@ -124,5 +127,27 @@ fn every_format_fits_the_stages_of_every_bus() {
                 play(&mut engine, &start, inputs.max(outputs), 170, |_| {});
             }
         }
+    }
+}
+
+#[test]
+fn a_labelled_bus_sounds_as_the_wider_layout_does_with_its_other_channels_silent() {
+    let (narrow, wide) = (Layout::SURROUND_7_1_4, Layout::SURROUND_22_2);
+    let (narrow_labels, wide_labels) = (narrow.labels(ChannelOrder::Wav), wide.labels(ChannelOrder::Wav));
+    let input = noise(1, narrow_labels.len(), 0.06);
+    let place = |label: &Label| narrow_labels.iter().position(|each| each == label);
+    let padded: Channels = wide_labels
+        .iter()
+        .map(|label| place(label).map_or(vec![0.0; input[0].len()], |at| input[at].clone()))
+        .collect();
+    for text in ["to=binaural tracker=local distance=1", "to=ambix order=2 distance=30"] {
+        let play = |bus: Bus, input: &Channels| {
+            let mut output = vec![vec![0.0; input[0].len()]; 9];
+            Engine::new(RATE_HZ, bus, &Resources::default(), &settings(text).with_input(wide))
+                .process_into(input, &mut output);
+            output
+        };
+        let labelled = play(Bus::host(narrow_labels.len(), Some(narrow.into())), &input);
+        assert!(error_db(&labelled, &play(Bus::host(wide_labels.len(), None), &padded)) < -100.0, "{text}");
     }
 }
