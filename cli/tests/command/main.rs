@@ -13,6 +13,7 @@ mod formats;
 mod headphones;
 mod html_report;
 mod loudness;
+mod manual;
 mod measure;
 mod metadata;
 mod mixing;
