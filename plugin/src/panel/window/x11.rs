@@ -72,6 +72,8 @@ pub(super) struct WindowWatch {
     id: u32,
     /// The keys whose press went to the host, so that their release goes there too.
     forwarded: Vec<Keycode>,
+    /// The display's time of the last such press.
+    last_forwarded_ms: Option<u32>,
 }
 
 impl WindowWatch {
@@ -79,7 +81,7 @@ impl WindowWatch {
         let (id, (connection, _)) = (window_id(window)?, x11rb::connect(None).ok()?);
         let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
         connection.change_window_attributes(id, &keys).ok()?.check().ok()?;
-        Some(Self { connection, id, forwarded: Vec::new() })
+        Some(Self { connection, id, forwarded: Vec::new(), last_forwarded_ms: None })
     }
 
     /// Ardour closes a plugin's window by hiding it, and baseview draws on.
@@ -93,10 +95,13 @@ impl WindowWatch {
     pub(super) fn forward_keys(&mut self, panel_keys: PanelKeys) {
         while let Ok(Some(event)) = self.connection.poll_for_event() {
             match event {
+                // A host may pass a key that it has no use for back to the panel, and it must not go round again.
+                Event::KeyPress(press) if event.sent_event() && Some(press.time) <= self.last_forwarded_ms => {}
                 Event::KeyPress(press) => {
                     let has_command = press.state.contains(KeyButMask::CONTROL);
                     if !panel_keys.holds(self.key(press.detail), has_command) {
                         self.forwarded.push(press.detail);
+                        self.last_forwarded_ms = Some(press.time);
                         self.send_to_host(press);
                     }
                 }
