@@ -97,9 +97,6 @@ impl Monitor {
         let seconds = (now_s - std::mem::replace(&mut self.now_s, now_s)) as f32;
         let readings = &mut self.readings;
         readings.rotation = Rotation::new(settings, wiring, self.link.tracker().orientation());
-        if self.restart_s.take_if(|restart_s| now_s >= *restart_s).is_some() {
-            readings.levels.forget_peak();
-        }
         readings.levels.advance(snapshot.as_ref(), wiring, seconds);
         readings.tracker = self.link.tracker_status();
         readings.inputs.advance(snapshot.as_ref(), wiring, settings, seconds);
@@ -109,6 +106,8 @@ impl Monitor {
             readings.loudness_match.advance(&snapshot);
             if snapshot.loudness.is_none() {
                 self.link.restart_loudness();
+            } else if self.restart_s.take_if(|restart_s| now_s >= *restart_s).is_some() {
+                readings.levels.forget_peak();
             }
         } else if now_s - self.heard_s > STOPPED_SECONDS {
             *readings.snapshot = Snapshot::default();
@@ -176,7 +175,8 @@ impl Monitor {
 
     pub fn is_lively(&self) -> bool {
         let is_tracking = self.readings.tracker.as_ref().is_some_and(|tracker| tracker.messages_per_second > 0);
-        is_tracking || self.readings.levels.are_moving() || self.readings.inputs.is_expiring()
+        let awaits_edit = self.restart_s.is_some() && self.now_s - self.heard_s < STOPPED_SECONDS;
+        is_tracking || awaits_edit || self.readings.levels.are_moving() || self.readings.inputs.is_expiring()
     }
 }
 

@@ -28,7 +28,8 @@ pub fn show(ui: &Ui, mut rect: Rect, view: &View) {
 
     let momentary = theme::mix(theme::WELL, theme::OUTPUT, 0.28);
     axes.paint_area(painter, rect.bottom(), momentary, |point| point.momentary_lufs);
-    axes.paint_area(painter, rect.top(), theme::ALARM, |point| -point.limiter_reduction_db);
+    let limiter = theme::mix(theme::WELL, theme::ALARM, 0.6);
+    axes.paint_area(painter, rect.top(), limiter, |point| -point.limiter_reduction_db);
     let mut entries = vec![("momentary", momentary), ("short-term", theme::OUTPUT), ("integrated", theme::TEXT)];
     if let Some(specification) = view.specification {
         let (target_lufs, tolerance_lu) = (specification.loudness_lufs() as f32, specification.tolerance_lu() as f32);
@@ -38,7 +39,7 @@ pub fn show(ui: &Ui, mut rect: Rect, view: &View) {
         entries.push(("target", theme::DERIVED));
     }
     if history.points().iter().any(|point| point.limiter_reduction_db > 0.0) {
-        entries.push(("limiter", theme::ALARM));
+        entries.push(("limiter", limiter));
     }
     let short_term = (1..).zip(history.points()).map(|(end, point)| pos2(axes.x(end), axes.y(point.short_term_lufs)));
     painter.line(short_term.collect(), Stroke::new(1.6, theme::OUTPUT));
