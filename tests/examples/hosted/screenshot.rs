@@ -9,15 +9,20 @@ use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use periphon_tests::{Audio, Instance, PanelWindow, Product};
 
 use self::pictures::{BUS_WIDTH, PICTURES, Picture, RATE_HZ};
 
 const STEPS_PER_SECOND: usize = 50;
 const STEP_FRAMES: usize = RATE_HZ / STEPS_PER_SECOND;
-/// How long the panel is given after each thing that is done to it.
-const SETTLING_SECONDS: usize = 2;
+/// The panel has caught up once it has looked different this often. Its meters never stand still.
+const SETTLING_CHANGES: usize = 2;
+const STEPS_BETWEEN_LOOKS: usize = 60;
+const MOST_LOOKS: usize = 100;
+/// No audio plays while the pixels are read, so the meters get this long without a look before the picture is taken.
+const LAST_STEPS: usize = 300;
+const STEP: Duration = Duration::from_millis(1000 / STEPS_PER_SECOND as u64);
 
 pub fn run(on_this_display: bool) -> Result<()> {
     if on_this_display {
@@ -25,7 +30,7 @@ pub fn run(on_this_display: bool) -> Result<()> {
         return PICTURES.iter().try_for_each(|picture| capture(&product, picture));
     }
     let mut server = Command::new("Xvfb")
-        .args(["-displayfd", "1", "-screen", "0", "2560x1800x24", "-nolisten", "tcp", "-terminate"])
+        .args(["-displayfd", "1", "-screen", "0", "2560x1800x24", "-nolisten", "tcp", "-noreset"])
         .stdout(Stdio::piped())
         .spawn()
         .context("could not start Xvfb; install it, or pass --on-this-display")?;
@@ -52,40 +57,68 @@ fn capture(product: &Product, picture: &Picture) -> Result<()> {
         instance.set(id, text);
     }
     instance.activate(RATE_HZ as f64);
-    let mut window = PanelWindow::open(&mut instance, picture.scale)?;
-    let mut starts = (0..).step_by(STEP_FRAMES);
-    let mut play = |window: &mut PanelWindow, seconds: usize, is_real_time: bool| {
-        starts.by_ref().take(seconds * STEPS_PER_SECOND).try_for_each(|start| {
-            let channel =
-                |channel| (start..start + STEP_FRAMES).map(|frame| (picture.signal)(channel, frame)).collect();
-            instance.play(&(0..BUS_WIDTH).map(channel).collect::<Audio>(), &[]);
-            if is_real_time {
-                sleep(Duration::from_secs(1) / STEPS_PER_SECOND as u32);
-            }
-            window.idle(&mut instance)
-        })
-    };
-    play(&mut window, SETTLING_SECONDS, true)?;
-    for (index, place) in picture.clicks.iter().chain([&picture.pointer]).enumerate() {
-        let [x, y] = place.map(|points| (points * picture.scale) as i16);
-        window.point_at(x, y)?;
-        play(&mut window, 1, true)?;
-        if index < picture.clicks.len() {
-            window.click_at(x, y)?;
-            play(&mut window, SETTLING_SECONDS, true)?;
-        }
-    }
-    play(&mut window, picture.rushed_seconds, false)?;
-    play(&mut window, SETTLING_SECONDS, true)?;
-    let (pixels, size) = (window.pixels(), window.size);
-    window.close(&mut instance);
+    let window = PanelWindow::open(&mut instance, picture.scale)?;
+    let mut playback = Playback { instance, window, signal: picture.signal, frame: 0 };
+    let (pixels, size) = (playback.perform(picture), playback.window.size);
+    playback.window.close(&mut playback.instance);
 
     let pixels = pixels?;
-    ensure!(pixels.iter().any(|&value| value != pixels[0]), "the panel drew nothing; it needs OpenGL");
     let path = product.workspace_dir.join("assets").join(picture.file);
     write_png(&path, size, &pixels).with_context(|| format!("could not write {}", path.display()))?;
     println!("Wrote {}", path.display());
     Ok(())
+}
+
+/// A plugin that plays a signal, with its panel open.
+struct Playback {
+    instance: Instance,
+    window: PanelWindow,
+    signal: fn(usize, usize) -> f32,
+    frame: usize,
+}
+
+impl Playback {
+    /// Returns the pixels at the end.
+    fn perform(&mut self, picture: &Picture) -> Result<Vec<u8>> {
+        let in_pixels = |place: [f64; 2]| place.map(|points| (points * picture.scale) as i16);
+        self.settle()?;
+        for [x, y] in picture.clicks.iter().copied().map(in_pixels) {
+            self.window.point_at(x, y)?;
+            self.play(STEPS_BETWEEN_LOOKS, STEP)?;
+            self.window.click_at(x, y)?;
+            self.settle()?;
+        }
+        let [x, y] = in_pixels(picture.pointer);
+        self.window.point_at(x, y)?;
+        self.play(picture.rushed_seconds * STEPS_PER_SECOND, Duration::ZERO)?;
+        self.play(LAST_STEPS, STEP)?;
+        self.window.pixels()
+    }
+
+    /// Plays in real time until the panel has drawn several frames, however slow the machine is.
+    fn settle(&mut self) -> Result<()> {
+        let (mut pixels, mut changes) = (self.window.pixels()?, 0);
+        for _ in 0..MOST_LOOKS {
+            self.play(STEPS_BETWEEN_LOOKS, STEP)?;
+            changes += usize::from(std::mem::replace(&mut pixels, self.window.pixels()?) != pixels);
+            if changes == SETTLING_CHANGES {
+                return Ok(());
+            }
+        }
+        bail!("the panel does not draw; it needs OpenGL")
+    }
+
+    fn play(&mut self, steps: usize, pause: Duration) -> Result<()> {
+        for _ in 0..steps {
+            let channel = |channel| (0..STEP_FRAMES).map(|frame| (self.signal)(channel, self.frame + frame)).collect();
+            let audio: Audio = (0..BUS_WIDTH).map(channel).collect();
+            self.instance.play(&audio, &[]);
+            self.frame += STEP_FRAMES;
+            self.window.idle(&mut self.instance)?;
+            sleep(pause);
+        }
+        Ok(())
+    }
 }
 
 fn write_png(path: &Path, [width, height]: [u32; 2], pixels: &[u8]) -> Result<()> {

@@ -71,7 +71,7 @@ pub const PICTURES: [Picture; 7] = [
         file: "loudness.png",
         settings: &[("from", "stereo"), ("limiter", "on"), ("ceiling", "-6")],
         signal: programme,
-        rushed_seconds: 95,
+        rushed_seconds: 85,
         // The Loudness button, the menu of specifications, and Streaming.
         clicks: &[[1135.0, 557.0], [915.0, 127.0], [900.0, 226.0]],
         ..PLAIN
@@ -128,6 +128,9 @@ fn stereo(channel: usize, frame: usize) -> f32 {
 
 /// Quiet and loud passages, with accents in them.
 fn programme(channel: usize, frame: usize) -> f32 {
+    if channel >= 2 {
+        return 0.0;
+    }
     let wave = |period_s: f32| (TAU * frame as f32 / RATE_HZ as f32 / period_s).sin();
     stereo(channel, frame) * gain(-4.5 - 5.0 * wave(41.0) + 2.5 * wave(13.0) + 2.5 * wave(1.7) * wave(2.9))
 }
