@@ -70,9 +70,8 @@ pub(super) fn open(mut source: Box<dyn Bytes>) -> Result<Opened, Error> {
         workers: None,
         shape,
         playing: Decoding::new(shape),
-        integrity: Integrity::new(sum),
+        integrity: Integrity::new(sum, channels),
         claimed_frames: frames,
-        has_ended: false,
         place: Place::default(),
         frames_left: frames,
     };
@@ -217,7 +216,6 @@ struct FlacDecoder {
     integrity: Integrity,
     claimed_frames: Option<u64>,
     frames_left: Option<u64>,
-    has_ended: bool,
 }
 
 impl FlacDecoder {
@@ -250,9 +248,9 @@ impl FlacDecoder {
             workers.give(batch);
         }
         (self.playing, self.place) = (workers.take().expect("the last batch is followed by no more"), Place::default());
-        let Decoding { block_numbers, block_lengths, decoder, .. } = &self.playing;
+        let Decoding { block_numbers, block_lengths, decoder, .. } = &mut self.playing;
         let blocks = block_numbers.iter().copied().zip(block_lengths.iter().copied());
-        self.integrity.add(blocks, decoder.packed.as_deref().unwrap_or_default());
+        self.integrity.add(blocks, decoder.packed.as_mut());
         Ok(())
     }
 
@@ -280,7 +278,7 @@ impl Decoder for FlacDecoder {
             let _ = self.find_block();
         }
         if self.frames_left == Some(0) || !self.find_block()? {
-            self.has_ended = true;
+            self.integrity.finish();
             return Ok(0);
         }
         let Place { block, start, frame } = self.place;
@@ -303,6 +301,6 @@ impl Decoder for FlacDecoder {
     }
 
     fn late_warning(&self) -> Option<String> {
-        self.integrity.fault(self.claimed_frames, self.shape.sample_rate, self.has_ended && !self.was_cut_off())
+        self.integrity.fault(self.claimed_frames, self.shape.sample_rate, !self.was_cut_off())
     }
 }
