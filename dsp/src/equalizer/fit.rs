@@ -12,6 +12,8 @@ use super::graphic::GraphicCurve;
 use crate::kit::Biquad;
 
 pub(super) const MAX_FILTERS: usize = 64;
+/// Nineteen rounds use up the filters. Any further ones only refine them.
+const MOST_ROUNDS: usize = 28;
 const WANTED_ERROR_DB: f64 = 0.35;
 const AUDIBLE_HZ: [f64; 2] = [20.0, 20_000.0];
 /// Outside the audible band the curve counts for little, which is enough to keep the filters from running wild there.
@@ -35,7 +37,10 @@ impl Fit {
         let target = Target::new(curve, rate_hz.into());
         let mut model = Model { gain_db: curve.gain_db(1000.0).into(), filters: Vec::new() };
         let mut best = (target.worst_error_db(&model), model.clone());
-        while best.0 > WANTED_ERROR_DB && model.filters.len() < MAX_FILTERS {
+        for _ in 0..MOST_ROUNDS {
+            if best.0 <= WANTED_ERROR_DB {
+                break;
+            }
             // A step costs the square of the number of filters, so later rounds add several at once.
             for _ in 0..(1 + model.filters.len() / 6).min(MAX_FILTERS - model.filters.len()) {
                 model.filters.push(target.best_addition(&model));
