@@ -8,12 +8,14 @@ use super::{EqError, within};
 /// AutoEq's curves have 127.
 const MAX_POINTS: usize = 4096;
 
+type FitsByRate = Vec<(f32, Arc<Fit>)>;
+
 #[derive(Clone, Debug)]
 pub(super) struct GraphicCurve {
     /// Hz and dB, by rising frequency. Beyond the ends the curve is flat.
     points: Vec<(f32, f32)>,
     /// Fitting takes a moment, so each sample rate's result is kept. Only threads that prepare resources lock it.
-    fits: Arc<Mutex<Vec<(f32, Arc<Fit>)>>>,
+    fits: Arc<Mutex<FitsByRate>>,
 }
 
 impl GraphicCurve {

@@ -147,11 +147,11 @@ params! {
     OutputGain "output-gain" "Output Gain" output_gain_db with_output_gain_db linear(-60.0, 12.0, "dB", 0.0)
         "The level of the output.";
     Latency "latency" "Latency" latency with_latency choice { Latency in 8:
-        /// The engine is 20 ms late, whichever stages run.
+        /// The engine is about 20 ms late, whichever stages run.
         Full "full",
         /// The conversion adds no delay.
         Live "live",
-    } "full is a constant 20 ms. live has no delay, and stages that look ahead fall back to their passive form.";
+    } "full is a constant delay of about 20 ms. live has none, and stages that look ahead fall back to their passive form.";
     Bypass "bypass" "Bypass" is_bypassed with_bypass switch()
         "Crossfades to the input, delayed by the latency.";
     Rules "rules" "Rules" rules with_rules choice { Rules in 16:

@@ -30,7 +30,7 @@ enum Done {
     /// The files are in place, so these parameters may follow.
     Stored(Vec<(Param, f32)>),
     Refused(Side, CustomLayoutError),
-    File(Result<FileOutcome, String>),
+    File(Result<Box<FileOutcome>, String>),
 }
 
 pub struct Session {
@@ -236,7 +236,7 @@ impl Session {
             Done::File(Err(error)) => self.report = Some(Warning { severity: Severity::Error, ..Warning::new(error) }),
             Done::File(Ok(outcome)) => {
                 self.report = None;
-                match outcome {
+                match *outcome {
                     FileOutcome::Change(name, change) => self.apply(&name, vec![change], gestures, memory),
                     FileOutcome::Hrtf(hrtf, remark) => {
                         self.apply("HRTF", vec![Change::Hrtf(Some(hrtf))], gestures, memory);
@@ -278,7 +278,7 @@ impl Session {
                 Outcome::Chosen(path) => {
                     memory.folder = path.parent().map(ToOwned::to_owned);
                     let link = self.link.clone();
-                    self.worker.start(move || Done::File(file_actions::run(action, &path, &link)));
+                    self.worker.start(move || Done::File(file_actions::run(action, &path, &link).map(Box::new)));
                 }
             }
         }

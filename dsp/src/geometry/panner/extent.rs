@@ -140,6 +140,7 @@ impl Shape {
     fn new(centre: Vector, extent: Extent) -> Self {
         let left = Vector::z().cross(&centre).try_normalize(1e-7).unwrap_or_else(Vector::y);
         let up = centre.cross(&left);
+        #[allow(clippy::manual_clamp, reason = "clamp would pass NaN on")]
         let [width_deg, height_deg] =
             [extent.width_deg, extent.height_deg].map(|size_deg| size_deg.max(FADE_DEG / 2.0).min(360.0));
         let (long_deg, short_deg, axes) = if height_deg > width_deg {

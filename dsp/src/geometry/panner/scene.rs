@@ -13,6 +13,7 @@ pub(crate) fn harmonic_gains(direction: Direction, size_deg: f32) -> PanGains {
 /// What a round source that is `size_deg` across leaves of each order of a plane wave.
 pub(crate) fn order_weights(size_deg: f32) -> [f32; MAX_ORDER + 1] {
     // The mean of the Legendre polynomial Pₙ over a cap whose rim has the cosine c is (1 + c) Pₙ′(c) / (n (n + 1)).
+    #[allow(clippy::manual_clamp, reason = "clamp would pass NaN on")]
     let cosine = f64::from(size_deg.max(0.0).min(360.0) / 2.0).to_radians().cos();
     let (mut weights, mut slope_before, mut slope) = ([1.0; _], 0.0, 1.0);
     for (order, weight) in weights.iter_mut().enumerate().skip(1) {
