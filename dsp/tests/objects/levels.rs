@@ -16,7 +16,8 @@ fn placements(count: usize) -> Vec<Placement> {
     let mut random = Rng::with_seed(3);
     let placement = |index: usize| {
         let [x, y, z] = [2.0 * random.f32() - 1.0, 2.0 * random.f32() - 1.0, random.f32()];
-        let (point, unit) = if index % 2 == 0 { (cube(x, y, z), 1.0) } else { (polar(180.0 * x, 90.0 * z), 180.0) };
+        let (point, unit) =
+            if index.is_multiple_of(2) { (cube(x, y, z), 1.0) } else { (polar(180.0 * x, 90.0 * z), 180.0) };
         let front = Zone::Polar { azimuths_deg: [-50.0, 50.0], elevations_deg: [-90.0, 90.0] };
         match index / 2 % 4 {
             0 => point,
