@@ -35,6 +35,8 @@ const ZOOM_STEPS: f32 = 20.0;
 const HOST_FRAME: Vec2 = vec2(16.0, 48.0);
 /// By then a host has noted the size that the window opened with.
 const OPENING_TIME: Duration = Duration::from_millis(250);
+/// The framework would look for changes 64 times a second. The panel's own waker does that for less.
+const FRAMEWORK_POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 /// Opens a fresh [`Panel`] each time, at the size in the plugin's state.
 ///
@@ -112,7 +114,10 @@ impl Editor for PanelEditor {
         let size = Arc::new(AtomicCell::new(OpenSize { points: self.first_size(), scale }));
         *self.open_size.lock() = Arc::downgrade(&size);
         let state = EguiEditorState::from_size(logical(size.load().points), 1.0);
-        let settings = EguiNiceSettings::new().with_tile("Periphon").with_resize_hint(self.resize_hint());
+        let settings = EguiNiceSettings::new()
+            .with_tile("Periphon")
+            .with_resize_hint(self.resize_hint())
+            .with_repaint_poll_interval(FRAMEWORK_POLL_INTERVAL);
         let window = Window {
             panel: Panel::new(self.link.clone(), gui_context.clone(), self.memory.clone()),
             link: self.link.clone(),
