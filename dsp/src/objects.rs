@@ -55,6 +55,7 @@ use self::track_player::{Shared, TrackPlayer};
 use self::trims::{TRIMS, Trims};
 pub use self::zones::Zone;
 use crate::format::{CustomLayout, Format};
+use crate::hrtf::Lengths;
 use crate::kit::Setup;
 use crate::kit::block::BLOCK_FRAMES;
 use crate::kit::simd::{Cpu, FlushDenormals};
@@ -78,6 +79,7 @@ pub struct ObjectRenderer {
     /// For a scene, which has no LFE channel.
     lfe: Option<LfeFolder>,
     has_head_locked_pair: bool,
+    pair_lead_frames: usize,
     used_params: Vec<Param>,
     applied_params: Vec<Param>,
     position: u64,
@@ -102,6 +104,9 @@ impl ObjectRenderer {
         let lfe = LfeFolder::new(setup, parts, &target, options.settings);
         let has_head_locked_pair = target.is_binaural && (parts.has_binaural || lfe.is_some());
 
+        let pair_lead_frames =
+            if target.is_binaural && parts.has_binaural { Lengths::at(setup.rate_hz).lead_frames } else { 0 };
+
         let mut applied_params = Vec::new();
         applied_params.extend(TRIMS.into_iter().filter(|_| target.is_mixed));
         applied_params.extend(lfe.as_ref().map(|_| Param::LfeGain));
@@ -124,6 +129,7 @@ impl ObjectRenderer {
             target,
             lfe,
             has_head_locked_pair,
+            pair_lead_frames,
             applied_params,
             position: 0,
         })
@@ -138,6 +144,14 @@ impl ObjectRenderer {
     /// binaural output, without rotation or reverb: the LFE, and tracks that are binaural already.
     pub fn has_head_locked_pair(&self) -> bool {
         self.has_head_locked_pair
+    }
+
+    /// How much earlier the head-locked pair would be heard than the other channels, which the HRTF delays a little.
+    ///
+    /// It is 0 unless the pair holds binaural tracks. To keep those in time with the objects, delay the pair by this
+    /// much, and count it as latency.
+    pub fn pair_lead_frames(&self) -> usize {
+        self.pair_lead_frames
     }
 
     /// The parameters that make a difference here, although the engine may have no use for them.

@@ -80,6 +80,8 @@ pub struct Reader {
     /// The files that are read, which no output may replace.
     pub files: Vec<PathBuf>,
     pub(crate) file: Option<File>,
+    /// How early its last two channels are. [`Reader::processed`] makes up for it.
+    pub(crate) pair_lead_frames: usize,
     source: Box<dyn Source>,
 }
 
@@ -93,7 +95,7 @@ impl Reader {
     }
 
     pub(crate) fn from_source(header: Header, path: &Path, source: Box<dyn Source>) -> Self {
-        Self { header, path: path.to_owned(), files: Vec::new(), file: None, source }
+        Self { header, path: path.to_owned(), files: Vec::new(), file: None, pair_lead_frames: 0, source }
     }
 
     /// Puts a stage behind the source. `stage` corrects the header to what comes out of it.

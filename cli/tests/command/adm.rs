@@ -290,6 +290,20 @@ fn a_binaural_pack_reaches_headphones_as_it_is() {
 }
 
 #[test]
+fn a_binaural_pack_is_in_time_with_the_objects_and_the_lfe() {
+    let adm = Adm::default().common("AO_1001", &[0x5_0001, 0x5_0002]).common("AO_1002", &BED[3..4]);
+    let adm = adm.object("AO_1003", &[cube(0.0, 1.0, 0.0)]);
+    for track in [0, 2, 3] {
+        let mut click = vec![0; 4 * FRAMES];
+        click[4 * 500 + track] = 16_384;
+        let output = render(adm.file(&click), "--to binaural");
+        let left_ear = output.iter().step_by(2).enumerate();
+        let loudest = left_ear.max_by(|first, second| first.1.abs().total_cmp(&second.1.abs())).unwrap().0;
+        assert!(loudest.abs_diff(500) <= 2, "track {track} is heard at frame {loudest}");
+    }
+}
+
+#[test]
 fn the_cubes_common_beds_are_layouts() {
     for (numbers, layout) in [
         (&[1, 2, 3, 4, 5, 6][..], "5.1"),

@@ -44,7 +44,8 @@ impl LfeFolder {
             Box::new((Cascade::uniform(sections), Lanes::SILENT))
         };
         let bypass = || {
-            let lead_frames = Lengths::at(setup.rate_hz).lead_frames;
+            // Beside binaural tracks, the caller delays the whole pair.
+            let lead_frames = if parts.has_binaural { 0 } else { Lengths::at(setup.rate_hz).lead_frames };
             Bypass { distance: Distance::new(setup), lead: DelayLines::new(1, lead_frames), lead_frames }
         };
         (parts.has_lfe() && target.scene_order.is_some() && is_folded(settings)).then(|| {

@@ -23,11 +23,12 @@ struct Rendered {
     channel_count: usize,
 }
 
-pub(super) fn rendered(reader: Reader, renderer: ObjectRenderer, content: Content, changes: &[Change]) -> Reader {
+pub(super) fn rendered(mut reader: Reader, renderer: ObjectRenderer, content: Content, changes: &[Change]) -> Reader {
     let (path, channel_count) = (reader.path.clone(), content.channel_count());
     let channel_count = channel_count + 2 * usize::from(renderer.has_head_locked_pair());
     let rate_hz = f64::from(reader.header.sample_rate);
     let changes = changes.iter().map(|&change| ((change.seconds * rate_hz).round() as u64, change)).collect();
+    reader.pair_lead_frames = renderer.pair_lead_frames();
     reader.wrap(|header, source| {
         let track_count = std::mem::replace(&mut header.channels, channel_count);
         header.declared = Declared::Content { content, by: super::BY };

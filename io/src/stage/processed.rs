@@ -1,5 +1,7 @@
 //! Audio as it comes out of a processor, without the processor's delay.
 
+use std::collections::VecDeque;
+
 use periphon_dsp::Engine;
 
 use crate::{AudioBuffer, Error, Reader, Source};
@@ -25,12 +27,16 @@ impl Processor for Engine {
 
 impl Reader {
     /// A reader of the processor's first `output_channels`. They line up with the input and have its length.
-    pub fn processed(self, processor: impl Processor + 'static, output_channels: usize) -> Self {
+    pub fn processed(mut self, processor: impl Processor + 'static, output_channels: usize) -> Self {
+        let lead_frames = std::mem::take(&mut self.pair_lead_frames);
         self.wrap(|header, source| {
+            let early_channels = (0..header.channels).rev().take(if lead_frames > 0 { 2 } else { 0 });
+            let delays = early_channels.map(|channel| (channel, VecDeque::from(vec![0.0; lead_frames]))).collect();
             let width = std::mem::replace(&mut header.channels, output_channels).max(output_channels);
             let aligned = Aligned {
                 source,
-                frames_to_drop: processor.latency_frames(),
+                frames_to_drop: processor.latency_frames() + lead_frames,
+                delays,
                 processor: Box::new(processor),
                 width,
                 frames_owed: 0,
@@ -70,6 +76,8 @@ struct Aligned {
     processor: Box<dyn Processor>,
     width: usize,
     frames_to_drop: usize,
+    /// The channels that come early, each with the samples that wait.
+    delays: Vec<(usize, VecDeque<f32>)>,
     /// Read, but not yet given out.
     frames_owed: usize,
     has_input_ended: bool,
@@ -81,7 +89,12 @@ impl Aligned {
         self.has_input_ended |= read < frames;
         self.frames_owed += read;
         buffer.silence(read..frames);
-        self.processor.process(&mut Vec::from_iter(buffer.slices(0..frames).take(self.width)));
+        let mut channels = Vec::from_iter(buffer.slices(0..frames).take(self.width));
+        for (channel, waiting) in &mut self.delays {
+            waiting.extend(channels[*channel].iter());
+            channels[*channel].iter_mut().zip(waiting.drain(..frames)).for_each(|(sample, late)| *sample = late);
+        }
+        self.processor.process(&mut channels);
         Ok(())
     }
 
