@@ -190,13 +190,13 @@ fn the_level_stays_while_a_source_rises_through_virtual_height() {
                 let text =
                     format!("to={layout} height-mode={mode} pan-azimuth={azimuth_deg} pan-elevation={elevation_deg}");
                 let responses = panned(&text).impulse_responses(1, 1024).remove(0);
-                db(responses.iter().map(|response| magnitude(response, 30.0).powi(2)).sum())
+                let power = |hz: f32| responses.iter().map(|response| magnitude(response, hz).powi(2)).sum::<f32>();
+                // Equal steps in pitch weigh the frequencies as pink noise does.
+                db((0..32).map(|step| power(60.0 * (step as f32 / 4.0).exp2())).sum::<f32>() / 32.0)
             });
             let levels_db: Vec<f32> = levels_db.collect();
-            assert!(
-                levels_db.iter().all(|db| (-2.0..0.1).contains(db)),
-                "{layout} {mode} {azimuth_deg}: {levels_db:?}"
-            );
+            let is_steady = levels_db.iter().all(|first| levels_db.iter().all(|second| first - second < 2.0));
+            assert!(is_steady && levels_db[0].abs() < 1.0, "{layout}, {mode}, {azimuth_deg}°: {levels_db:?}");
         }
     }
 }

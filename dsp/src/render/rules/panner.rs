@@ -19,31 +19,41 @@ pub(super) fn added_heights() -> SpeakerLayout<'static> {
     heights
 }
 
-/// For each added height, the gain with which its bass reaches each output.
-pub(super) struct HeightBass([PanGains; HEIGHT_COUNT]);
+/// How the bass of each added height reaches the outputs.
+pub(super) struct HeightBass {
+    /// The gain on each output that plays it at once.
+    gains: [PanGains; HEIGHT_COUNT],
+    /// The power of the outputs that wait for a wavefront. Above the lowest bass they add to the rest by power.
+    delayed_powers: [f32; HEIGHT_COUNT],
+}
 
 impl HeightBass {
     /// The target's inputs are [`added_heights`].
     pub(super) fn new(target: &Target<'_>, timbre: &Timbre) -> Self {
-        let mut gains = [[0.0; _]; _];
-        for (gains, height) in gains.iter_mut().zip(target.inputs.heights()) {
+        let mut bass = Self { gains: [[0.0; _]; _], delayed_powers: [0.0; _] };
+        for (index, height) in target.inputs.heights().enumerate() {
             for share in Aim::new(height, target, timbre).shares {
-                gains[share.output] = share.bass + (1.0 - target.amount) * share.folded_bass;
+                if share.is_delayed(target.amount) {
+                    bass.delayed_powers[index] += share.bass * share.bass;
+                } else {
+                    bass.gains[index][share.output] = share.bass + (1.0 - target.amount) * share.folded_bass;
+                }
             }
         }
-        Self(gains)
+        bass
     }
 
     /// A height plays from the same speakers as the rest of the source, and adds to it in amplitude. This is the factor
     /// that takes the bass back to the sum of the parts' powers.
     fn correction(&self, direct: &PanGains, raised: [f32; HEIGHT_COUNT]) -> f32 {
         let power = |gains: &PanGains| gains.iter().map(|gain| gain * gain).sum::<f32>();
-        let (mut wanted_power, mut heard) = (power(direct), *direct);
-        for (bass, gain) in self.0.iter().zip(raised).filter(|&(_, gain)| gain != 0.0) {
-            wanted_power += gain * gain * power(bass);
-            heard.iter_mut().zip(bass).for_each(|(sum, bass)| *sum += gain * bass);
+        let (mut wanted_power, mut delayed_power, mut heard) = (power(direct), 0.0, *direct);
+        for (height, gain) in raised.into_iter().enumerate().filter(|&(_, gain)| gain != 0.0) {
+            wanted_power += gain * gain * power(&self.gains[height]);
+            delayed_power += gain * gain * self.delayed_powers[height];
+            heard.iter_mut().zip(&self.gains[height]).for_each(|(sum, bass)| *sum += gain * bass);
         }
-        (wanted_power / power(&heard).max(f32::MIN_POSITIVE)).sqrt()
+        ((wanted_power + delayed_power) / (power(&heard) + delayed_power).max(f32::MIN_POSITIVE)).sqrt()
     }
 }
 
