@@ -92,7 +92,9 @@ impl Engine {
 
     /// Takes effect at the first frame of the next `process`. Numbers glide and choices crossfade, over about 20 ms.
     pub fn set_settings(&mut self, settings: &Settings) {
-        Param::ALL.iter().for_each(|&param| self.set(param, settings.get(param)));
+        if *settings != self.settings {
+            Param::ALL.iter().for_each(|&param| self.set(param, settings.get(param)));
+        }
     }
 
     /// Sets one parameter as [`Settings::set`] does. Takes effect at the first frame of the next `process`.

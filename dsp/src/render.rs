@@ -37,8 +37,8 @@ pub(crate) trait RenderPath {
     /// How many frames may be processed before `follow` is due again.
     fn steady_frames(&self) -> usize;
 
-    /// Whether it would take up a move of the panner before those frames have passed.
-    fn is_ready_to_pan(&self) -> bool {
+    /// Whether it would take up a move of the panner or a rotation before those frames have passed.
+    fn is_ready_to_move(&self) -> bool {
         true
     }
 

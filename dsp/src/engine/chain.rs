@@ -177,9 +177,12 @@ impl Chain {
         until_end.min(self.look_ahead.steady_frames()).min(self.renderer.path(flow).steady_frames())
     }
 
-    /// Whether its renderer would take up a move of the panner before [`Self::steady_frames`] have passed.
-    pub(super) fn is_ready_to_pan(&mut self) -> bool {
-        self.plan.flow.as_ref().is_some_and(|flow| flow.is_panned && self.renderer.path(flow).is_ready_to_pan())
+    /// Whether a late move of the panner or a late rotation would be taken up before [`Self::steady_frames`] have passed.
+    /// On headphones the reverb follows the late rotation.
+    pub(super) fn awaits_late_motion(&mut self) -> bool {
+        let is_ready =
+            |flow: &Flow| LateControls::is_renderer_late(flow) && self.renderer.path(flow).is_ready_to_move();
+        self.plan.is_binaural() || self.plan.flow.as_ref().is_some_and(is_ready)
     }
 
     /// Fills in what the stages that follow the signal are doing.

@@ -65,8 +65,8 @@ impl Engine {
 
     /// Everything that happens on a count of frames happens between two spans.
     fn steady_frames(&mut self) -> usize {
-        let is_panner_due = self.playing().any(|slot| self.chains[slot].get().is_ready_to_pan());
-        let others = self.controls.steady_frames(is_panner_due).min(self.output.steady_frames(self.is_other_playing));
+        let is_motion_due = self.playing().any(|slot| self.chains[slot].get().awaits_late_motion());
+        let others = self.controls.steady_frames(is_motion_due).min(self.output.steady_frames(self.is_other_playing));
         self.playing().map(|slot| self.chains[slot].get().steady_frames()).fold(others, usize::min)
     }
 

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use nalgebra::DMatrix;
+use num_complex::Complex64;
 
 use super::harmonics::{self, MAX_ORDER, channel_count, order_of};
 use super::panner::Gains;
@@ -52,18 +53,30 @@ impl HarmonicRotation {
     }
 
     pub(crate) fn new(cpu: Cpu, rotation: Rotation, order: usize) -> Self {
-        let mut rows: [Row; _] = [[0.0; _]; _];
-        if rotation == Rotation::default() {
-            for (harmonic, row) in rows.iter_mut().enumerate() {
-                row[harmonic - order_of(harmonic).pow(2)] = 1.0;
-            }
-            return Self { rows };
+        if (Rotation { yaw_deg: 0.0, ..rotation }) == Rotation::default() {
+            return Self::about_the_vertical(rotation.yaw_deg);
         }
+        let mut rows: [Row; _] = [[0.0; _]; _];
         let matrix = rotation.matrix();
         let waves = PROBES.directions.map(|direction| harmonics::plane_wave(matrix * direction));
         vectorised!(cpu, isa => for (harmonic, row) in rows[..channel_count(order)].iter_mut().enumerate() {
             solve_row(isa, &waves, harmonic, row);
         });
+        Self { rows }
+    }
+
+    /// Yaw alone mixes only the two harmonics of each degree m, as a plane rotation by m times the angle.
+    fn about_the_vertical(yaw_deg: f32) -> Self {
+        let mut rows: [Row; _] = [[0.0; _]; _];
+        let (step, mut phasor) = (Complex64::cis(f64::from(yaw_deg).to_radians()), Complex64::ONE);
+        for m in 0..=MAX_ORDER {
+            for n in m..=MAX_ORDER {
+                let (cosine, sine) = (n + m, n - m);
+                (rows[n * n + cosine][sine], rows[n * n + sine][cosine]) = (-phasor.im, phasor.im);
+                (rows[n * n + cosine][cosine], rows[n * n + sine][sine]) = (phasor.re, phasor.re);
+            }
+            phasor *= step;
+        }
         Self { rows }
     }
 
@@ -94,5 +107,26 @@ fn solve_row<I: Isa>(isa: I, waves: &[[f64; channel_count(MAX_ORDER)]; PROBE_COU
             sum = isa.load_f64(&inverse[first..]).madd(isa.splat_f64(wave[harmonic]), sum);
         }
         sum.store(&mut row[first..]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rotated_wave_is_the_wave_from_the_rotated_direction_on_every_instruction_set() {
+        let direction = unit_vector(50.0, -20.0);
+        for (yaw_deg, pitch_deg) in [(0.0, 0.0), (-133.0, 0.0), (70.0, 25.0)] {
+            let rotation = Rotation { yaw_deg, pitch_deg, ..Rotation::default() };
+            let [before, after] = [direction, rotation.matrix() * direction].map(harmonics::plane_wave);
+            for cpu in [Cpu::Scalar, Cpu::baseline(), Cpu::detect()] {
+                let rotated = HarmonicRotation::new(cpu, rotation, MAX_ORDER);
+                for (harmonic, expected) in after.iter().enumerate() {
+                    let gain: f64 = rotated.parts_of(harmonic).map(|(part, weight)| weight * before[part]).sum();
+                    assert!((gain - expected).abs() < 1e-9, "{rotation:?}, {harmonic}");
+                }
+            }
+        }
     }
 }

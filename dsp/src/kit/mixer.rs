@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use super::{Buffer, Glide, Setup, filled, reserved};
 use crate::kit::block::{BLOCK_FRAMES, Block, Channel, MAX_CHANNELS};
-use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
+use crate::kit::simd::{Cpu, Isa, Real, vectorised};
 
 /// Gains indexed by `(output, input)`.
 #[derive(Clone)]
@@ -116,14 +116,24 @@ impl Mixer {
 
         let before = if change == Change::Glide { &self.previous } else { &self.matrix };
         self.points.clear();
-        for (output, end) in self.starts[1..=outputs].iter_mut().enumerate() {
+        vectorised!(self.cpu, _isa => for (output, end) in self.starts[1..=outputs].iter_mut().enumerate() {
             collect_points(self.matrix.row(output), before.row(output), &mut self.points);
             *end = self.points.len();
-        }
+        });
         let waited_frames = if self.remainder.is_settled() { 0 } else { self.hold_frames };
         self.remainder = Glide::linear(self.glide_frames - waited_frames);
         self.remainder.jump(f32::from(change == Change::Glide));
         self.remainder.aim(0.0);
+    }
+
+    /// Whether each output is the input of the same index, and stays so.
+    pub(crate) fn is_straight(&self) -> bool {
+        let is_own = |(output, point): (usize, &Crosspoint)| {
+            self.starts[output] == output && point.input as usize == output && point.gain == 1.0
+        };
+        self.remainder.is_settled()
+            && self.points.len() == self.matrix.outputs
+            && self.points.iter().enumerate().all(is_own)
     }
 
     /// Whether it can take a new target now.
@@ -193,23 +203,21 @@ impl Mixer {
 }
 
 /// Adds the points of one row that are audible at either end of a glide.
+#[inline(always)]
 fn collect_points(gains: &[f32], before: &[f32], points: &mut Vec<Crosspoint>) {
+    const STRETCH: usize = u32::BITS as usize;
     let is_negligible = |gain: f32| gain.abs() < Mixer::NEGLIGIBLE_GAIN;
-    // Most of a large matrix is zeros, which are passed over a vector at a time.
-    let is_silent = |gains: &[f32]| {
-        gains
-            .first_chunk::<WIDTH>()
-            .is_some_and(|gains| gains.iter().fold(true, |all, &gain| all & is_negligible(gain)))
-    };
-    for first in (0..gains.len()).step_by(WIDTH) {
-        if is_silent(&gains[first..]) && is_silent(&before[first..]) {
-            continue;
+    for (first, (gains, before)) in (0..).step_by(STRETCH).zip(gains.chunks(STRETCH).zip(before.chunks(STRETCH))) {
+        // Most of a large matrix is zeros. Marking the others as bits takes no branch for each, and vectorises.
+        let mut heard = 0u32;
+        for (index, (&gain, &old)) in (0..u32::BITS).zip(gains.iter().zip(before)) {
+            heard |= u32::from(!(is_negligible(gain) & is_negligible(old))) << index;
         }
-        for input in first..gains.len().min(first + WIDTH) {
-            let [gain, old] = [gains[input], before[input]].map(|gain| if is_negligible(gain) { 0.0 } else { gain });
-            if gain != 0.0 || old != 0.0 {
-                points.push(Crosspoint { input: input as u32, gain, excess: old - gain });
-            }
+        while heard != 0 {
+            let index = heard.trailing_zeros() as usize;
+            let [gain, old] = [gains[index], before[index]].map(|gain| if is_negligible(gain) { 0.0 } else { gain });
+            points.push(Crosspoint { input: first + index as u32, gain, excess: old - gain });
+            heard &= heard - 1;
         }
     }
 }

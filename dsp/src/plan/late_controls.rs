@@ -20,7 +20,7 @@ pub(crate) struct LateControls {
     /// A ring would wander through all its memory, which a hundred automated instances cannot keep in the cache.
     changes: Vec<Change>,
     first_waiting: usize,
-    /// When the last change is due that does more than move the panner.
+    /// When the last change is due that does more than move the panner or rotate the scene.
     last_other_frame: u64,
 }
 
@@ -46,7 +46,11 @@ impl LateControls {
 
     /// The renderer is behind the delay if its sources have waited for the STFT, or if the flow asks for it.
     pub(crate) fn of_renderer(&self, flow: &Flow) -> &Controls {
-        self.get(flow.has_spectral_sources() || flow.delays_sources)
+        self.get(Self::is_renderer_late(flow))
+    }
+
+    pub(crate) fn is_renderer_late(flow: &Flow) -> bool {
+        flow.has_spectral_sources() || flow.delays_sources
     }
 
     pub(crate) fn set_head_orientation(&mut self, head: UnitQuaternion<f64>) {
@@ -65,7 +69,7 @@ impl LateControls {
         let controls = self.with_head(controls);
         if controls != self.now {
             let due_frame = self.clock_frames + self.delay_frames as u64;
-            self.now.pan = controls.pan;
+            (self.now.pan, self.now.scene.rotation) = (controls.pan, controls.scene.rotation);
             if controls != self.now {
                 self.last_other_frame = due_frame;
             }
@@ -77,10 +81,10 @@ impl LateControls {
         }
     }
 
-    /// Until the next change is due. While no renderer would take it up, a move of the panner need not end a span.
-    pub(crate) fn steady_frames(&self, is_panner_due: bool) -> usize {
+    /// Until the next change is due. While nothing would take it up, a move or a rotation need not end a span.
+    pub(crate) fn steady_frames(&self, is_motion_due: bool) -> usize {
         let next =
-            self.changes.get(self.first_waiting).filter(|_| is_panner_due || self.last_other_frame > self.clock_frames);
+            self.changes.get(self.first_waiting).filter(|_| is_motion_due || self.last_other_frame > self.clock_frames);
         next.map_or(usize::MAX, |change| (change.due_frame - self.clock_frames) as usize)
     }
 

@@ -20,6 +20,7 @@ pub(crate) use self::speakers::VirtualSpeakers;
 use super::scene::SceneMixer;
 use super::{Job, RenderPath, Route, SHOWN_RATE_HZ};
 use crate::format::{Scene, Speaker};
+use crate::geometry::harmonics::channel_count;
 use crate::hrtf::near_field::FAR_M;
 use crate::hrtf::{HrtfFilters, PreparedHrtf};
 use crate::kit::block::{BLOCK_FRAMES, Channel, MAX_CHANNELS};
@@ -173,21 +174,27 @@ impl RenderPath for BinauralRenderer {
         frames: usize,
     ) {
         let (hrtf, Some((ears, send))) = (job.hrtf.filters(), outputs.split_first_chunk_mut()) else { return };
-        if job.flow.scene.is_some() {
-            self.rotator.process(job, sources, &mut self.channels, look_ahead, frames);
-            self.decoder.get().process(hrtf, &self.channels, ears, frames);
-            if job.flow.upmix.is_some() {
-                let added = self.sharpener.get().process(hrtf, self.controls, sources, look_ahead.stft(), frames);
-                add_channels(ears, &added, frames);
-            }
-            self.direct_gain.scale(self.cpu, &mut *ears, frames);
-        } else {
-            self.play_speakers(hrtf, sources, ears, frames);
-        }
         self.reverb_send.process(sources, &mut send[..SEND_CHANNELS], frames);
-        if job.flow.scene.is_some() && self.decoder.get().is_late() {
+        let Some(scene) = job.flow.scene else { return self.play_speakers(hrtf, sources, ears, frames) };
+        let (is_straight, is_late) = (self.rotator.is_straight(), self.decoder.get().is_late());
+        if !is_straight {
+            self.rotator.process(job, sources, &mut self.channels, look_ahead, frames);
+        }
+        let rotated = if is_straight { &mut *sources } else { &mut self.channels[..] };
+        if is_late {
+            // The gain must meet the samples that it came with.
+            self.direct_gain.scale(self.cpu, &mut rotated[..channel_count(scene.own_order)], frames);
+        }
+        self.decoder.get().process(hrtf, rotated, ears, frames);
+        if job.flow.upmix.is_some() {
+            let added = self.sharpener.get().process(hrtf, self.controls, sources, look_ahead.stft(), frames);
+            add_channels(ears, &added, frames);
+        }
+        if is_late {
             self.remaining_latency.process(ears, frames);
             look_ahead.delay(&mut send[..SEND_CHANNELS], frames);
+        } else {
+            self.direct_gain.scale(self.cpu, &mut *ears, frames);
         }
     }
 }

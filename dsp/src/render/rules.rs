@@ -142,7 +142,7 @@ impl RenderPath for RuleMixer {
         heights.into_iter().chain(panner).min().unwrap_or(usize::MAX)
     }
 
-    fn is_ready_to_pan(&self) -> bool {
+    fn is_ready_to_move(&self) -> bool {
         self.panner.built().is_some_and(SpeakerPanner::is_ready)
     }
 

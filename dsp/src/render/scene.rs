@@ -31,6 +31,11 @@ impl SceneMixer {
         }
     }
 
+    /// Whether it would only copy the sources.
+    pub(super) fn is_straight(&self) -> bool {
+        self.mixer.is_straight()
+    }
+
     fn aim(&mut self, change: Change, Job { flow, resources, .. }: Job<'_>, controls: &Controls) {
         (self.controls, self.pan) = (heard(flow, controls), flow.pan(controls));
         let (sources, outputs) = (flow.sources(resources), flow.outputs(resources));
@@ -55,7 +60,7 @@ impl RenderPath for SceneMixer {
         self.mixer.steady_frames()
     }
 
-    fn is_ready_to_pan(&self) -> bool {
+    fn is_ready_to_move(&self) -> bool {
         self.mixer.is_ready()
     }
 

@@ -1,4 +1,4 @@
-//! Convolution by overlap-add in blocks as long as the filters, for where there is latency to spare.
+//! Convolution by overlap-add in blocks three times as long as the filters, for where there is latency to spare.
 //!
 //! It needs no direct taps and one product for each bin, which is less than half the work of convolving without latency.
 //! One block is transformed, a pair of channels at a time, while the next is collected. So the load is even, and the
@@ -13,6 +13,13 @@ use crate::kit::fir::Tap;
 use crate::kit::simd::{Cpu, Isa, Real, WIDTH, vectorised};
 use crate::kit::{Buffer, filled};
 
+/// A transform holds a block and the tail that the filters add to it.
+const BLOCK_FILTER_LENGTHS: usize = 3;
+
+const fn transform_frames(taps: usize) -> usize {
+    (BLOCK_FILTER_LENGTHS + 1) * taps
+}
+
 /// The spectra of a filter from each channel to each ear.
 pub(crate) struct BlockFilters {
     /// By pair of channels, then group of bins, then ear.
@@ -22,11 +29,14 @@ pub(crate) struct BlockFilters {
 impl BlockFilters {
     /// Each response has `taps`, which is a multiple of the vector's width.
     pub(crate) fn new(cpu: Cpu, taps: usize, responses: &[Vec<Tap>]) -> Self {
-        let (mut forward, group_count) = (PairTransform::new(taps, FftDirection::Forward), 2 * taps / WIDTH);
+        let (mut forward, group_count) =
+            (PairTransform::new(transform_frames(taps) / 2, FftDirection::Forward), transform_frames(taps) / WIDTH);
         let mut spectra: Buffer<[Bins; 2]> = filled(Default::default(), responses.len().div_ceil(2) * group_count);
         for (pair, spectrum) in responses.chunks(2).zip(spectra.chunks_exact_mut(group_count)) {
             for ear in 0..2 {
-                let tap = |channel: usize, frame: usize| Some(pair.get(channel)?.get(frame)?[ear] * 0.5 / taps as f32);
+                let tap = |channel: usize, frame: usize| {
+                    Some(pair.get(channel)?.get(frame)?[ear] / transform_frames(taps) as f32)
+                };
                 for (frame, value) in forward.values.iter_mut().enumerate() {
                     *value = Complex32::new(tap(0, frame).unwrap_or(0.0), -tap(1, frame).unwrap_or(0.0));
                 }
@@ -51,23 +61,24 @@ pub(crate) struct BlockConvolver {
     forward: PairTransform,
     /// By group of bins, then ear: the products of the pairs that have been transformed so far.
     sums: Buffer<[Bins; 2]>,
-    /// For each ear. The real part of its second half overlaps the next block.
+    /// For each ear. The real part of what follows the block overlaps the next one.
     inverses: [PairTransform; 2],
     playing: [Buffer<f32>; 2],
 }
 
 impl BlockConvolver {
     pub(crate) fn new(cpu: Cpu, taps: usize, most_channels: usize) -> Self {
+        let block_frames = BLOCK_FILTER_LENGTHS * taps;
         Self {
             cpu,
-            block_frames: taps,
+            block_frames,
             channels: 0,
             position: 0,
-            inputs: [(); 2].map(|()| filled(Complex32::ZERO, most_channels.div_ceil(2) * taps)),
-            forward: PairTransform::new(taps, FftDirection::Forward),
-            sums: filled(Default::default(), 2 * taps / WIDTH),
-            inverses: [(); 2].map(|()| PairTransform::new(taps, FftDirection::Inverse)),
-            playing: [(); 2].map(|()| filled(0.0, taps)),
+            inputs: [(); 2].map(|()| filled(Complex32::ZERO, most_channels.div_ceil(2) * block_frames)),
+            forward: PairTransform::new(transform_frames(taps) / 2, FftDirection::Forward),
+            sums: filled(Default::default(), transform_frames(taps) / WIDTH),
+            inverses: [(); 2].map(|()| PairTransform::new(transform_frames(taps) / 2, FftDirection::Inverse)),
+            playing: [(); 2].map(|()| filled(0.0, block_frames)),
         }
     }
 
@@ -150,6 +161,7 @@ impl BlockConvolver {
     #[inline(always)]
     fn finish_block<I: Isa>(&mut self, isa: I) {
         for (ear, (inverse, playing)) in self.inverses.iter_mut().zip(&mut self.playing).enumerate() {
+            playing.fill(0.0);
             playing.iter_mut().zip(&inverse.values[self.block_frames..]).for_each(|(sample, tail)| *sample = tail.re);
             for (values, sums) in inverse.values.chunks_exact_mut(WIDTH).zip(self.sums.iter()) {
                 for lane in (0..WIDTH).step_by(I::LANES) {

@@ -50,7 +50,7 @@ fn error_db(actual: &[Tap], expected: &[Tap]) -> f32 {
 
 #[test]
 fn the_decoder_is_a_plain_convolution_with_its_filters() {
-    const FRAMES: usize = 2000;
+    const FRAMES: usize = 4000;
     for (rate_hz, orders) in [(48_000.0, &[7, 1, 2, 4][..]), (192_000.0, &[2, 1])] {
         let filters = Hrtf::built_in().filters(rate_hz);
         let targets = Targets::new(&filters.table);
@@ -86,7 +86,7 @@ fn the_vector_decoder_treats_nan_infinity_and_denormals_as_the_scalar_one_does()
     for (odd_sample, spare_frames) in
         [f32::NAN, f32::INFINITY, 1e-42].into_iter().flat_map(|each| [(each, 0), (each, 960)])
     {
-        let mut scene = noise(16, 1500);
+        let mut scene = noise(16, 2500);
         scene[5][300] = odd_sample;
         let [scalar, baseline, vector] = [Cpu::Scalar, Cpu::baseline(), Cpu::detect()].map(|cpu| {
             let mut decoder = SceneDecoder::new(Setup::new(cpu, 48_000.0));
@@ -95,7 +95,7 @@ fn the_vector_decoder_treats_nan_infinity_and_denormals_as_the_scalar_one_does()
         });
         let agrees = |(own, twin): (&f32, &f32)| (own - twin).abs() < 1e-4 || !own.is_finite() && !twin.is_finite();
         assert!([baseline, vector].iter().all(|own| own.iter().zip(&scalar).all(agrees)), "{odd_sample}");
-        assert!(scalar[2000..].iter().all(|sample| sample.is_finite()), "{odd_sample} sticks");
+        assert!(scalar[4000..].iter().all(|sample| sample.is_finite()), "{odd_sample} sticks");
     }
 }
 

@@ -9,7 +9,7 @@ use vst3::Steinberg::{int32, kResultOk};
 use super::passing_values::{PassingValues, leaps_from_behind};
 
 /// A line is followed in steps of this many frames, which the engine's glide joins up.
-const STEP_FRAMES: usize = 128;
+const STEP_FRAMES: usize = 256;
 
 #[derive(Clone, Copy)]
 struct Point {
