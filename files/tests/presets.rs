@@ -90,8 +90,13 @@ fn every_built_in_preset_reads_back_and_moves_no_idle_control() {
 
         let channels = match built_in.name() {
             name if name.starts_with("microphone") || name.starts_with("ensemble") => 4,
-            name if name.ends_with("upmix") => 2,
+            name if name.ends_with("upmix") || name.starts_with("panner") => 2,
             _ => 12,
+        };
+        // A panner's preset prepares the controls that act once the user moves the source.
+        let settings = match built_in.name().starts_with("panner") {
+            true => settings.with("distance", "1").unwrap().with("pan-elevation", "30").unwrap(),
+            false => settings,
         };
         assert_eq!(built_in.preset().get(Param::From).is_some(), channels == 4);
         let routing = Routing::of(&settings, Bus::file(channels, Format::usual(channels)), &Resources::default());

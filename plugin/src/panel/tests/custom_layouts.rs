@@ -65,7 +65,7 @@ fn tab_keeps_what_is_typed_however_fast_it_comes() {
     desk.harness.run_steps(8);
     desk.write("loud");
     desk.key(Key::Tab);
-    assert!(desk.shows("The gain is a number"));
+    assert!(desk.shows("The delay is a number"));
     desk.key(Key::Escape);
     desk.click("Speaker 2 gain");
     desk.write("-inf");
