@@ -3,6 +3,8 @@
 mod host;
 mod manners;
 mod objects;
+#[cfg(target_os = "linux")]
+mod restarts;
 
 use std::net::UdpSocket;
 use std::thread;

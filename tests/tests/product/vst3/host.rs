@@ -183,11 +183,13 @@ impl Vst3 {
     }
 
     /// Whether a restart with these flags has been asked for, on any thread.
+    #[cfg(target_os = "linux")]
     pub fn was_restarted(&self, flags: int32) -> bool {
         self.context.restarts.lock().unwrap().iter().any(|restart| restart.0 == flags)
     }
 
     /// The flags of those that were asked for since the last call, all on this thread.
+    #[cfg(target_os = "linux")]
     pub fn restarts(&self) -> Vec<int32> {
         let restarts = mem::take(&mut *self.context.restarts.lock().unwrap());
         assert!(restarts.iter().all(|restart| restart.1 == thread::current().id()));
