@@ -17,6 +17,8 @@ use crate::{CHAINS, RATE_HZ, active, inactive};
 pub const FIRST_RELEASE: &[u8] = include_bytes!("../../states/0.1.0.json");
 /// Likewise by version 0.2.0, and with a headphone equalizer.
 const SECOND_RELEASE: &[u8] = include_bytes!("../../states/0.2.0.json");
+/// Likewise by version 0.3.0, and with a speaker equalizer, a matrix, a specification and both sides of a comparison.
+const THIRD_RELEASE: &[u8] = include_bytes!("../../states/0.3.0.json");
 
 fn parsed(state: &[u8]) -> Value {
     serde_json::from_slice(state).unwrap()
@@ -46,7 +48,7 @@ fn a_saved_state_sounds_the_same_from_the_first_sample() {
 
 #[test]
 fn every_releases_state_opens_whole() {
-    for state in [FIRST_RELEASE, SECOND_RELEASE] {
+    for state in [FIRST_RELEASE, SECOND_RELEASE, THIRD_RELEASE] {
         let mut instance = inactive(8, &[]);
         assert!(instance.load_state(state));
         let (old, new) = (parsed(state), parsed(&instance.save_state()));
@@ -57,7 +59,9 @@ fn every_releases_state_opens_whole() {
         for key in ["from_room", "to_room", "head", "panel_size"] {
             assert!(!old[key].is_null() && new[key] == old[key], "{key}");
         }
-        assert_eq!(new["headphone_eq"], old["headphone_eq"]);
+        for key in ["headphone_eq", "speaker_eq", "matrix", "specification", "comparison"] {
+            assert_eq!(new[key], old[key], "{key}");
+        }
     }
 }
 
