@@ -17,7 +17,7 @@ pub(crate) struct Converter {
     equalized: ArrayVec<usize, MAX_CHANNELS>,
     equalizers: [Cascade<MAX_PEAKS>; MAX_CHANNELS / WIDTH],
     lanes: Lanes,
-    /// By input.
+    /// By input. Any further inputs are ones that the bus lacks, and so are silent.
     filtered: Box<[Channel]>,
     /// Its inputs are the plain channels, then the filtered ones.
     mixer: Mixer,
@@ -34,7 +34,7 @@ impl Converter {
             equalized: ArrayVec::new(),
             equalizers: [Cascade::flat(); _],
             lanes: Lanes::SILENT,
-            filtered: Channel::many(MAX_CHANNELS),
+            filtered: Channel::many(setup.speaker_sources),
             mixer: Mixer::new(setup, most_rows, 2 * MAX_CHANNELS),
         }
     }
@@ -45,7 +45,7 @@ impl Converter {
         self.input_count = input_count;
         self.equalized.clear();
         self.equalizers.fill(Cascade::flat());
-        for feed in self.feeds.iter().filter(|feed| feed.equalizer != 0) {
+        for feed in self.feeds.iter().filter(|feed| feed.equalizer != 0 && feed.input < self.filtered.len()) {
             if !self.equalized.contains(&feed.input) {
                 let lane = self.equalized.len();
                 self.equalizers[lane / WIDTH].tune(lane % WIDTH, equalizer_biquads(feed.equalizer, self.setup.rate_hz));
@@ -80,7 +80,10 @@ impl Converter {
             self.lanes.scatter(cpu, &mut self.filtered, members, frames);
         }
         let (filtered, count) = (&self.filtered, self.input_count);
-        let source = |_, input: usize| if input < count { &*inputs[input] } else { &*filtered[input - count] };
+        let source = |_, input: usize| match input.checked_sub(count) {
+            Some(input) => &**filtered.get(input).unwrap_or(&inputs[input]),
+            None => &*inputs[input],
+        };
         self.mixer.process(source, outputs, frames, write);
     }
 }
